@@ -1,0 +1,87 @@
+import { UserError } from "../../server/document/errors";
+import type { Block, FileSource, Notebook } from "../../server/document/model";
+
+/** Knits one notebook, a block at a time, in processes that keep their state between blocks. */
+export interface Kernel {
+  /** Takes the notebook's current text. Runs nothing, and keeps the workspace. */
+  load(notebook: Notebook): Promise<void>;
+  /** Knits a block of the loaded notebook. Rejects with a located UserError if its code fails. */
+  run(block: Block, onText?: TextListener): Promise<BlockOutput>;
+  /** Joins the blocks' Markdown into the file that `knitr::knit` would write. */
+  assemble(markdown: string[]): Promise<string>;
+  /** What runs the code. Does not start R for a notebook that needs none. */
+  runtime(): Promise<Runtime>;
+  /** The printed result of the project's `sessioninfo` code, and Node's version if it was used. */
+  sessionInfo(): Promise<string>;
+  /** Makes the `run` under way reject with Interrupted, or with KernelDied if it will not stop. */
+  interrupt(): void;
+  /** Ends the kernel's processes and removes its scratch files. */
+  dispose(): Promise<void>;
+}
+
+export interface KernelSettings {
+  /** `md` knits as `knitr::knit` does; `html` adds the page defaults of `htmlChunkDefaults`. */
+  target: "md" | "html";
+  /** The path of an R, or `embedded`. Unset: the machine's R, else embedded. */
+  r?: string;
+  /** Values that replace the defaults in the front matter. */
+  params?: Record<string, unknown>;
+  files: FileSource;
+}
+
+/** Gets console text while a block runs. The block's Markdown supersedes it. */
+export type TextListener = (text: string) => void;
+
+export interface BlockOutput {
+  markdown: string;
+  figures: Figure[];
+  /** Scripts and children that the block really read, as absolute paths. */
+  codeFiles: string[];
+  /** Set where the block called `knit_exit`: the text that ends the document. */
+  exit?: string;
+}
+
+export interface Figure {
+  /** As the Markdown links it: relative to the output file, with forward slashes, not escaped. */
+  path: string;
+  content: Uint8Array;
+}
+
+export interface Runtime {
+  /** Absent where the notebook needs no R. */
+  r?: {
+    /** `4.2.2` */
+    version: string;
+    /** The executable, or `embedded`. */
+    path: string;
+    /** Absent where the base-R evaluator stands in for knitr. */
+    knitr?: string;
+  };
+}
+
+/** The user stopped the run. The kernel keeps its state. */
+export class Interrupted extends UserError {
+  constructor() {
+    super("Interrupted");
+  }
+}
+
+/** A kernel's process ended. Its state is gone, so the owner must start another kernel. */
+export class KernelDied extends UserError {}
+
+/** The chunk defaults of a page: those of rmarkdown's html_document, with workflowr's folder. */
+export function htmlChunkDefaults(notebookName: string): Record<string, string | number> {
+  return {
+    "fig.path": `figure/${notebookName}/`,
+    "fig.width": 7,
+    "fig.height": 5,
+    "fig.retina": 2,
+    dpi: 96,
+  };
+}
+
+export function describeRuntime({ r }: Runtime): string {
+  if (!r) return `Node.js ${process.versions.node}`;
+  if (r.path === "embedded") return `R ${r.version} (embedded)`;
+  return r.knitr ? `R ${r.version}, knitr ${r.knitr}` : `R ${r.version} (without knitr)`;
+}

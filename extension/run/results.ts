@@ -1,0 +1,51 @@
+import type { UserError } from "../../server/document/errors";
+import type { Block, Notebook } from "../../server/document/model";
+import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
+
+/** `fresh` promises that a run from the top would give this output; `stale` does not. */
+export type BlockState = "not-run" | "queued" | "running" | "fresh" | "stale" | "failed";
+
+/** What the editor shows for one block of the notebook's current text. */
+export interface BlockView {
+  block: Block;
+  state: BlockState;
+  /** Why it is stale, in plain words. */
+  reason?: string;
+  /** The last output. Prose without inline code is always fresh, and its own output. */
+  output?: BlockOutput;
+  /** Console text so far, while it runs and after it fails. */
+  liveText?: string;
+  error?: UserError;
+  milliseconds?: number;
+}
+
+export interface ChunkReport {
+  label: string;
+  status: "ran" | "cached" | "skipped" | "failed";
+  reason: string;
+}
+
+/** The outcome of running a whole notebook in a fresh process. */
+export interface Knitted {
+  notebook: Notebook;
+  chunks: ChunkReport[];
+  /** Set where the run failed; the fields below are then incomplete. */
+  error?: UserError;
+  /** With the front matter, whose inline code has been run. */
+  markdown: string;
+  figures: Figure[];
+  /** The scripts and children that the run read, as absolute paths. */
+  codeFiles: string[];
+  runtime: Runtime;
+  /** Empty for the `md` target. */
+  sessionInfo: string;
+}
+
+export interface KnitOptions {
+  target: "md" | "html";
+  r?: string;
+  params?: Record<string, unknown>;
+  /** Gets one line for each step, for people. */
+  onProgress?: (message: string) => void;
+  signal?: AbortSignal;
+}

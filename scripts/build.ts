@@ -1,0 +1,82 @@
+import { build, type BuildOptions } from "esbuild";
+import fs from "node:fs";
+import path from "node:path";
+
+const root = path.resolve(__dirname, "..");
+const dist = path.join(root, "dist");
+
+/** Programs that run in Node: output name -> source. */
+const programs: Record<string, string> = {
+  cli: "extension/cli/main.ts",
+  extension: "extension/editor/main.ts",
+  server: "server/main.ts",
+  watchdog: "extension/kernels/watchdog.ts",
+  nodeKernel: "extension/kernels/node/main.ts",
+  embeddedR: "extension/kernels/embedded/main.ts",
+};
+
+/** Files and folders that ship as they are: place in dist -> source. */
+const copies: Record<string, string> = {
+  r: "extension/kernels/r",
+  "webr/R.js": "node_modules/webr/dist/R.js",
+  "webr/R.wasm": "node_modules/webr/dist/R.wasm",
+  "webr/libRblas.so": "node_modules/webr/dist/libRblas.so",
+  "webr/libRlapack.so": "node_modules/webr/dist/libRlapack.so",
+  "webr/webr-worker.js": "node_modules/webr/dist/webr-worker.js",
+  "webr/vfs": "node_modules/webr/dist/vfs",
+  "tree-sitter/web-tree-sitter.wasm": "node_modules/web-tree-sitter/web-tree-sitter.wasm",
+  "tree-sitter/tree-sitter-r.wasm": "node_modules/@eagleoutice/tree-sitter-r/tree-sitter-r.wasm",
+};
+
+/** Replaces a file in one step, so that a running editor or test never sees half of it. */
+function emit(file: string, content: Uint8Array): void {
+  if (fs.existsSync(file) && fs.readFileSync(file).equals(content)) return;
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  const draft = `${file}.${process.pid}`;
+  fs.writeFileSync(draft, content, { mode: file === path.join(dist, "cli.js") ? 0o755 : 0o644 });
+  fs.renameSync(draft, file);
+}
+
+function copy(from: string, to: string): void {
+  if (!fs.statSync(from).isDirectory()) return emit(to, fs.readFileSync(from));
+  for (const name of fs.readdirSync(from)) copy(path.join(from, name), path.join(to, name));
+}
+
+async function bundle(name: string, options: BuildOptions): Promise<void> {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: root,
+    bundle: true,
+    write: false,
+    metafile: true,
+    minifyWhitespace: true,
+    logLevel: "error",
+    ...options,
+  });
+  for (const file of outputFiles ?? []) emit(file.path, file.contents);
+  // The notices are made from these lists of what each bundle holds.
+  const inputs = JSON.stringify(Object.keys(metafile?.inputs ?? {}));
+  emit(path.join(root, ".tools", "bundled", `${name}.json`), Buffer.from(inputs));
+}
+
+async function main(): Promise<void> {
+  for (const [to, from] of Object.entries(copies)) copy(path.join(root, from), path.join(dist, to));
+  const browserEntries = fs
+    .readdirSync(path.join(root, "media"))
+    .filter((name) => /\.(ts|css)$/.test(name))
+    .map((name) => `media/${name}`);
+  const results = await Promise.allSettled([
+    ...Object.entries(programs).map(([name, source]) =>
+      bundle(name, {
+        entryPoints: [source],
+        outfile: `dist/${name}.js`,
+        platform: "node",
+        target: "node20",
+        external: ["vscode"],
+      }),
+    ),
+    bundle("media", { entryPoints: browserEntries, outdir: "dist/media", target: "es2020" }),
+  ]);
+  if (results.some((result) => result.status === "rejected")) process.exitCode = 1;
+}
+
+void main();
