@@ -1,0 +1,2 @@
+name: "Quantile normalisation"
+output_dir: ../docs
