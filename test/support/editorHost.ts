@@ -1,0 +1,77 @@
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { chromium, type Browser, type Page } from "playwright-core";
+import { startCodeServer } from "../../scripts/codeServer";
+import { findChromium } from "../../scripts/setup/chromium";
+import { vsixPath } from "../../scripts/shell";
+
+export { builtInExtensionsFolder } from "../../scripts/setup/editorHost";
+
+/** Generous, because the editor shares its cores with R and the browser. */
+const timeout = 120_000;
+
+/** Headless Chromium that can reach 127.0.0.1 and nothing else. */
+export function launchBrowser(): Promise<Browser> {
+  const executablePath = findChromium();
+  if (!executablePath) throw new Error("Chromium is not installed. `npm test` installs it.");
+  return chromium.launch({
+    executablePath,
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ],
+  });
+}
+
+/** Goes through code-server's login page and waits for the workbench. */
+export async function logIn(page: Page, url: string, password: string): Promise<void> {
+  await page.goto(url, { timeout });
+  await page.locator("input[name=password]").fill(password);
+  await page.keyboard.press("Enter");
+  await page.locator(".monaco-workbench .statusbar").waitFor({ timeout });
+}
+
+export interface EditorOptions {
+  folder: string;
+  env?: NodeJS.ProcessEnv;
+  settings?: Record<string, unknown>;
+  /** False opens the folder in Restricted Mode. */
+  trusted?: boolean;
+  extraVsix?: string[];
+}
+
+/** Real VS Code with a new profile and selvage.vsix installed, showing `folder` in Chromium. */
+export async function startEditor(
+  options: EditorOptions,
+): Promise<{ page: Page; close(): Promise<void> }> {
+  if (!fs.existsSync(vsixPath)) throw new Error("There is no selvage.vsix. Run `npm run package`.");
+  const profile = fs.mkdtempSync(path.join(os.tmpdir(), "selvage-editor-"));
+  const cleanups: (() => unknown)[] = [
+    () => fs.rmSync(profile, { recursive: true, force: true, maxRetries: 5 }),
+  ];
+  const close = async () => {
+    while (cleanups.length > 0) await cleanups.pop()?.();
+  };
+  try {
+    const server = await startCodeServer({
+      profile,
+      folder: options.folder,
+      extensions: [vsixPath, ...(options.extraVsix ?? [])],
+      settings: { "security.workspace.trust.startupPrompt": "never", ...options.settings },
+      env: options.env,
+      trustAll: options.trusted ?? true,
+    });
+    cleanups.push(() => server.stop());
+    const browser = await launchBrowser();
+    cleanups.push(() => browser.close());
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    page.setDefaultTimeout(timeout / 2);
+    await logIn(page, server.url, server.password);
+    return { page, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
