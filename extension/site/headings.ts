@@ -1,0 +1,48 @@
+import type { MarkdownIt, StateCore, Token } from "markdown-it";
+import { parseAttributes } from "./attributes";
+
+/** Gives headings the ids that pandoc gives them, so that links to sections keep working. */
+export function headings(markdown: MarkdownIt): void {
+  markdown.core.ruler.before("inline", "heading_attributes", (state) => {
+    for (const [heading, inline] of headingsOf(state)) {
+      const match = /\s*(?<!\\)\{([^{}]*)\}$/.exec(inline.content);
+      const attributes = match && parseAttributes(match[1] ?? "");
+      if (!attributes) continue;
+      inline.content = inline.content.slice(0, match.index).replace(/\s+#+$/, "");
+      if (attributes.id) heading.attrSet("id", attributes.id);
+      for (const name of attributes.classes) heading.attrJoin("class", name);
+    }
+  });
+  markdown.core.ruler.push("heading_ids", (state) => {
+    const all = headingsOf(state);
+    const taken = new Set(all.map(([heading]) => heading.attrGet("id")));
+    for (const [heading, inline] of all) {
+      if (heading.attrGet("id")) continue;
+      const base = identifierOf(inline);
+      let id = base;
+      for (let count = 1; taken.has(id); count++) id = `${base}-${count}`;
+      taken.add(id);
+      heading.attrSet("id", id);
+    }
+  });
+}
+
+function headingsOf({ tokens }: StateCore): [Token, Token][] {
+  return tokens.flatMap((token, index): [Token, Token][] => {
+    const inline = tokens[index + 1];
+    return token.type === "heading_open" && inline ? [[token, inline]] : [];
+  });
+}
+
+function identifierOf(inline: Token): string {
+  const identifier = (inline.children ?? [])
+    .filter((child) => child.type === "text" || child.type === "code_inline")
+    .map((child) => child.content)
+    .join("")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}\s_.-]/gu, "")
+    .trim()
+    .replace(/\s+/g, "-")
+    .replace(/^\P{L}+/u, "");
+  return identifier || "section";
+}

@@ -1,0 +1,76 @@
+import path from "node:path";
+import { UserError } from "../../server/document/errors";
+import type { Notebook } from "../../server/document/model";
+import { isFile, isInside, realPath } from "../repro/paths";
+
+/** The notebook's file name with another extension. */
+export function outputName({ document }: Notebook, extension: string): string {
+  return `${path.parse(document.file).name}.${extension}`;
+}
+
+/** The folder that outputs may not leave. */
+export function projectFolder({ project }: Notebook): string {
+  // A site without _workflowr.yml still keeps docs/ beside analysis/.
+  const isBareSite = !project.isWorkflowr && isFile(siteFile(project.sourceDirectory));
+  return realPath(isBareSite ? path.dirname(project.sourceDirectory) : project.root);
+}
+
+/** Where the notebook's page belongs in the site. */
+export function pageFile(notebook: Notebook): string {
+  const { sourceDirectory, outputDirectory } = notebook.project;
+  const directory = path.dirname(notebook.document.file);
+  const subfolder = isInside(sourceDirectory, directory)
+    ? path.relative(sourceDirectory, directory)
+    : "";
+  const pageDirectory = path.join(outputDirectory, subfolder);
+  if (!isInside(projectFolder(notebook), realPath(pageDirectory))) {
+    throw new UserError(
+      `The output folder ${realPath(pageDirectory)} is outside the project. ` +
+        "Set output_dir in _site.yml to a folder inside it.",
+    );
+  }
+  return path.join(pageDirectory, outputName(notebook, "html"));
+}
+
+/** The folder of a page's figures, relative to the page, with a closing slash. */
+export function figureFolder({ document }: Notebook): string {
+  return `figure/${path.basename(document.file)}/`;
+}
+
+/** The workflowr files that set a notebook's seed, knit directory and output folder. */
+export function configFiles({ project }: Notebook): string[] {
+  const files = [path.join(project.root, "_workflowr.yml"), siteFile(project.sourceDirectory)];
+  return files.filter(isFile);
+}
+
+/** Where a figure that is linked from a file in `directory` lies. Refuses one that strays. */
+export function figureFile(notebook: Notebook, directory: string, figurePath: string): string {
+  const file = path.resolve(directory, figurePath);
+  const folder = realPath(path.dirname(file));
+  if (![realPath(directory), projectFolder(notebook)].some((root) => isInside(root, folder))) {
+    throw new UserError(
+      `${path.basename(notebook.document.file)}: the figure ${figurePath} would be written ` +
+        "outside the project and the output folder. Change fig.path or the chunk's label.",
+    );
+  }
+  return file;
+}
+
+/** Refuses to write over anything that the notebook is made from. */
+export function checkNotSources(notebook: Notebook, codeFiles: string[], outputs: string[]): void {
+  const sources = new Set(
+    [notebook.document.file, ...notebook.codeFiles, ...codeFiles, ...configFiles(notebook)].map(
+      realPath,
+    ),
+  );
+  const clash = outputs.find((file) => sources.has(realPath(file)));
+  if (!clash) return;
+  throw new UserError(
+    `${clash} is a source of ${path.basename(notebook.document.file)}, and the output would ` +
+      "replace it. Choose another output file.",
+  );
+}
+
+function siteFile(sourceDirectory: string): string {
+  return path.join(sourceDirectory, "_site.yml");
+}
