@@ -1,0 +1,139 @@
+import { randomUUID } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { UserError } from "../../server/document/errors";
+import { GitFailure, splitList, type GitOptions, type Repository } from "./git";
+import { isFile, statOf } from "./paths";
+
+const commitHooks = ["pre-commit", "prepare-commit-msg", "commit-msg"];
+
+/**
+ * Commits that can be taken back. They are real `git commit`s, so hooks and signing apply, but from
+ * an index of their own: the user's index is not written until `finish`.
+ */
+export class GitTransaction {
+  private readonly files = new Set<string>();
+  private readonly indexFile: string;
+  private tagRef?: string;
+  private tip?: string;
+
+  private constructor(
+    private readonly repository: Repository,
+    private readonly branchRef: string,
+    private readonly start: string | undefined,
+  ) {
+    this.tip = start;
+    this.indexFile = path.join(repository.gitDirectory, `selvage-index-${randomUUID()}`);
+  }
+
+  static async begin(repository: Repository, branchRef: string): Promise<GitTransaction> {
+    return new GitTransaction(repository, branchRef, await repository.head());
+  }
+
+  get head(): string | undefined {
+    return this.tip;
+  }
+
+  /** Commits `files` as they are on disk, or their absence. Undefined where nothing differs. */
+  async commit(files: string[], message: string): Promise<string | undefined> {
+    const { repository } = this;
+    for (const file of files) this.files.add(file);
+    const tree = await this.stage(files);
+    if (this.tip && tree === (await repository.run(["rev-parse", `${this.tip}^{tree}`]))) return;
+
+    const [head, branchRef] = await Promise.all([repository.head(), repository.branchRef()]);
+    if (head !== this.tip || branchRef !== this.branchRef) {
+      throw new UserError("Another git command moved HEAD while publishing. Publish again.");
+    }
+    try {
+      await this.git(["commit", "--cleanup=whitespace", "--file=-"], { input: `${message}\n` });
+    } catch (error) {
+      // Git may have been stopped in a post-commit hook, with the commit already made.
+      const made = await repository.ask(["rev-parse", "--quiet", "--verify", "HEAD^{tree}"]);
+      if (made === tree) this.tip = await repository.head();
+      throw error instanceof GitFailure ? await this.explainRefusal(error, message) : error;
+    }
+    this.tip = await repository.head();
+    await this.adoptHookChanges(tree);
+    return this.tip;
+  }
+
+  async tag(name: string): Promise<void> {
+    // The empty old value makes git refuse to replace a tag.
+    await this.repository.run(["update-ref", `refs/tags/${name}`, this.tip ?? "HEAD", ""]);
+    this.tagRef = `refs/tags/${name}`;
+  }
+
+  /** Brings the committed files, and no others, up to date in the user's index. */
+  async finish(): Promise<void> {
+    const input = this.repository
+      .pathspecs([...this.files])
+      .slice(1)
+      .join("\0");
+    const args = ["reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul", "HEAD"];
+    if (input) await this.repository.run(args, { input });
+    fs.rmSync(this.indexFile, { force: true });
+  }
+
+  async rollBack(): Promise<void> {
+    const { repository, branchRef, start, tip } = this;
+    fs.rmSync(this.indexFile, { force: true });
+    if (this.tagRef) await repository.run(["update-ref", "-d", this.tagRef]);
+    if (!tip || tip === start) return;
+    // Naming the old value keeps a commit that someone else has made since.
+    const move = start ? [branchRef, start, tip] : ["-d", branchRef, tip];
+    await repository.run(["update-ref", "-m", "selvage: undo a failed publish", ...move]);
+  }
+
+  private git(args: string[], options: GitOptions = {}): Promise<string> {
+    return this.repository.run(args, { ...options, indexFile: this.indexFile });
+  }
+
+  /** Makes the private index HEAD plus `files`, and returns its tree. */
+  private async stage(files: string[]): Promise<string> {
+    if (!statOf(this.indexFile)) {
+      // Starting from a copy spares git from hashing every tracked file again.
+      const userIndex = path.join(this.repository.gitDirectory, "index");
+      if (isFile(userIndex)) fs.cpSync(userIndex, this.indexFile, { preserveTimestamps: true });
+      await this.git(["read-tree", ...(this.tip ? ["--reset", this.tip] : ["--empty"])]);
+    }
+    const names = new Set(files.map((file) => this.repository.nameOf(file)));
+    // Git would overlook the changes of a file that carries one of these marks.
+    const marked = splitList(await this.git(["ls-files", "-v", "-z"]))
+      .filter((entry) => !entry.startsWith("H ") && names.has(entry.slice(2)))
+      .map((entry) => entry.slice(2));
+    for (const flag of marked.length > 0 ? ["--no-assume-unchanged", "--no-skip-worktree"] : []) {
+      await this.updateIndex([flag], marked);
+    }
+    await this.updateIndex(["--add", "--remove"], [...names]);
+    return this.git(["write-tree"]);
+  }
+
+  private async updateIndex(flags: string[], names: string[]): Promise<void> {
+    const input = names.map((name) => `${name}\0`).join("");
+    if (input) await this.git(["update-index", "--verbose", ...flags, "-z", "--stdin"], { input });
+  }
+
+  /** A file that a hook added would otherwise look staged for reversal afterwards. */
+  private async adoptHookChanges(tree: string): Promise<void> {
+    const { repository } = this;
+    if (tree === (await repository.run(["rev-parse", "HEAD^{tree}"]))) return;
+    const listing = ["--name-only", "-z", "-r", "--no-renames"];
+    const added = repository.filesOf(await repository.run(["diff-tree", ...listing, tree, "HEAD"]));
+    const staged = repository.filesOf(
+      await repository.run(["diff-index", "--cached", ...listing, tree]),
+    );
+    for (const file of added) if (!staged.includes(file)) this.files.add(file);
+  }
+
+  private async explainRefusal({ output }: GitFailure, message: string): Promise<UserError> {
+    const { repository } = this;
+    const folder = await repository.run(["rev-parse", "--git-path", "hooks"]);
+    const hooks = commitHooks.filter((name) => isFile(path.resolve(repository.root, folder, name)));
+    const suspect = hooks.length > 0 ? ` Check the ${hooks.join(" or ")} hook.` : "";
+    return new UserError(
+      `Git refused the commit "${message.split("\n")[0]}", so nothing was published.${suspect}` +
+        (output && `\n${output}`),
+    );
+  }
+}
