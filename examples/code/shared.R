@@ -14,5 +14,5 @@ plot_samples <- function(values, title, limits = range(values)) {
     main = title, xlab = "Rank", ylab = "Expression", ylim = limits, xaxt = "n"
   )
   axis(1, at = seq_len(nrow(values)))
-  legend("topleft", colnames(values), col = colours, pch = 15:17, lwd = 2, bty = "n")
+  legend("topleft", colnames(values), col = colours, pch = 15:17, lwd = 2, bty = "n", inset = 0.03)
 }
