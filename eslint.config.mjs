@@ -1,12 +1,17 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import { importRules } from "./scripts/importRules.mjs";
 
 export default typescript.config(
   { ignores: ["dist", ".tools", "test-results"] },
   js.configs.recommended,
   typescript.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  {
+    languageOptions: { globals: globals.node },
+    plugins: { selvage: { rules: { imports: importRules } } },
+    rules: { "selvage/imports": "error" },
+  },
   {
     files: ["{server,extension,media,scripts}/**/*.ts"],
     rules: {

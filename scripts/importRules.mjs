@@ -1,0 +1,84 @@
+// An ESLint rule for the boundaries between folders. It resolves each import to a path, so it
+// also sees through `../a/../b`, re-exports, import() and require().
+import { isBuiltin } from "node:module";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = path.resolve(path.dirname(fileURLToPath(import.meta.url)), "..");
+
+function isIn(file, ...folders) {
+  return folders.some((folder) => file === folder || file?.startsWith(`${folder}/`));
+}
+
+/** `from` and `to` are paths in the project; an import of a package has `name` in place of `to`. */
+const boundaries = {
+  vscode: {
+    message: "Only extension/editor and test/editor/inHost may import the editor's API.",
+    forbids: ({ from, name }) =>
+      isIn(name, "vscode", "vscode-languageclient") &&
+      !isIn(from, "extension/editor", "test/editor/inHost"),
+  },
+  serverToExtension: {
+    message: "server/ imports nothing of extension/.",
+    forbids: ({ from, to }) => isIn(from, "server") && isIn(to, "extension"),
+  },
+  extensionToServer: {
+    message: "Of server/, extension/ imports only server/document and server/analysis.",
+    forbids: ({ from, to }) =>
+      isIn(from, "extension") &&
+      isIn(to, "server") &&
+      !isIn(to, "server/document", "server/analysis"),
+  },
+  editor: {
+    message: "Nothing imports extension/editor, but for its tests and the types of its webviews.",
+    forbids: ({ from, to, isTypeOnly }) =>
+      isIn(to, "extension/editor") &&
+      !isIn(from, "extension/editor", "test/editor") &&
+      !(isIn(from, "media") && isTypeOnly),
+  },
+  serverRunsNothing: {
+    message: "server/ never runs code, so that opening a notebook is safe.",
+    forbids: ({ from, name }) =>
+      isIn(from, "server") && isIn(name, "child_process", "vm", "worker_threads"),
+  },
+  media: {
+    message: "media/ runs in a browser: from other folders and Node it takes only `import type`.",
+    forbids: ({ from, to, name, isTypeOnly }) =>
+      isIn(from, "media") && !isTypeOnly && (name ? isBuiltin(name) : !isIn(to, "media")),
+  },
+};
+
+function inProject(file) {
+  return path.relative(root, file).split(path.sep).join("/");
+}
+
+export const importRules = {
+  meta: {
+    type: "problem",
+    messages: Object.fromEntries(
+      Object.entries(boundaries).map(([id, { message }]) => [id, message]),
+    ),
+  },
+  create(context) {
+    const from = inProject(context.filename);
+    function check(node, isTypeOnly = false) {
+      const specifier = node?.value ?? node?.quasis?.[0].value.cooked;
+      if (typeof specifier !== "string") return;
+      const target = specifier.startsWith(".")
+        ? { to: inProject(path.resolve(path.dirname(context.filename), specifier)) }
+        : { name: specifier.replace(/^node:/, "") };
+      for (const [messageId, { forbids }] of Object.entries(boundaries)) {
+        if (forbids({ from, isTypeOnly, ...target })) context.report({ node, messageId });
+      }
+    }
+    return {
+      ImportDeclaration: (node) => check(node.source, node.importKind === "type"),
+      ExportAllDeclaration: (node) => check(node.source, node.exportKind === "type"),
+      ExportNamedDeclaration: (node) => check(node.source, node.exportKind === "type"),
+      ImportExpression: (node) => check(node.source),
+      TSImportType: (node) => check(node.source, true),
+      TSExternalModuleReference: (node) => check(node.expression),
+      "CallExpression[callee.name='require']": (node) => check(node.arguments[0]),
+    };
+  },
+};
