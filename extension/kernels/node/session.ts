@@ -9,6 +9,7 @@ import { createReplyReader, requestDescriptor, type Reply, type Request } from "
 
 /** How long an interrupted chunk gets to stop before its process is killed. */
 const patienceMilliseconds = 3000;
+const lostToInterrupt = "The chunk would not stop, so Node was ended and its variables are lost";
 
 interface Run {
   resolve(result: NodeResult): void;
@@ -47,10 +48,7 @@ class ProcessSession implements NodeSession {
   interrupt(): void {
     if (!this.run || this.run.killTimer) return;
     this.send({ type: "interrupt" });
-    this.run.killTimer = setTimeout(
-      () => void this.kill("The chunk would not stop, so Node was killed and its variables lost"),
-      patienceMilliseconds,
-    );
+    this.run.killTimer = setTimeout(() => void this.kill(lostToInterrupt), patienceMilliseconds);
   }
 
   dispose(): Promise<void> {
@@ -81,7 +79,12 @@ class ProcessSession implements NodeSession {
     child.once("exit", (code, signal) => {
       const how = signal ? `was killed by ${signal}` : `exited with code ${code}`;
       const report = (): void =>
-        this.die(`Node ${how}${this.fatalError ? `: ${this.fatalError}` : ""}`);
+        this.die(
+          // Node does not survive being broken out of a loop in a timer's callback.
+          this.run?.killTimer
+            ? lostToInterrupt
+            : `Node ${how}${this.fatalError ? `: ${this.fatalError}` : ""}`,
+        );
       // Its last words may still be in the pipes, which a stray subprocess can hold open.
       child.once("close", report);
       setTimeout(report, 500).unref();

@@ -150,6 +150,8 @@ test("a chunk that will not stop is killed", async (context) => {
   const code = `console.log(1);
     require("child_process").execFileSync(process.execPath, ["-e", "setTimeout(() => {}, 60000)"])`;
   await assert.rejects(interrupt(code), died(/would not stop/));
+  const inTimer = "await new Promise(() => setTimeout(() => { console.log(1); for (;;); }))";
+  await assert.rejects(open(context).interrupt(inTimer), died(/would not stop/));
 });
 
 test("the end of the process is reported with its cause", async (context) => {
