@@ -5,7 +5,7 @@ import type { Location } from "./model";
 export class UserError extends Error {
   constructor(
     message: string,
-    readonly location?: Location,
+    public location?: Location,
   ) {
     super(message);
   }

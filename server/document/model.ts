@@ -114,6 +114,8 @@ export interface Parameter {
 export interface FileSource {
   /** Undefined where there is no such file. */
   read(file: string): string | undefined;
+  /** The names in a folder. Without it, `here::here()` is known only in a workflowr project. */
+  list?(directory: string): string[];
 }
 
 /** The settings that hold for one notebook, from workflowr's files and its own front matter. */
@@ -127,6 +129,8 @@ export interface Project {
   /** Where pages go: `output_dir`, else docs/ in the root. */
   outputDirectory: string;
   knitDirectory: string;
+  /** Whether `knitDirectory` is knitr's `root.dir`. If not, each child knits in its own folder. */
+  setsRootDirectory: boolean;
   seed: number;
   /** R code that describes the session; empty for none. */
   sessionInfo: string;
@@ -168,6 +172,28 @@ export interface Notebook {
   sections: Section[];
   /** Existing children, and scripts named by `read_chunk`, `file`, `code` or `source()`. */
   codeFiles: string[];
+  labelUses: LabelUse[];
+  pathUses: PathUse[];
   /** Those of every document, and those between them. */
   problems: Problem[];
+}
+
+export interface Place extends Location {
+  span: Span;
+}
+
+export interface LabelUse extends Place {
+  /** `chunk` is the label of a chunk that takes its code from elsewhere. */
+  kind: "chunk" | "reference" | "ref.label" | "dependson";
+  label: string;
+  /** The label of the chunk or section, or its start where none is written. Absent if unknown. */
+  target?: Place;
+}
+
+/** A path that is known without running anything. */
+export interface PathUse extends Place {
+  kind: "read_chunk" | "source" | "child" | "file" | "code";
+  /** Absolute. */
+  target: string;
+  exists: boolean;
 }

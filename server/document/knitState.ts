@@ -1,0 +1,111 @@
+import path from "node:path";
+import { displayPath } from "./errors";
+import { LabelTable } from "./labels";
+import { problemAt } from "./lines";
+import type { FileSource, Notebook, PathUse, Place, Problem } from "./model";
+import { findHereRoot, locateFile, type PathContext } from "./paths";
+
+/** How sure it is that some code runs, and that its failure stops the knit. */
+export type Certainty = "sure" | "maybe" | "never";
+
+export interface Script {
+  file: string;
+  text: string;
+}
+
+const fileWriter =
+  /\b(write\w*|cat|sink|dump|dput|purl|spin|brew|unzip|untar|download\w*|system2?|file[._](copy|create|rename|move))\s*\(/;
+
+/** What a knit has done so far, as far as that can be told without running it. */
+export class KnitState {
+  readonly labels = new LabelTable();
+  /** knitr's `root.dir`: unset, or set to a folder that may be unknown. */
+  root: { directory: string | undefined } | undefined;
+  /** What `here::i_am` has fixed, or the first use of the package has found. */
+  here: { directory: string | undefined } | undefined;
+  /** Whether a chunk without an `eval` option runs. */
+  runsByDefault: Certainty = "sure";
+  /** Whether the knit may have ended, or may now go on after an error. */
+  mayTolerateErrors = false;
+  /** Set once code has run that could have made any file. */
+  mayHaveWrittenFiles = false;
+  allowsDuplicateLabels = false;
+  private readonly seen = new Set<string>();
+
+  constructor(
+    readonly notebook: Notebook,
+    readonly files: FileSource,
+  ) {
+    const { setsRootDirectory, knitDirectory } = notebook.project;
+    if (setsRootDirectory) this.root = { directory: knitDirectory };
+  }
+
+  /** Where the code of a chunk in `file` runs, and where its children are looked for. */
+  directoryFor(file: string): string | undefined {
+    return this.root ? this.root.directory : path.dirname(file);
+  }
+
+  pathContext(directory: string | undefined): PathContext {
+    const { project } = this.notebook;
+    const hereRoot = (): string | undefined => {
+      this.here ??= {
+        directory:
+          findHereRoot(project.knitDirectory, this.files) ??
+          (project.isWorkflowr && !this.files.list ? project.root : undefined),
+      };
+      return this.here.directory;
+    };
+    return { directory, hereRoot };
+  }
+
+  noteCode(code: string): void {
+    this.mayHaveWrittenFiles ||= fileWriter.test(code);
+    this.allowsDuplicateLabels ||= code.includes("knitr.duplicate.label");
+  }
+
+  /** Code that is reached twice still has each of its uses and problems once. */
+  isNew(kind: string, { file, span }: Place): boolean {
+    const size = this.seen.size;
+    return this.seen.add(`${kind}\0${file}\0${span.start}`).size > size;
+  }
+
+  report(place: Place, severity: Problem["severity"], code: string, message: string): void {
+    if (!this.isNew(code, place)) return;
+    this.notebook.problems.push(problemAt(place, severity, code, message));
+  }
+
+  /** An error only where the knit is sure to fail. */
+  severityFor(certainty: Certainty): Problem["severity"] {
+    return certainty === "sure" && !this.mayTolerateErrors ? "error" : "warning";
+  }
+
+  describe({ file, line }: Place): string {
+    return `${displayPath(file, this.notebook.project.root)}:${line}`;
+  }
+
+  /** Reads a file that the notebook names, and records the use. Undefined if it cannot be had. */
+  open(
+    use: Place & Pick<PathUse, "kind">,
+    name: string,
+    directory: string | undefined,
+    certainty: Certainty,
+  ): Script | undefined {
+    const file = locateFile(directory, name);
+    if (file === undefined) return undefined;
+    const text = this.files.read(file);
+    const { codeFiles, pathUses, document, project } = this.notebook;
+    if (this.isNew(`path ${file}`, use)) {
+      pathUses.push({ ...use, target: file, exists: text !== undefined });
+    }
+    if (text !== undefined) {
+      if (file !== document.file && !codeFiles.includes(file)) codeFiles.push(file);
+      return { file, text };
+    }
+    if (certainty === "never") return undefined;
+    const severity = this.severityFor(this.mayHaveWrittenFiles ? "maybe" : certainty);
+    const noun = use.kind === "child" ? "child" : "script";
+    const message = `The ${noun} ${displayPath(file, project.root)} does not exist`;
+    this.report(use, severity, `missing-${noun}`, message);
+    return undefined;
+  }
+}

@@ -1,0 +1,20 @@
+import { RequestType } from "vscode-languageserver";
+
+export interface ChunksParams {
+  uri: string;
+}
+
+/** Lines count from 1, and both fences are included. */
+export interface ChunkOutline {
+  label: string;
+  engine: string;
+  startLine: number;
+  endLine: number;
+}
+
+export interface ChunksResult {
+  chunks: ChunkOutline[];
+}
+
+/** The chunks of one notebook, without those of its children. */
+export const chunksRequest = new RequestType<ChunksParams, ChunksResult, void>("selvage/chunks");

@@ -1,0 +1,35 @@
+import fs from "node:fs";
+// The package's ES module reads `import.meta`, which a CommonJS bundle lacks.
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+import TreeSitter = require("web-tree-sitter");
+import { assetPath } from "./assets";
+
+export type SyntaxNode = TreeSitter.Node;
+
+let loading: Promise<void> | undefined;
+let parser: TreeSitter.Parser | undefined;
+
+/** Await this once before parsing any document. */
+export function loadRParser(): Promise<void> {
+  return (loading ??= load());
+}
+
+async function load(): Promise<void> {
+  await TreeSitter.Parser.init({
+    locateFile: () => assetPath("tree-sitter", "web-tree-sitter.wasm"),
+  });
+  const grammar = fs.readFileSync(assetPath("tree-sitter", "tree-sitter-r.wasm"));
+  const language = await TreeSitter.Language.load(grammar);
+  parser = new TreeSitter.Parser().setLanguage(language);
+}
+
+/** The tree is freed when `read` returns, so no node may leave it. */
+export function withRTree<Result>(code: string, read: (root: SyntaxNode) => Result): Result {
+  const tree = parser?.parse(code);
+  if (!tree) throw new Error("loadRParser() must finish before R code is parsed");
+  try {
+    return read(tree.rootNode);
+  } finally {
+    tree.delete();
+  }
+}

@@ -1,0 +1,175 @@
+import path from "node:path";
+import { activeOption, findChunkCode, openOptionFiles, placeOfChunk, type Turn } from "./chunkCode";
+import { certaintyOfEval, followCode, type Scope } from "./codeEffects";
+import { UserError } from "./errors";
+import { type Certainty, KnitState } from "./knitState";
+import { defineChunk, reportUnknownLabels } from "./labelProblems";
+import { placeOfLine, problemAt, splitLines } from "./lines";
+import type { Document, FileSource, Notebook, Problem, Project, ResolvedChunk } from "./model";
+import { chunksOf, findOption, parseDocument } from "./parse";
+import { findProject, loneProject } from "./project";
+
+/** How a document comes to be knitted. */
+interface Inclusion {
+  reached: Certainty;
+  /** The files that include it, the notebook first. */
+  parents: string[];
+  /** False for the child of a `knit_child()` call, whose chunks are part of that call's run. */
+  isListed: boolean;
+}
+
+/** Follows a notebook as knitr would, without running it. Needs `loadRParser`. */
+export function resolveNotebook(file: string, files: FileSource): Notebook {
+  file = path.resolve(file);
+  const text = files.read(file);
+  if (text === undefined) throw new UserError(`Cannot read ${file}: there is no such file`);
+  const document = parseDocument(text, file);
+  const problems: Problem[] = [];
+  const notebook: Notebook = {
+    document,
+    project: findProjectOrDefaults(document, files, problems),
+    chunks: [],
+    sections: [],
+    codeFiles: [],
+    labelUses: [],
+    pathUses: [],
+    problems,
+  };
+  const state = new KnitState(notebook, files);
+  followDocument(state, document, { reached: "sure", parents: [], isListed: true });
+  reportUnknownLabels(state);
+  return notebook;
+}
+
+function findProjectOrDefaults(
+  document: Document,
+  files: FileSource,
+  problems: Problem[],
+): Project {
+  try {
+    return findProject(document, files);
+  } catch (error) {
+    if (!(error instanceof UserError) || !error.location) throw error;
+    const { file, line } = error.location;
+    const found = splitLines(file, files.read(file) ?? "")[line - 1];
+    const place = placeOfLine(found ?? { file, line, offset: 0, text: "" });
+    problems.push(problemAt(place, "error", "bad-config", error.message));
+    return loneProject(document.file);
+  }
+}
+
+function followDocument(state: KnitState, document: Document, inclusion: Inclusion): void {
+  const { file, frontMatter } = document;
+  for (const problem of document.problems) {
+    // knitr drops a child's front matter unread.
+    const isDropped = inclusion.parents[0] && problem.span.start < (frontMatter?.span.end ?? 0);
+    const mildest = state.severityFor(isDropped ? "maybe" : inclusion.reached);
+    const severity = problem.severity === "error" ? mildest : problem.severity;
+    state.report(problem, severity, problem.code, problem.message);
+  }
+  // knitr reads a whole document before it runs any of it.
+  const labels = new Map(
+    chunksOf(document).map((chunk) => [
+      chunk,
+      defineChunk(state, document, chunk, inclusion.reached),
+    ]),
+  );
+  for (const block of document.blocks) {
+    if (block.kind === "chunk") {
+      const label = labels.get(block)!;
+      followChunk({ state, document, chunk: block, label, reached: inclusion.reached }, inclusion);
+      continue;
+    }
+    for (const { line, codeSpan } of block.inlines) {
+      const text = document.text.slice(codeSpan.start, codeSpan.end);
+      const certainty = weakest(inclusion.reached, state.runsByDefault);
+      const scope = createScope(state, file, inclusion, certainty);
+      followCode([{ file, line, offset: codeSpan.start, text }], scope);
+    }
+  }
+}
+
+function followChunk(turn: Turn, inclusion: Inclusion): void {
+  const { state, document, chunk, label } = turn;
+  const certainty = weakest(turn.reached, certaintyOfRunning(turn));
+  const scope = createScope(state, document.file, inclusion, certainty);
+  const resolved: ResolvedChunk = {
+    chunk,
+    document,
+    label,
+    ...findChunkCode(turn),
+    ...(scope.directory !== undefined && { directory: scope.directory }),
+    children: [],
+  };
+  if (inclusion.isListed) state.notebook.chunks.push(resolved);
+  if (activeOption(chunk, "child")) {
+    // knitr ignores the code of a chunk that has children.
+    resolved.code = [];
+    followChildren(turn, resolved, inclusion, certainty);
+  } else if (chunk.engine === "r") {
+    const error = findOption(chunk, "error");
+    followCode(resolved.code, { ...scope, toleratesErrors: !!error && error.value !== false });
+  } else if (certainty !== "never") {
+    state.mayHaveWrittenFiles = true;
+  }
+}
+
+function followChildren(
+  turn: Turn,
+  resolved: ResolvedChunk,
+  inclusion: Inclusion,
+  reached: Certainty,
+): void {
+  const { state, document, chunk } = turn;
+  const parents = [...inclusion.parents, document.file];
+  for (const script of openOptionFiles(turn, activeOption(chunk, "child")!, "child", reached)) {
+    if (reached === "never") continue;
+    if (!script) {
+      resolved.codeIsKnown = false;
+      state.labels.doubt();
+    } else if (parents.includes(script.file)) {
+      const message = `The child ${path.basename(script.file)} includes itself`;
+      const severity = state.severityFor(reached);
+      state.report(placeOfChunk(document, chunk), severity, "cyclic-reference", message);
+    } else {
+      const child = parseDocument(script.text, script.file);
+      resolved.children.push(child);
+      // The chunk's options are the defaults of its child's chunks.
+      const error = findOption(chunk, "error");
+      const inside = error && error.value !== false ? "maybe" : reached;
+      followDocument(state, child, { ...inclusion, reached: inside, parents });
+    }
+  }
+}
+
+function createScope(
+  state: KnitState,
+  file: string,
+  inclusion: Inclusion,
+  certainty: Certainty,
+): Scope {
+  return {
+    state,
+    directory: state.directoryFor(file),
+    certainty,
+    toleratesErrors: false,
+    sourcing: [],
+    knitChild(child) {
+      const parents = [...inclusion.parents, file];
+      if (parents.includes(child.file)) return;
+      const document = parseDocument(child.text, child.file);
+      followDocument(state, document, { reached: "maybe", parents, isListed: false });
+    },
+  };
+}
+
+function certaintyOfRunning({ state, chunk }: Turn): Certainty {
+  const option = findOption(chunk, "eval");
+  if (option) return certaintyOfEval(option.value);
+  return activeOption(chunk, "opts.label") ? "maybe" : state.runsByDefault;
+}
+
+function weakest(left: Certainty, right: Certainty): Certainty {
+  if (left === "never" || right === "never") return "never";
+  return left === "sure" ? right : left;
+}
