@@ -72,6 +72,8 @@ async function main(): Promise<void> {
         platform: "node",
         target: "node20",
         external: ["vscode"],
+        // The ES module of webR needs `import.meta`, which these bundles lack.
+        alias: { webr: "./node_modules/webr/dist/webr.cjs" },
       }),
     ),
     bundle("media", { entryPoints: browserEntries, outdir: "dist/media", target: "es2020" }),

@@ -1,0 +1,114 @@
+// Finds the code that a chunk runs: its own, a script's section, another chunk's, or an option's.
+import path from "node:path";
+import { UserError } from "../../../server/document/errors";
+import type {
+  Chunk,
+  CodeLine,
+  FileSource,
+  Literal,
+  Location,
+} from "../../../server/document/model";
+import { expandReferences } from "../../../server/document/references";
+import { readSections } from "../../../server/document/sections";
+import { listOf, type Options } from "./options";
+
+/** A call of `read_chunk`, as R recorded it. */
+export interface Script {
+  /** Null where the call gave `lines`. */
+  file: string | null;
+  /** What the call read. The file's present text, unsaved edits included, goes before it. */
+  text: string;
+  labels: Literal;
+  from: Literal;
+  to: Literal;
+  fromOffset: Literal;
+  toOffset: Literal;
+}
+
+export interface CodeSources {
+  scripts: Script[];
+  /** Those that a label may name. */
+  chunks: Chunk[];
+  directory: string;
+  files: FileSource;
+  /** Gets each file that gave code. */
+  onRead(file: string): void;
+}
+
+/** knitr takes `"a, b"` as two names. */
+export function splitNames(value: Literal | undefined): string[] {
+  const names = typeof value === "string" ? value.split(/[;,]/) : listOf(value).map(String);
+  return names.map((name) => name.trim()).filter(Boolean);
+}
+
+export function findCode(
+  chunk: Chunk,
+  options: Options,
+  place: Location,
+  sources: CodeSources,
+): CodeLine[] {
+  const sections = new Map(
+    sources.scripts.flatMap((script) => sectionsOf(script, place, sources.files)),
+  );
+  const lookup = (label: string): CodeLine[] | undefined => {
+    const section = sections.get(label);
+    if (section) return section;
+    const named = sources.chunks.filter((other) => other.label === label);
+    const other = named.find(({ code }) => code.length > 0) ?? named[0];
+    if (!other) return undefined;
+    const literals = Object.fromEntries(other.options.map(({ name, value }) => [name, value]));
+    return codeFromOptions(literals, place, sources) ?? other.code;
+  };
+  const labels = splitNames(options["ref.label"]);
+  const own = (): CodeLine[] =>
+    sections.get(chunk.label) ??
+    (chunk.code.length || !chunk.labelSpan ? chunk.code : (lookup(chunk.label) ?? []));
+  const code =
+    codeFromOptions(options, place, sources) ??
+    (labels.length ? labels.flatMap((label) => lookup(label) ?? []) : own());
+  return expandReferences(code, lookup);
+}
+
+function codeFromOptions(
+  options: Options,
+  place: Location,
+  sources: CodeSources,
+): CodeLine[] | undefined {
+  const names = listOf(options.file);
+  if (names.length) return names.flatMap((name) => readCode(String(name), place, sources));
+  if (options.code === undefined || options.code === null) return undefined;
+  const lines = listOf(options.code).flatMap((text) => String(text).split(/\r?\n/));
+  return lines.map((text) => ({ ...place, text, offset: 0 }));
+}
+
+function readCode(name: string, place: Location, sources: CodeSources): CodeLine[] {
+  const file = path.resolve(sources.directory, name);
+  const content = sources.files.read(file);
+  if (content === undefined) throw new UserError(`Cannot find the file ${name}`, place);
+  sources.onRead(file);
+  const lines = content.replace(/^\uFEFF|\r?\n$/g, "").split(/\r?\n/);
+  return lines.map((text, index) => ({ file, line: index + 1, text, offset: 0 }));
+}
+
+function sectionsOf(script: Script, place: Location, files: FileSource): [string, CodeLine[]][] {
+  const { file, text, labels, from, to, fromOffset, toOffset } = script;
+  const vector = (value: Literal): Literal[] | undefined =>
+    value === null ? undefined : listOf(value);
+  const ranges = {
+    labels: vector(labels),
+    from: vector(from),
+    to: vector(to),
+    fromOffset,
+    toOffset,
+  };
+  const present = file === null ? undefined : files.read(file);
+  const sections = readSections(
+    file ?? place.file,
+    present ?? text,
+    ranges as Parameters<typeof readSections>[2],
+  );
+  return sections.map(({ label, code }) => [
+    label,
+    present === undefined ? code.map((line) => ({ ...line, ...place })) : code,
+  ]);
+}

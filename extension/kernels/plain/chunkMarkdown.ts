@@ -1,0 +1,170 @@
+// Turns what a chunk gave into the Markdown that knitr writes for it.
+import type { Figure } from "../kernel";
+import { figureMarkdown } from "./figureMarkdown";
+import { listOf, selectByIndex, type Options } from "./options";
+
+/** `wrapped` is `text` broken to R's line width. */
+type Condition = { kind: "message" | "warning" | "error"; text: string; wrapped: string };
+
+export type Result =
+  | { kind: "text" | "markdown"; text: string }
+  | Condition
+  | { kind: "plot"; content: Uint8Array }
+  | { kind: "image"; path: string };
+
+export type Item = Result | { kind: "source"; lines: string[] };
+
+export interface ChunkStyle {
+  label: string;
+  engine: string;
+  indent: string;
+  options: Options;
+  html: boolean;
+}
+
+/** Keeps `collapse` from joining the fences inside raw Markdown with those around it. */
+const RAW_EDGE = "\0";
+
+export function renderChunk(
+  items: Item[],
+  style: ChunkStyle,
+): { markdown: string; figures: Figure[] } {
+  const { options, label, html } = style;
+  const shown = mergeNeighbours(arrange(items, options));
+  const count = shown.filter(isFigure).length;
+  const figures: Figure[] = [];
+  let number = 0;
+  const link = (path: string, linkOptions: Options): string =>
+    options["fig.show"] === "hide"
+      ? ""
+      : figureMarkdown(path, linkOptions, { label, number, count, html });
+  const parts = shown.map((item) => {
+    if (isFigure(item)) number++;
+    switch (item.kind) {
+      case "source":
+        return sourceBlock(item.lines, style);
+      case "markdown":
+        return RAW_EDGE + item.text + RAW_EDGE;
+      case "text":
+        return options.results === "asis" ? item.text : outputBlock(item.text, "output", options);
+      case "image":
+        return link(item.path, withoutRetinaWidth(options));
+      case "plot": {
+        const path = `${String(options["fig.path"] ?? "")}${label}-${number}.${String(options.dev)}`;
+        figures.push({ path, content: item.content });
+        return link(path, options);
+      }
+      default:
+        return outputBlock(item.wrapped, item.kind, options);
+    }
+  });
+  const hidden = style.engine === "r" ? style.indent : "";
+  return { markdown: options.include ? tidy(parts.join(""), style) : hidden, figures };
+}
+
+function isFigure(item: Item): boolean {
+  return item.kind === "plot" || item.kind === "image";
+}
+
+/** An image from a file keeps its own size. */
+function withoutRetinaWidth(options: Options): Options {
+  const width =
+    (Number(options["fig.width"]) * Number(options.dpi)) / Number(options["fig.retina"]);
+  return options["out.width"] === width ? { ...options, "out.width": null } : options;
+}
+
+function arrange(items: Item[], options: Options): Item[] {
+  const sources: Item[] = items.filter((item) => item.kind === "source");
+  const echoed = new Set(selectByIndex(sources, options.echo));
+  let shown = items.filter((item) => item.kind !== "source" || echoed.has(item));
+  const isPrinted = (item: Item): boolean =>
+    item.kind === "text" || item.kind === "markdown" || item.kind === "image";
+  if (options.results === "hide") shown = shown.filter((item) => !isPrinted(item));
+  if (options.results === "hold") {
+    const held: Item[] = [];
+    for (const item of shown.filter(isPrinted)) {
+      const last = held.at(-1);
+      if (item.kind !== "text" || last?.kind !== "text") held.push({ ...item });
+      else last.text += item.text;
+    }
+    shown = [...shown.filter((item) => !isPrinted(item)), ...held];
+  }
+  if (options["fig.show"] !== "hold") return shown;
+  return [...shown.filter((item) => !isFigure(item)), ...shown.filter(isFigure)];
+}
+
+/** Joins adjacent source, repeats of one message or warning, and the parts of an unended message. */
+function mergeNeighbours(items: Item[]): Item[] {
+  const merged: Item[] = [];
+  let opening = "";
+  for (const item of items) {
+    const last = merged.at(-1);
+    if (item.kind === "source" && last?.kind === "source") {
+      last.lines = last.lines.concat(item.lines);
+    } else if (item.kind === "warning" && last?.kind === "warning" && item.text === opening) {
+      last.wrapped += `\n${item.wrapped}`;
+    } else if (
+      item.kind === "message" &&
+      last?.kind === "message" &&
+      (item.text === opening || !opening.endsWith("\n"))
+    ) {
+      last.wrapped = last.text += item.text;
+    } else {
+      merged.push({ ...item });
+      opening = "text" in item ? item.text : "";
+    }
+  }
+  return merged;
+}
+
+function sourceBlock(lines: string[], { options, engine }: ChunkStyle): string {
+  const isFilled = lines.map((line) => line.trim() !== "");
+  if (!isFilled.includes(true)) return "";
+  const strip = options["strip.white"] && engine === "r";
+  const code = strip ? lines.slice(isFilled.indexOf(true), isFilled.lastIndexOf(true) + 1) : lines;
+  const language = String(options.lang ?? (engine === "node" ? "javascript" : engine));
+  return fenced(
+    code.join("\n"),
+    options,
+    "source",
+    options.highlight ? language.toLowerCase() : "text",
+  );
+}
+
+function outputBlock(text: string, kind: string, options: Options): string {
+  let body = text.replace(/\n{2,}$/, "\n").replace(/\n$/, "");
+  if (options.comment)
+    body = prefixLines(`${body.replace(/ +$/, "")}\n`, `${String(options.comment)} `).slice(0, -1);
+  if (kind === "output" && !body.trim()) return `${body}\n`;
+  return fenced(body, options.collapse ? {} : options, kind);
+}
+
+function fenced(text: string, options: Options, kind: string, language?: string): string {
+  const attributes = listOf(options[`attr.${kind}`]).map(String);
+  const classes = listOf(options[`class.${kind}`]).flatMap((names) => String(names).split(/\s+/));
+  if (language) classes.unshift(language);
+  let fence = "```";
+  while (text.includes(fence)) fence += "`";
+  const dotted = classes.map((name) => name.replace(/^\.*/, "."));
+  const braced = classes.length > 1 || attributes.length > 0;
+  const info = braced
+    ? `{${[...dotted, ...attributes].join(" ")}}`
+    : classes.map((name) => ` ${name}`).join("");
+  return `\n\n${fence}${info}\n${text}\n${fence}\n\n`;
+}
+
+function prefixLines(text: string, prefix: string): string {
+  return prefix + text.replace(/\n(?!$)/g, () => `\n${prefix}`);
+}
+
+function tidy(markdown: string, { options, engine, indent }: ChunkStyle): string {
+  let text = (options.collapse ? markdown : markdown.replaceAll(RAW_EDGE, ""))
+    .replace(/\n{2,}(```| {4})/g, "\n\n$1")
+    .replace(/\n+$/, "")
+    .replace(/^\n+/, "\n");
+  if (options.collapse) {
+    const seam = new RegExp(`\\n(\`{3,})\\n+\\1((\\{\\.| )?${engine}[^\\n]*)?\\n`, "g");
+    text = text.replace(seam, "\n").replaceAll(RAW_EDGE, "");
+  }
+  return indent ? prefixLines(text, indent) : text;
+}

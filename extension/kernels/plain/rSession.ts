@@ -1,0 +1,86 @@
+// The host's side of r/plain_*.R.
+import path from "node:path";
+import { UserError } from "../../../server/document/errors";
+import type { Location, Notebook } from "../../../server/document/model";
+import { fromEmbeddedPath, toEmbeddedPath } from "../embedded/paths";
+import { htmlChunkDefaults, type KernelSettings, type TextListener } from "../kernel";
+import type { RConnection, RValue } from "../rConnection";
+import { DEFAULT_OPTIONS, type Options } from "./options";
+
+export interface Reply<Value> {
+  value: Value;
+  /** `line` counts within the code that was sent; `script` is a place in a sourced file. */
+  failure?: { message: string; line?: number; script?: Location | null };
+  exit?: string | null;
+  codeFiles?: string[];
+}
+
+export function chunkDefaults({ document }: Notebook, settings: KernelSettings): Options {
+  const page = settings.target === "html" ? htmlChunkDefaults(path.basename(document.file)) : {};
+  return { ...DEFAULT_OPTIONS, ...page };
+}
+
+/** knitr's `root.dir`. Without one, a child's code runs in the child's own folder. */
+export function rootDirectory({ document, project }: Notebook): string | undefined {
+  return project.knitDirectory === path.dirname(document.file) ? undefined : project.knitDirectory;
+}
+
+export class RSession {
+  constructor(readonly connection: RConnection) {}
+
+  /** The one-time set-up. Returns the values of the parameters. */
+  async start(notebook: Notebook, settings: KernelSettings): Promise<Record<string, unknown>> {
+    const { document, project } = notebook;
+    const declared = document.frontMatter?.params ?? [];
+    const params = new Map<string, RValue>();
+    for (const { name, value, expression } of declared) {
+      params.set(name, { name, value: value as RValue, expression });
+    }
+    for (const [name, value] of Object.entries(settings.params ?? {})) {
+      params.set(name, { name, value: value as RValue });
+    }
+    const root = rootDirectory(notebook);
+    const reply = await this.connection.request<Reply<object> & { parameter?: string }>(
+      "plain_start",
+      {
+        directory: this.toR(project.knitDirectory),
+        root: root && this.toR(root),
+        seed: project.seed,
+        params: [...params.values()],
+        defaults: chunkDefaults(notebook, settings),
+        html: settings.target === "html",
+      },
+    );
+    if (!reply.failure) return { ...reply.value };
+    const offset = declared.find(({ name }) => name === reply.parameter)?.nameSpan.start ?? 0;
+    const line = document.text.slice(0, offset).split("\n").length;
+    throw new UserError(reply.failure.message, { file: document.file, line });
+  }
+
+  /** Runs the notebook's code. `locate` places a failure, given its line in the code. */
+  async evaluate<Value>(
+    operation: string,
+    parameters: { directory: string } & Record<string, RValue>,
+    locate: (line: number) => Location,
+    onText?: TextListener,
+  ): Promise<Reply<Value>> {
+    const reply = await this.connection.request<Reply<Value>>(
+      operation,
+      { ...parameters, directory: this.toR(parameters.directory) },
+      { onText },
+    );
+    const { failure, codeFiles = [] } = reply;
+    if (!failure) return { ...reply, codeFiles: codeFiles.map((file) => this.fromR(file)) };
+    const { message, script, line = 1 } = failure;
+    const location = script ? { file: this.fromR(script.file), line: script.line } : locate(line);
+    throw new UserError(message, location);
+  }
+
+  fromR(file: string): string {
+    return path.normalize(this.connection.path === "embedded" ? fromEmbeddedPath(file) : file);
+  }
+
+  private toR(file: string): string {
+    return this.connection.path === "embedded" ? toEmbeddedPath(file) : file;
+  }
+}

@@ -1,0 +1,41 @@
+# What only the embedded R needs: its way of taking requests, and R's start-up files.
+
+answer_from_file <- function(request_file, reply_file) {
+  request <- unserialize(readBin(request_file, "raw", file.size(request_file)))
+  writeBin(encode_message(answer_request(request)), reply_file)
+}
+
+startup_file <- function(variable, name) {
+  chosen <- Sys.getenv(variable)
+  files <- if (nzchar(chosen)) chosen else c(name, file.path("~", name))
+  files <- files[file.exists(files)]
+  if (length(files)) normalizePath(files[1])
+}
+
+# Returns NULL, or the failure with its place.
+run_profile <- function(file) {
+  line <- 1
+  tryCatch(
+    {
+      expressions <- parse(file, keep.source = TRUE, encoding = "UTF-8")
+      for (index in seq_along(expressions)) {
+        line <- attr(expressions, "srcref")[[index]][1]
+        if (any(grepl("renv/activate[.]R|renv::(activate|load)", deparse(expressions[[index]])))) {
+          stop("This project uses renv, which the embedded R cannot run. Install R to run it.")
+        }
+        eval(expressions[[index]], globalenv())
+      }
+    },
+    error = function(condition) {
+      list(message = plain_advice(condition) %||% conditionMessage(condition), file = file, line = line)
+    }
+  )
+}
+
+operations$embedded_start <- function(directory) {
+  setwd(directory)
+  variables <- startup_file("R_ENVIRON_USER", ".Renviron")
+  if (!is.null(variables)) readRenviron(variables)
+  profile <- startup_file("R_PROFILE_USER", ".Rprofile")
+  if (!is.null(profile)) run_profile(profile)
+}
