@@ -16,7 +16,7 @@ import { FileChanges } from "./fileChanges";
 import { pageFile } from "./layout";
 import { checkCommittable, checkDistinctPages, findRepository } from "./publishChecks";
 import { noJekyllFile, planSite, standingSourceCommit } from "./siteFiles";
-import { knitSources, sourcesOf } from "./sources";
+import { certainSourcesOf, knitSources, sourcesOf } from "./sources";
 
 export { NoRepository } from "../repro/git";
 
@@ -81,12 +81,11 @@ export async function publish(
   for (const notebook of notebooks) refuseUnrunnable(notebook, undefined);
   checkDistinctPages(notebooks, repository);
   const pages = notebooks.map((notebook) => realLocation(pageFile(notebook)));
-  // A script that the text names may never run, so only the run can tell if it must be committed.
-  const held = (all: string[]): string[] => [...new Set(all)].filter((f) => repository.holds(f));
+  const held = (all: string[]): string[] =>
+    [...new Set(all)].filter((file) => repository.holds(file));
   const expected = held(notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles)));
-  const certain = held(notebooks.flatMap((notebook) => sourcesOf(notebook, [])));
-  const required = options.dryRun ? expected : certain;
-  await checkCommittable(repository, [...required, ...pages, ...notebooks.map(noJekyllFile)]);
+  const certain = held(notebooks.flatMap(certainSourcesOf));
+  await checkCommittable(repository, [...certain, ...pages, ...notebooks.map(noJekyllFile)]);
   if (options.dryRun) {
     const changedSources = await repository.uncommitted(expected);
     return { dryRun: true, sources: expected, changedSources, pages };

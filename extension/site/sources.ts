@@ -16,6 +16,14 @@ export function sourcesOf(notebook: Notebook, codeFiles: string[]): string[] {
   return [...new Set(files.flatMap((file) => [realLocation(file), realPath(file)]))];
 }
 
+/** The sources that a run is sure to read. Where `eval` is in play, only the run can tell. */
+export function certainSourcesOf(notebook: Notebook): string[] {
+  const maySkip = notebook.chunks.some(({ chunk }) =>
+    chunk.options.some(({ name, value }) => name === "eval" && value !== true),
+  );
+  return sourcesOf(notebook, maySkip ? [] : notebook.codeFiles);
+}
+
 /** Runs a notebook afresh, and leaves in `snapshot` its sources as the run read them. */
 export async function knitSources(
   notebook: Notebook,
