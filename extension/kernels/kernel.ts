@@ -5,6 +5,8 @@ import type { Block, FileSource, Notebook } from "../../server/document/model";
 export interface Kernel {
   /** Takes the notebook's current text. Runs nothing, and keeps the workspace. */
   load(notebook: Notebook): Promise<void>;
+  /** The first block that knitr would refuse before it ran anything. */
+  firstUnreadable?(): UserError | undefined;
   /** Knits a block of the loaded notebook. Rejects with a located UserError if its code fails. */
   run(block: Block, onText?: TextListener): Promise<BlockOutput>;
   /** Joins the blocks' Markdown into the file that `knitr::knit` would write. */
@@ -13,6 +15,8 @@ export interface Kernel {
   runtime(): Promise<Runtime>;
   /** The printed result of the project's `sessioninfo` code, and Node's version if it was used. */
   sessionInfo(): Promise<string>;
+  /** False once one of its processes has ended. */
+  isAlive?(): Promise<boolean>;
   /** Makes the `run` under way reject with Interrupted, or with KernelDied if it will not stop. */
   interrupt(): void;
   /** Ends the kernel's processes and removes its scratch files. */

@@ -15,8 +15,9 @@ encode_message <- function(message) serialize(as_utf8(message), NULL, version = 
 
 # The reply holds one of `value`, `error` and `interrupted`.
 answer_request <- function(request) {
+  operation <- operations[[request$name]]
   tryCatch(
-    list(value = do.call(operations[[request$name]], request$parameters, quote = TRUE)),
+    list(value = allowInterrupts(do.call(operation, request$parameters, quote = TRUE))),
     interrupt = function(condition) list(interrupted = TRUE),
     error = function(condition) list(error = conditionMessage(condition))
   )
@@ -33,3 +34,8 @@ operations$session_info <- function(code) {
   value <- eval(parse(text = code), new.env(parent = globalenv()))
   paste(utils::capture.output(print(value)), collapse = "\n")
 }
+
+# Every evaluation of the notebook's own code goes through here.
+as_user_code <- function(expr) expr
+
+operations$ping <- function() TRUE

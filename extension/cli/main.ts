@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { version } from "../../package.json";
+import { describeError, UserError } from "../../server/document/errors";
+import { UnknownParameter } from "../run/failures";
+import { addBuildCommand } from "./build";
+import { addChunksCommand } from "./chunks";
+import { addLspCommand } from "./lsp";
+import { addPublishCommand } from "./publish";
+import { EXIT_FAILURE, EXIT_USAGE, printError } from "./terminal";
+
+const program = new Command("selvage")
+  .description("Run and publish R Markdown notebooks.")
+  .version(version)
+  .showHelpAfterError('Run "selvage --help" for usage.')
+  .addHelpText("after", '\nSELVAGE_R is the path of the R to use, or "embedded".')
+  .exitOverride();
+
+for (const add of [addBuildCommand, addPublishCommand, addChunksCommand, addLspCommand])
+  add(program);
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+    return;
+  }
+  process.exitCode = error instanceof UnknownParameter ? EXIT_USAGE : EXIT_FAILURE;
+  if (error instanceof UserError) printError(error);
+  else console.error(error);
+  if (process.argv.includes("--json")) {
+    console.log(JSON.stringify({ error: describeError(error, process.cwd()) }));
+  }
+});

@@ -1,0 +1,44 @@
+import fs from "node:fs";
+import path from "node:path";
+import { InvalidArgumentError } from "commander";
+import { describeError, displayPath } from "../../server/document/errors";
+import { isNotebookPath } from "../../server/document/parse";
+
+export const EXIT_FAILURE = 1;
+export const EXIT_USAGE = 2;
+
+export function shown(file: string): string {
+  return displayPath(file, process.cwd());
+}
+
+export function printProgress(message: string): void {
+  console.error(message);
+}
+
+export function printError(error: unknown): void {
+  console.error(describeError(error, process.cwd()));
+}
+
+export function printJson(value: unknown): void {
+  console.log(JSON.stringify(value, undefined, 2));
+}
+
+/** Parses a FILE argument into an absolute path. */
+export function notebookArgument(file: string): string {
+  if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile()) {
+    throw new InvalidArgumentError("There is no such file.");
+  }
+  if (!isNotebookPath(file)) throw new InvalidArgumentError("It is not an .Rmd or .qmd file.");
+  return path.resolve(file);
+}
+
+export function notebookArguments(file: string, earlier: string[] = []): string[] {
+  return [...new Set([...earlier, notebookArgument(file)])];
+}
+
+/** Aborts on the first Ctrl+C, so that work can be undone; a second one ends the process. */
+export function cancellation(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => controller.abort());
+  return controller.signal;
+}

@@ -1,0 +1,78 @@
+import fs from "node:fs";
+import path from "node:path";
+import { UserError } from "../../server/document/errors";
+import type { Notebook, Project } from "../../server/document/model";
+import { startEmbeddedR } from "./embedded/connection";
+import { findR } from "./findR";
+import type { Kernel, KernelSettings } from "./kernel";
+import { KnitrKernel } from "./knitr/knitrKernel";
+import { createPlainKernel } from "./plain/plainKernel";
+import type { RConnection } from "./rConnection";
+import { startSystemR } from "./systemR";
+
+const ENGINES_WITHOUT_R = new Set(["node", "js", "css"]);
+
+/** Real knitr where the notebook needs R and the chosen R has it; else the base-R evaluator. */
+export async function createKernel(
+  notebook: Notebook,
+  settings: KernelSettings,
+  signal?: AbortSignal,
+): Promise<Kernel> {
+  const { knitDirectory } = notebook.project;
+  if (!fs.existsSync(knitDirectory)) {
+    const location = { file: notebook.document.file, line: 1 };
+    throw new UserError(`The knit directory ${knitDirectory} does not exist`, location);
+  }
+  const connect = (): Promise<RConnection> => {
+    const executable = findR(settings.r);
+    const start = { directory: startDirectory(notebook.project) };
+    return executable ? startSystemR(executable, start) : startEmbeddedR(start);
+  };
+  if (!needsR(notebook) || !findR(settings.r)) return createPlainKernel(settings, connect);
+
+  const r = await connect();
+  // A profile can keep R from ever answering.
+  const cancel = (): void => void r.dispose();
+  signal?.addEventListener("abort", cancel);
+  try {
+    const { version, knitr } = await r.request<{ version: string; knitr: string | null }>(
+      "describe",
+    );
+    if (!knitr) return createPlainKernel(settings, async () => r);
+    return new KnitrKernel(settings, r, { r: { version, knitr, path: r.path } });
+  } catch (error) {
+    await r.dispose();
+    throw error;
+  } finally {
+    signal?.removeEventListener("abort", cancel);
+  }
+}
+
+export function needsR({ document, chunks }: Notebook): boolean {
+  const documents = [document, ...chunks.flatMap(({ children }) => children)];
+  return (
+    documents.some(({ blocks }) =>
+      blocks.some((b) => b.kind === "prose" && b.inlines.length > 0),
+    ) ||
+    (document.frontMatter?.params ?? []).some(({ expression }) => expression !== undefined) ||
+    chunks.some(
+      ({ chunk }) =>
+        !ENGINES_WITHOUT_R.has(chunk.engine) ||
+        chunk.options.some(({ value }) => value === undefined),
+    )
+  );
+}
+
+/** R reads its start-up files, and so activates renv, only in the folder where it starts. */
+export function startDirectory({ knitDirectory, root }: Project): string {
+  const has = (folder: string, names: string[]): boolean =>
+    names.some((name) => fs.existsSync(path.join(folder, name)));
+  for (let folder = knitDirectory; ; folder = path.dirname(folder)) {
+    if (has(folder, [".Rprofile", ".Renviron"])) {
+      const isProject = folder === knitDirectory || folder === root;
+      return isProject || has(folder, ["renv.lock", ".git"]) ? folder : knitDirectory;
+    }
+    const isTop = has(folder, [".git", "_workflowr.yml"]) || folder === path.dirname(folder);
+    if (isTop) return knitDirectory;
+  }
+}

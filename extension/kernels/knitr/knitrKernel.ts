@@ -1,0 +1,192 @@
+import fs from "node:fs";
+import path from "node:path";
+import { UserError } from "../../../server/document/errors";
+import type { Block, Notebook } from "../../../server/document/model";
+import {
+  htmlChunkDefaults,
+  Interrupted,
+  KernelDied,
+  type BlockOutput,
+  type Figure,
+  type Kernel,
+  type KernelSettings,
+  type Runtime,
+  type TextListener,
+} from "../kernel";
+import type { NodeSession } from "../node/output";
+import { createNodeSession } from "../node/session";
+import type { RConnection, RValue } from "../rConnection";
+import { createScratchFolder } from "../supervision";
+import { locateFailure, type Failure } from "./locateFailure";
+
+interface RunReply {
+  markdown: string | null;
+  failure: Failure | null;
+  exit: string | null;
+  codeFiles: string[];
+}
+
+/** Runs each block through the real knitr; see r/knitr_session.R. */
+export class KnitrKernel implements Kernel {
+  private readonly scratch = createScratchFolder();
+  private readonly figureRoot = path.join(this.scratch.path, "figures");
+  /** Nested, so that a `fig.path` that starts with `../` stays in the scratch folder. */
+  private readonly figureBase = path.join(this.figureRoot, "a", "b", "c", "d");
+  private readonly figureTimes = new Map<string, number>();
+  private readonly codeFiles = new Set<string>();
+  private notebook!: Notebook;
+  private parseErrors: (string | null)[] = [];
+  private node?: NodeSession;
+
+  constructor(
+    private readonly settings: KernelSettings,
+    private readonly r: RConnection,
+    private readonly description: Runtime,
+  ) {}
+
+  async load(notebook: Notebook): Promise<void> {
+    const previous = this.notebook as Notebook | undefined;
+    this.notebook = notebook;
+    if (!previous) await this.start();
+    if (previous?.document.text === notebook.document.text) return;
+    const blocks = notebook.document.blocks.map((block) => block.lines);
+    this.parseErrors = await this.r.request("knitr_load", { blocks });
+  }
+
+  firstUnreadable(): UserError | undefined {
+    return this.parseError(this.parseErrors.findIndex((error) => error !== null));
+  }
+
+  async run(block: Block, onText?: TextListener): Promise<BlockOutput> {
+    const { notebook, codeFiles } = this;
+    const index = notebook.document.blocks.indexOf(block);
+    const parseError = this.parseError(index);
+    if (parseError) throw parseError;
+    const reply = await this.r.request<RunReply>(
+      "knitr_run",
+      { index: index + 1 },
+      {
+        onText,
+        onQuestion: (question, argument) => this.answer(question, String(argument), onText),
+      },
+    );
+    const read = reply.codeFiles.map((file) => path.resolve(file));
+    for (const file of read) codeFiles.add(file);
+    const figures = this.takeFigures();
+    if (reply.failure) {
+      throw locateFailure(reply.failure, {
+        notebook,
+        block,
+        codeFiles,
+        files: this.settings.files,
+      });
+    }
+    return {
+      markdown: reply.markdown ?? "",
+      figures,
+      codeFiles: read,
+      exit: reply.exit ?? undefined,
+    };
+  }
+
+  async assemble(markdown: string[]): Promise<string> {
+    if (markdown.length === 0) return "";
+    return `${await this.r.request<string>("knitr_assemble", { markdown })}\n`;
+  }
+
+  async runtime(): Promise<Runtime> {
+    return this.description;
+  }
+
+  async sessionInfo(): Promise<string> {
+    const code = this.notebook.project.sessionInfo;
+    if (!code) return "";
+    const text = await this.r.request<string>("session_info", { code });
+    return this.node ? `${text}\n\nNode.js ${process.versions.node}` : text;
+  }
+
+  isAlive(): Promise<boolean> {
+    return this.r.request<boolean>("ping").catch(() => false);
+  }
+
+  interrupt(): void {
+    this.r.interrupt();
+    this.node?.interrupt();
+  }
+
+  async dispose(): Promise<void> {
+    await Promise.all([this.r.dispose(), this.node?.dispose()]);
+    await this.scratch.remove();
+  }
+
+  private async start(): Promise<void> {
+    const { document, project } = this.notebook;
+    fs.mkdirSync(this.figureBase, { recursive: true });
+    const isPage = this.settings.target === "html";
+    await this.r.request("knitr_start", {
+      file: document.file,
+      knit_directory: project.knitDirectory,
+      scratch: this.scratch.path,
+      figures: this.figureBase,
+      page_defaults: isPage ? htmlChunkDefaults(path.basename(document.file)) : null,
+    });
+    const { start = 0, end = 0 } = document.frontMatter?.span ?? {};
+    const overrides = Object.entries(this.settings.params ?? {});
+    await this.r
+      .request("knitr_begin", {
+        front_matter: document.text
+          .slice(start, end)
+          .replace("\uFEFF", "")
+          .split(/\r\n?|\n/),
+        // JSON is YAML, so an override gets the type that the same default would have.
+        params: Object.fromEntries(overrides.map(([name, value]) => [name, JSON.stringify(value)])),
+        seed: project.seed,
+        knit_directory: project.knitDirectory,
+      })
+      .catch((error: unknown) => {
+        if (error instanceof KernelDied || error instanceof Interrupted) throw error;
+        throw new UserError(`in the front matter: ${(error as Error).message}`, {
+          file: document.file,
+          line: 1,
+        });
+      });
+  }
+
+  private parseError(index: number): UserError | undefined {
+    const { file, blocks } = this.notebook.document;
+    const message = this.parseErrors[index];
+    if (!message) return undefined;
+    return new UserError(message, { file, line: blocks[index]?.startLine ?? 1 });
+  }
+
+  private async answer(question: string, argument: string, onText?: TextListener): Promise<RValue> {
+    if (question === "lines") {
+      const text = (this.settings.files.read(path.resolve(argument)) ?? "").replace(/^\uFEFF/, "");
+      return text ? text.replace(/(\r\n?|\n)$/, "").split(/\r\n?|\n/) : [];
+    }
+    const { document, project } = this.notebook;
+    const declared = document.frontMatter?.params ?? [];
+    const defaults = Object.fromEntries(declared.map(({ name, value }) => [name, value]));
+    this.node ??= createNodeSession({
+      directory: project.knitDirectory,
+      seed: project.seed,
+      params: declared.length ? { ...defaults, ...this.settings.params } : undefined,
+    });
+    const { outputs, error } = await this.node.evaluate(argument, onText);
+    return { outputs: outputs.map((output) => ({ ...output })), error };
+  }
+
+  /** The figures written since the last call. They stay, for `include_graphics` to find. */
+  private takeFigures(): Figure[] {
+    const figures: Figure[] = [];
+    for (const name of fs.readdirSync(this.figureRoot, { recursive: true, encoding: "utf8" })) {
+      const file = path.join(this.figureRoot, name);
+      const stats = fs.statSync(file);
+      if (!stats.isFile() || this.figureTimes.get(file) === stats.mtimeMs) continue;
+      this.figureTimes.set(file, stats.mtimeMs);
+      const link = path.relative(this.figureBase, file).split(path.sep).join("/");
+      figures.push({ path: link, content: fs.readFileSync(file) });
+    }
+    return figures;
+  }
+}

@@ -1,0 +1,67 @@
+# Talks to the host over a loopback socket, which leaves stdin and stdout to the notebook.
+# A message is its length in four bytes, then a serialized list.
+
+host <- new.env()
+
+connect_to_host <- function() {
+  host$socket <- socketConnection(
+    "127.0.0.1", host$port,
+    blocking = TRUE, open = "r+b", timeout = 30 * 24 * 3600
+  )
+  writeBin(charToRaw(host$token), host$socket)
+}
+
+# `closeAllConnections()` in a chunk closes ours too, and its number may then be reused.
+host_socket <- function() {
+  current <- tryCatch(getConnection(as.integer(host$socket)), error = function(condition) NULL)
+  if (!identical(attr(current, "conn_id"), attr(host$socket, "conn_id"))) connect_to_host()
+  host$socket
+}
+
+send_to_host <- function(message) {
+  bytes <- encode_message(message)
+  writeBin(c(writeBin(length(bytes), raw(), endian = "big"), bytes), host_socket())
+}
+
+receive_from_host <- function() {
+  socket <- host_socket()
+  # R lets interrupts through while it waits. One that comes now is too late for its request.
+  size <- withCallingHandlers(
+    readBin(socket, "integer", endian = "big"),
+    interrupt = function(condition) tryInvokeRestart("resume")
+  )
+  if (!length(size)) quit(save = "no", runLast = FALSE)
+  unserialize(readBin(socket, "raw", size))
+}
+
+ask_host <- function(question, argument) {
+  suspendInterrupts({
+    send_to_host(list(question = question, argument = argument))
+    reply <- receive_from_host()
+  })
+  if (isTRUE(reply$interrupted)) {
+    signalCondition(structure(list(), class = c("interrupt", "condition")))
+  }
+  reply$answer
+}
+
+# Notebooks are UTF-8 whatever the locale; under `LC_ALL=C`, R would mangle their text.
+use_utf8 <- function() {
+  for (locale in c("C.UTF-8", "en_US.UTF-8", ".UTF-8")) {
+    if (l10n_info()[["UTF-8"]]) break
+    suppressWarnings(Sys.setlocale("LC_CTYPE", locale))
+  }
+}
+
+serve_host <- function() {
+  host$port <- as.integer(Sys.getenv("SELVAGE_KERNEL_PORT"))
+  host$token <- Sys.getenv("SELVAGE_KERNEL_TOKEN")
+  Sys.unsetenv(paste0("SELVAGE_KERNEL_", c("PORT", "TOKEN", "DIRECTORY")))
+  use_utf8()
+  connect_to_host()
+  # Interrupts wait while a message is on its way, so that each request gets exactly one reply.
+  suspendInterrupts(repeat {
+    request <- receive_from_host()
+    send_to_host(answer_request(request))
+  })
+}

@@ -1,0 +1,50 @@
+# Changes functions of R and of packages, in this process only.
+
+rebind <- function(name, value, home) {
+  locked <- bindingIsLocked(name, home)
+  unlockBinding(name, home)
+  assign(name, value, envir = home)
+  if (locked) lockBinding(name, home)
+}
+
+# Replaces a function in its namespace, and the copies that attaching and importing have made.
+replace_function <- function(package, name, replacement) {
+  namespace <- asNamespace(package)
+  homes <- list(namespace)
+  if (package != "base") {
+    attached <- intersect(paste0("package:", package), search())
+    importers <- lapply(getNamespaceUsers(package), function(user) parent.env(asNamespace(user)))
+    homes <- c(homes, lapply(attached, as.environment), importers)
+  }
+  original <- namespace[[name]]
+  for (home in homes) {
+    if (identical(get0(name, home, inherits = FALSE), original)) rebind(name, replacement, home)
+  }
+}
+
+# Makes a function start with `hook(frame)`. Unlike a wrapper, this keeps the calls that warnings
+# name, and what `parent.frame()` and `missing()` give.
+before_function <- function(package, name, hook) {
+  fun <- get0(name, asNamespace(package), mode = "function", inherits = FALSE)
+  if (is.null(fun)) {
+    return(invisible())
+  }
+  body(fun) <- call("{", as.call(list(hook, as.call(list(environment)))), body(fun))
+  replace_function(package, name, fun)
+}
+
+# A copy of a function that finds `overrides` ahead of its own namespace.
+with_overrides <- function(fun, overrides) {
+  scope <- list2env(overrides, parent = environment(fun))
+  as.function(c(formals(fun), body(fun)), envir = scope)
+}
+
+frame_number <- function(frame) Position(function(other) identical(other, frame), sys.frames())
+
+# The function that called the one whose frame is given; NULL at top level.
+caller_of <- function(frame) {
+  parent <- sys.parents()[frame_number(frame)]
+  if (isTRUE(parent > 0)) sys.function(parent)
+}
+
+is_one_of <- function(fun, candidates) any(vapply(candidates, identical, NA, fun))

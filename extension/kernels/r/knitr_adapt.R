@@ -1,0 +1,100 @@
+# The few places where a knit under Selvage is wired differently. None changes what it writes.
+
+adapt_knitr <- function() {
+  stream_printed_text()
+  knitr::knit_hooks$set(evaluate = evaluate_and_follow)
+  knitr::knit_engines$set(node = node_engine)
+  read_code_through_host()
+  accept_pending_figures()
+  # knitr's own cache can serve old results, so `cache = TRUE` must not reach it.
+  fix_options <- knitr_internal("fix_options")
+  replace_function("knitr", "fix_options", function(options) {
+    options$cache <- FALSE
+    fix_options(options)
+  })
+}
+
+# evaluate hands over printed text only after each top-level expression, so tee its sink to the
+# console. A nested sink must not be teed: it would repeat its text in the chunk around it.
+stream_printed_text <- function() {
+  teeing_sink <- function(file = NULL, ..., split = FALSE) {
+    sink(file, ..., split = split || (!is.null(file) && sink.number() == 0))
+  }
+  for (name in c("watchout", "local_persistent_sink_connection")) {
+    fun <- get0(name, asNamespace("evaluate"), inherits = FALSE)
+    if (is.null(fun)) next
+    environment(fun) <- list2env(list(sink = teeing_sink), parent = environment(fun))
+    replace_function("evaluate", name, fun)
+  }
+}
+
+# Keeps `knitting$position` at the expression under way, and streams messages and warnings.
+evaluate_and_follow <- function(input, ..., output_handler = evaluate::new_output_handler()) {
+  outer <- knitting$position
+  on.exit(knitting$position <- outer)
+  knitting$position <- list(code = input, depth = sys.nframe())
+  next_line <- 1
+  output_handler$source <- function(source) {
+    knitting$position$line <- next_line
+    text <- sub("\n$", "", source$src)
+    next_line <<- next_line + 1 + nchar(gsub("[^\n]", "", text))
+    source
+  }
+  stream <- function(text) if (sink.number("message") == 2) cat(text, file = stderr())
+  output_handler$message <- function(condition) stream(conditionMessage(condition))
+  output_handler$warning <- function(condition) {
+    stream(paste0("Warning: ", conditionMessage(condition), "\n"))
+  }
+  evaluate::evaluate(input, ..., output_handler = output_handler)
+}
+
+# The host decodes scripts and children, and knows their unsaved text.
+read_code_through_host <- function() {
+  read_utf8 <- xfun::read_utf8
+  replace_function("xfun", "read_utf8", function(con, ...) {
+    readers <- list(knitr::read_chunk, knitr::knit)
+    is_code <- is_one_of(caller_of(environment()), readers) ||
+      any(vapply(sys.calls(), is_call_to, NA, "get_code"))
+    if (!is_code || !is.character(con) || length(con) != 1 || !file.exists(con)) {
+      return(read_utf8(con, ...))
+    }
+    note_code_file(con)
+    as.character(ask_host("lines", absolute_path(con)))
+  })
+}
+
+# Figures wait in a scratch folder until the run has succeeded, where knitr would not find them.
+accept_pending_figures <- function() {
+  before_function("knitr", "include_graphics", function(frame) {
+    path <- frame$path
+    if (!is.character(path)) {
+      return()
+    }
+    pending <- file.exists(file.path(knitr::opts_knit$get("base.dir"), path))
+    if (any(pending) && all(pending | file.exists(path))) frame$error <- FALSE
+  })
+}
+
+node_engine <- function(options) {
+  result <- if (!isFALSE(options$eval)) ask_host("node", paste(options$code, collapse = "\n"))
+  outputs <- result$outputs
+  if (!is.null(result$error)) {
+    if (!options$error || !options$include) {
+      position <- list(code = options$code, line = result$error$line)
+      stop(errorCondition(result$error$message, position = position))
+    }
+    outputs <- c(outputs, list(list(kind = "text", text = result$error$message)))
+  }
+  hidden <- c(
+    if (identical(options$results, "hide")) c("text", "markdown"),
+    if (isFALSE(options$warning)) "warning"
+  )
+  shown <- lapply(outputs, function(output) {
+    if (output$kind %in% hidden) {
+      return(NULL)
+    }
+    text <- sub("([^\n])$", "\\1\n", output$text)
+    if (output$kind == "markdown") paste0("\n", text) else knitr::sew(text, options)
+  })
+  knitr::engine_output(options, options$code, "", unlist(shown))
+}

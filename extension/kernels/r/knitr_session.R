@@ -1,0 +1,117 @@
+# Real knitr, one block at a time. `knit()` does its own set-up and is kept from undoing it; each
+# block then goes through the two steps of knitr's own loop, `split_file` and `process_group`.
+
+knitting <- new.env()
+
+knitr_internal <- function(name) get(name, envir = asNamespace("knitr"))
+
+enter_knit <- function(file, scratch) {
+  set_up <- with_overrides(knitr::knit, list(
+    on.exit = function(...) NULL,
+    process_file = function(...) ""
+  ))
+  output <- file.path(scratch, "knit.md")
+  set_up(file, output, text = c("```{r}", "```"), quiet = TRUE, envir = globalenv())
+}
+
+define_params <- function(front_matter, overrides) {
+  declared <- knitr::knit_params(as.character(front_matter))
+  if (!length(declared)) {
+    return(invisible())
+  }
+  values <- lapply(declared, `[[`, "value")
+  for (name in names(overrides)) values[name] <- list(yaml::yaml.load(overrides[[name]]))
+  assign("params", values, envir = globalenv())
+}
+
+operations$knitr_start <- function(file, knit_directory, scratch, figures, page_defaults) {
+  setwd(dirname(file))
+  knitr::opts_knit$set(base.dir = figures)
+  if (knit_directory != dirname(file)) knitr::opts_knit$set(root.dir = knit_directory)
+  knitr::opts_chunk$set(error = FALSE)
+  if (!is.null(page_defaults)) {
+    knitr::opts_chunk$set(page_defaults)
+    knitr::opts_knit$set(rmarkdown.pandoc.to = "html", rmarkdown.version = 2)
+  }
+  enter_knit(file, scratch)
+  adapt_knitr()
+  watch_sourcing()
+  NULL
+}
+
+operations$knitr_begin <- function(front_matter, params, seed, knit_directory) {
+  knitr_internal("in_dir")(knit_directory, as_user_code(define_params(front_matter, params)))
+  set.seed(seed)
+  NULL
+}
+
+split_block <- function(lines) {
+  lines <- as.character(lines)
+  split_file <- knitr_internal("split_file")
+  # knitr does not match the fences of a chunk on its first line.
+  is_chunk <- grepl(knitr::knit_patterns$get("chunk.begin"), lines[1])
+  if (is_chunk) split_file(c("", lines))[-1] else split_file(lines)
+}
+
+# Gives, for each block, why knitr cannot read it, or NULL.
+operations$knitr_load <- function(blocks) {
+  sections <- Filter(function(code) is.null(attr(code, "chunk_opts")), knitr::knit_code$get())
+  knitr::knit_code$restore()
+  knitr_internal("dep_list")$restore()
+  knitr_internal("chunk_counter")(reset = TRUE)
+  assign("labels", NULL, envir = knitr_internal(".knitEnv"))
+  knitting$groups <- lapply(blocks, function(lines) {
+    tryCatch(suppressMessages(suppressWarnings(split_block(lines))), error = conditionMessage)
+  })
+  knitting$child_labels <- list()
+  if (length(sections)) knitr::knit_code$set(sections)
+  lapply(knitting$groups, function(groups) if (is.character(groups)) groups)
+}
+
+# Outside a chunk's output, R would hold warnings back until it quits.
+show_warning <- function(condition) {
+  if (getOption("warn") >= 2) {
+    return()
+  }
+  if (getOption("warn") >= 0) cat("Warning:", conditionMessage(condition), "\n", file = stderr())
+  tryInvokeRestart("muffleWarning")
+}
+
+knit_groups <- function(groups) {
+  markdown <- lapply(groups, function(group) as_user_code(knitr_internal("process_group")(group)))
+  paste(unlist(markdown), collapse = "\n")
+}
+
+operations$knitr_run <- function(index) {
+  # Running a child again must not trip over the labels that it registered before.
+  key <- as.character(index)
+  knitr::knit_code$delete(knitting$child_labels[[key]])
+  known <- names(knitr::knit_code$get())
+  directory <- getwd()
+  on.exit({
+    knitting$child_labels[[key]] <- setdiff(names(knitr::knit_code$get()), known)
+    knitr::knit_exit(NULL, NULL)
+    setwd(directory)
+  })
+  failure <- NULL
+  markdown <- tryCatch(
+    withCallingHandlers(
+      knit_groups(knitting$groups[[index]]),
+      warning = show_warning,
+      error = function(condition) failure <<- describe_failure(condition)
+    ),
+    # A stack overflow leaves calling handlers no room.
+    error = function(condition) failure <<- failure %||% list(message = conditionMessage(condition))
+  )
+  exit <- knitr_internal(".knitEnv")$terminate
+  list(
+    markdown = if (is.character(markdown)) markdown,
+    failure = if (!is.character(markdown)) failure,
+    exit = if (!is.null(exit)) paste(exit, collapse = "\n"),
+    codeFiles = take_code_files()
+  )
+}
+
+operations$knitr_assemble <- function(markdown) {
+  paste(as_user_code(knitr::knit_hooks$get("document")(as.character(markdown))), collapse = "\n")
+}

@@ -1,0 +1,68 @@
+# Finds the line of a sourced script at which an error arose. Scripts are parsed again for this,
+# since `keep.source = TRUE` would change how their functions print.
+
+parse_with_lines <- function(file) {
+  tryCatch(parse(file, keep.source = TRUE), error = function(condition) expression())
+}
+
+is_call_to <- function(code, name) is.call(code) && identical(code[[1]], as.name(name))
+
+same_code <- function(left, right) identical(deparse(left), deparse(right))
+
+is_same_call <- function(call) {
+  function(code) is.call(call) && identical(code[[1]], call[[1]]) && same_code(code, call)
+}
+
+# An error of a builtin reaches the handler with the failing call as the last argument.
+raised_call <- function(call) if (is_call_to(call, ".handleSimpleError")) call[[4]][[2]] else call
+
+# The first node under `code` that `wanted` accepts, with the line of the statement that holds it.
+find_node <- function(code, wanted, line = NULL) {
+  if (is.call(code) && wanted(code)) {
+    return(list(node = code, line = line))
+  }
+  references <- if (is.expression(code) || is_call_to(code, "{")) attr(code, "srcref")
+  for (index in seq_along(code)) {
+    if (!is.call(code[[index]])) next
+    found <- find_node(code[[index]], wanted, references[[index]][1] %||% line)
+    if (!is.null(found)) {
+      return(found)
+    }
+  }
+}
+
+locate_in_function <- function(fun, inner_call, scripts) {
+  defines <- function(code) is_call_to(code, "function") && same_code(code[[3]], body(fun))
+  for (file in names(scripts)) {
+    definition <- find_node(scripts[[file]], defines)
+    if (is.null(definition)) next
+    statement <- find_node(definition$node[[3]], is_same_call(inner_call), definition$line)
+    return(list(file = file, line = statement$line %||% definition$line))
+  }
+}
+
+locate_in_source_call <- function(frame, scripts) {
+  file <- frame$ofile %||% frame$file
+  if (!is.character(file) || !is.numeric(frame$i)) {
+    return(NULL)
+  }
+  file <- absolute_path(if (is.null(frame$owd)) file else basename(file))
+  line <- attr(scripts[[file]], "srcref")[[frame$i]][1]
+  if (!is.null(line)) list(file = file, line = line)
+}
+
+# Call this from a calling handler. It gives the innermost place, with its `depth`, or NULL.
+locate_in_scripts <- function(calls, functions) {
+  scripts <- sapply(as.character(code_files$all), parse_with_lines, simplify = FALSE)
+  for (depth in rev(seq_len(length(calls) - 1))) {
+    fun <- functions[[depth]]
+    found <- if (is_one_of(fun, list(source, sys.source))) {
+      locate_in_source_call(sys.frame(depth), scripts)
+    } else if (!is.primitive(fun) && identical(topenv(environment(fun)), globalenv())) {
+      locate_in_function(fun, raised_call(calls[[depth + 1]]), scripts)
+    }
+    if (!is.null(found)) {
+      return(c(found, depth = depth))
+    }
+  }
+}

@@ -1,0 +1,48 @@
+// Each folder of notebooks/ is a case: `build --to md` must write what knitr itself writes.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { describe, test } from "node:test";
+import { cranLibrary, makeProject } from "../../support/project";
+
+const cases = path.join(__dirname, "notebooks");
+
+function copyOf(name) {
+  const project = makeProject();
+  fs.cpSync(path.join(cases, name), project.root, { recursive: true });
+  return project;
+}
+
+function figuresOf(project) {
+  return project.exists("figure") ? fs.readdirSync(project.path("figure")).sort() : [];
+}
+
+for (const [which, env] of Object.entries({ machine: {}, CRAN: { R_LIBS: cranLibrary } })) {
+  describe(`with the ${which} knitr`, () => {
+    for (const name of fs.readdirSync(cases)) {
+      test(`${name} knits as in knitr`, async () => {
+        const [ours, oracle] = [copyOf(name), copyOf(name)];
+        const notebook = ours.exists("n.qmd") ? "n.qmd" : "n.Rmd";
+        const [built, expected] = await Promise.all([
+          ours.selvage(["build", notebook, "--to", "md"], env),
+          oracle.knit(notebook, env),
+        ]);
+        assert.equal(built.code, 0, built.stderr);
+        assert.equal(ours.read("n.md"), expected);
+        assert.deepEqual(figuresOf(ours), figuresOf(oracle));
+        assert.ok(!ours.exists("cache"), "knitr's own cache stays off");
+      });
+    }
+  });
+}
+
+test("the two libraries hold different versions of knitr", async () => {
+  const project = makeProject({ "n.Rmd": "`r 1`" });
+  const runtime = async (env) => {
+    const { stdout } = await project.selvage(["build", "n.Rmd", "--to", "md", "--json"], env);
+    return JSON.parse(stdout).notebooks[0].runtime;
+  };
+  const [machine, cran] = [await runtime({}), await runtime({ R_LIBS: cranLibrary })];
+  assert.match(cran, /^R [\d.]+, knitr [\d.]+$/);
+  if (process.env.CI) assert.notEqual(machine, cran);
+});
