@@ -30,14 +30,13 @@ interface Site {
 
 /** Applies what R code does to the knit: the scripts it reads and the options it sets. */
 export function followCode(code: CodeLine[], scope: Scope): void {
+  if (scope.certainty === "never") return;
   const excerpt = joinLines(code);
   const { state } = scope;
-  const runs = scope.certainty !== "never";
-  if (runs) state.noteCode(excerpt.text);
+  state.noteCode(excerpt.text);
   for (const call of findKnitCalls(excerpt.text)) {
     const isSure = scope.certainty === "sure" && !call.isConditional;
     const site = { call, excerpt, scope, isSure };
-    if (!runs) continue;
     if (call.name === "read_chunk") readChunk(site);
     else if (call.name.endsWith("source")) source(site);
     else if (call.name === "knit_child") knitChild(site);

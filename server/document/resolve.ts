@@ -137,7 +137,11 @@ function followChildren(
       // The chunk's options are the defaults of its child's chunks.
       const error = findOption(chunk, "error");
       const inside = error && error.value !== false ? "maybe" : reached;
+      const outerDefault = state.runsByDefault;
+      const setsEval = findOption(chunk, "eval") !== undefined;
+      if (setsEval) state.runsByDefault = reached;
       followDocument(state, child, { ...inclusion, reached: inside, parents });
+      if (setsEval) state.runsByDefault = outerDefault;
     }
   }
 }
