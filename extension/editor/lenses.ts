@@ -1,0 +1,43 @@
+import * as vscode from "vscode";
+import { chunksRequest } from "../../server/document/protocol";
+import { notebookFilter } from "./documents";
+import type { LazyClient } from "./languageClient";
+import { hasNeighbour } from "./neighbours";
+
+export function registerLenses(client: LazyClient): vscode.Disposable {
+  const changed = new vscode.EventEmitter<void>();
+  const provider: vscode.CodeLensProvider = {
+    onDidChangeCodeLenses: changed.event,
+    async provideCodeLenses(document, token) {
+      if (!vscode.workspace.getConfiguration("selvage", document).get("lenses")) return [];
+      const server = await client.started();
+      const uri = server.code2ProtocolConverter.asUri(document.uri);
+      const { chunks } = await server.sendRequest(chunksRequest, { uri }, token);
+      return chunks.flatMap(({ startLine }) => lensesAt(document, startLine));
+    },
+  };
+  return vscode.Disposable.from(
+    changed,
+    vscode.languages.registerCodeLensProvider(notebookFilter, provider),
+    vscode.extensions.onDidChange(() => changed.fire()),
+    vscode.workspace.onDidChangeConfiguration((event) => {
+      if (event.affectsConfiguration("selvage.lenses")) changed.fire();
+    }),
+  );
+}
+
+function lensesAt(document: vscode.TextDocument, line: number): vscode.CodeLens[] {
+  const prefix = hasNeighbour(document.languageId) ? "Selvage: " : "";
+  const lens = (title: string, command: string, tooltip: string): vscode.CodeLens =>
+    new vscode.CodeLens(new vscode.Range(line - 1, 0, line - 1, 0), {
+      title: prefix + title,
+      command,
+      tooltip,
+      arguments: [document.uri, line],
+    });
+  return [
+    lens("Run chunk", "selvage.runChunk", "Run this chunk with Selvage"),
+    lens("Run above", "selvage.runAbove", "Run everything above this chunk with Selvage"),
+    lens("Run all", "selvage.runAll", "Run the whole notebook with Selvage"),
+  ];
+}

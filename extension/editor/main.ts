@@ -1,0 +1,26 @@
+import * as vscode from "vscode";
+import { registerCommands } from "./commands";
+import { createLanguageClient } from "./languageClient";
+import { registerLenses } from "./lenses";
+import { registerKeyContexts } from "./neighbours";
+import { Notebooks } from "./notebooks";
+import { registerStatusBar } from "./statusBar";
+
+let shutDown: (() => Promise<unknown>) | undefined;
+
+// Activation starts neither R nor git: only commands do, and only in a trusted workspace.
+export function activate(context: vscode.ExtensionContext): void {
+  const notebooks = new Notebooks();
+  const client = createLanguageClient();
+  shutDown = () => Promise.allSettled([notebooks.dispose(), client.dispose()]);
+  context.subscriptions.push(
+    registerCommands(notebooks),
+    registerLenses(client),
+    registerKeyContexts(),
+    registerStatusBar(notebooks),
+  );
+}
+
+export async function deactivate(): Promise<void> {
+  await shutDown?.();
+}

@@ -1,0 +1,109 @@
+import * as vscode from "vscode";
+import type { UserError } from "../../server/document/errors";
+import { Interrupted } from "../kernels/kernel";
+import { NotebookSession } from "../run/session";
+import { editorFiles } from "./documents";
+import { showFailure } from "./messages";
+import { PreviewPanel } from "./preview/panel";
+import { chosenR } from "./rSetting";
+import { RunDiagnostics } from "./runDiagnostics";
+import { offerToSaveScripts } from "./saving";
+
+/** A notebook's session, and all that the editor shows of it. */
+export class OpenNotebook {
+  preview?: PreviewPanel;
+  private readonly diagnostics = new RunDiagnostics();
+  private subscription: { dispose(): void };
+  /** The error of the last run, where it belongs to no block: bad configuration, for one. */
+  private otherError?: UserError;
+  private disposed = false;
+
+  static async open(uri: vscode.Uri, onChange: () => void): Promise<OpenNotebook> {
+    const r = chosenR(uri);
+    return new OpenNotebook(uri, r, await openSession(uri, r), onChange);
+  }
+
+  private constructor(
+    readonly uri: vscode.Uri,
+    private r: string | undefined,
+    public session: NotebookSession,
+    private readonly onChange: () => void,
+  ) {
+    this.subscription = session.onChange(() => this.changed());
+  }
+
+  /** Runs the text as it is now, and reports a failure. */
+  async run(action: (session: NotebookSession) => Promise<UserError | undefined>): Promise<void> {
+    await this.followRSetting();
+    const { session } = this;
+    this.otherError = undefined;
+    session.update();
+    if (!(await offerToSaveScripts(session.notebook))) return;
+    if (this.disposed || session !== this.session) return;
+    const error = await action(session);
+    if (this.disposed || session !== this.session) return;
+    if (error && !(error instanceof Interrupted)) {
+      if (!session.views().some((view) => view.error)) this.otherError = error;
+      showFailure(error);
+    }
+    this.changed();
+  }
+
+  /** Takes in edits and file changes. */
+  update(): void {
+    this.otherError = undefined;
+    this.session.update();
+  }
+
+  /** Replaces the session if another R has been chosen. */
+  async followRSetting(): Promise<void> {
+    const r = chosenR(this.uri);
+    if (r === this.r) return;
+    const next = await openSession(this.uri, r);
+    if (this.disposed || r === this.r || r !== chosenR(this.uri)) return next.dispose();
+    const previous = this.session;
+    this.subscription.dispose();
+    this.r = r;
+    this.session = next;
+    this.subscription = next.onChange(() => this.changed());
+    this.update();
+    await previous.dispose();
+  }
+
+  /** Opens the preview beside the text, leaving the focus where it is. */
+  showPreview(): void {
+    if (this.preview) return this.preview.reveal();
+    this.preview = new PreviewPanel(this.uri, () => this.session, {
+      onFocusChange: this.onChange,
+      onClose: () => {
+        this.preview = undefined;
+        this.onChange();
+      },
+    });
+  }
+
+  async dispose(): Promise<void> {
+    this.disposed = true;
+    this.subscription.dispose();
+    this.diagnostics.dispose();
+    this.preview?.dispose();
+    await this.session.dispose();
+  }
+
+  private changed(): void {
+    const errors = this.session
+      .views()
+      .map((view) => (view.state === "failed" ? view.error : undefined));
+    this.diagnostics.show(
+      [...errors, this.otherError].filter(
+        (error): error is UserError => error !== undefined && !(error instanceof Interrupted),
+      ),
+    );
+    this.preview?.refresh();
+    this.onChange();
+  }
+}
+
+function openSession(uri: vscode.Uri, r: string | undefined): Promise<NotebookSession> {
+  return NotebookSession.open(uri.fsPath, { r, files: editorFiles });
+}

@@ -1,0 +1,102 @@
+import { displayPath } from "../../../server/document/errors";
+import type { Chunk, Notebook } from "../../../server/document/model";
+import { Interrupted } from "../../kernels/kernel";
+import type { BlockState, BlockView } from "../../run/results";
+import { renderMarkdown } from "../../site/markdown";
+
+const stateNames: Record<BlockState, string> = {
+  "not-run": "Not run",
+  queued: "Queued",
+  running: "Running",
+  fresh: "Up to date",
+  stale: "Stale",
+  failed: "Failed",
+};
+
+/** How much streamed text is shown, so that a chunk which prints without end stays cheap. */
+const liveTextLimit = 20_000;
+
+/** A chunk with its state, code and output; for prose, just the error of its inline code. */
+export function renderBlock(
+  notebook: Notebook,
+  view: BlockView,
+  resolveImage: (path: string) => string | undefined,
+): string {
+  const { block, state } = view;
+  const markdown = block.kind === "chunk" ? chunkMarkdown(notebook, block, view) : "";
+  const isOld = showsOutput(view) && state !== "fresh";
+  return [
+    `<section class="preview-chunk" data-state="${state}" data-line="${block.startLine}">`,
+    renderHeader(view),
+    `<div class="preview-body${isOld ? " preview-old" : ""}">`,
+    renderMarkdown(markdown, { resolveImage }),
+    "</div>",
+    renderLiveText(view),
+    renderError(notebook, view),
+    "</section>",
+  ].join("");
+}
+
+function renderHeader({ block, state, reason, milliseconds, error }: BlockView): string {
+  const label = block.kind === "chunk" ? block.label : "inline code";
+  const name =
+    state === "failed" && error instanceof Interrupted ? "Interrupted" : stateNames[state];
+  let note = state === "stale" ? reason : undefined;
+  if (state === "fresh" && milliseconds !== undefined) note = formatDuration(milliseconds);
+  return [
+    '<div class="preview-header">',
+    `<button class="preview-label" data-reveal="block" title="Go to line ${block.startLine}">${escapeHtml(label)}</button>`,
+    note ? `<span class="preview-note">${escapeHtml(note)}</span>` : "",
+    `<span class="preview-state">${name}</span>`,
+    "</div>",
+  ].join("");
+}
+
+/** Old output stays while its chunk reruns, which keeps the page still, until new text comes. */
+function showsOutput({ output, state, liveText }: BlockView): boolean {
+  return output !== undefined && state !== "failed" && !(state === "running" && liveText);
+}
+
+function chunkMarkdown(notebook: Notebook, chunk: Chunk, view: BlockView): string {
+  if (view.output && showsOutput(view)) return removeIndent(view.output.markdown, chunk.indent);
+  const { code } = notebook.chunks.find((resolved) => resolved.chunk === chunk) ?? chunk;
+  const text = code.map((line) => line.text).join("\n");
+  if (!text.trim()) return "";
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = "`".repeat(longest + 1);
+  const language = chunk.engine === "node" ? "js" : chunk.engine.replace(/\W/g, "");
+  return `${fence}${language}\n${text}\n${fence}`;
+}
+
+/** knitr indents output as its chunk is indented; here the slot already stands at that depth. */
+function removeIndent(markdown: string, indent: string): string {
+  const blank = indent.trimEnd();
+  const strip = (line: string): string =>
+    line.startsWith(indent) ? line.slice(indent.length) : line.trimEnd() === blank ? "" : line;
+  return indent ? markdown.split("\n").map(strip).join("\n") : markdown;
+}
+
+function renderLiveText({ state, liveText }: BlockView): string {
+  if (!liveText?.trim() || (state !== "running" && state !== "failed")) return "";
+  const notice = liveText.length > liveTextLimit ? "[Earlier output is not shown.]\n" : "";
+  return `<pre class="preview-live">${notice}${escapeHtml(liveText.slice(-liveTextLimit))}</pre>`;
+}
+
+function renderError({ project }: Notebook, { state, error }: BlockView): string {
+  if (state !== "failed" || !error || error instanceof Interrupted) return "";
+  const { location } = error;
+  const place = location && `${displayPath(location.file, project.root)}:${location.line}`;
+  const link = place ? `<button data-reveal="error">${escapeHtml(place)}</button>` : "";
+  return `<div class="preview-error" role="alert">${link}<span>${escapeHtml(error.message)}</span></div>`;
+}
+
+function formatDuration(milliseconds: number): string {
+  if (milliseconds < 1000) return `${Math.round(milliseconds)} ms`;
+  const seconds = Math.round(milliseconds / 1000);
+  if (seconds < 60) return `${(milliseconds / 1000).toFixed(1)} s`;
+  return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}
+
+function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}

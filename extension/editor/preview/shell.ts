@@ -1,0 +1,32 @@
+import { randomBytes } from "node:crypto";
+
+/** Only the script with the nonce runs. Inline styles stay, because tables and plots need them. */
+export function contentSecurityPolicy(source: string, nonce?: string): string {
+  return [
+    "default-src 'none'",
+    `img-src ${source} https: data: blob:`,
+    `style-src ${source} 'unsafe-inline'`,
+    `font-src ${source} data:`,
+    `script-src ${nonce ? `'nonce-${nonce}'` : "'none'"}`,
+    "form-action 'none'",
+  ].join("; ");
+}
+
+/** The empty page that the preview's script fills. `media` is the address of dist/media. */
+export function previewShell(source: string, media: string): string {
+  const nonce = randomBytes(16).toString("hex");
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${contentSecurityPolicy(source, nonce)}; base-uri 'none'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="stylesheet" href="${media}/page.css">
+<link rel="stylesheet" href="${media}/preview.css">
+</head>
+<body class="selvage-preview">
+<main class="selvage-page"></main>
+<script nonce="${nonce}" src="${media}/preview.js"></script>
+</body>
+</html>`;
+}
