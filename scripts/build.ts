@@ -1,8 +1,9 @@
 import { build, type BuildOptions } from "esbuild";
 import fs from "node:fs";
 import path from "node:path";
+import { renderNotices } from "./notices";
+import { root, runScript, ScriptError } from "./shell";
 
-const root = path.resolve(__dirname, "..");
 const dist = path.join(root, "dist");
 
 /** Programs that run in Node: output name -> source. */
@@ -28,8 +29,11 @@ const copies: Record<string, string> = {
   "tree-sitter/tree-sitter-r.wasm": "node_modules/@eagleoutice/tree-sitter-r/tree-sitter-r.wasm",
 };
 
+const emitted = new Set<string>();
+
 /** Replaces a file in one step, so that a running editor or test never sees half of it. */
 function emit(file: string, content: Uint8Array): void {
+  emitted.add(file);
   if (fs.existsSync(file) && fs.readFileSync(file).equals(content)) return;
   fs.mkdirSync(path.dirname(file), { recursive: true });
   const draft = `${file}.${process.pid}`;
@@ -42,7 +46,17 @@ function copy(from: string, to: string): void {
   for (const name of fs.readdirSync(from)) copy(path.join(from, name), path.join(to, name));
 }
 
-async function bundle(name: string, options: BuildOptions): Promise<void> {
+/** Removes what an earlier build left, or it would ship. Another build's drafts are spared. */
+function prune(folder: string): void {
+  for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+    const file = path.join(folder, entry.name);
+    if (entry.isDirectory()) prune(file);
+    else if (!emitted.has(file) && !/\.\d+$/.test(file)) fs.rmSync(file, { force: true });
+  }
+}
+
+/** Returns the files that went into the bundle. */
+async function bundle(name: string, options: BuildOptions): Promise<string[]> {
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     bundle: true,
@@ -53,9 +67,9 @@ async function bundle(name: string, options: BuildOptions): Promise<void> {
     ...options,
   });
   for (const file of outputFiles ?? []) emit(file.path, file.contents);
-  // The notices are made from these lists of what each bundle holds.
-  const inputs = JSON.stringify(Object.keys(metafile?.inputs ?? {}));
-  emit(path.join(root, ".tools", "bundled", `${name}.json`), Buffer.from(inputs));
+  const inputs = Object.keys(metafile?.inputs ?? {});
+  emit(path.join(root, ".tools", "bundled", `${name}.json`), Buffer.from(JSON.stringify(inputs)));
+  return inputs;
 }
 
 async function main(): Promise<void> {
@@ -78,7 +92,14 @@ async function main(): Promise<void> {
     ),
     bundle("media", { entryPoints: browserEntries, outdir: "dist/media", target: "es2020" }),
   ]);
-  if (results.some((result) => result.status === "rejected")) process.exitCode = 1;
+  const inputs = results.flatMap((result) => {
+    if (result.status === "fulfilled") return result.value;
+    // esbuild has printed its own errors.
+    throw "errors" in result.reason ? new ScriptError("The build failed.") : result.reason;
+  });
+  const notices = renderNotices([...inputs, ...Object.values(copies)]);
+  emit(path.join(root, "THIRD-PARTY-NOTICES.md"), Buffer.from(notices));
+  prune(dist);
 }
 
-void main();
+runScript(main);

@@ -10,6 +10,10 @@ import { announce, run, runScript, runSibling, ScriptError } from "./shell";
 /** A backstop for a test file that hangs, in milliseconds. */
 const fileTimeout = 10 * 60_000;
 
+/** Most test files keep several processes busy, and an editor that is starved times out. */
+const cores = os.availableParallelism();
+const concurrency = cores <= 2 ? cores : Math.ceil(cores / 2);
+
 function findTests(patterns: string[]): string[] {
   const all = listWorkingFiles().filter((file) => /^test\/.*\.test\.ts$/.test(file));
   const parts = patterns.map((pattern) => pattern.replaceAll("\\", "/").replace(/^\.\//, ""));
@@ -34,7 +38,7 @@ runScript(() => {
       "--import=tsx",
       "--test",
       "--test-reporter=spec",
-      `--test-concurrency=${os.availableParallelism()}`,
+      `--test-concurrency=${concurrency}`,
       `--test-timeout=${fileTimeout}`,
       ...files,
     ],
