@@ -16,6 +16,8 @@ export class GitTransaction {
   private readonly indexFile: string;
   private tagRef?: string;
   private tip?: string;
+  /** The tree of a commit that was begun, but is not known to have been made. */
+  private pendingTree?: string;
 
   private constructor(
     private readonly repository: Repository,
@@ -45,15 +47,14 @@ export class GitTransaction {
     if (head !== this.tip || branchRef !== this.branchRef) {
       throw new UserError("Another git command moved HEAD while publishing. Publish again.");
     }
+    this.pendingTree = tree;
     try {
       await this.git(["commit", "--cleanup=whitespace", "--file=-"], { input: `${message}\n` });
     } catch (error) {
-      // Git may have been stopped in a post-commit hook, with the commit already made.
-      const made = await repository.ask(["rev-parse", "--quiet", "--verify", "HEAD^{tree}"]);
-      if (made === tree) this.tip = await repository.head();
       throw error instanceof GitFailure ? await this.explainRefusal(error, message) : error;
     }
-    this.tip = await repository.head();
+    this.tip = await repository.run(["rev-parse", "HEAD"]);
+    this.pendingTree = undefined;
     await this.adoptHookChanges(tree);
     return this.tip;
   }
@@ -76,8 +77,12 @@ export class GitTransaction {
   }
 
   async rollBack(): Promise<void> {
-    const { repository, branchRef, start, tip } = this;
+    const { repository, branchRef, start, pendingTree } = this;
     fs.rmSync(this.indexFile, { force: true });
+    // Git may have been stopped in a post-commit hook, with the commit already made.
+    const isMade =
+      pendingTree && pendingTree === (await repository.ask(["rev-parse", "HEAD^{tree}"]));
+    const tip = isMade ? await repository.head() : this.tip;
     if (this.tagRef) await repository.run(["update-ref", "-d", this.tagRef]);
     if (!tip || tip === start) return;
     // Naming the old value keeps a commit that someone else has made since.

@@ -12,6 +12,7 @@ export function images(markdown: MarkdownIt): void {
   markdown.inline.ruler.before("image", "unescaped_image", readUnescapedImage);
   markdown.inline.ruler.push("image_attributes", readImageAttributes);
   markdown.core.ruler.push("figures", markFigures);
+  markdown.core.ruler.push("html_captions", renderHtmlCaptions);
 }
 
 export function encodePath(path: string): string {
@@ -75,15 +76,24 @@ function markFigures(state: StateCore): void {
   });
 }
 
+/** knitr leaves `fig.cap` as Markdown inside the HTML of a figure. */
+function renderHtmlCaptions({ tokens, md, env }: StateCore): void {
+  for (const token of tokens) {
+    if (token.type !== "html_block" || /^\s*<(script|style|pre)/i.test(token.content)) continue;
+    token.content = token.content.replace(/<p class="caption">([^]*?)<\/p>/g, (_, text: string) =>
+      defaultCaption.test(text) ? "" : `<p class="caption">${md.renderInline(text, env)}</p>`,
+    );
+  }
+}
+
 // Comments and scripts are matched only so that what they hold is passed over.
 const imageMarkup =
-  /<!--[^]*?-->|<(script|style|textarea)\b[^]*?<\/\1>|<p class="caption">plot of chunk [^<]*<\/p>|<(?:img|embed)\s(?:"[^"]*"|'[^']*'|[^"'>])*>/gi;
+  /<!--[^]*?-->|<(script|style|textarea)\b[^]*?<\/\1>|<(?:img|embed)\s(?:"[^"]*"|'[^']*'|[^"'>])*>/gi;
 const tagAttribute = /([^\s=]+)\s*=\s*("[^"]*"|'[^']*'|[^\s>]+)/g;
 
-/** Points every local image of rendered HTML at its address, and drops knitr's default captions. */
+/** Points every local image of rendered HTML at its address. */
 export function resolveImages(html: string, resolve?: ImageResolver): string {
   return html.replace(imageMarkup, (markup) => {
-    if (markup.startsWith("<p ")) return "";
     if (!/^<(img|embed)/i.test(markup)) return markup;
     return markup.replace(tagAttribute, (attribute, name: string, value: string) => {
       if (name.toLowerCase() !== "src") return attribute;

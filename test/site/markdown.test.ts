@@ -62,7 +62,7 @@ test("only an author's caption is shown as one", () => {
   const figure = (text) =>
     `<div class="figure">\n<img src="x.png" alt="${text}" />\n<p class="caption">${text}</p>\n</div>`;
   assert.doesNotMatch(renderMarkdown(figure("plot of chunk x")), /caption/);
-  assert.equal(renderMarkdown(figure("Mine")), figure("Mine"));
+  assert.match(renderMarkdown(figure("A & *b*")), /"caption">A &amp; <em>b<\/em><\/p>/);
   assert.match(renderMarkdown("![](a.png){width=50%}"), /style="width:50%;"><\/p>/);
 });
 

@@ -100,6 +100,12 @@ describe("a publish that fails changes nothing", { concurrency: 3 }, () => {
     assert.deepEqual(subjects(project), ["Build site.", "Publish a.Rmd", "Old site", "Start"]);
   });
 
+  test("git is stopped after it has made a commit", async () => {
+    const project = makeSite();
+    addHook(project, "post-commit", "kill $PPID");
+    await assertRefused(project, /nothing was published/);
+  });
+
   test("a cancel between the commits, where there was no commit before", async () => {
     const project = makeProject(siteFiles);
     project.initGit();
