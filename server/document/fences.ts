@@ -38,7 +38,26 @@ export function groupLines(lines: CodeLine[], problems: Problem[]): Group[] {
     groups.push({ lines: lines.slice(start, end), header, closed });
     start = end;
   }
+  reportChunksInCodeBlocks(groups, problems);
   return groups;
+}
+
+/** A longer plain fence around a chunk looks as if it kept the chunk from running. It does not. */
+function reportChunksInCodeBlocks(groups: Group[], problems: Problem[]): void {
+  let open = "";
+  for (const { header, lines } of groups) {
+    if (!header) {
+      for (const { text } of lines) {
+        const [, backticks, info] = /^[\t >]*(```+)([^`]*)$/.exec(text) ?? [];
+        if (!backticks) continue;
+        if (!open) open = backticks;
+        else if (backticks.length >= open.length && !info?.trim()) open = "";
+      }
+    } else if (open.length > header.fence.length - header.indent.length) {
+      const message = `knitr runs this chunk; to only show it, open the block with ${open}{verbatim}`;
+      problems.push(problemAt(placeOfLine(lines[0]!), "warning", "chunk-in-code-block", message));
+    }
+  }
 }
 
 function readHeader(text: string): Header | undefined {
@@ -54,16 +73,22 @@ function findChunkEnd(
   fence: string,
   problems: Problem[],
 ): { end: number; closed: boolean } {
+  // knitr does not note the fence of a chunk on the first line, so any fence closes that one.
+  let acceptsAnyFence = start === 0;
   let matchFollows = false;
   for (let index = start + 1; index < lines.length; index++) {
     const line = lines[index]!;
     if (line.text.startsWith(`${fence}{`) && chunkBegin.test(line.text)) {
       return { end: index, closed: false };
     }
+    if (acceptsAnyFence && chunkBegin.test(line.text)) {
+      acceptsAnyFence = false;
+      const message = "knitr fails on a header inside a chunk on line 1; add a blank line above it";
+      problems.push(problemAt(placeOfLine(line), "warning", "nested-header", message));
+    }
     const closing = chunkEnd.exec(line.text)?.[1];
     if (closing === undefined) continue;
-    // knitr does not note the fence of a chunk on the first line, so any fence closes that one.
-    if (closing === fence || start === 0) return { end: index + 1, closed: true };
+    if (closing === fence || acceptsAnyFence) return { end: index + 1, closed: true };
     matchFollows ||= closesBeforeNextChunk(lines, index + 1, fence);
     if (matchFollows) continue;
     const message =

@@ -18,7 +18,8 @@ export function isBlank(text: string): boolean {
 }
 
 export function sliceLine(line: CodeLine, start: number, end?: number): CodeLine {
-  return { ...line, text: line.text.slice(start, end), offset: line.offset + start };
+  const { file, offset, text } = line;
+  return { file, line: line.line, offset: offset + start, text: text.slice(start, end) };
 }
 
 export function placeOfLine({ file, line, offset, text }: CodeLine): Place {
@@ -48,7 +49,7 @@ export function joinLines(lines: CodeLine[]): Excerpt {
     starts.push(length);
     length += line.text.length + 1;
   }
-  const locate = (position: number): CodeLine => {
+  const locate = (position: number): Omit<CodeLine, "text"> => {
     let [low, high] = [0, lines.length - 1];
     while (low < high) {
       const middle = Math.ceil((low + high) / 2);
@@ -57,7 +58,7 @@ export function joinLines(lines: CodeLine[]): Excerpt {
     }
     const line = lines[low]!;
     const column = Math.max(0, Math.min(position - starts[low]!, line.text.length));
-    return { ...line, offset: line.offset + column };
+    return { file: line.file, line: line.line, offset: line.offset + column };
   };
   return {
     text: lines.map((line) => line.text).join("\n"),

@@ -29,7 +29,8 @@ export function parseDocument(text: string, file: string): Document {
     };
     if (!header) return { kind: "prose", ...base, inlines: findInlineCode(lines) };
     const chunk = readChunk(group, header, problems);
-    return { ...base, ...chunk, label: chunk.label || `unnamed-chunk-${++unnamedCount}` };
+    chunk.label ||= `unnamed-chunk-${++unnamedCount}`;
+    return Object.assign(chunk, base);
   });
   const first = groups[0];
   const frontMatter = first && !first.header ? readFrontMatter(first.lines, problems) : undefined;
