@@ -50,6 +50,8 @@ export const forTests: Requirement[] = [
   rPackage("DBI"),
   rPackage("RSQLite"),
   rPackage("R6"),
+  rPackage("jsonlite"),
+  program("ps", "procps"),
   { name: "Chromium", packages: ["chromium"], isPresent: () => findChromium() !== undefined },
   fonts,
 ];
