@@ -59,7 +59,11 @@ const header = fc
   .map((parts) => `{${parts.join("")}}`);
 const pipeLines = oneOf(
   ...[[], [], [], ["#| label: p@"], ["#| echo: false", "#| id: 'i@'", ""], ["#|label: no@"]],
-  ...[["#| c@, echo=FALSE,", "#| eval=TRUE"], ["//| label: j@"], ["#| eval: !expr x > 1", "", ""]],
+  ...[
+    ["#| c@, echo=FALSE,", "#| eval=TRUE", ""],
+    ["//| label: j@"],
+    ["#| eval: !expr x > 1", "", ""],
+  ],
 );
 const bodyLine = oneOf("x <- 1", "x <- 1", "", "  y", "> z", 's <- "```"', "#| late: 1", "<<a>>");
 const strayLine = oneOf("```", "````", "  ```", "``` ", "```{r}", "````{r}", "```r", "```{=html}");
