@@ -2,7 +2,7 @@
 
 export function toEmbeddedPath(file: string): string {
   return /^[a-z]:[\\/]/i.test(file)
-    ? `/${file[0].toUpperCase()}${file.slice(1).replaceAll("\\", "/")}`
+    ? `/${file.charAt(0).toUpperCase()}${file.slice(1).replaceAll("\\", "/")}`
     : file;
 }
 

@@ -19,7 +19,7 @@ import { findCode, splitNames, type Script } from "./chunkCode";
 import { renderChunk, type Item, type Result } from "./chunkMarkdown";
 import { assetItems, nodeItems } from "./engines";
 import { completeOptions, EVALUATED_AFTER, needsKnitr, type Options } from "./options";
-import { chunkDefaults, rootDirectory, type RSession } from "./rSession";
+import { chunkDefaults, rootDirectory, type Failure, type RSession } from "./rSession";
 
 export interface RunHost {
   notebook: Notebook;
@@ -84,7 +84,7 @@ export class BlockRun {
       position = span.end;
     }
     markdown += copyUpTo(prose.span.end);
-    const ended = /[\r\n]/.test(text[prose.span.end - 1]);
+    const ended = /[\r\n]/.test(text.charAt(prose.span.end - 1));
     return (ended ? markdown.slice(0, -1) : markdown).replace(/^\uFEFF/, "");
   }
 
@@ -152,9 +152,7 @@ export class BlockRun {
     };
     if (!options.eval) return source;
     if (engine === "js" || engine === "css") {
-      return this.host.settings.target === "html"
-        ? [...source, ...assetItems(engine, lines)]
-        : source;
+      return [...source, ...assetItems(engine, lines, Boolean(options.echo))];
     }
     if (engine === "node") {
       return [
@@ -246,7 +244,7 @@ export class BlockRun {
     const reply = await r.evaluate<Value>(
       operation,
       { ...parameters, directory },
-      locate,
+      (failure) => locateDefinition(failure, this.host.notebook) ?? locate(failure.line ?? 1),
       this.host.onText,
     );
     this.output.codeFiles.push(...(reply.codeFiles ?? []));
@@ -257,6 +255,16 @@ export class BlockRun {
 
 function lineage(scope: Scope): Document[] {
   return [scope.document, ...(scope.parent ? lineage(scope.parent.scope) : [])];
+}
+
+/** A function that one chunk defines may fail when another calls it. */
+function locateDefinition({ definition }: Failure, { chunks }: Notebook): Location | undefined {
+  if (!definition) return undefined;
+  const home = chunks.find(
+    ({ code }) => code.map(({ text }) => text).join("\n") === definition.code,
+  );
+  const place = home?.code[definition.line - 1];
+  return place && { file: place.file, line: place.line };
 }
 
 function locateOption(option: ChunkOption | undefined, { document }: Scope): Location | undefined {

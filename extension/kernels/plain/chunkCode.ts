@@ -9,7 +9,7 @@ import type {
   Location,
 } from "../../../server/document/model";
 import { expandReferences } from "../../../server/document/references";
-import { readSections } from "../../../server/document/sections";
+import { readSections, type SectionOptions } from "../../../server/document/sections";
 import { listOf, type Options } from "./options";
 
 /** A call of `read_chunk`, as R recorded it. */
@@ -18,11 +18,11 @@ export interface Script {
   file: string | null;
   /** What the call read. The file's present text, unsaved edits included, goes before it. */
   text: string;
-  labels: Literal;
-  from: Literal;
-  to: Literal;
-  fromOffset: Literal;
-  toOffset: Literal;
+  labels: string | string[] | null;
+  from: SectionOptions["from"] | null;
+  to: SectionOptions["to"] | null;
+  fromOffset: number | number[];
+  toOffset: number | number[];
 }
 
 export interface CodeSources {
@@ -92,21 +92,15 @@ function readCode(name: string, place: Location, sources: CodeSources): CodeLine
 
 function sectionsOf(script: Script, place: Location, files: FileSource): [string, CodeLine[]][] {
   const { file, text, labels, from, to, fromOffset, toOffset } = script;
-  const vector = (value: Literal): Literal[] | undefined =>
-    value === null ? undefined : listOf(value);
   const ranges = {
-    labels: vector(labels),
-    from: vector(from),
-    to: vector(to),
+    labels: labels === null ? undefined : [labels].flat(),
+    from: from ?? undefined,
+    to: to ?? undefined,
     fromOffset,
     toOffset,
   };
   const present = file === null ? undefined : files.read(file);
-  const sections = readSections(
-    file ?? place.file,
-    present ?? text,
-    ranges as Parameters<typeof readSections>[2],
-  );
+  const sections = readSections(file ?? place.file, present ?? text, ranges);
   return sections.map(({ label, code }) => [
     label,
     present === undefined ? code.map((line) => ({ ...line, ...place })) : code,

@@ -46,7 +46,8 @@ export function renderChunk(
       case "markdown":
         return RAW_EDGE + item.text + RAW_EDGE;
       case "text":
-        return options.results === "asis" ? item.text : outputBlock(item.text, "output", options);
+        if (options.results === "asis" || !item.text.trim()) return item.text;
+        return outputBlock(item.text, "output", options);
       case "image":
         return link(item.path, withoutRetinaWidth(options));
       case "plot": {
@@ -96,23 +97,26 @@ function arrange(items: Item[], options: Options): Item[] {
 /** Joins adjacent source, repeats of one message or warning, and the parts of an unended message. */
 function mergeNeighbours(items: Item[]): Item[] {
   const merged: Item[] = [];
-  let opening = "";
+  // knitr compares with the first of a kind until two neighbours differ, not with the one before.
+  const compared: Record<string, string> = {};
   for (const item of items) {
     const last = merged.at(-1);
     if (item.kind === "source" && last?.kind === "source") {
       last.lines = last.lines.concat(item.lines);
-    } else if (item.kind === "warning" && last?.kind === "warning" && item.text === opening) {
-      last.wrapped += `\n${item.wrapped}`;
-    } else if (
-      item.kind === "message" &&
-      last?.kind === "message" &&
-      (item.text === opening || !opening.endsWith("\n"))
-    ) {
-      last.wrapped = last.text += item.text;
-    } else {
-      merged.push({ ...item });
-      opening = "text" in item ? item.text : "";
+      continue;
     }
+    if (item.kind === "message" || item.kind === "warning") {
+      const model = (compared[item.kind] ??= item.text);
+      if (last?.kind === item.kind) {
+        const isMessage = item.kind === "message";
+        if (item.text === model || (isMessage && !model.endsWith("\n"))) {
+          last.wrapped = isMessage ? (last.text += item.text) : `${last.wrapped}\n${item.wrapped}`;
+          continue;
+        }
+        compared[item.kind] = item.text;
+      }
+    }
+    merged.push({ ...item });
   }
   return merged;
 }
@@ -135,7 +139,6 @@ function outputBlock(text: string, kind: string, options: Options): string {
   let body = text.replace(/\n{2,}$/, "\n").replace(/\n$/, "");
   if (options.comment)
     body = prefixLines(`${body.replace(/ +$/, "")}\n`, `${String(options.comment)} `).slice(0, -1);
-  if (kind === "output" && !body.trim()) return `${body}\n`;
   return fenced(body, options.collapse ? {} : options, kind);
 }
 

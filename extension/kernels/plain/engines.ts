@@ -5,10 +5,11 @@ import type { NodeResult } from "../node/output";
 import type { Item } from "./chunkMarkdown";
 import type { Options } from "./options";
 
-export function assetItems(engine: "js" | "css", lines: string[]): Item[] {
+export function assetItems(engine: "js" | "css", lines: string[], echoed: boolean): Item[] {
   const [opening, closing] =
     engine === "js" ? ["<script>", "</script>"] : ['<style type="text/css">', "</style>"];
-  return [{ kind: "markdown", text: ["", opening, ...lines, closing, ""].join("\n") }];
+  const text = [opening, ...lines, closing, ""].join("\n");
+  return [{ kind: "markdown", text: echoed ? `\n${text}` : text }];
 }
 
 export function nodeItems(

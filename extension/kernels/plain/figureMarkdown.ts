@@ -43,7 +43,7 @@ export function figureMarkdown(path: string, options: Options, place: FigurePlac
     ];
     return `<img ${attributes.join(" ")} />`;
   };
-  if (!html || !caption) {
+  if (!caption) {
     return image(MARGINS[align] && `style="display: block; margin: ${MARGINS[align]};"`);
   }
   const style = align === "default" ? "" : ` style="text-align: ${align}"`;
@@ -59,5 +59,5 @@ function escapeAttribute(text: string): string {
     .replaceAll("<", "&lt;")
     .replaceAll(">", "&gt;")
     .replaceAll('"', "&quot;")
-    .replaceAll("'", "&#39;");
+    .replaceAll("\n", "&#10;");
 }

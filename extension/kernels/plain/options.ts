@@ -65,7 +65,7 @@ export function completeOptions(given: Options, locate: (name: string) => Locati
     if (value === undefined) continue;
     const refused = UNSUPPORTED.includes(name)
       ? value !== false && listOf(value).length > 0
-      : Object.hasOwn(CHOICES, name) && !CHOICES[name].includes(value);
+      : Object.hasOwn(CHOICES, name) && !CHOICES[name]?.includes(value);
     if (refused)
       throw needsKnitr(`The chunk option ${name}=${JSON.stringify(value)}`, locate(name));
   }

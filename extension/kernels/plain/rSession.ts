@@ -7,10 +7,19 @@ import { htmlChunkDefaults, type KernelSettings, type TextListener } from "../ke
 import type { RConnection, RValue } from "../rConnection";
 import { DEFAULT_OPTIONS, type Options } from "./options";
 
+export interface Failure {
+  message: string;
+  /** Counts within the code that was sent. */
+  line?: number;
+  /** Set where the error arose in a sourced file. */
+  script?: Location | null;
+  /** Set where it arose in the code of an earlier chunk. */
+  definition?: { code: string; line: number } | null;
+}
+
 export interface Reply<Value> {
   value: Value;
-  /** `line` counts within the code that was sent; `script` is a place in a sourced file. */
-  failure?: { message: string; line?: number; script?: Location | null };
+  failure?: Failure;
   exit?: string | null;
   codeFiles?: string[];
 }
@@ -21,8 +30,8 @@ export function chunkDefaults({ document }: Notebook, settings: KernelSettings):
 }
 
 /** knitr's `root.dir`. Without one, a child's code runs in the child's own folder. */
-export function rootDirectory({ document, project }: Notebook): string | undefined {
-  return project.knitDirectory === path.dirname(document.file) ? undefined : project.knitDirectory;
+export function rootDirectory({ project }: Notebook): string | undefined {
+  return project.setsRootDirectory ? project.knitDirectory : undefined;
 }
 
 export class RSession {
@@ -57,11 +66,11 @@ export class RSession {
     throw new UserError(reply.failure.message, { file: document.file, line });
   }
 
-  /** Runs the notebook's code. `locate` places a failure, given its line in the code. */
+  /** Runs the notebook's code. `locate` places a failure that lies in no script. */
   async evaluate<Value>(
     operation: string,
     parameters: { directory: string } & Record<string, RValue>,
-    locate: (line: number) => Location,
+    locate: (failure: Failure) => Location,
     onText?: TextListener,
   ): Promise<Reply<Value>> {
     const reply = await this.connection.request<Reply<Value>>(
@@ -71,8 +80,10 @@ export class RSession {
     );
     const { failure, codeFiles = [] } = reply;
     if (!failure) return { ...reply, codeFiles: codeFiles.map((file) => this.fromR(file)) };
-    const { message, script, line = 1 } = failure;
-    const location = script ? { file: this.fromR(script.file), line: script.line } : locate(line);
+    const { message, script } = failure;
+    const location = script
+      ? { file: this.fromR(script.file), line: script.line }
+      : locate(failure);
     throw new UserError(message, location);
   }
 

@@ -69,7 +69,8 @@ plain_add_condition <- function(recorder, kind, condition) {
   place <- if (!is.null(call)) paste(" in", deparse(call)[1]) else ""
   if (kind == "warning") text <- paste0("Warning", place, ": ", text)
   if (kind == "error") {
-    if (!is.null(call)) place <- paste0(" in `", deparse(if (is.call(call)) call[1] else call)[1], "`")
+    if (is.call(call)) call <- call[1]
+    if (!is.null(call)) place <- paste0(" in `", deparse(call)[1], "`")
     text <- paste0("Error", place, ":\n! ", text)
   }
   lines <- if (grepl("\n", text, fixed = TRUE)) text else strwrap(text, getOption("width"))
@@ -94,26 +95,19 @@ plain_show <- function(value, recorder) {
   }
 }
 
-# The innermost line of this chunk that is on the call stack.
-plain_line_under_way <- function(source) {
-  for (call in rev(sys.calls())) {
-    reference <- attr(call, "srcref")
-    if (identical(attr(reference, "srcfile"), source)) return(reference[7])
+plain_condition_handler <- function(kind, recorder, shown) {
+  function(condition) {
+    level <- if (kind == "warning") getOption("warn") else 0
+    if (level >= 2) return()
+    if (shown[[kind]] && level >= 0) plain_add_condition(recorder, kind, condition)
+    tryInvokeRestart(if (kind == "warning") "muffleWarning" else "muffleMessage")
   }
 }
 
 # Returns NULL, or the failure that must stop the run.
-plain_run_unit <- function(unit, expressions, recorder, shown) {
+plain_run_unit <- function(unit, lines, expressions, recorder, shown) {
   line <- unit$from
   failure <- NULL
-  note <- function(kind, restart) {
-    function(condition) {
-      if (kind == "warning" && getOption("warn") >= 2) return()
-      silenced <- kind == "warning" && getOption("warn") < 0
-      if (shown[[kind]] && !silenced) plain_add_condition(recorder, kind, condition)
-      tryInvokeRestart(restart)
-    }
-  }
   tryCatch(
     withCallingHandlers(
       for (index in unit$expressions) {
@@ -123,17 +117,16 @@ plain_run_unit <- function(unit, expressions, recorder, shown) {
         recorder$collect()
         if (result$visible) plain_show(result$value, recorder)
       },
-      message = note("message", "muffleMessage"),
-      warning = note("warning", "muffleWarning"),
+      message = plain_condition_handler("message", recorder, shown),
+      warning = plain_condition_handler("warning", recorder, shown),
       error = function(condition) {
-        line <<- plain_line_under_way(attr(expressions, "srcfile")) %||% line
-        failure <<- plain_failure(condition)
+        failure <<- plain_failure(condition, list(lines = lines, line = line))
       }
     ),
     error = function(condition) {
       # What this R lacks is no result of the notebook, so `error = TRUE` does not cover it.
       if (!shown$error || !is.null(plain_advice(condition))) {
-        return(c(failure %||% plain_failure(condition), line = line))
+        return(failure %||% list(message = conditionMessage(condition), line = line))
       }
       plain_add_condition(recorder, "error", condition)
       NULL
@@ -172,7 +165,7 @@ plain_run_chunk <- function(lines, figure, shown) {
   on.exit(recorder$end(), add = TRUE, after = FALSE)
   for (unit in plain_units(expressions, length(lines))) {
     recorder$add("source", from = unit$from, to = unit$to)
-    failure <- plain_run_unit(unit, expressions, recorder, shown)
+    failure <- plain_run_unit(unit, lines, expressions, recorder, shown)
     if (!is.null(failure)) return(list(failure = failure))
   }
   recorder$collect(unfinished = TRUE)
@@ -182,5 +175,5 @@ plain_run_chunk <- function(lines, figure, shown) {
 
 operations$plain_chunk <- function(directory, lines, figure, shown) {
   reply <- plain_in_directory(directory, plain_run_chunk(unlist(lines), figure, shown))
-  c(reply, list(exit = plain_request$exit, codeFiles = as.list(take_code_files())))
+  c(reply, list(exit = plain_request$exit, codeFiles = take_code_files()))
 }

@@ -27,7 +27,8 @@ run_profile <- function(file) {
       }
     },
     error = function(condition) {
-      list(message = plain_advice(condition) %||% conditionMessage(condition), file = file, line = line)
+      message <- plain_advice(condition) %||% conditionMessage(condition)
+      list(message = message, file = file, line = line)
     }
   )
 }

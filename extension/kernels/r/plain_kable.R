@@ -12,26 +12,37 @@ plain_kable <- function(x, format = getOption("knitr.table.format", "pipe"),
   columns <- lapply(seq_len(ncol(x)), function(index) if (is.matrix(x)) x[, index] else x[[index]])
   if (any(vapply(columns, NCOL, 1) > 1)) plain_needs_knitr("kable() of nested columns")
   if (missing(align)) align <- ifelse(vapply(columns, is.numeric, NA), "r", "l")
-  if (is.null(align)) plain_needs_knitr("kable(align = NULL)")
-  align <- rep_len(unlist(strsplit(align, "")), ncol(x))
-  if (!all(align %in% c("l", "r", "c"))) stop("'align' must hold only 'l', 'r' and 'c'")
+  align <- plain_table_alignment(align, ncol(x))
   cells <- Map(plain_table_cells, columns, rep_len(digits, ncol(x)), list(format.args))
   headings <- if (identical(col.names, NA)) colnames(x) else col.names
-  if (is.na(row.names)) {
-    row.names <- !is.null(rownames(x)) && !identical(rownames(x), as.character(seq_len(nrow(x))))
-  }
-  if (row.names) {
+  if (plain_shows_row_names(x, row.names)) {
     cells <- c(list(rownames(x)), cells)
     align <- c("l", align)
     if (!is.null(headings)) headings <- utils::tail(c("", headings), length(cells))
   }
   headings <- headings %||% rep("", length(cells))
+  plain_pipe_table(cells, headings, align, caption)
+}
+# nolint end
+
+plain_table_alignment <- function(align, count) {
+  if (is.null(align)) plain_needs_knitr("kable(align = NULL)")
+  align <- rep_len(unlist(strsplit(align, "")), count)
+  if (!all(align %in% c("l", "r", "c"))) stop("'align' must hold only 'l', 'r' and 'c'")
+  align
+}
+
+plain_shows_row_names <- function(x, wish) {
+  if (!is.na(wish)) return(wish)
+  !is.null(rownames(x)) && !identical(rownames(x), as.character(seq_len(nrow(x))))
+}
+
+plain_pipe_table <- function(cells, headings, align, caption) {
   if (length(headings) != length(cells)) stop("'col.names' must name each column")
   rows <- do.call(paste, c(unname(Map(plain_table_column, cells, headings, align)), sep = "|"))
   title <- if (length(caption) && !anyNA(caption)) c(paste("Table:", caption), "")
   structure(c(title, paste0("|", rows, "|")), format = "pipe", class = "knitr_kable")
 }
-# nolint end
 
 plain_table_cells <- function(values, digits, arguments) {
   text <- if (is.numeric(values)) {

@@ -48,11 +48,23 @@ plain_in_directory <- function(directory, code) {
   code
 }
 
-plain_failure <- function(condition) {
-  list(
-    message = plain_advice(condition) %||% paste(conditionMessage(condition), collapse = "\n"),
-    script = locate_in_scripts(sys.calls(), lapply(seq_len(sys.nframe()), sys.function))
+# Call this from a calling handler. `chunk` holds the `lines` under way, and the `line` among them.
+plain_failure <- function(condition, chunk = NULL) {
+  calls <- sys.calls()
+  functions <- lapply(seq_along(calls), sys.function)
+  script <- tryCatch(locate_in_scripts(calls, functions), error = function(condition) NULL)
+  kept <- locate_by_srcref(calls)
+  message <- paste(conditionMessage(condition), collapse = "\n")
+  failure <- list(
+    message = plain_advice(condition) %||% paste0(failing_call(condition), message),
+    line = if (!is.null(chunk)) line_of_statement(chunk$lines, chunk$line, calls)
   )
+  if (isTRUE((script$depth %||% 0) > (kept$depth %||% 0))) return(c(failure, list(script = script)))
+  if (!is.null(kept$file)) return(c(failure, list(script = kept)))
+  code <- paste(kept$code, collapse = "\n")
+  if (is.null(kept)) return(failure)
+  if (code == paste(chunk$lines, collapse = "\n")) return(replace(failure, "line", kept$line))
+  c(failure, list(definition = list(code = code, line = kept$line)))
 }
 
 # Runs code that is not a chunk. The reply holds `value` or `failure`.
@@ -65,7 +77,7 @@ plain_attempt <- function(directory, code) {
     ),
     error = function(condition) list(failure = failure %||% plain_failure(condition))
   )
-  c(reply, list(exit = plain_request$exit, codeFiles = as.list(take_code_files())))
+  c(reply, list(exit = plain_request$exit, codeFiles = take_code_files()))
 }
 
 operations$plain_start <- function(directory, root, seed, params, defaults, html) {
@@ -110,18 +122,22 @@ operations$plain_option <- function(directory, code) {
   plain_attempt(directory, plain_data(plain_eval_text(code)))
 }
 
-plain_format_number <- function(number, latex) {
+plain_number_notations <- list(
+  html = list(infinity = "&infin;", times = " &times; ", power = "10<sup>%s</sup>"),
+  latex = list(infinity = "\\infty{}", times = "\\times ", power = "10^{%s}")
+)
+
+plain_format_number <- function(number, notation) {
   if (class(number)[1] != "numeric" || is.na(number) || number == 0) return(as.character(number))
-  sign <- if (number < 0) "-" else ""
-  if (is.infinite(number)) return(paste0(sign, if (latex) "\\infty{}" else "&infin;"))
+  sign <- strrep("-", number < 0)
+  if (is.infinite(number)) return(paste0(sign, notation$infinity))
   rounded <- function(value) as.character(round(value, getOption("digits")))
   power <- floor(log10(abs(number)))
   if (abs(power) < getOption("scipen") + 4) return(rounded(number))
   mantissa <- rounded(number / 10^power)
-  times <- if (latex) "\\times " else " &times; "
   paste0(
-    if (mantissa %in% c("1", "-1")) sign else paste0(mantissa, times),
-    sprintf(if (latex) "10^{%s}" else "10<sup>%s</sup>", power)
+    if (mantissa %in% c("1", "-1")) sign else paste0(mantissa, notation$times),
+    sprintf(notation$power, power)
   )
 }
 
@@ -129,11 +145,12 @@ operations$plain_inline <- function(directory, code) {
   plain_attempt(directory, {
     result <- withVisible(plain_eval_text(code))
     value <- if (result$visible) result$value
-    latex <- !is.null(plain_state$opts_knit$rmarkdown.pandoc.to)
+    for_pandoc <- !is.null(plain_state$opts_knit$rmarkdown.pandoc.to)
+    notation <- plain_number_notations[[if (for_pandoc) "latex" else "html"]]
     if (inherits(value, "knitr_kable")) value <- plain_table_markdown(value)
     if (inherits(value, "knit_image_paths")) plain_needs_knitr("include_graphics() in inline code")
     if (inherits(value, "roman")) value <- as.character(value)
-    paste(as_user_code(vapply(value, plain_format_number, "", latex)), collapse = ", ")
+    paste(as_user_code(vapply(value, plain_format_number, "", notation)), collapse = ", ")
   })
 }
 

@@ -1,0 +1,6 @@
+## ---- first
+a <- 1
+a
+
+## @knitr second
+a + 1
