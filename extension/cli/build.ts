@@ -74,7 +74,7 @@ async function build(
     report.runtime = describeRuntime(knitted.runtime);
     if (knitted.error) throw knitted.error;
     const out = options.out && path.resolve(options.out);
-    report.output = shown(await writeOutput(knitted, { target, out }));
+    report.output = shown(await writeOutput(knitted, { target, out, onProgress }));
     onProgress(`Wrote ${report.output}`);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;

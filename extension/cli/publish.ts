@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { publish } from "../site/publish";
+import { publish, type PublishResult } from "../site/publish";
 import { chooseNotebooks } from "./notebooks";
 import { cancellation, notebookArguments, printJson, printProgress, shown } from "./terminal";
 
@@ -25,11 +25,26 @@ export function addPublishCommand(program: Command): void {
       const files = chooseNotebooks(named, command);
       const signal = cancellation();
       const result = await publish(files, { ...options, signal, onProgress: printProgress });
-      const [sources, pages] = [result.sources.map(shown), result.pages.map(shown)];
-      if (json) return printJson({ ...result, sources, pages });
-      const verb = result.dryRun ? "Would publish" : "Published";
-      const at = (commit?: string): string => (commit ? ` (${commit.slice(0, 7)})` : "");
-      console.log(`${verb} ${pages.join(", ")}${at(result.siteCommit)}`);
-      if (sources.length) console.log(`from ${sources.join(", ")}${at(result.sourceCommit)}`);
+      if (!json) return console.log(describe(result));
+      printJson({
+        ...result,
+        sources: result.sources.map(shown),
+        changedSources: result.changedSources.map(shown),
+        pages: result.pages.map(shown),
+      });
     });
+}
+
+function describe({
+  dryRun,
+  changedSources,
+  pages,
+  sourceCommit,
+  siteCommit,
+}: PublishResult): string {
+  const list = (files: string[]): string => files.map((file) => `\n  ${shown(file)}`).join("");
+  if (dryRun) return `Would commit:${list([...changedSources, ...pages])}`;
+  const source = sourceCommit?.slice(0, 7);
+  if (!siteCommit) return `The site is up to date with ${source}.`;
+  return `Published as ${siteCommit.slice(0, 7)}, from ${source}:${list(pages)}`;
 }

@@ -1,9 +1,6 @@
 import { UserError } from "../../server/document/errors";
 import type { Block, Notebook } from "../../server/document/model";
 
-/** Problems that knitr would not notice, though the run would then have other settings. */
-const SETTINGS_PROBLEMS = new Set(["bad-config"]);
-
 /** A parameter that the notebook does not declare. */
 export class UnknownParameter extends UserError {}
 
@@ -17,7 +14,10 @@ export function locateAt(error: UserError, notebook: Notebook, block?: Block): U
 export function refuseUnrunnable(notebook: Notebook, params: Record<string, unknown> = {}): void {
   const { file, frontMatter } = notebook.document;
   const problem = notebook.problems.find(
-    ({ code, severity }) => severity === "error" && SETTINGS_PROBLEMS.has(code),
+    ({ code, severity, span, ...place }) =>
+      severity === "error" &&
+      (code === "bad-config" ||
+        (code === "bad-yaml" && place.file === file && span.start < (frontMatter?.span.end ?? 0))),
   );
   if (problem) throw new UserError(problem.message, problem);
   const declared = (frontMatter?.params ?? []).map(({ name }) => name);

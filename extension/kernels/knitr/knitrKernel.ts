@@ -125,7 +125,7 @@ export class KnitrKernel implements Kernel {
     const isPage = this.settings.target === "html";
     await this.r.request("knitr_start", {
       file: document.file,
-      knit_directory: project.knitDirectory,
+      root_directory: project.setsRootDirectory ? project.knitDirectory : null,
       scratch: this.scratch.path,
       figures: this.figureBase,
       page_defaults: isPage ? htmlChunkDefaults(path.basename(document.file)) : null,

@@ -24,10 +24,9 @@ define_params <- function(front_matter, overrides) {
   assign("params", values, envir = globalenv())
 }
 
-operations$knitr_start <- function(file, knit_directory, scratch, figures, page_defaults) {
+operations$knitr_start <- function(file, root_directory, scratch, figures, page_defaults) {
   setwd(dirname(file))
-  knitr::opts_knit$set(base.dir = figures)
-  if (knit_directory != dirname(file)) knitr::opts_knit$set(root.dir = knit_directory)
+  knitr::opts_knit$set(base.dir = figures, root.dir = root_directory)
   knitr::opts_chunk$set(error = FALSE)
   if (!is.null(page_defaults)) {
     knitr::opts_chunk$set(page_defaults)
@@ -45,12 +44,13 @@ operations$knitr_begin <- function(front_matter, params, seed, knit_directory) {
   NULL
 }
 
-split_block <- function(lines) {
+split_block <- function(lines, index) {
   lines <- as.character(lines)
   split_file <- knitr_internal("split_file")
-  # knitr does not match the fences of a chunk on its first line.
-  is_chunk <- grepl(knitr::knit_patterns$get("chunk.begin"), lines[1])
-  if (is_chunk) split_file(c("", lines))[-1] else split_file(lines)
+  # knitr does not match the fences of a chunk on its first line, and fails if it holds a header.
+  is_header <- grepl(knitr::knit_patterns$get("chunk.begin"), lines)
+  needs_lead <- is_header[1] && (index > 1 || sum(is_header) > 1)
+  if (needs_lead) split_file(c("", lines))[-1] else split_file(lines)
 }
 
 # Gives, for each block, why knitr cannot read it, or NULL.
@@ -60,8 +60,11 @@ operations$knitr_load <- function(blocks) {
   knitr_internal("dep_list")$restore()
   knitr_internal("chunk_counter")(reset = TRUE)
   assign("labels", NULL, envir = knitr_internal(".knitEnv"))
-  knitting$groups <- lapply(blocks, function(lines) {
-    tryCatch(suppressMessages(suppressWarnings(split_block(lines))), error = conditionMessage)
+  knitting$groups <- lapply(seq_along(blocks), function(index) {
+    tryCatch(
+      suppressMessages(suppressWarnings(split_block(blocks[[index]], index))),
+      error = conditionMessage
+    )
   })
   knitting$child_labels <- list()
   if (length(sections)) knitr::knit_code$set(sections)
