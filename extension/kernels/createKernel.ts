@@ -6,11 +6,10 @@ import { startEmbeddedR } from "./embedded/connection";
 import { findR } from "./findR";
 import type { Kernel, KernelSettings } from "./kernel";
 import { KnitrKernel } from "./knitr/knitrKernel";
+import { needsR } from "./needsR";
 import { createPlainKernel } from "./plain/plainKernel";
 import type { RConnection } from "./rConnection";
 import { startSystemR } from "./systemR";
-
-const ENGINES_WITHOUT_R = new Set(["node", "js", "css"]);
 
 /** Real knitr where the notebook needs R and the chosen R has it; else the base-R evaluator. */
 export async function createKernel(
@@ -38,7 +37,7 @@ export async function createKernel(
     const { version, knitr } = await r.request<{ version: string; knitr: string | null }>(
       "describe",
     );
-    if (!knitr) return createPlainKernel(settings, async () => r);
+    if (!knitr) return createPlainKernel(settings, r);
     return new KnitrKernel(settings, r, { r: { version, knitr, path: r.path } });
   } catch (error) {
     await r.dispose();
@@ -48,21 +47,6 @@ export async function createKernel(
   }
 }
 
-export function needsR({ document, chunks }: Notebook): boolean {
-  const documents = [document, ...chunks.flatMap(({ children }) => children)];
-  return (
-    documents.some(({ blocks }) =>
-      blocks.some((b) => b.kind === "prose" && b.inlines.length > 0),
-    ) ||
-    (document.frontMatter?.params ?? []).some(({ expression }) => expression !== undefined) ||
-    chunks.some(
-      ({ chunk }) =>
-        !ENGINES_WITHOUT_R.has(chunk.engine) ||
-        chunk.options.some(({ value }) => value === undefined),
-    )
-  );
-}
-
 /** R reads its start-up files, and so activates renv, only in the folder where it starts. */
 export function startDirectory({ knitDirectory, root }: Project): string {
   const has = (folder: string, names: string[]): boolean =>
@@ -70,7 +54,7 @@ export function startDirectory({ knitDirectory, root }: Project): string {
   for (let folder = knitDirectory; ; folder = path.dirname(folder)) {
     if (has(folder, [".Rprofile", ".Renviron"])) {
       const isProject = folder === knitDirectory || folder === root;
-      return isProject || has(folder, ["renv.lock", ".git"]) ? folder : knitDirectory;
+      return isProject || has(folder, ["renv", "renv.lock", ".git"]) ? folder : knitDirectory;
     }
     const isTop = has(folder, [".git", "_workflowr.yml"]) || folder === path.dirname(folder);
     if (isTop) return knitDirectory;

@@ -16,7 +16,7 @@ export interface Kernel {
   /** The printed result of the project's `sessioninfo` code, and Node's version if it was used. */
   sessionInfo(): Promise<string>;
   /** False once one of its processes has ended. */
-  isAlive?(): Promise<boolean>;
+  isAlive(): Promise<boolean>;
   /** Makes the `run` under way reject with Interrupted, or with KernelDied if it will not stop. */
   interrupt(): void;
   /** Ends the kernel's processes and removes its scratch files. */

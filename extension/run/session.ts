@@ -3,7 +3,8 @@ import { UserError } from "../../server/document/errors";
 import type { Block, FileSource, Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
-import { createKernel, needsR } from "../kernels/createKernel";
+import { createKernel } from "../kernels/createKernel";
+import { needsR } from "../kernels/needsR";
 import { Interrupted, KernelDied, type Kernel, type Runtime } from "../kernels/kernel";
 import { locateAt, refuseUnrunnable } from "./failures";
 import { appendLiveText } from "./liveText";
@@ -202,7 +203,7 @@ export class NotebookSession {
 
   private async readyKernel(notebook: Notebook, signal: AbortSignal): Promise<Kernel> {
     refuseUnrunnable(notebook);
-    if (this.kernelSetup !== this.setup() || (await this.kernel?.isAlive?.()) === false)
+    if (this.kernelSetup !== this.setup() || !(await this.kernel?.isAlive()))
       await this.stopKernel();
     if (!this.kernel) {
       this.kernelSetup = this.setup();

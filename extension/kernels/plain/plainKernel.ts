@@ -10,38 +10,25 @@ import {
   type Runtime,
   type TextListener,
 } from "../kernel";
+import { needsR } from "../needsR";
 import type { NodeSession } from "../node/output";
 import { createNodeSession } from "../node/session";
 import type { RConnection } from "../rConnection";
 import { BlockRun } from "./blockRun";
 import { RSession } from "./rSession";
 
-/** Calls `connect` when R is first needed, and owns the connection. */
+/** Takes a running R, or a way to start one when it is first needed. It owns the connection. */
 export function createPlainKernel(
   settings: KernelSettings,
-  connect: () => Promise<RConnection>,
+  r: RConnection | (() => Promise<RConnection>),
 ): Kernel {
-  return new PlainKernel(settings, connect);
-}
-
-function usesR({ document, chunks }: Notebook): boolean {
-  const isComputed = ({ value, expression }: { value?: unknown; expression?: string }): boolean =>
-    value === undefined && expression !== undefined;
-  const needsR = (block: Block): boolean =>
-    block.kind === "prose"
-      ? block.inlines.length > 0
-      : block.engine === "r" || block.options.some(isComputed);
-  const documents = [document, ...chunks.flatMap(({ children }) => children)];
-  return (
-    documents.some(({ blocks }) => blocks.some(needsR)) ||
-    (document.frontMatter?.params ?? []).some(isComputed)
-  );
+  if (typeof r === "function") return new PlainKernel(settings, r);
+  return new PlainKernel(settings, async () => r, r);
 }
 
 class PlainKernel implements Kernel {
   private loaded?: Notebook;
   private connecting?: Promise<RConnection>;
-  private connection?: RConnection;
   /** The values of the parameters, once R is set up. */
   private params?: Record<string, unknown>;
   private node?: NodeSession;
@@ -51,6 +38,7 @@ class PlainKernel implements Kernel {
   constructor(
     private readonly settings: KernelSettings,
     private readonly connect: () => Promise<RConnection>,
+    private connection?: RConnection,
   ) {}
 
   load(notebook: Notebook): Promise<void> {
@@ -65,7 +53,7 @@ class PlainKernel implements Kernel {
       notebook,
       settings,
       onText,
-      usesR: usesR(notebook),
+      usesR: needsR(notebook),
       r: () => this.r(),
       evaluateNode: (code) => this.nodeSession().evaluate(code, onText),
     });
@@ -84,7 +72,7 @@ class PlainKernel implements Kernel {
   }
 
   async runtime(): Promise<Runtime> {
-    if (!this.connection && !usesR(this.notebook)) return {};
+    if (!this.connection && !needsR(this.notebook)) return {};
     const connection = await this.connected();
     return {
       r: { version: await connection.request<string>("plain_version"), path: connection.path },
@@ -95,11 +83,15 @@ class PlainKernel implements Kernel {
     const code = this.notebook.project.sessionInfo;
     if (!code) return "";
     const parts = [];
-    if (this.connection || usesR(this.notebook)) {
+    if (this.connection || needsR(this.notebook)) {
       parts.push(await (await this.connected()).request<string>("session_info", { code }));
     }
     if (this.node) parts.push(`Node.js ${process.versions.node}`);
     return parts.join("\n\n");
+  }
+
+  async isAlive(): Promise<boolean> {
+    return (await this.connection?.request<boolean>("ping").catch(() => false)) ?? true;
   }
 
   interrupt(): void {
@@ -110,7 +102,7 @@ class PlainKernel implements Kernel {
 
   async dispose(): Promise<void> {
     this.disposed = true;
-    const connection = await this.connecting?.catch(() => undefined);
+    const connection = this.connection ?? (await this.connecting?.catch(() => undefined));
     await Promise.all([connection?.dispose(), this.node?.dispose()]);
   }
 

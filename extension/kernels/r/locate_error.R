@@ -1,5 +1,5 @@
-# Finds the line of a sourced script at which an error arose. Scripts are parsed again for this,
-# since `keep.source = TRUE` would change how their functions print.
+# Finds the line at which an error arose. Sourced scripts are parsed again for this, since
+# `keep.source = TRUE` would change how their functions print.
 
 parse_with_lines <- function(file) {
   tryCatch(parse(file, keep.source = TRUE), error = function(condition) expression())
@@ -65,4 +65,44 @@ locate_in_scripts <- function(calls, functions) {
       return(c(found, depth = depth))
     }
   }
+}
+
+failing_call <- function(condition) {
+  call <- conditionCall(condition)
+  plumbing <- c("eval", "parse", "withVisible", "doTryCatch", "engine")
+  if (is.call(call) && !any(vapply(plumbing, is_call_to, NA, code = call))) {
+    paste0("in ", deparse(call, width.cutoff = 60)[1], ": ")
+  }
+}
+
+# A chunk is parsed with its source, so calls within its braces know their lines.
+locate_by_srcref <- function(calls) {
+  for (depth in rev(seq_along(calls))) {
+    reference <- attr(calls[[depth]], "srcref")
+    origin <- attr(reference, "srcfile")
+    if (is.null(origin)) next
+    place <- list(line = reference[1], depth = depth - 0.5)
+    if (identical(origin$filename, "<text>")) {
+      lines <- strsplit(paste0(paste(origin$lines, collapse = "\n"), "\n"), "\n")[[1]]
+      return(c(place, list(code = lines)))
+    }
+    if (absolute_path(origin$filename) %in% code_files$all) {
+      return(c(place, file = absolute_path(origin$filename)))
+    }
+  }
+}
+
+# Narrows a top-level expression down to a statement, for loops that R compiled without sources.
+line_of_statement <- function(code, line, calls) {
+  parsed <- tryCatch(parse(text = code, keep.source = TRUE), error = function(condition) NULL)
+  starts <- vapply(attr(parsed, "srcref"), `[`, 0L, 1)
+  for (expression in as.list(parsed)[starts == line]) {
+    for (call in rev(lapply(calls, raised_call))) {
+      found <- find_node(expression, is_same_call(call), line)
+      if (!is.null(found)) {
+        return(found$line)
+      }
+    }
+  }
+  line
 }
