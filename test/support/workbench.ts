@@ -1,0 +1,78 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { Page } from "playwright-core";
+import { makeProject, repositoryRoot } from "./project";
+
+/** A scratch copy of examples/, with `files` added. */
+export function exampleProject(files = {}) {
+  const project = makeProject(files);
+  fs.cpSync(path.join(repositoryRoot, "examples"), project.root, { recursive: true });
+  return project;
+}
+
+/** What a user does and sees in VS Code. Every action waits for its own effect. */
+export function workbench(page: Page) {
+  const quickInput = page.locator(".quick-input-widget");
+  const frame = (index = 0) =>
+    page.locator("iframe.webview:visible").nth(index).contentFrame().frameLocator("#active-frame");
+  const tab = (name: string) => page.locator(`.tab[aria-label^="${name}"]`);
+
+  const row = (label: string | RegExp) =>
+    quickInput.locator(".monaco-list-row .monaco-icon-name-container", { hasText: label }).first();
+  const pick = (label: string | RegExp) => row(label).click();
+
+  async function search(text: string, label: string | RegExp) {
+    // A webview that finishes loading takes the focus, which closes the search; hence the retries.
+    for (let attempt = 1; ; attempt++) {
+      try {
+        // By mouse, since keys sent to a webview may never reach the workbench.
+        if (!(await quickInput.isVisible()))
+          await page.locator(".command-center-center").first().click();
+        await quickInput.locator("input").first().fill(text, { timeout: 3000 });
+        await row(label).waitFor({ timeout: 2000 * attempt });
+        break;
+      } catch (error) {
+        if (attempt === 8) throw error;
+      }
+    }
+    await pick(label);
+  }
+
+  return {
+    tab,
+    pick,
+    frame,
+    command: (title: string) => search(`>${title}`, title),
+    /** Takes the path within the workspace, since a bare name also finds the figure folder. */
+    async open(file: string) {
+      const name = path.basename(file);
+      await search(file, new RegExp(`^${name}$`));
+      await page.locator(`.editor-group-container.active [data-uri$="/${name}"]`).waitFor();
+    },
+    async goToLine(line: number) {
+      await search(`:${line}`, `line ${line}`);
+      await page.locator(".statusbar").getByText(`Ln ${line},`).waitFor();
+    },
+    /** Answers the input box whose title is `title`. */
+    async answer(title: string, text: string) {
+      await quickInput.getByText(title, { exact: true }).waitFor();
+      await quickInput.locator("input").first().fill(text);
+      await page.keyboard.press("Enter");
+    },
+    lens: (title: string) =>
+      page.locator(".codelens-decoration:visible").getByText(title, { exact: true }).first(),
+    status: (text: string | RegExp) => page.locator(".statusbar-item", { hasText: text }),
+    notification: (text: string | RegExp) =>
+      page.locator(".notification-toast", { hasText: text }).first(),
+    /** A chunk in the preview, once it is in `state`. */
+    chunk: (label: string, state: string) =>
+      frame()
+        .locator(`.preview-chunk[data-state="${state}"]`)
+        .filter({ has: frame().getByRole("button", { name: label, exact: true }) }),
+  };
+}
+
+/** Waits for an image to load, and gives its width in pixels. Rejects for a broken image. */
+export function imageWidth(image) {
+  return image.evaluate((element) => element.decode().then(() => element.naturalWidth));
+}
