@@ -1,0 +1,51 @@
+import type { CompletionItem, SymbolKind } from "vscode-languageserver";
+import type { Place, Problem, Span } from "../document/model";
+
+/** A position in a notebook or an R script. */
+export interface Cursor {
+  file: string;
+  offset: number;
+}
+
+export interface Edit {
+  file: string;
+  /** In the file's current text. An edit of a file that does not exist creates it. */
+  span: Span;
+  /** With `\n` line ends, which become the file's own on the way out. */
+  text: string;
+}
+
+export interface Action {
+  title: string;
+  kind: "quickfix" | "refactor.extract" | "refactor.inline" | "refactor.move";
+  edits: Edit[];
+  /** The problem that a quick fix mends. */
+  problem?: Problem;
+  /** Why the action is not safe here. Such an action has no edits. */
+  refusal?: string;
+}
+
+export interface NamedPlace extends Place {
+  name: string;
+  kind: SymbolKind;
+  container?: string;
+}
+
+/**
+ * What one topic, such as labels or variables, answers, in offsets and paths. Undefined means that
+ * the cursor is not on its topic. A UserError from a rename is a refusal that the user gets to read.
+ */
+export interface Feature {
+  definition?(cursor: Cursor): Place[] | undefined;
+  references?(cursor: Cursor, includeDefinitions: boolean): Place[] | undefined;
+  hover?(cursor: Cursor): { markdown: string; span: Span } | undefined;
+  /** `span` is the text that an item replaces. */
+  completions?(cursor: Cursor): { items: CompletionItem[]; span: Span } | undefined;
+  prepareRename?(cursor: Cursor): { span: Span; name: string } | undefined;
+  rename?(cursor: Cursor, newName: string): Edit[] | undefined;
+  /** `problems` are those that touch the span. */
+  actions?(file: string, span: Span, problems: Problem[]): Action[];
+  /** Beyond the problems that the notebook's own resolution finds. */
+  problems?(notebookFile: string): Problem[];
+  workspaceSymbols?(): NamedPlace[];
+}
