@@ -1,12 +1,10 @@
 import morphdom from "morphdom";
-import {
-  figurePrefix,
-  type FromPreview,
-  type ToPreview,
-} from "../extension/editor/preview/messages";
+import type * as messages from "../extension/editor/preview/messages";
+import type { FromPreview, ToPreview } from "../extension/editor/preview/messages";
 
 declare function acquireVsCodeApi(): { postMessage(message: FromPreview): void };
 
+const figurePrefix: typeof messages.figurePrefix = "selvage-figure/";
 const host = acquireVsCodeApi();
 const page = document.querySelector("main") as HTMLElement;
 /** Figure key -> object URL. */
