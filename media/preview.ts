@@ -25,8 +25,9 @@ function render(message: Extract<ToPreview, { type: "render" }>): void {
   template.innerHTML = `<main>${message.html.replace(/<\/main\b/gi, "</selvage-main")}</main>`;
   const next = template.content.firstElementChild as HTMLElement;
   for (const element of next.querySelectorAll(forbidden)) element.remove();
-  for (const image of next.querySelectorAll(`img[src^="${figurePrefix}"]`)) {
-    image.setAttribute("src", figures.get(image.getAttribute("src") ?? "") ?? "");
+  for (const image of next.querySelectorAll("img")) {
+    const address = figures.get(image.getAttribute("src") ?? "");
+    if (address) image.src = address;
   }
   morphdom(page, next, {
     childrenOnly: true,

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import path from "node:path";
 import type { Figure } from "../../kernels/kernel";
-import { figurePrefix } from "./messages";
 
 const mediaTypes: Record<string, string> = {
   ".png": "image/png",
@@ -18,7 +17,7 @@ const keys = new WeakMap<Uint8Array, string>();
 /** Names a figure by its content, so that a rerun which draws the same plot changes nothing. */
 export function figureKey({ content }: Figure): string {
   const key =
-    keys.get(content) ?? figurePrefix + createHash("sha256").update(content).digest("hex");
+    keys.get(content) ?? `selvage-figure/${createHash("sha256").update(content).digest("hex")}`;
   keys.set(content, key);
   return key;
 }

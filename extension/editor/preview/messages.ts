@@ -4,7 +4,7 @@ export type ToPreview =
   | {
       type: "render";
       html: string;
-      /** Every figure that `html` names. Its content is sent only the first time. */
+      /** `key` is the address that `html` gives a figure. Content is sent only the first time. */
       figures: { key: string; mediaType: string; content?: Uint8Array }[];
     }
   | { type: "scroll"; line: number };
@@ -13,6 +13,3 @@ export type FromPreview =
   | { type: "ready" }
   /** `line` is the first line of a block; the host knows where its error lives. */
   | { type: "reveal"; line: number; target: "block" | "error" };
-
-/** An image whose address starts so is a figure, and the whole address is its key. */
-export const figurePrefix = "selvage-figure/";
