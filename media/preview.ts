@@ -4,7 +4,6 @@ import type { FromPreview, ToPreview } from "../extension/editor/preview/message
 
 declare function acquireVsCodeApi(): { postMessage(message: FromPreview): void };
 
-const figurePrefix: typeof messages.figurePrefix = "selvage-figure/";
 const host = acquireVsCodeApi();
 const page = document.querySelector("main") as HTMLElement;
 /** Figure key -> object URL. */
