@@ -1,5 +1,4 @@
 import morphdom from "morphdom";
-import type * as messages from "../extension/editor/preview/messages";
 import type { FromPreview, ToPreview } from "../extension/editor/preview/messages";
 
 declare function acquireVsCodeApi(): { postMessage(message: FromPreview): void };
