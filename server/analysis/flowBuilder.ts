@@ -1,0 +1,210 @@
+import path from "node:path";
+import { activeOption } from "../document/chunkCode";
+import { certaintyOfEval } from "../document/codeEffects";
+import type { Certainty } from "../document/knitState";
+import { joinLines, splitLines } from "../document/lines";
+import type { CodeLine, Document, FileSource, Notebook, ResolvedChunk } from "../document/model";
+import { findOption, parseDocument } from "../document/parse";
+import { findKnitCalls } from "../document/rCalls";
+import { literalOf } from "../document/rValues";
+import type { Flow, FlowName, Piece } from "./flow";
+import type { Definition, Effect, Use } from "./model";
+import { analyseCode } from "./names";
+import { contains } from "./scopes";
+
+type Setting = Pick<Piece, "kind" | "chunk" | "runs" | "toleratesErrors">;
+
+// Scripts that each source another twice would otherwise fill the memory.
+const maximumInclusions = 1000;
+
+function weakest(left: Certainty, right: Certainty): Certainty {
+  if (left === "never" || right === "never") return "never";
+  return left === "sure" ? right : left;
+}
+
+/** Lays out the code of a notebook, or of a script by itself, in the order in which it runs. */
+export class FlowBuilder {
+  readonly flow: Flow;
+  private readonly enclosing: string[];
+  private runsByDefault: Certainty = "sure";
+  private toleratesErrors = false;
+  private nextChunk = 0;
+  private inclusions = 0;
+  private order = 0;
+
+  constructor(
+    file: string,
+    private readonly files: FileSource,
+    notebook?: Notebook,
+  ) {
+    this.enclosing = [file];
+    this.flow = {
+      file,
+      notebook,
+      pieces: [],
+      names: [],
+      byName: new Map(),
+      effects: [],
+      foreignChunks: [],
+      blockOrders: [],
+    };
+  }
+
+  addScript(file: string, setting: Setting): void {
+    this.addCode(splitLines(file, this.files.read(file) ?? ""), { ...setting, kind: "script" });
+  }
+
+  /** `caller` is the code whose `knit_child()` call includes the document. */
+  addDocument(document: Document, reached: Certainty, caller?: Piece): void {
+    const { file, text } = document;
+    for (const block of document.blocks) {
+      this.flow.blockOrders.push({ file, span: block.span, order: this.order++ });
+      if (block.kind === "prose") {
+        for (const { line, codeSpan } of block.inlines) {
+          const code = linesAt(file, line, codeSpan.start, text.slice(codeSpan.start, codeSpan.end));
+          const runs = weakest(reached, this.runsByDefault);
+          this.addCode(code, { kind: "inline", chunk: caller?.chunk, runs, toleratesErrors: false });
+        }
+        continue;
+      }
+      const listed = this.flow.notebook?.chunks[this.nextChunk];
+      const { label, code } = block;
+      if (listed?.chunk === block) this.addChunk(listed, reached, this.nextChunk++);
+      else this.addChunk({ chunk: block, document, label, code, codeIsKnown: true, children: [] }, reached);
+    }
+  }
+
+  private addChunk(resolved: ResolvedChunk, reached: Certainty, index?: number): void {
+    const { chunk, document } = resolved;
+    for (const { expression, value, valueSpan } of chunk.options) {
+      if (expression === undefined || value !== undefined) continue;
+      const column = document.text.slice(valueSpan.start, valueSpan.end).indexOf(expression);
+      const start = valueSpan.start + column;
+      const line = chunk.startLine + document.text.slice(chunk.span.start, start).split("\n").length - 1;
+      // YAML escapes and folding leave the code with no exact place.
+      if (column < 0) this.flow.foreignChunks.push({ file: document.file, line: chunk.startLine, engine: "option", text: expression });
+      else this.addCode(linesAt(document.file, line, start, expression), { kind: "option", chunk: resolved, runs: reached, toleratesErrors: true });
+    }
+    const [evaluates, error] = [findOption(chunk, "eval"), findOption(chunk, "error")];
+    const isTemplated = activeOption(chunk, "opts.label") ?? activeOption(chunk, "engine")?.expression;
+    const byDefault = isTemplated ? "maybe" : this.runsByDefault;
+    const runs = weakest(reached, evaluates ? certaintyOfEval(evaluates.value) : byDefault);
+    const toleratesErrors = !!error && error.value !== false;
+    if (!resolved.codeIsKnown && runs !== "never") {
+      const place = { file: document.file, line: chunk.startLine, span: chunk.span };
+      this.flow.effects.push({ kind: "code", name: "", order: this.order++, place });
+    }
+    for (const child of index === undefined ? [] : resolved.children) {
+      const outer = this.runsByDefault;
+      if (evaluates) this.runsByDefault = runs;
+      this.addDocument(child, toleratesErrors ? "maybe" : runs);
+      if (evaluates) this.runsByDefault = outer;
+    }
+    if (chunk.engine === "r") {
+      return this.addCode(resolved.code, { kind: "chunk", chunk: resolved, runs, toleratesErrors });
+    }
+    const place = { file: document.file, line: chunk.startLine, span: chunk.span };
+    const text = resolved.code.map((line) => line.text).join("\n");
+    this.flow.foreignChunks.push({ ...place, engine: chunk.engine, text });
+    for (const { name, value, expression } of chunk.options) {
+      if (name === "output.var" || name === "connection") {
+        this.flow.foreignChunks.push({ ...place, engine: "option", text: expression ?? String(value) });
+      }
+    }
+    if (findOption(chunk, "output.var") || /^(rcpp|python|js|node)$/i.test(chunk.engine)) {
+      this.flow.effects.push({ kind: "unknown", name: "", order: this.order++, place });
+    }
+  }
+
+  private addCode(lines: CodeLine[], setting: Setting): void {
+    if (lines.length === 0) return;
+    const { text, place } = joinLines(lines);
+    const names = analyseCode(text);
+    const toleratesErrors = setting.toleratesErrors || this.toleratesErrors;
+    const piece: Piece = { ...setting, toleratesErrors, lines, text, place, names };
+    this.flow.pieces.push(piece);
+    const steps = [...names.uses, ...names.definitions, ...names.effects];
+    for (const step of steps.sort((left, right) => left.step - right.step)) {
+      if (!("kind" in step)) this.addName(step, piece);
+      else if (piece.runs !== "never") this.addEffect(step, piece);
+    }
+    if (piece.runs !== "never") this.followChunkDefaults(piece);
+  }
+
+  private addName(item: Definition | Use, piece: Piece): void {
+    const { name, span } = item;
+    const isDefinition = "statement" in item;
+    const entry: FlowName = {
+      name,
+      span,
+      piece,
+      order: this.order++,
+      definition: isDefinition ? item : undefined,
+      use: isDefinition ? undefined : item,
+    };
+    this.flow.names.push(entry);
+    const namesakes = this.flow.byName.get(name);
+    if (namesakes) namesakes.push(entry);
+    else this.flow.byName.set(name, [entry]);
+  }
+
+  private addEffect(effect: Effect, piece: Piece): void {
+    const { kind, name } = effect;
+    const place = piece.place(effect.span);
+    const target = kind === "source" || kind === "child" ? this.targetOf(effect, piece) : undefined;
+    if (target === undefined || this.inclusions++ > maximumInclusions) {
+      this.flow.effects.push({ kind: kind === "child" ? "code" : kind, name, order: this.order++, place });
+      return;
+    }
+    if (this.enclosing.includes(target)) return;
+    this.enclosing.push(target);
+    if (kind === "child") {
+      this.addDocument(parseDocument(this.files.read(target) ?? "", target), "maybe", piece);
+    } else {
+      const runs = effect.isConditional ? "maybe" : piece.runs;
+      this.addScript(target, { ...piece, runs });
+    }
+    this.enclosing.pop();
+  }
+
+  private targetOf({ kind, name, span }: Effect, piece: Piece): string | undefined {
+    const call = piece.place(span);
+    const { notebook } = this.flow;
+    if (notebook) {
+      return notebook.pathUses.find(
+        (use) => use.kind === kind && use.exists && use.file === call.file && contains(call.span, use.span),
+      )?.target;
+    }
+    // A script by itself may be run from its own folder or from one above.
+    for (let folder = path.dirname(call.file); name; folder = path.dirname(folder)) {
+      const file = path.resolve(folder, name);
+      if (this.files.read(file) !== undefined) return file;
+      if (folder === path.dirname(folder)) break;
+    }
+    return undefined;
+  }
+
+  private followChunkDefaults({ text, runs }: Piece): void {
+    // A hook or an engine can take the place of R's own evaluation.
+    if (/knit_(hooks|engines)\$set\([^]*\b(evaluate|[rR])\s*=/.test(text)) this.toleratesErrors = true;
+    for (const call of findKnitCalls(text)) {
+      if (call.name === "knit_exit" || call.name === "opts_hooks$set") this.runsByDefault = "maybe";
+      if (call.name === "knit_exit") this.toleratesErrors = true;
+      if (call.name !== "opts_chunk$set") continue;
+      for (const { name, value } of call.arguments) {
+        const literal = runs === "sure" && !call.isConditional ? literalOf(value) : undefined;
+        if (name === undefined || name === "engine") this.runsByDefault = "maybe";
+        if (name === "eval") this.runsByDefault = certaintyOfEval(literal);
+        if (name === "error" && literal !== false) this.toleratesErrors = true;
+      }
+    }
+  }
+}
+
+function linesAt(file: string, line: number, offset: number, text: string): CodeLine[] {
+  return splitLines(file, text).map((own) => ({
+    ...own,
+    line: line + own.line - 1,
+    offset: offset + own.offset,
+  }));
+}

@@ -1,0 +1,43 @@
+import type { Span } from "../document/model";
+import type { CodeNames, Definition, LocalScope, Use } from "./model";
+
+export function contains(outer: Span, inner: Span): boolean {
+  return outer.start <= inner.start && inner.end <= outer.end;
+}
+
+/** Whether the definition has surely happened when the code at `span`, further on, runs. */
+export function isSureAt({ isConditional, branch }: Definition, span: Span): boolean {
+  return !isConditional || (!!branch && contains(branch, span));
+}
+
+/** Gives a use to the scope that binds it, or else to the workspace. */
+export function bindUse(use: Use, names: CodeNames): void {
+  let isDeferred = false;
+  for (let scope = use.scope; scope; scope = scope.parent) {
+    const own = scope.definitions.filter(
+      ({ name, isData }) => name === use.name && !(use.isCall && isData),
+    );
+    const earlier = own.filter(({ step }) => isDeferred || step < use.step);
+    const repeats = own.some(({ loop }) => loop && loop === use.loop);
+    if (earlier.length > 0 || repeats) {
+      scope.uses.push(use);
+      if (earlier.some((definition) => isSureAt(definition, use.span))) return;
+      use.mayBeLocal = true;
+    }
+    isDeferred ||= scope.isFunction;
+  }
+  names.uses.push(use);
+}
+
+/** `<<-` sets the nearest enclosing variable of its name. */
+export function bindOuterAssignment(definition: Definition, names: CodeNames): void {
+  const owner = findScope(definition.scope?.parent, definition.name);
+  (owner ?? names).definitions.push(definition);
+}
+
+export function findScope(scope: LocalScope | undefined, name: string): LocalScope | undefined {
+  while (scope && !scope.definitions.some((definition) => definition.name === name)) {
+    scope = scope.parent;
+  }
+  return scope;
+}

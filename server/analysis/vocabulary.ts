@@ -1,0 +1,78 @@
+import baseNameLines from "./baseNames.json";
+
+function words(text: string): ReadonlySet<string> {
+  return new Set(text.trim().split(/\s+/));
+}
+
+/** What a fresh R session can see, datasets included. scripts/baseNames.R makes the list. */
+export const baseNames = words(baseNameLines.join(" "));
+
+export const reservedWords = words(`if else repeat while function for next break in TRUE FALSE NULL
+  Inf NaN NA NA_integer_ NA_real_ NA_complex_ NA_character_`);
+
+/** Take data first, and look among its columns for the names in their other arguments. */
+export const dataVerbs = words(`with within subset transform filter mutate transmute summarise
+  summarize reframe arrange select rename relocate group_by count add_count tally distinct pull
+  slice slice_max slice_min top_n pivot_longer pivot_wider gather spread separate unite nest unnest
+  drop_na fill complete expand rowwise ungroup tabyl setkey setorder`);
+
+/** Look among columns for the names in all their arguments. */
+export const columnCalls = words("aes aes_ vars across if_any if_all join_by qplot");
+
+/** Arguments that modelling functions evaluate in their `data`. */
+export const modelArguments = words("weights subset offset id cluster strata groups");
+
+/** Each argument can see the columns that those before it make. */
+export const tableBuilders = words("tibble data_frame lst");
+
+export const quotingCalls = words(`quote bquote substitute expression alist expr exprs quo quos
+  evalq curve`);
+
+/** Their bare first argument is the name of something other than a variable. */
+export const topicCalls = words("library require data help example demo vignette");
+
+/** Run their code in an environment of its own. */
+export const scopingCalls = words(`local with within replicate test_that reactive observe
+  observeEvent eventReactive renderPlot renderTable renderText renderPrint renderUI`);
+
+/** Always evaluate their arguments, in place. */
+export const transparentCalls = words(`invisible print system.time suppressWarnings suppressMessages
+  suppressPackageStartupMessages`);
+
+/** Base functions that may leave an argument unevaluated, or survive its failure. */
+export const lazyCalls = words(`try tryCatch switch ifelse rm remove missing on.exit delayedAssign
+  detach debug undebug debugonce trace untrace methods getAnywhere fix nls deriv D Recall`);
+
+/** Functions of packages that evaluate their first argument in the usual way. */
+export const plainCalls = words("ggplot kable glimpse as_tibble datatable");
+
+/** Take the name of a variable or a function as a string. */
+export const lookupCalls = words(`get get0 mget exists dynGet assign delayedAssign rm remove save
+  dump do.call match.fun apply lapply sapply vapply mapply tapply Map Reduce Filter outer sweep
+  aggregate clusterExport exec call as.name as.symbol sym lockBinding makeActiveBinding data`);
+
+/** Reach variables by a name or a text that may be computed. */
+export const dynamicCalls = words("get get0 mget exists dynGet assign parse str2lang parse_expr");
+
+/** May define any name. */
+export const definingCalls = words(`load attach data list2env eval evalq sourceCpp cppFunction
+  delayedAssign makeActiveBinding setGeneric lazyLoad load_cache knit knit_child render import
+  import_from use attachNamespace source_python load.project tar_load loadd qload getSymbols
+  p_load shelf`);
+
+export const sourcingCalls = words("source sys.source load_all sourceDirectory tar_source");
+
+/** Base functions whose result may be a function. */
+export const functionMakers = words(`Vectorize Negate match.fun get get0 getFunction local ecdf
+  approxfun splinefun stepfun colorRamp colorRampPalette as.function structure eval do.call Reduce
+  switch readRDS dget identity getFromNamespace getExportedValue getS3method getOption tryCatch try
+  deriv selfStart compiler invisible suppressWarnings suppressMessages with`);
+
+/** Packages that export nothing but functions, as far as a notebook's variables are concerned. */
+export const functionOnlyPackages = words(`base stats utils graphics grDevices methods tools knitr
+  rmarkdown here magrittr workflowr readr purrr tibble glue data.table`);
+
+export function isSyntacticName(name: string): boolean {
+  const isSpelledSo = /^(\p{L}|\.(?!\d))[\p{L}\p{N}._]*$/u.test(name);
+  return isSpelledSo && !reservedWords.has(name) && !/^\.\.(\.|\d+)$/.test(name);
+}
