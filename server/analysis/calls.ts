@@ -44,7 +44,7 @@ export function maskOfArgument(call: Call, index: number): Mask | undefined {
     return isFirst || isDataName(own) ? undefined : "columns";
   }
   if (vocabulary.modelArguments.has(own ?? "") && suppliesData(call)) return "columns";
-  if (vocabulary.lazyCalls.has(name)) return "possible";
+  if (vocabulary.lazyCalls.has(name) || (!isFirst && name.endsWith("apply"))) return "possible";
   if (isDataName(own) || (isFirst && vocabulary.plainCalls.has(name))) return undefined;
   const hasData = given.some((argument) => isDataName(argument.name));
   return vocabulary.baseNames.has(name) && !hasData ? undefined : "possible";
@@ -62,7 +62,7 @@ export function effectOf(call: Call, code: string): Pick<Effect, "kind" | "name"
   if (vocabulary.sourcingCalls.has(name)) return { kind: "source", name: literal ?? "" };
   const assignsUnseen = name === "assign" && !isPlainAssign(call);
   return vocabulary.definingCalls.has(name) || assignsUnseen
-    ? { kind: "unknown", name: "" }
+    ? { kind: "unknown", name }
     : undefined;
 }
 
@@ -80,13 +80,15 @@ export function mentionsOf(call: Call, code: string): Mention[] {
   const makesColumns = /^(data\.(frame|table)|tibble|cbind)$/.test(name);
   for (const [index, { name: own, value }] of given.entries()) {
     if (makesColumns || vocabulary.dataVerbs.has(name)) add("column", own);
-    if (makesColumns && !own && value?.type === "identifier") add("column", nameOf(value, code));
+    if (makesColumns && !own && value?.type === "identifier") add("heading", nameOf(value, code));
+    if (own) mentions.push({ kind: "argument", name: own, span: spanOf(node), callee: name });
     const items = value && calleeName(value, code) === "c" ? argumentsOf(value) : undefined;
     for (const item of items?.map((argument) => child(argument, "value")) ?? [value]) {
-      if (item?.type === "identifier" && name === "data") add("lookup", nameOf(item, code), item);
+      const isNamedInFile = item?.type === "identifier" && !own && /^(data|save)$/.test(name);
+      if (isNamedInFile) add("lookup", nameOf(item, code), item);
       if (item?.type !== "string") continue;
       const text = nameOf(item, code)!;
-      const isData = /apply$|^Map$/.test(name) && !!items;
+      const isData = (/apply$|^Map$/.test(name) && !!items) || own === "file";
       if (name === "UseMethod") add("generic", text, item);
       else if (vocabulary.lookupCalls.has(name) && !isData) add("lookup", text, item);
       else if (index === 0 || /glue|^cli_|^str_interp$/.test(name) || own === "text") {
@@ -118,10 +120,16 @@ function wordsOfCode(callee: string, text: string): string[] {
 /** Whether the expression surely does not give a function. */
 export function givesData(value: Node | undefined, code: string): boolean {
   if (!value) return false;
+  if (value.type === "subset") return true;
   if (value.type === "binary_operator") {
-    return /^[-+*/^:~&|]$|^[<>]=?$|^[=!]=$/.test(child(value, "operator")?.type ?? "");
+    const token = child(value, "operator")!;
+    const isPipe = /^(\|>|%>%)$/.test(code.slice(token.start, token.end));
+    if (isPipe) return givesData(child(value, "rhs"), code);
+    return /^[-+*/^:~&|]$|^[<>]=?$|^[=!]=$/.test(token.type);
   }
   const name = calleeName(value, code);
   if (name === undefined) return /^(float|integer|string|true|false|na|null)$/.test(value.type);
+  if (vocabulary.dataVerbs.has(name) && name !== "with") return true;
+  if (/^(read_(csv2?|tsv|delim|excel)|fread|tibble|data\.table|\w+_join)$/.test(name)) return true;
   return vocabulary.baseNames.has(name) && !vocabulary.functionMakers.has(name);
 }

@@ -1,9 +1,17 @@
 import type { Certainty } from "../document/knitState";
 import type { Excerpt } from "../document/lines";
-import type { CodeLine, FileSource, Location, Notebook, Place, ResolvedChunk, Span } from "../document/model";
+import type {
+  CodeLine,
+  FileSource,
+  Location,
+  Notebook,
+  Place,
+  ResolvedChunk,
+  Span,
+} from "../document/model";
 import { FlowBuilder } from "./flowBuilder";
 import type { CodeNames, Definition, Named, Use } from "./model";
-import { isSureAt } from "./scopes";
+import { afterwards, isSureAt } from "./scopes";
 
 /** R code that is parsed as one. `place` leads from a span of `text` to its file. */
 export interface Piece extends Excerpt {
@@ -25,10 +33,13 @@ export interface FlowName extends Named {
   use?: Use;
 }
 
-/** Something that brings in names unseen: `source` and `code` stand for code that was not found. */
+/**
+ * Something that brings in names unseen. `library` loads the R/ folder, `code` runs code that was
+ * not found, and `unknown` is a call such as `load()`.
+ */
 export interface FlowEffect {
-  kind: "source" | "code" | "package" | "unknown";
-  /** The package, if it is known. */
+  kind: "library" | "code" | "package" | "unknown";
+  /** The package or the function, if it is known. */
   name: string;
   order: number;
   place: Place;
@@ -79,10 +90,7 @@ export function offsetIn({ lines }: Piece, { file, offset }: Position): number |
   let start = 0;
   for (const line of lines) {
     const column = offset - line.offset;
-    // An indent that a `<<label>>` line adds is not in the file.
-    if (column >= 0 && column <= line.text.length && line.file === file) {
-      if (column === line.text.length || line.text.slice(0, column + 1).trim() || line === lines.at(-1)) return start + column;
-    }
+    if (column >= 0 && column <= line.text.length && line.file === file) return start + column;
     start += line.text.length + 1;
   }
   return undefined;
@@ -94,11 +102,24 @@ function orderAt(flow: Flow, cursor: Position): number {
   const last = flow.names.findLast(({ piece, span, definition }) => {
     if (piece.lines[0]!.file !== cursor.file) return false;
     const place = piece.place(definition?.statement ?? span);
-    return place.file === cursor.file && place.span.end <= cursor.offset && place.span.start >= (block?.span.start ?? 0);
+    return (
+      place.file === cursor.file &&
+      place.span.end <= cursor.offset &&
+      place.span.start >= (block?.span.start ?? 0)
+    );
   });
-  if (!last) return block?.order ?? flow.names.find(({ piece }) => piece.lines[0]!.file === cursor.file)?.order ?? Infinity;
+  if (!last)
+    return (
+      block?.order ??
+      flow.names.find(({ piece }) => piece.lines[0]!.file === cursor.file)?.order ??
+      Infinity
+    );
   // What a `source()` call brings in follows the call's own names.
-  const next = flow.names.find(({ order, piece }) => order > last.order && (piece.kind !== "script" || piece === last.piece || piece.chunk !== last.piece.chunk));
+  const next = flow.names.find(
+    ({ order, piece }) =>
+      order > last.order &&
+      (piece.kind !== "script" || piece === last.piece || piece.chunk !== last.piece.chunk),
+  );
   return next?.order ?? Infinity;
 }
 
@@ -133,15 +154,19 @@ export function inputsOf(flow: Flow, chunk: ResolvedChunk): string[] {
   const inputs = new Set<string>();
   for (const { name, use, order, piece } of own) {
     if (!use) continue;
-    const setters = flow.byName.get(name)!.filter(({ definition }) => definition && !(use.isCall && definition.isData));
+    const setters = flow.byName
+      .get(name)!
+      .filter(({ definition }) => definition && !(use.isCall && definition.isData));
     const isSetHere = setters.some(
       (setter) =>
         setter.order >= start &&
         setter.piece.chunk === chunk &&
         (setter.order < order || use.inFunction) &&
-        (setter.piece === piece ? isSureAt(setter.definition!, use.span) : !setter.definition!.isConditional),
+        isSureAt(setter.definition!, setter.piece === piece ? use.span : afterwards),
     );
-    const isSetAbove = setters.some((setter) => setter.order < start && setter.piece.runs !== "never");
+    const isSetAbove = setters.some(
+      (setter) => setter.order < start && setter.piece.runs !== "never",
+    );
     const isParameters = name === "params" && !!flow.notebook?.document.frontMatter?.params[0];
     if (!isSetHere && (isSetAbove || isParameters)) inputs.add(name);
   }
@@ -149,22 +174,31 @@ export function inputsOf(flow: Flow, chunk: ResolvedChunk): string[] {
 }
 
 /** The names that the chunk sets or updates. A function that uses one may be called at any time. */
-export function outputsOf(flow: Flow, chunk: ResolvedChunk): { name: string; isUsedLater: boolean }[] {
+export function outputsOf(
+  flow: Flow,
+  chunk: ResolvedChunk,
+): { name: string; isUsedLater: boolean }[] {
   const own = namesOfChunk(flow, chunk);
   const end = own.at(-1)?.order ?? 0;
   const set = own.filter(({ definition, use }) => definition ?? (use!.isUpdated && !use!.scope));
   return [...new Set(set.map(({ name }) => name))].map((name) => {
     const namesakes = flow.byName.get(name)!;
     const replaced = namesakes.find(
-      ({ order, definition, piece }) => order > end && definition?.isConditional === false && piece.runs === "sure",
+      ({ order, definition, piece }) =>
+        order > end && definition?.isConditional === false && piece.runs === "sure",
     );
     const isUsedLater =
       namesakes.some(
         ({ use, order, piece }) =>
-          use && (order > end ? order < (replaced?.order ?? Infinity) : use.inFunction && piece.chunk !== chunk),
+          use &&
+          (order > end
+            ? order < (replaced?.order ?? Infinity)
+            : use.inFunction && piece.chunk !== chunk),
       ) ||
       flow.pieces.some(({ names }) =>
-        names.mentions.some(({ kind, name: text }) => kind === "lookup" ? text === name : kind === "dynamic" && name.startsWith(text)),
+        names.mentions.some(({ kind, name: text }) =>
+          kind === "lookup" ? text === name : kind === "dynamic" && name.startsWith(text),
+        ),
       );
     return { name, isUsedLater };
   });

@@ -61,16 +61,30 @@ export class FlowBuilder {
       this.flow.blockOrders.push({ file, span: block.span, order: this.order++ });
       if (block.kind === "prose") {
         for (const { line, codeSpan } of block.inlines) {
-          const code = linesAt(file, line, codeSpan.start, text.slice(codeSpan.start, codeSpan.end));
+          const code = linesAt(
+            file,
+            line,
+            codeSpan.start,
+            text.slice(codeSpan.start, codeSpan.end),
+          );
           const runs = weakest(reached, this.runsByDefault);
-          this.addCode(code, { kind: "inline", chunk: caller?.chunk, runs, toleratesErrors: false });
+          this.addCode(code, {
+            kind: "inline",
+            chunk: caller?.chunk,
+            runs,
+            toleratesErrors: false,
+          });
         }
         continue;
       }
       const listed = this.flow.notebook?.chunks[this.nextChunk];
       const { label, code } = block;
       if (listed?.chunk === block) this.addChunk(listed, reached, this.nextChunk++);
-      else this.addChunk({ chunk: block, document, label, code, codeIsKnown: true, children: [] }, reached);
+      else
+        this.addChunk(
+          { chunk: block, document, label, code, codeIsKnown: true, children: [] },
+          reached,
+        );
     }
   }
 
@@ -80,13 +94,27 @@ export class FlowBuilder {
       if (expression === undefined || value !== undefined) continue;
       const column = document.text.slice(valueSpan.start, valueSpan.end).indexOf(expression);
       const start = valueSpan.start + column;
-      const line = chunk.startLine + document.text.slice(chunk.span.start, start).split("\n").length - 1;
+      const line =
+        chunk.startLine + document.text.slice(chunk.span.start, start).split("\n").length - 1;
       // YAML escapes and folding leave the code with no exact place.
-      if (column < 0) this.flow.foreignChunks.push({ file: document.file, line: chunk.startLine, engine: "option", text: expression });
-      else this.addCode(linesAt(document.file, line, start, expression), { kind: "option", chunk: resolved, runs: reached, toleratesErrors: true });
+      if (column < 0)
+        this.flow.foreignChunks.push({
+          file: document.file,
+          line: chunk.startLine,
+          engine: "option",
+          text: expression,
+        });
+      else
+        this.addCode(linesAt(document.file, line, start, expression), {
+          kind: "option",
+          chunk: resolved,
+          runs: reached,
+          toleratesErrors: true,
+        });
     }
     const [evaluates, error] = [findOption(chunk, "eval"), findOption(chunk, "error")];
-    const isTemplated = activeOption(chunk, "opts.label") ?? activeOption(chunk, "engine")?.expression;
+    const isTemplated =
+      activeOption(chunk, "opts.label") ?? activeOption(chunk, "engine")?.expression;
     const byDefault = isTemplated ? "maybe" : this.runsByDefault;
     const runs = weakest(reached, evaluates ? certaintyOfEval(evaluates.value) : byDefault);
     const toleratesErrors = !!error && error.value !== false;
@@ -108,7 +136,11 @@ export class FlowBuilder {
     this.flow.foreignChunks.push({ ...place, engine: chunk.engine, text });
     for (const { name, value, expression } of chunk.options) {
       if (name === "output.var" || name === "connection") {
-        this.flow.foreignChunks.push({ ...place, engine: "option", text: expression ?? String(value) });
+        this.flow.foreignChunks.push({
+          ...place,
+          engine: "option",
+          text: expression ?? String(value),
+        });
       }
     }
     if (findOption(chunk, "output.var") || /^(rcpp|python|js|node)$/i.test(chunk.engine)) {
@@ -153,7 +185,9 @@ export class FlowBuilder {
     const place = piece.place(effect.span);
     const target = kind === "source" || kind === "child" ? this.targetOf(effect, piece) : undefined;
     if (target === undefined || this.inclusions++ > maximumInclusions) {
-      this.flow.effects.push({ kind: kind === "child" ? "code" : kind, name, order: this.order++, place });
+      const unseen = kind === "source" && loadsLibrary(piece) ? "library" : "code";
+      const isCode = kind === "source" || kind === "child";
+      this.flow.effects.push({ kind: isCode ? unseen : kind, name, order: this.order++, place });
       return;
     }
     if (this.enclosing.includes(target)) return;
@@ -172,7 +206,11 @@ export class FlowBuilder {
     const { notebook } = this.flow;
     if (notebook) {
       return notebook.pathUses.find(
-        (use) => use.kind === kind && use.exists && use.file === call.file && contains(call.span, use.span),
+        (use) =>
+          use.kind === kind &&
+          use.exists &&
+          use.file === call.file &&
+          contains(call.span, use.span),
       )?.target;
     }
     // A script by itself may be run from its own folder or from one above.
@@ -186,7 +224,8 @@ export class FlowBuilder {
 
   private followChunkDefaults({ text, runs }: Piece): void {
     // A hook or an engine can take the place of R's own evaluation.
-    if (/knit_(hooks|engines)\$set\([^]*\b(evaluate|[rR])\s*=/.test(text)) this.toleratesErrors = true;
+    if (/knit_(hooks|engines)\$set\([^]*\b(evaluate|[rR])\s*=/.test(text))
+      this.toleratesErrors = true;
     for (const call of findKnitCalls(text)) {
       if (call.name === "knit_exit" || call.name === "opts_hooks$set") this.runsByDefault = "maybe";
       if (call.name === "knit_exit") this.toleratesErrors = true;
@@ -199,6 +238,15 @@ export class FlowBuilder {
       }
     }
   }
+}
+
+/** Whether the code lists the R/ folder, or calls a function that loads it. */
+function loadsLibrary({ text, names }: Piece): boolean {
+  if (/\b(load_all|tar_source)\(/.test(text)) return true;
+  return (
+    /\b(list\.files|dir|dir_ls|Sys\.glob|sourceDirectory)\(/.test(text) &&
+    names.mentions.some(({ kind, name }) => kind === "string" && /(^|\/)R(\/(\*.*)?)?$/.test(name))
+  );
 }
 
 function linesAt(file: string, line: number, offset: number, text: string): CodeLine[] {

@@ -24,6 +24,8 @@ export interface Definition extends Step {
   isConditional: boolean;
   /** The block that must run for it to happen, where it is conditional. */
   branch?: Span;
+  /** Set where the `else` branch defines it too: from `after` on, it depends only on `branch`. */
+  settled?: { after: number; branch: Span | undefined };
   /** The `function(...)` of a function. */
   signature?: Span;
 }
@@ -57,7 +59,7 @@ export interface LocalScope {
   uses: Use[];
 }
 
-/** A call that brings in names. `name` is the package, or the script's path if it is a literal. */
+/** A call that brings in names. `name` is the package, the script's literal path, or the function. */
 export interface Effect extends Named {
   kind: "source" | "child" | "package" | "unknown";
   step: number;
@@ -66,8 +68,13 @@ export interface Effect extends Named {
 
 /** A name in a place where it is not a variable, but may stand for one. */
 export interface Mention extends Named {
-  /** `dynamic` is a computed lookup, and its name is the fixed start of what it looks up. */
-  kind: "lookup" | "dynamic" | "column" | "string" | "generic" | "package";
+  /**
+   * `dynamic` is a computed lookup, and its name is the fixed start of what it looks up.
+   * `heading` is a variable that gives its name to a column, as in `data.frame(x)`.
+   */
+  kind: "lookup" | "dynamic" | "column" | "heading" | "argument" | "string" | "generic" | "package";
+  /** The function that is given an argument. */
+  callee?: string;
 }
 
 export interface CodeNames {

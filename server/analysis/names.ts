@@ -2,7 +2,7 @@ import type { Span } from "../document/model";
 import { remember } from "../document/remember";
 import * as calls from "./calls";
 import type { CodeNames, Definition, LocalScope, Mask, Mention, Use } from "./model";
-import { bindOuterAssignment, bindUse } from "./scopes";
+import { bindOuterAssignment, bindUse, settleBranches } from "./scopes";
 import { findSyntaxErrors } from "./syntax";
 import { argumentsOf, child, nameOf, type Node, operatorOf, parseTree, spanOf } from "./tree";
 import * as vocabulary from "./vocabulary";
@@ -90,9 +90,7 @@ class NameReader {
       case "unary_operator":
         return this.visitOperator(node, context);
       case "if_statement":
-        this.visit(child(node, "condition"), context);
-        this.visitBranch(child(node, "consequence"), context);
-        return this.visitBranch(child(node, "alternative"), context);
+        return this.visitIf(node, context);
       case "for_statement":
       case "while_statement":
       case "repeat_statement":
@@ -102,6 +100,17 @@ class NameReader {
       default:
         for (const inner of node!.children) this.visit(inner, context);
     }
+  }
+
+  private visitIf(node: Node, context: Context): void {
+    const [consequence, alternative] = [child(node, "consequence"), child(node, "alternative")];
+    const { definitions } = context.scope ?? this.names;
+    this.visit(child(node, "condition"), context);
+    const first = definitions.length;
+    this.visitBranch(consequence, context);
+    this.visitBranch(alternative, context);
+    if (!consequence || !alternative) return;
+    settleBranches(definitions.slice(first), [consequence, alternative], context.branch);
   }
 
   private visitBranch(node: Node | undefined, context: Context): void {
@@ -206,7 +215,10 @@ class NameReader {
     const name = nameOf(key, this.code);
     const member = key && name !== undefined ? { name, span: spanOf(key) } : undefined;
     const owner = whole && this.code.slice(whole.start, Math.min(whole.end, whole.start + 20));
-    this.mention(/^(\.env|\.GlobalEnv|globalenv\(\))$/.test(owner ?? "") ? "lookup" : "column", key);
+    this.mention(
+      /^(\.env|\.GlobalEnv|globalenv\(\))$/.test(owner ?? "") ? "lookup" : "column",
+      key,
+    );
     if (whole?.type === "identifier") {
       // What has named parts is hardly ever a column.
       const mask = member && context.mask === "columns" ? "possible" : context.mask;
@@ -241,7 +253,8 @@ class NameReader {
       // As in `lapply(files, source)`.
       const passed = nameOf(value, this.code)!;
       if (/^(sys\.)?source$/.test(passed)) this.addEffect("source", "", call.node, context);
-      if (/^(library|require|load)$/.test(passed)) this.addEffect("unknown", "", value, context);
+      if (/^(library|require|load)$/.test(passed))
+        this.addEffect("unknown", passed, value, context);
       if (passed === "get" && index > 0) this.mention("dynamic", value, "");
     }
     const mask = calls.maskOfArgument(call, index);

@@ -6,8 +6,27 @@ export function contains(outer: Span, inner: Span): boolean {
 }
 
 /** Whether the definition has surely happened when the code at `span`, further on, runs. */
-export function isSureAt({ isConditional, branch }: Definition, span: Span): boolean {
+export function isSureAt({ isConditional, branch, settled }: Definition, span: Span): boolean {
+  if (settled && span.start >= settled.after) branch = settled.branch;
+  if (settled && !branch) return true;
   return !isConditional || (!!branch && contains(branch, span));
+}
+
+/** Stands for any code that runs after the piece that holds a definition. */
+export const afterwards: Span = { start: Infinity, end: Infinity };
+
+/** Notes the names that both branches of an `if` define. */
+export function settleBranches(
+  definitions: Definition[],
+  [consequence, alternative]: [Span, Span],
+  branch: Span | undefined,
+): void {
+  const alwaysIn = (block: Span): Definition[] =>
+    definitions.filter((one) => (one.settled?.branch ?? one.branch)?.start === block.start);
+  const others = new Set(alwaysIn(alternative).map(({ name }) => name));
+  for (const definition of alwaysIn(consequence)) {
+    if (others.has(definition.name)) definition.settled = { after: alternative.end, branch };
+  }
 }
 
 /** Gives a use to the scope that binds it, or else to the workspace. */

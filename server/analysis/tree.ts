@@ -15,7 +15,12 @@ export interface Tree {
   fault?: { span: Span; missing?: string };
 }
 
-export function parseTree(code: string): Tree {
+export function parseTree(source: string): Tree {
+  // The grammar takes `return` for a keyword, as in `x$return`, and has no hexadecimal fractions.
+  // Names are read from the source, so a stand-in needs only the same length.
+  const code = source
+    .replace(/\breturn\b/g, "retur_")
+    .replace(/\b0x[\da-f]*\.?[\da-f]*p[+-]?\d+/gi, (number) => "1".repeat(number.length));
   const tree = withRTree(code, copyTree);
   if (!tree.fault) return tree;
   const plain = respell(code);
@@ -26,7 +31,6 @@ export function parseTree(code: string): Tree {
 function respell(code: string): string {
   return code
     .replace(/^[ \t]*<<.+>>[ \t]*$/gm, (line) => " ".repeat(line.length))
-    .replace(/\b0x[\da-f]*\.?[\da-f]*p[+-]?\d+/gi, (number) => "1".repeat(number.length))
     .replace(/\bNULL(?=\s*=[^=])/g, '"  "')
     .replace(/(\[\[[^[\]]*\])(\s+)\]/g, "$1]$2")
     .replace(/[^\S\n]/g, " ");

@@ -66,11 +66,26 @@ export const sourcingCalls = words("source sys.source load_all sourceDirectory t
 export const functionMakers = words(`Vectorize Negate match.fun get get0 getFunction local ecdf
   approxfun splinefun stepfun colorRamp colorRampPalette as.function structure eval do.call Reduce
   switch readRDS dget identity getFromNamespace getExportedValue getS3method getOption tryCatch try
-  deriv selfStart compiler invisible suppressWarnings suppressMessages with`);
+  deriv selfStart invisible suppressWarnings suppressMessages with`);
 
-/** Packages that export nothing but functions, as far as a notebook's variables are concerned. */
-export const functionOnlyPackages = words(`base stats utils graphics grDevices methods tools knitr
-  rmarkdown here magrittr workflowr readr purrr tibble glue data.table`);
+/** Packages whose exports are functions, apart from `packageData`. Others may export anything. */
+export const familiarPackages = words(`base stats utils graphics grDevices methods tools knitr
+  rmarkdown here magrittr workflowr readr purrr tibble glue data.table tidyverse dplyr ggplot2 tidyr
+  stringr forcats lubridate`);
+
+export const packageData =
+  words(`diamonds economics economics_long faithfuld luv_colours midwest mpg
+  msleep presidential seals txhousing band_instruments band_instruments2 band_members starwars storms
+  billboard cms_patient_care cms_patient_experience construction fish_encounters household population
+  relig_income smiths table1 table2 table3 table4a table4b table5 us_rent_income who who2
+  world_bank_pop fruit sentences words gss_cat lakers origin all_patterns`);
+
+/** Common S3 generics, whose methods R finds by name. */
+export const generics = words(`print format summary plot lines points predict toString as.character
+  as.data.frame as.list as.numeric length names dim c mean median sort unique rev rep seq t head tail
+  str update coef residuals fitted anova logLik vcov confint simulate merge subset transform with
+  all.equal cbind rbind split range levels Ops Math Summary knit_print autoplot tidy glance augment
+  [ [[ $ [<- [[<- $<- + - * / == <`);
 
 export function isSyntacticName(name: string): boolean {
   const isSpelledSo = /^(\p{L}|\.(?!\d))[\p{L}\p{N}._]*$/u.test(name);
