@@ -1,1 +1,64 @@
-export const completionTriggers = ["{", ",", "=", ":", "|", " ", "$", "<", '"', "'", "/", "`", "("];
+import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
+import type { Workspace } from "../../workspace";
+import type { Feature } from "../feature";
+import { engines } from "./engines";
+import { hoverAt } from "./hover";
+import { labelItems } from "./labels";
+import { nameItems, parameterItems } from "./names";
+import { optionItems, valueItems } from "./options";
+import { pathItems } from "./paths";
+import { type Site, siteAt, typedAt } from "./site";
+import { restOfLine } from "./slot";
+import { snippetItems } from "./snippets";
+
+export const completionTriggers = ["{", ",", "=", ":", "|", "$", "<", '"', "'", "/"];
+
+/** Completion everywhere, and hover for engines, options, their values and paths. */
+export function completion(workspace: Workspace): Feature {
+  return {
+    completions(cursor) {
+      const site = siteAt(workspace, cursor);
+      const items = site ? itemsAt(site) : [];
+      if (!site || items.length === 0) return undefined;
+      const inOrder = items.map((item, index) => ({
+        ...item,
+        sortText: String(index).padStart(5, "0"),
+      }));
+      return { items: inOrder, span: site.slot.span };
+    },
+    hover(cursor) {
+      const site = siteAt(workspace, cursor);
+      return site && hoverAt(site);
+    },
+  };
+}
+
+function itemsAt(site: Site): CompletionItem[] {
+  const { slot, text, offset } = site;
+  switch (slot.kind) {
+    case "engine":
+      return [...engines].map(([label, documentation]) => ({
+        label,
+        kind: CompletionItemKind.Module,
+        documentation,
+      }));
+    case "option":
+      // A list that opens at the end of a line in a call would take the Enter meant for the next line.
+      return slot.syntax === "call" && text[offset - 1] === "," ? [] : optionItems(site, slot);
+    case "value":
+      return valueItems(site, slot);
+    case "reference": {
+      const closing = restOfLine(text, slot.span.end).includes(">>") ? "" : ">>";
+      return labelItems(site, true).map((item) => ({ ...item, insertText: item.label + closing }));
+    }
+    case "string":
+      return pathItems(site, "call", slot.quote);
+    case "parameter":
+      return parameterItems(site);
+    case "name":
+      // In plain code these characters ask for nothing, and a list would take the next Enter.
+      return completionTriggers.includes(text[offset - 1] ?? "") ? [] : nameItems(site);
+    case "snippet":
+      return snippetItems(typedAt(site), slot.indent);
+  }
+}
