@@ -41,6 +41,10 @@ export interface Use extends Step {
   inFunction: boolean;
   isMasked: boolean;
   mask?: Mask;
+  /** The mask that counts for a local of the innermost function. */
+  localMask?: Mask;
+  /** The unknown functions that get it after another argument, which may be a data frame. */
+  receivers?: string[];
   /** As `x` in `x$a <- 1`. */
   isUpdated: boolean;
   /** Whether a local of this name may, or may not, have been set by then. */

@@ -1,6 +1,7 @@
 import type { Span } from "../document/model";
-import { remember } from "../document/remember";
+
 import * as calls from "./calls";
+import { cacheByCode } from "./codeCache";
 import type { CodeNames, Definition, LocalScope, Mask, Mention, Use } from "./model";
 import { bindOuterAssignment, bindUse, settleBranches } from "./scopes";
 import { findSyntaxErrors } from "./syntax";
@@ -16,12 +17,15 @@ interface Context {
   branch?: Span;
   loop?: Span;
   mask?: Mask;
+  /** What `mask` would be without the calls around the innermost function. */
+  localMask?: Mask;
+  receivers?: string[];
 }
 
 const maskStrength = [undefined, "possible", "index", "formula", "columns", "quoted"];
 
 /** What a piece of R code defines and uses, with spans relative to it. Needs `loadRParser`. */
-export const analyseCode: (code: string) => CodeNames = remember((code) => {
+export const analyseCode: (code: string) => CodeNames = cacheByCode((code) => {
   const tree = parseTree(code);
   const reader = new NameReader(code);
   try {
@@ -35,8 +39,10 @@ export const analyseCode: (code: string) => CodeNames = remember((code) => {
 });
 
 function masked(context: Context, mask: Mask | undefined): Context {
-  const isStronger = maskStrength.indexOf(mask) > maskStrength.indexOf(context.mask);
-  return isStronger ? { ...context, mask } : context;
+  if (!mask) return context;
+  const stronger = (other: Mask | undefined): Mask | undefined =>
+    maskStrength.indexOf(mask) > maskStrength.indexOf(other) ? mask : other;
+  return { ...context, mask: stronger(context.mask), localMask: stronger(context.localMask) };
 }
 
 /** Walks code in the order in which R evaluates it. */
@@ -137,7 +143,9 @@ class NameReader {
       uses: [],
     };
     this.names.scopes.push(scope);
-    return { scope, inFunction: isFunction || context.inFunction, mask: context.mask };
+    const { inFunction, mask, receivers } = context;
+    const localMask = isFunction ? undefined : context.localMask;
+    return { scope, inFunction: isFunction || inFunction, mask, localMask, receivers };
   }
 
   private visitFunction(node: Node, context: Context): void {
@@ -160,7 +168,12 @@ class NameReader {
     if (/^->>?$/.test(operator)) return this.assign(right, left, node, context, operator);
     if (operator === "?") return;
     if (operator === "!" && operatorOf(right) === "!" && context.mask) {
-      return this.visit(child(right, "rhs"), { ...context, mask: "possible" });
+      return this.visit(child(right, "rhs"), {
+        ...context,
+        mask: "possible",
+        localMask: undefined,
+        receivers: undefined,
+      });
     }
     if (operator === "~") context = masked(context, formulaMask);
     if (operator === ":=") context = masked(context, "columns");
@@ -221,8 +234,10 @@ class NameReader {
     );
     if (whole?.type === "identifier") {
       // What has named parts is hardly ever a column.
-      const mask = member && context.mask === "columns" ? "possible" : context.mask;
-      this.use(whole, { ...context, mask }, { isUpdated, member });
+      const [mask, localMask] = [context.mask, context.localMask].map((one) =>
+        member && one === "columns" ? "possible" : one,
+      );
+      this.use(whole, { ...context, mask, localMask }, { isUpdated, member });
     } else if (isUpdated) this.visitTarget(whole, context);
     else this.visit(whole, context);
     const inner = node.type === "subset" ? masked(context, "index") : context;
@@ -259,6 +274,9 @@ class NameReader {
     }
     const mask = calls.maskOfArgument(call, index);
     let inner = masked(context, mask);
+    if (mask === "possible" && (index > 0 || call.isPiped)) {
+      inner = { ...inner, receivers: [...(inner.receivers ?? []), call.name] };
+    }
     if (vocabulary.scopingCalls.has(call.name) || mask === "quoted") {
       inner = this.openScope(value, inner, false);
     } else if (!vocabulary.transparentCalls.has(call.name)) {
@@ -272,7 +290,7 @@ class NameReader {
     if (!vocabulary.tableBuilders.has(call.name)) return;
     const columns = call.arguments.slice(0, index).map((argument) => argument.name);
     for (const use of this.uses.slice(firstUse)) {
-      if (columns.includes(use.name)) use.mask = "columns";
+      if (columns.includes(use.name)) use.mask = use.localMask = "columns";
     }
   }
 
@@ -296,7 +314,7 @@ class NameReader {
 
   private use(
     node: Node,
-    { scope, loop, mask, inFunction = false }: Context,
+    { scope, loop, mask, localMask, receivers, inFunction = false }: Context,
     { isCall = false, isUpdated = false, member }: Partial<Use> = {},
     name = nameOf(node, this.code),
   ): void {
@@ -308,6 +326,8 @@ class NameReader {
       scope,
       loop,
       mask,
+      localMask,
+      receivers,
       isMasked: !!mask,
       inFunction,
       isCall,

@@ -40,7 +40,9 @@ export function bindUse(use: Use, names: CodeNames): void {
     const repeats = own.some(({ loop }) => loop && loop === use.loop);
     if (earlier.length > 0 || repeats) {
       scope.uses.push(use);
-      if (earlier.some((definition) => isSureAt(definition, use.span))) return;
+      const isSure = earlier.some((definition) => isSureAt(definition, use.span));
+      if (isSure && scope === use.scope) use.mask = use.localMask;
+      if (isSure) return;
       use.mayBeLocal = true;
     }
     isDeferred ||= scope.isFunction;
