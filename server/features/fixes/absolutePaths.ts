@@ -1,0 +1,112 @@
+import path from "node:path";
+import { joinLines, problemAt } from "../../document/lines";
+import type { FileSource, Notebook, Place, Span } from "../../document/model";
+import { findHereRoot, resolvePath } from "../../document/paths";
+import { type SyntaxNode, withRTree } from "../../document/rParser";
+import { calleeOf, toExpression } from "../../document/rSyntax";
+import { remember } from "../../document/remember";
+import { exists, relativePath, rString } from "../refactor/edits";
+import { type Finding, replacing } from "./fix";
+
+interface PathLiteral {
+  span: Span;
+  value: string;
+  /** Whether it reads as a path wherever it stands. Others count only inside the project. */
+  isPlain: boolean;
+}
+
+const windowsPath = /^([A-Za-z]:[\\/](?![\\/]{2})|\\\\[\w.-]{2,}\\[\w$])/;
+const usualRoot =
+  /^(~[\\/]|\/(home|Users|Volumes|mnt|media|scratch|tmp|var|opt|srv|projects?|gpfs|nfs|root)\/.)/;
+const fileCall =
+  /^(read|write|save|load|fread|fwrite|ggsave|source|setwd|file$|file\.(exists|copy|path|info)|list\.(files|dirs)|dir|include_graphics|png$|pdf$|svg$|normalizePath)/;
+const textCall =
+  /^(g?sub|grepl?|g?regexpr|regexec|strsplit|startsWith|endsWith|str_|stri_|xml_|html_|xpath|getNodeSet|h5|GET$|POST$|req_|url|modify_url|cat$|message$|print$|stop$|warning$)/;
+const joiningCall = /^(paste0?|file\.path|here|path|str_c|glue|system\.file)$/;
+
+const pathLiterals = remember((code): PathLiteral[] =>
+  withRTree(code, (root) =>
+    root.descendantsOfType("string").flatMap((node) => {
+      const literal = toExpression(node);
+      const value = literal.kind === "constant" ? String(literal.value) : "";
+      const isWindows = windowsPath.test(value);
+      if (!(isWindows || /^~?\/[\p{L}\p{N}._]/u.test(value)) || /[\n*?|^<>[\]]/.test(value))
+        return [];
+      if (/^\/(dev|proc|sys|bin|usr|etc)\//.test(value)) return [];
+      const { callee, name, isFirst } = contextOf(node);
+      if (textCall.test(callee) && name !== "file") return [];
+      if (
+        /^(pattern|sep|collapse|split|xpath|text)$/.test(name) ||
+        (joiningCall.test(callee) && !isFirst)
+      )
+        return [];
+      if (/^(==|!=|%in%)$/.test(node.parent?.childForFieldName("operator")?.text ?? "")) return [];
+      const isOpened = fileCall.test(callee) && callee !== "writeLines";
+      return [
+        { span: literal.span, value, isPlain: isWindows || usualRoot.test(value) || isOpened },
+      ];
+    }),
+  ),
+);
+
+function contextOf({ parent }: SyntaxNode): { callee: string; name: string; isFirst: boolean } {
+  const call = parent?.type === "argument" ? parent.parent?.parent : undefined;
+  return {
+    callee: (call?.type === "call" && calleeOf(call)?.name) || "",
+    name: parent?.childForFieldName("name")?.text ?? "",
+    isFirst: !parent?.previousNamedSibling,
+  };
+}
+
+// Only a filter, to spare most chunks the parser.
+const mayHoldPath = /["'](-*[([{])?(~?\/[^"']|[A-Za-z]:[\\/]|\\\\)/;
+
+export function findAbsolutePaths(notebook: Notebook, files: FileSource): Finding[] {
+  const findings = new Map<string, Finding>();
+  let root: string | undefined;
+  for (const { chunk, code, directory } of notebook.chunks) {
+    if (chunk.engine !== "r" || !code.some(({ text }) => mayHoldPath.test(text))) continue;
+    const { project } = notebook;
+    root ??= project.isWorkflowr
+      ? project.root
+      : (findHereRoot(project.root, files) ?? project.root);
+    const excerpt = joinLines(code);
+    for (const { span, value, isPlain } of pathLiterals(excerpt.text)) {
+      const target = locateInProject(value, root, files);
+      if (!target && !isPlain) continue;
+      const place = excerpt.place(span);
+      const before = excerpt.text.slice(0, span.start);
+      // knitr looks for root.dir from the notebook's folder.
+      const start = /root\.dir\s*=\s*$/.test(before)
+        ? path.dirname(notebook.document.file)
+        : directory;
+      const hasMoved = /\bsetwd\((?!\s*$)/.test(before);
+      const relative = target && start && !hasMoved ? relativePath(start, target) : undefined;
+      const key = `${place.file}:${place.span.start}`;
+      findings.set(key, describe(place, relative && relative + (/[\\/]$/.test(value) ? "/" : "")));
+    }
+  }
+  return [...findings.values()];
+}
+
+function describe(place: Place, relative: string | undefined): Finding {
+  const message = "This absolute path will not work on another computer";
+  const problem = problemAt(place, "warning", "absolute-path", message);
+  if (!relative) return { problem };
+  return { problem, fix: replacing(`Use the relative path ${relative}`, place, rString(relative)) };
+}
+
+/** Also finds a path into a colleague's copy of the project, if the file is in this copy too. */
+function locateInProject(value: string, root: string, files: FileSource): string | undefined {
+  if (windowsPath.test(value) === (path.sep === "\\") || value.startsWith("~")) {
+    const target = resolvePath(root, value);
+    const relative = path.relative(root, target);
+    if (relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative)) return target;
+    // A file that is really there is not a copy's.
+    if (exists(target, files)) return undefined;
+  }
+  const parts = value.split(/[\\/]+/);
+  const index = parts.lastIndexOf(path.basename(root));
+  const target = path.join(root, ...parts.slice(index + 1));
+  return index > 0 && !parts.includes("..") && exists(target, files) ? target : undefined;
+}
