@@ -28,10 +28,14 @@ export function findUpwards(
 
 const rootMarker = /^(\.here|.+\.Rproj|\.git|\.svn|\.projectile|remake\.yml|_quarto\.yml)$/;
 
+export function isRootMarker(name: string): boolean {
+  return rootMarker.test(name);
+}
+
 /** The folder that the here package takes as the root, when it is loaded in `directory`. */
 export function findHereRoot(directory: string, files: FileSource): string | undefined {
   const isRoot = (folder: string): boolean =>
-    files.list?.(folder).some((name) => rootMarker.test(name)) ||
+    files.list?.(folder).some(isRootMarker) ||
     /^Package: /m.test(files.read(path.join(folder, "DESCRIPTION")) ?? "");
   return findUpwards(directory, isRoot);
 }

@@ -18,3 +18,6 @@ export interface ChunksResult {
 
 /** The chunks of one notebook, without those of its children. */
 export const chunksRequest = new RequestType<ChunksParams, ChunksResult, void>("selvage/chunks");
+
+/** The client's command behind a lens. Its arguments: the lens's URI and position, and Locations. */
+export const showPlacesCommand = "selvage.showPlaces";

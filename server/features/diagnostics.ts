@@ -1,7 +1,8 @@
-import { type Connection, type Diagnostic, DiagnosticSeverity } from "vscode-languageserver";
-import { TextDocument } from "vscode-languageserver-textdocument";
+import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver";
 import type { Problem } from "../document/model";
-import type { Workspace } from "../workspace";
+import { isNotebookPath } from "../document/parse";
+import { Positions } from "./dispatch/positions";
+import type { Server } from "./dispatch/topics";
 
 const severities = {
   error: DiagnosticSeverity.Error,
@@ -9,22 +10,24 @@ const severities = {
   info: DiagnosticSeverity.Information,
 };
 
-/** Publishes the problems of the open notebooks, each on the file where it lies. */
-export function registerDiagnostics(connection: Connection, workspace: Workspace): void {
-  let published = new Set<string>();
+/** Publishes the problems of the open files, and of the files that open notebooks draw on. */
+export function registerDiagnostics(server: Server): void {
+  const { connection, workspace } = server;
+  let published = new Map<string, string>();
   let isScheduled = false;
 
   const publish = (): void => {
     isScheduled = false;
-    const current = new Set<string>();
-    for (const [file, problems] of collectProblems(connection, workspace)) {
+    const positions = new Positions(workspace);
+    const current = new Map<string, string>();
+    for (const [file, problems] of collectProblems(server)) {
       const uri = workspace.uriOf(file);
-      const text = TextDocument.create(uri, "", 0, workspace.files.read(file) ?? "");
-      const diagnostics = problems.map((problem) => toDiagnostic(problem, text));
-      void connection.sendDiagnostics({ uri, diagnostics });
-      current.add(uri);
+      const diagnostics = problems.map((problem) => toDiagnostic(problem, positions));
+      const params = { uri, version: workspace.openDocument(file)?.version, diagnostics };
+      current.set(uri, JSON.stringify(params));
+      if (current.get(uri) !== published.get(uri)) void connection.sendDiagnostics(params);
     }
-    for (const uri of published) {
+    for (const uri of published.keys()) {
       if (!current.has(uri)) void connection.sendDiagnostics({ uri, diagnostics: [] });
     }
     published = current;
@@ -36,34 +39,41 @@ export function registerDiagnostics(connection: Connection, workspace: Workspace
   });
 }
 
-function collectProblems(connection: Connection, workspace: Workspace): Map<string, Problem[]> {
-  const notebooks = workspace.openNotebooks().flatMap((file) => {
-    try {
-      return [workspace.notebook(file)];
-    } catch (error) {
-      connection.console.error(`Cannot check ${file}: ${error}`);
-      return [];
-    }
-  });
-  const byFile = new Map(notebooks.map(({ document }) => [document.file, [] as Problem[]]));
-  const seen = new Set<string>();
-  for (const notebook of notebooks) {
-    // Alone, a child lacks the labels and the folder that its parent gives it.
-    const { file } = notebook.document;
-    const includers = notebooks.filter(({ codeFiles }) => codeFiles.includes(file));
-    if (includers.some(({ document }) => !notebook.codeFiles.includes(document.file))) continue;
-    for (const problem of notebook.problems) {
-      const key = JSON.stringify([problem.file, problem.span.start, problem.code]);
-      if (seen.has(key)) continue;
-      seen.add(key);
-      if (!byFile.has(problem.file)) byFile.set(problem.file, []);
-      byFile.get(problem.file)?.push(problem);
-    }
+function collectProblems({ workspace, topics }: Server): Map<string, Problem[]> {
+  const open = workspace.openFiles();
+  const isOpen = (file: string): boolean => workspace.openDocument(file) !== undefined;
+  // Alone, a child lacks the labels and the folder that its parent gives it.
+  const notebooks = new Set(
+    open.flatMap((file) => {
+      const users = workspace.notebooksUsing(file);
+      const openUsers = users.filter(({ document }) => isOpen(document.file));
+      // Checking every reader of a shared script would make each keystroke in it slow.
+      return openUsers.length > 0 ? openUsers : users.slice(0, 1);
+    }),
+  );
+  const problems = [...notebooks].flatMap((notebook) =>
+    topics
+      .problemsOf(notebook)
+      .filter(({ file }) => isOpen(notebook.document.file) || isOpen(file)),
+  );
+  const byFile = new Map(open.filter(isNotebookPath).map((file) => [file, [] as Problem[]]));
+  for (const problem of distinctProblems(problems)) {
+    if (!byFile.has(problem.file)) byFile.set(problem.file, []);
+    byFile.get(problem.file)?.push(problem);
   }
   return byFile;
 }
 
-function toDiagnostic({ span, severity, code, message }: Problem, text: TextDocument): Diagnostic {
-  const range = { start: text.positionAt(span.start), end: text.positionAt(span.end) };
+export function distinctProblems(problems: Problem[]): Problem[] {
+  const seen = new Set<string>();
+  return problems.filter(({ file, span, code }) => {
+    const key = `${code} ${span.start} ${file}`;
+    return !seen.has(key) && seen.add(key);
+  });
+}
+
+export function toDiagnostic(problem: Problem, positions: Positions): Diagnostic {
+  const { file, span, severity, code, message } = problem;
+  const range = positions.range(file, span);
   return { range, severity: severities[severity], code, message, source: "selvage" };
 }

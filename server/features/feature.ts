@@ -31,6 +31,32 @@ export interface NamedPlace extends Place {
   container?: string;
 }
 
+export interface Lens {
+  span: Span;
+  title: string;
+  /** Where a click leads. */
+  targets: Place[];
+}
+
+export interface Link {
+  span: Span;
+  target: string;
+}
+
+export interface OutlineItem {
+  name: string;
+  detail?: string;
+  kind: SymbolKind;
+  span: Span;
+  nameSpan: Span;
+  children: OutlineItem[];
+}
+
+export interface Fold {
+  startLine: number;
+  endLine: number;
+}
+
 /**
  * What one topic, such as labels or variables, answers, in offsets and paths. Undefined means that
  * the cursor is not on its topic. A UserError from a rename is a refusal that the user gets to read.
@@ -48,4 +74,8 @@ export interface Feature {
   /** Beyond the problems that the notebook's own resolution finds. */
   problems?(notebookFile: string): Problem[];
   workspaceSymbols?(): NamedPlace[];
+  lenses?(file: string): Lens[];
+  links?(file: string): Link[];
+  outline?(file: string): OutlineItem[];
+  folds?(file: string): Fold[];
 }

@@ -1,0 +1,145 @@
+import {
+  type CompletionItem,
+  type DocumentSymbol,
+  InsertTextFormat,
+  MarkupKind,
+  type Range,
+  type SymbolInformation,
+} from "vscode-languageserver";
+import { showPlacesCommand } from "../../document/protocol";
+import type { OutlineItem } from "../feature";
+import { Positions } from "./positions";
+import type { Server } from "./topics";
+
+const maximumSymbols = 2000;
+
+/** The requests about one position. */
+export function dispatchCursorRequests(server: Server): void {
+  const { connection, workspace, topics, capabilities } = server;
+  connection.onDefinition((params) => {
+    const positions = new Positions(workspace);
+    const cursor = positions.cursor(params);
+    return positions.locations(topics.first((topic) => topic.definition?.(cursor)) ?? []);
+  });
+  connection.onReferences((params) => {
+    const positions = new Positions(workspace);
+    const cursor = positions.cursor(params);
+    const { includeDeclaration } = params.context;
+    const places = topics.first((topic) => topic.references?.(cursor, includeDeclaration));
+    return positions.locations(places ?? []);
+  });
+  connection.onHover((params) => {
+    const positions = new Positions(workspace);
+    const cursor = positions.cursor(params);
+    const hover = topics.first((topic) => topic.hover?.(cursor));
+    if (!hover) return null;
+    const contents = { kind: MarkupKind.Markdown, value: hover.markdown };
+    return { contents, range: positions.range(cursor.file, hover.span) };
+  });
+  connection.onCompletion((params) => {
+    const positions = new Positions(workspace);
+    const cursor = positions.cursor(params);
+    const found = topics.first((topic) => topic.completions?.(cursor));
+    if (!found) return [];
+    const range = positions.range(cursor.file, found.span);
+    const hasSnippets = !!capabilities.textDocument?.completion?.completionItem?.snippetSupport;
+    return found.items.map((item) => placeItem(item, range, hasSnippets));
+  });
+}
+
+function placeItem(
+  { insertText, ...item }: CompletionItem,
+  range: Range,
+  hasSnippets: boolean,
+): CompletionItem {
+  let newText = insertText ?? item.label;
+  if (item.insertTextFormat === InsertTextFormat.Snippet && !hasSnippets) {
+    item.insertTextFormat = InsertTextFormat.PlainText;
+    newText = newText.replace(
+      /\\([$}\\])|\$\d+|\$\{\d+(?::([^}]*)|\|([^,|]*)[^}]*)?\}/g,
+      (_, escaped?: string, placeholder?: string, choice?: string) =>
+        escaped ?? placeholder ?? choice ?? "",
+    );
+  }
+  return { textEdit: { range, newText }, ...item };
+}
+
+/** The requests about a whole file, or all of them. */
+export function dispatchFileRequests(server: Server): void {
+  const { connection, workspace, topics, capabilities } = server;
+  connection.onCodeLens(({ textDocument: { uri } }) => {
+    const positions = new Positions(workspace);
+    const file = workspace.fileOf(uri);
+    const lenses = topics.all((topic) => topic.lenses?.(file));
+    return lenses.map(({ span, title, targets }) => {
+      const range = positions.range(file, span);
+      const command = targets.length > 0 ? showPlacesCommand : "";
+      const places = positions.locations(targets);
+      return { range, command: { title, command, arguments: [uri, range.start, places] } };
+    });
+  });
+  connection.onDocumentLinks(({ textDocument: { uri } }) => {
+    const positions = new Positions(workspace);
+    const file = workspace.fileOf(uri);
+    const links = topics.all((topic) => topic.links?.(file));
+    return links.map(({ span, target }) => ({
+      range: positions.range(file, span),
+      target: workspace.uriOf(target),
+    }));
+  });
+  connection.onFoldingRanges(({ textDocument: { uri } }) =>
+    topics
+      .all((topic) => topic.folds?.(workspace.fileOf(uri)))
+      .map(({ startLine, endLine }) => ({ startLine: startLine - 1, endLine: endLine - 1 })),
+  );
+  connection.onDocumentSymbol(({ textDocument: { uri } }) => {
+    const positions = new Positions(workspace);
+    const file = workspace.fileOf(uri);
+    const nest = ({ span, nameSpan, children, ...item }: OutlineItem): DocumentSymbol => ({
+      ...item,
+      range: positions.range(file, span),
+      selectionRange: positions.range(file, nameSpan),
+      children: children.map(nest),
+    });
+    const flatten = (items: OutlineItem[], containerName?: string): SymbolInformation[] =>
+      items.flatMap(({ name, kind, span, children }) => [
+        { name, kind, containerName, location: { uri, range: positions.range(file, span) } },
+        ...flatten(children, name),
+      ]);
+    const items = topics.all((topic) => topic.outline?.(file));
+    const nests = capabilities.textDocument?.documentSymbol?.hierarchicalDocumentSymbolSupport;
+    return nests ? items.map(nest) : flatten(items);
+  });
+  connection.onWorkspaceSymbol(({ query }) => {
+    const positions = new Positions(workspace);
+    const letters = [...query.toLowerCase().replace(/\s/g, "")];
+    return topics
+      .all((topic) => topic.workspaceSymbols?.())
+      .filter(({ name }) => holdsInOrder(name.toLowerCase(), letters))
+      .sort((left, right) => left.name.length - right.name.length)
+      .slice(0, maximumSymbols)
+      .map((symbol) => ({
+        name: symbol.name,
+        kind: symbol.kind,
+        containerName: symbol.container,
+        location: positions.location(symbol),
+      }));
+  });
+}
+
+function holdsInOrder(name: string, letters: string[]): boolean {
+  let next = 0;
+  return letters.every((letter) => (next = name.indexOf(letter, next) + 1) > 0);
+}
+
+/** A lens counts uses in other files, so the editor cannot tell by itself when it is out of date. */
+export function refreshLensesOnChange({ connection, workspace, capabilities }: Server): void {
+  if (!capabilities.workspace?.codeLens?.refreshSupport) return;
+  const refresh = (): void =>
+    void connection.sendRequest("workspace/codeLens/refresh").catch(() => undefined);
+  let timer: NodeJS.Timeout | undefined;
+  workspace.onChange(() => {
+    clearTimeout(timer);
+    timer = setTimeout(refresh, 300);
+  });
+}
