@@ -38,13 +38,13 @@ export function slotInCode(
   const open = scanOpenCode(code);
   if (open.endsInComment || (syntax && open.strayBracket !== undefined)) return undefined;
   const { string, calls } = open;
+  if (string && (string.quote === "`" || /[\r\n]/.test(code.slice(string.start)))) return undefined;
   const call = calls.at(-1)!;
   const end = wordAt(text, offset, labelCharacters).end;
   const inString = string && { start: offset - (code.length - string.start), end };
   const option = slotInOptions(text, offset, code, open, inString, syntax);
   if (option) return option;
   if (string && inString) {
-    if (string.quote === "`" || /[\r\n]/.test(code.slice(string.start))) return undefined;
     const argument = readArgument(code.slice(call.argumentStart)).name;
     return {
       kind: "string",
