@@ -20,7 +20,6 @@ export function wholeLines(text: string, { start, end }: Span): Span {
 
 /** Lines as they stand in a chunk with this indent. */
 export function indented(lines: string[], indent: string): string {
-  // knitr strips a quote's ">" a second time, but never a space.
   return lines.map((line) => `${line ? indent + line : indent.trimEnd()}\n`).join("");
 }
 
