@@ -1,4 +1,4 @@
-# Lists the names that a fresh R session can see. From the project's root: Rscript scripts/baseNames.R
+# Lists the names that a fresh R session can see. Run it with Rscript from the root of the project.
 local({
   packages <- c("base", "stats", "utils", "graphics", "grDevices", "methods", "datasets")
   found <- unlist(lapply(paste0("package:", packages), ls, all.names = TRUE))

@@ -90,6 +90,7 @@ export function mentionsOf(call: Call, code: string): Mention[] {
       const text = nameOf(item, code)!;
       const isData = (/apply$|^Map$/.test(name) && !!items) || own === "file";
       if (name === "UseMethod") add("generic", text, item);
+      else if (/^\.?(fun|fn)$/i.test(own ?? "")) add("lookup", text, item);
       else if (vocabulary.lookupCalls.has(name) && !isData) add("lookup", text, item);
       else if (index === 0 || /glue|^cli_|^str_interp$/.test(name) || own === "text") {
         for (const word of wordsOfCode(name, text)) add("lookup", word, item);

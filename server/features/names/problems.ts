@@ -1,0 +1,57 @@
+import path from "node:path";
+import { type Flow, type FlowName, type Piece, placeOf } from "../../analysis/flow";
+import { mayComeFromElsewhere, reachingDefinitions } from "../../analysis/reaching";
+import { problemAt } from "../../document/lines";
+import type { Problem } from "../../document/model";
+import { distinct, type NameIndex } from "./nameIndex";
+
+export function findNameProblems(index: NameIndex, flow: Flow): Problem[] {
+  const early = [...flow.byName.values()].flatMap(
+    (namesakes) => earlyUse(index, flow, namesakes) ?? [],
+  );
+  return [...distinct(flow.pieces.flatMap(syntaxProblems)), ...early];
+}
+
+export function syntaxProblems(piece: Piece): Problem[] {
+  const [fault] = piece.names.syntaxErrors;
+  // Code that is only shown need not be R, and a bad option is reported as such.
+  if (!fault || piece.runs === "never" || piece.kind === "option") return [];
+  // The missing part may be what makes the code whole.
+  if (piece.chunk?.codeIsKnown === false || /^\s*<<.+>>\s*$/m.test(piece.text)) return [];
+  const severity = piece.runs === "sure" && !piece.toleratesErrors ? "error" : "warning";
+  return [problemAt(piece.place(fault.span), severity, "r-syntax", fault.message)];
+}
+
+function earlyUse(index: NameIndex, flow: Flow, namesakes: FlowName[]): Problem | undefined {
+  if (namesakes[0]!.definition && namesakes[0]!.piece.runs !== "never") return undefined;
+  const first = namesakes.find(({ definition, piece }) => definition && piece.runs !== "never");
+  if (!first) return undefined;
+  const { name } = first;
+  const entry = namesakes.find(
+    ({ use, piece, order }) =>
+      order < first.order &&
+      use &&
+      !(use.inFunction || use.isMasked || use.mayBeLocal) &&
+      piece.runs === "sure" &&
+      !(piece.toleratesErrors && piece.kind !== "option") &&
+      piece.names.syntaxErrors.length === 0,
+  );
+  if (!entry || reachingDefinitions(namesakes, entry)[0] || mayComeFromElsewhere(flow, entry))
+    return undefined;
+  const isGuarded = flow.pieces.some(({ names }) =>
+    names.mentions.some((mention) => mention.kind === "lookup" && mention.name === name),
+  );
+  if (
+    isGuarded ||
+    index.libraryOf(flow).some(({ byName }) => byName.get(name)?.some((one) => one.definition))
+  ) {
+    return undefined;
+  }
+  // The chapters of a book are knitted in one session.
+  const { workspace } = index;
+  if (workspace.files.read(path.join(path.dirname(flow.file), "_bookdown.yml")) !== undefined)
+    return undefined;
+  const { file, line } = placeOf(first);
+  const message = `'${name}' is used before it is defined at ${workspace.describe(file)}:${line}`;
+  return problemAt(placeOf(entry), "warning", "used-before-defined", message);
+}
