@@ -50,6 +50,13 @@ export function maskOfArgument(call: Call, index: number): Mask | undefined {
   return vocabulary.baseNames.has(name) && !hasData ? undefined : "possible";
 }
 
+export function takesFunction({ name, isPiped }: Call, index: number): boolean {
+  return (
+    (index > 0 || isPiped) &&
+    /^(across|if_any|if_all|map2?(_.+)?|.+_(at|if|all)|.?apply)$/.test(name)
+  );
+}
+
 export function effectOf(call: Call, code: string): Pick<Effect, "kind" | "name"> | undefined {
   const { name, arguments: given } = call;
   const first = given[0]?.value;

@@ -47,6 +47,8 @@ export interface Use extends Step {
   receivers?: string[];
   /** As `x` in `x$a <- 1`. */
   isUpdated: boolean;
+  /** Whether it stands where a function is expected, as `f` in `across(columns, f)`. */
+  isPassedOn: boolean;
   /** Whether a local of this name may, or may not, have been set by then. */
   mayBeLocal: boolean;
   /** The `a` of `x$a` or `x[["a"]]`. */

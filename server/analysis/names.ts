@@ -45,6 +45,11 @@ function masked(context: Context, mask: Mask | undefined): Context {
   return { ...context, mask: stronger(context.mask), localMask: stronger(context.localMask) };
 }
 
+/** For code that escapes the calls around it, as `!!x` does. */
+function unmasked(context: Context): Context {
+  return { ...context, mask: "possible", localMask: undefined, receivers: undefined };
+}
+
 /** Walks code in the order in which R evaluates it. */
 class NameReader {
   private readonly names: CodeNames = {
@@ -168,12 +173,7 @@ class NameReader {
     if (/^->>?$/.test(operator)) return this.assign(right, left, node, context, operator);
     if (operator === "?") return;
     if (operator === "!" && operatorOf(right) === "!" && context.mask) {
-      return this.visit(child(right, "rhs"), {
-        ...context,
-        mask: "possible",
-        localMask: undefined,
-        receivers: undefined,
-      });
+      return this.visit(child(right, "rhs"), unmasked(context));
     }
     if (operator === "~") context = masked(context, formulaMask);
     if (operator === ":=") context = masked(context, "columns");
@@ -273,7 +273,8 @@ class NameReader {
       if (passed === "get" && index > 0) this.mention("dynamic", value, "");
     }
     const mask = calls.maskOfArgument(call, index);
-    let inner = masked(context, mask);
+    // tidyselect evaluates these among variables alone.
+    let inner = /^(all|any)_of$/.test(call.name) ? unmasked(context) : masked(context, mask);
     if (mask === "possible" && (index > 0 || call.isPiped)) {
       inner = { ...inner, receivers: [...(inner.receivers ?? []), call.name] };
     }
@@ -283,7 +284,9 @@ class NameReader {
       inner = { ...inner, branch: spanOf(value) };
     }
     const firstUse = this.uses.length;
-    if (operatorOf(value) !== "~") this.visit(value, inner);
+    if (value.type === "identifier")
+      this.use(value, inner, { isPassedOn: calls.takesFunction(call, index) });
+    else if (operatorOf(value) !== "~") this.visit(value, inner);
     else if (/^(i?map|pmap|i?walk)2?(_|$)/.test(call.name)) {
       this.visitOperator(value, this.openScope(value, inner, true), "possible");
     } else this.visitOperator(value, inner, calls.suppliesData(call) ? "columns" : "formula");
@@ -315,7 +318,7 @@ class NameReader {
   private use(
     node: Node,
     { scope, loop, mask, localMask, receivers, inFunction = false }: Context,
-    { isCall = false, isUpdated = false, member }: Partial<Use> = {},
+    { isCall = false, isUpdated = false, isPassedOn = false, member }: Partial<Use> = {},
     name = nameOf(node, this.code),
   ): void {
     if (!name) return;
@@ -332,6 +335,7 @@ class NameReader {
       inFunction,
       isCall,
       isUpdated,
+      isPassedOn,
       mayBeLocal: false,
       member,
     });

@@ -208,6 +208,7 @@ function checkUses({
     mentions.some((one) => one.name === text && kinds.includes(one.kind));
   const isColumn = isHeading(name, ["column"]) || isHeading(newName, ["column"]);
   const isReadBack = isHeading(name, ["column", "string"]);
+  const isFunction = members.every(({ definition }) => definition?.isFunction ?? true);
   const usesDataTable =
     flow.effects.some((effect) => effect.name === "data.table") ||
     isHeading("data.table", ["package"]);
@@ -218,7 +219,7 @@ function checkUses({
       return objection("it may mean a local variable", entry);
     if (use.mask === "quoted") return objection("it stands in quoted code", entry);
     const mayBeColumn =
-      use.mask === "columns" ||
+      (use.mask === "columns" && (isColumn || !use.isPassedOn || !isFunction)) ||
       (use.mask === "index" && usesDataTable && !use.member) ||
       (isColumn && !use.member && use.receivers?.some((callee) => mayQuote(index, flow, callee)));
     if (mayBeColumn) return objection("it may be a column of a data frame", entry);

@@ -3,6 +3,11 @@ export const chunk = (code, options = "") => `\`\`\`{r${options}}\n${code}\n\`\`
 /** Code, with the cursor at ‸, and what a rename to `fresh` makes of it. */
 export const renames = [
   [
+    "‸f <- function(x) x; mutate(d, across(a, f))",
+    "fresh <- function(x) x; mutate(d, across(a, fresh))",
+  ],
+  ["‸v <- 'a'; select(d, all_of(v))", "fresh <- 'a'; select(d, all_of(fresh))"],
+  [
     "‸g <- 1; f <- function(d, k) k; f(d, g); d$g",
     "fresh <- 1; f <- function(d, k) k; f(d, fresh); d$g",
   ],
