@@ -17,6 +17,7 @@ import { isRootMarker } from "./document/paths";
 import { resolveNotebook } from "./document/resolve";
 import { isScriptPath, isWithin, keyOf, WorkspaceIndex } from "./workspaceIndex";
 import { DiskPoller } from "./workspacePoller";
+import { findUsers } from "./workspaceUsers";
 
 interface Resolution {
   notebook: Notebook;
@@ -223,27 +224,4 @@ export class Workspace {
     this.version++;
     this.changes.fire(edited);
   }
-}
-
-function findUsers(notebooks: Notebook[]): Map<string, Notebook[]> {
-  const byFile = new Map(notebooks.map((notebook) => [keyOf(notebook.document.file), notebook]));
-  const children = new Set<Notebook>();
-  for (const { document, pathUses } of notebooks) {
-    for (const { kind, target } of pathUses) {
-      const child = kind === "child" ? byFile.get(keyOf(target)) : undefined;
-      // Of notebooks that include each other, each is a start.
-      if (child && child.document !== document && !child.codeFiles.includes(document.file)) {
-        children.add(child);
-      }
-    }
-  }
-  const users = new Map<string, Notebook[]>();
-  for (const notebook of notebooks) {
-    if (children.has(notebook)) continue;
-    for (const key of [notebook.document.file, ...notebook.codeFiles].map(keyOf)) {
-      if (!users.has(key)) users.set(key, []);
-      users.get(key)?.push(notebook);
-    }
-  }
-  return users;
 }

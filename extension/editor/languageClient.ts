@@ -2,6 +2,9 @@ import * as vscode from "vscode";
 import { LanguageClient, TransportKind } from "vscode-languageclient/node";
 import { assetPath } from "../../server/document/assets";
 import { isNotebook, notebookFilter } from "./documents";
+import { hasNeighbour } from "./neighbours";
+
+const scriptFilter = { scheme: "file", pattern: "**/*.[Rr]" };
 
 export interface LazyClient {
   /** The running client. The first call starts the server. */
@@ -9,19 +12,39 @@ export interface LazyClient {
   dispose(): Promise<void>;
 }
 
-/** Starts the server with the first notebook, since plain Markdown also activates the extension. */
+/** A notebook does, and so does an R script in a workspace that has notebooks. */
+async function needsServer(document: vscode.TextDocument): Promise<boolean> {
+  if (isNotebook(document.uri)) return true;
+  if (!vscode.languages.match(scriptFilter, document)) return false;
+  const skipped = "**/{node_modules,renv,packrat}/**";
+  return (await vscode.workspace.findFiles(notebookFilter.pattern, skipped, 1)).length > 0;
+}
+
+/** Starts the server only on need, since plain Markdown and R also activate the extension. */
 export function createLanguageClient(): LazyClient {
   const client = new LanguageClient(
     "selvage",
     "Selvage",
     { module: assetPath("server.js"), transport: TransportKind.ipc },
-    { documentSelector: [notebookFilter] },
+    {
+      documentSelector: [notebookFilter, scriptFilter],
+      middleware: {
+        // Any answer would turn off VS Code's folding by indent, which suits R code better.
+        provideFoldingRanges: (document, context, token, next) =>
+          isNotebook(document.uri) ? next(document, context, token) : undefined,
+        provideDocumentSymbols: (document, token, next) =>
+          isNotebook(document.uri) || !hasNeighbour("rmd") ? next(document, token) : undefined,
+      },
+    },
   );
   let starting: Promise<LanguageClient> | undefined;
   const started = (): Promise<LanguageClient> => (starting ??= client.start().then(() => client));
   const startFor = (document: vscode.TextDocument): void => {
+    if (starting) return;
     // The client reports a failed start itself.
-    if (isNotebook(document.uri)) started().catch(() => undefined);
+    needsServer(document)
+      .then((isNeeded) => isNeeded && started())
+      .catch(() => undefined);
   };
   const listener = vscode.workspace.onDidOpenTextDocument(startFor);
   vscode.workspace.textDocuments.forEach(startFor);

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
-import { chunksRequest } from "../../server/document/protocol";
-import { notebookFilter } from "./documents";
+import type { Location, Position } from "vscode-languageclient";
+import { chunksRequest, showPlacesCommand } from "../../server/document/protocol";
+import { columnOf, notebookFilter } from "./documents";
 import type { LazyClient } from "./languageClient";
 import { hasNeighbour } from "./neighbours";
 
@@ -18,12 +19,34 @@ export function registerLenses(client: LazyClient): vscode.Disposable {
   };
   return vscode.Disposable.from(
     changed,
+    vscode.commands.registerCommand(showPlacesCommand, (uri, position, places) =>
+      showPlaces(client, uri, position, places),
+    ),
     vscode.languages.registerCodeLensProvider(notebookFilter, provider),
     vscode.extensions.onDidChange(() => changed.fire()),
     vscode.workspace.onDidChangeConfiguration((event) => {
       if (event.affectsConfiguration("selvage.lenses")) changed.fire();
     }),
   );
+}
+
+/** Goes to a single place, and lists several in the peek view. */
+async function showPlaces(
+  client: LazyClient,
+  uri: string,
+  position: Position,
+  places: Location[],
+): Promise<void> {
+  const convert = (await client.started()).protocol2CodeConverter;
+  const locations = places.map((place) => convert.asLocation(place));
+  const [only] = locations;
+  if (only && locations.length === 1) {
+    const selection = new vscode.Range(only.range.start, only.range.start);
+    await vscode.window.showTextDocument(only.uri, { selection, viewColumn: columnOf(only.uri) });
+    return;
+  }
+  const origin = [convert.asUri(uri), convert.asPosition(position)];
+  await vscode.commands.executeCommand("editor.action.showReferences", ...origin, locations);
 }
 
 function lensesAt(document: vscode.TextDocument, line: number): vscode.CodeLens[] {

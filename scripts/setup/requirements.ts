@@ -51,6 +51,7 @@ export const forTests: Requirement[] = [
   rPackage("RSQLite"),
   rPackage("R6"),
   rPackage("jsonlite"),
+  program("nvim", "neovim"),
   program("ps", "procps"),
   { name: "Chromium", packages: ["chromium"], isPresent: () => findChromium() !== undefined },
   fonts,

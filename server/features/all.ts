@@ -2,12 +2,20 @@ import type { Workspace } from "../workspace";
 import { completion } from "./completion";
 import type { Feature } from "./feature";
 import { quickFixes } from "./fixes";
+import { labels } from "./labels";
+import { lenses } from "./lenses";
+import { links } from "./links";
 import { namesFeature } from "./names";
+import { outline } from "./outline";
 import { refactorings } from "./refactor";
 
 /** Where one answer is wanted, the first topic that has one gives it. */
 export const allFeatures: ((workspace: Workspace) => Feature)[] = [
+  labels,
   namesFeature,
+  links,
+  lenses,
+  outline,
   completion,
   quickFixes,
   refactorings,
