@@ -10,13 +10,15 @@ export class MessageSocket {
   private readonly server = net.createServer({ noDelay: true }, (socket) => this.admit(socket));
   private readonly sockets = new Set<net.Socket>();
   private peer?: net.Socket;
+  private port = 0;
+  private isClosed = false;
   private unsent: Buffer[] = [];
 
   constructor(private readonly onMessage: (message: RValue) => void) {}
 
   async listen(): Promise<number> {
     await once(this.server.listen(0, "127.0.0.1"), "listening");
-    return (this.server.address() as net.AddressInfo).port;
+    return (this.port = (this.server.address() as net.AddressInfo).port);
   }
 
   send(message: RValue): void {
@@ -29,6 +31,7 @@ export class MessageSocket {
   }
 
   close(): void {
+    this.isClosed = true;
     this.server.close();
     for (const socket of this.sockets) socket.destroy();
   }
@@ -64,6 +67,13 @@ export class MessageSocket {
 
   private adopt(socket: net.Socket): void {
     this.peer = socket;
+    // Editors offer to forward a listening port, so it opens again only if R must reconnect.
+    this.server.close();
+    socket.once("close", () => {
+      this.peer = undefined;
+      if (!this.isClosed)
+        this.server.on("error", () => this.close()).listen(this.port, "127.0.0.1");
+    });
     for (const frame of this.unsent.splice(0)) socket.write(frame);
   }
 }

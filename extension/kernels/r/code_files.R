@@ -19,6 +19,8 @@ take_code_files <- function() {
 # `source()` and `sys.source()` open their script with `file()`, directly or through `parse()`.
 watch_sourcing <- function() {
   before_function("base", "file", function(frame) {
-    if (is_one_of(caller_of(frame), list(source, parse))) note_code_file(frame$description)
+    if (!is_one_of(caller_of(frame), list(source, parse))) return()
+    # R sources a small loader for each package.
+    if (is.null(dynGet("__NameSpacesLoading__", NULL))) note_code_file(frame$description)
   })
 }

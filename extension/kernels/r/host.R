@@ -4,10 +4,16 @@
 host <- new.env()
 
 connect_to_host <- function() {
-  host$socket <- socketConnection(
-    "127.0.0.1", host$port,
-    blocking = TRUE, open = "r+b", timeout = 30 * 24 * 3600
-  )
+  connect <- function() {
+    socketConnection("127.0.0.1", host$port, blocking = TRUE, open = "r+b", timeout = 30 * 86400)
+  }
+  # After a lost connection, the host needs a moment to listen again.
+  for (attempt in 1:100) {
+    host$socket <- tryCatch(suppressWarnings(connect()), error = function(condition) NULL)
+    if (!is.null(host$socket)) break
+    Sys.sleep(0.05)
+  }
+  if (is.null(host$socket)) quit(save = "no", status = 1, runLast = FALSE)
   writeBin(charToRaw(host$token), host$socket)
 }
 

@@ -78,6 +78,23 @@ describe("the command line", { concurrency: 2 }, () => {
     assert.equal((await project.selvage(toMarkdown())).code, 0);
   });
 
+  test("closing all connections does not cut the kernel off", async () => {
+    const project = makeProject({ "n.Rmd": "`r closeAllConnections()`\n\n" + chunk("r", "6 * 7") });
+    const { stderr } = await project.selvage(toMarkdown());
+    assert.match(project.read("n.md"), /## \[1\] 42/, stderr);
+  });
+
+  test("a package's own files are not among a notebook's sources", async () => {
+    const project = makeProject({
+      "n.Rmd": chunk("r", "library(splines)", "source('s.R')"),
+      "s.R": "",
+    });
+    project.initGit();
+    const { stdout, stderr } = await project.selvage(["publish", "n.Rmd", "--json"]);
+    assert.deepEqual(JSON.parse(stdout).sources.sort(), ["n.Rmd", "s.R"]);
+    assert.doesNotMatch(stderr, /Warning/);
+  });
+
   test("a notebook of node chunks needs no R, and a wrong SELVAGE_R is named", async () => {
     const project = makeProject({ "n.Rmd": chunk("node", "6 * 7"), "r.Rmd": chunk("r", "1") });
     const env = { SELVAGE_R: project.path("no-such-R") };
