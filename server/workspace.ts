@@ -34,12 +34,13 @@ export class Workspace {
   private readonly resolutions = new Map<string, Resolution>();
   private readonly poller = new DiskPoller((file) => this.noteDiskChange(file, true));
   private readonly index = new WorkspaceIndex((directory) => this.watch(directory));
-  private readonly changes = new Emitter<string | undefined>();
+  private readonly changes = new Emitter<void>();
   private users: Map<string, Notebook[]> | undefined;
   private editorWatches = false;
   /** Rises on every change. */
   version = 0;
-  /** Gives the file where the change is an edit in the editor. */
+  /** How many notebooks the changes have left to be resolved again. */
+  backlog = 0;
   readonly onChange = this.changes.event;
   readonly files: FileSource = {
     read: (file) => this.openDocument(file)?.getText() ?? diskFiles.read(this.watch(file)),
@@ -172,6 +173,7 @@ export class Workspace {
   /** Where a knit that takes in `file` starts: a script's readers, a child's parents, or itself. */
   notebooksUsing(file: string): Notebook[] {
     this.users ??= findUsers(this.notebooks());
+    this.backlog = 0;
     const users = this.users.get(keyOf(file));
     if (users) return users;
     const isReadable = isNotebookPath(file) && this.files.read(file) !== undefined;
@@ -194,7 +196,7 @@ export class Workspace {
   }
 
   private noteEdit(file: string): void {
-    this.forget(({ inputs }) => inputs.has(keyOf(file)), file);
+    this.forget(({ inputs }) => inputs.has(keyOf(file)));
   }
 
   private noteDiskChange(file: string, mayBeNewOrGone: boolean): void {
@@ -216,12 +218,14 @@ export class Workspace {
     );
   }
 
-  private forget(isStale: (resolution: Resolution) => boolean, edited?: string): void {
+  private forget(isStale: (resolution: Resolution) => boolean): void {
     for (const [key, resolution] of this.resolutions) {
-      if (isStale(resolution)) this.resolutions.delete(key);
+      if (!isStale(resolution)) continue;
+      this.resolutions.delete(key);
+      this.backlog++;
     }
     this.users = undefined;
     this.version++;
-    this.changes.fire(edited);
+    this.changes.fire();
   }
 }

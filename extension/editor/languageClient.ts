@@ -43,7 +43,7 @@ export function createLanguageClient(): LazyClient {
     if (starting) return;
     // The client reports a failed start itself.
     needsServer(document)
-      .then((isNeeded) => isNeeded && started())
+      .then((isNeeded) => (isNeeded ? started() : undefined))
       .catch(() => undefined);
   };
   const listener = vscode.workspace.onDidOpenTextDocument(startFor);

@@ -10,6 +10,9 @@ const severities = {
   info: DiagnosticSeverity.Information,
 };
 
+const largestBacklog = 20;
+const pauseInTyping = 250;
+
 /** Publishes the problems of the open files, and of the files that open notebooks draw on. */
 export function registerDiagnostics(server: Server): void {
   const { connection, workspace } = server;
@@ -33,7 +36,14 @@ export function registerDiagnostics(server: Server): void {
     published = current;
   };
 
+  let timer: NodeJS.Timeout | undefined;
   workspace.onChange(() => {
+    clearTimeout(timer);
+    // Typing in a script that many notebooks read must not resolve them all at each key.
+    if (workspace.backlog > largestBacklog) {
+      timer = setTimeout(publish, pauseInTyping);
+      return;
+    }
     if (!isScheduled) setImmediate(publish);
     isScheduled = true;
   });
