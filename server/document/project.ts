@@ -5,7 +5,6 @@ import { findFrontMatterLines } from "./frontMatter";
 import { joinLines, splitLines } from "./lines";
 import type { CodeLine, Document, FileSource, Location, Project } from "./model";
 import { findUpwards, resolvePath } from "./paths";
-import { remember } from "./remember";
 import { isRecord, readYaml, spanOfNode } from "./yaml";
 
 interface Setting {
@@ -15,9 +14,6 @@ interface Setting {
 }
 
 type Settings = Map<string, Setting>;
-
-/** Every notebook of a project reads the same settings. */
-const readSharedYaml = remember(readYaml);
 
 const largestRInteger = 2 ** 31 - 1;
 
@@ -95,7 +91,7 @@ function readSettings(lines: CodeLine[], section: string[]): Settings {
     const { file, line } = excerpt.place(span);
     return { file, line };
   };
-  const yaml = readSharedYaml(excerpt.text);
+  const yaml = readYaml(excerpt.text);
   if (yaml.error) {
     throw new UserError(`This is not valid YAML: ${yaml.error.message}`, locate(yaml.error.span));
   }

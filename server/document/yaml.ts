@@ -1,5 +1,6 @@
 import { type Document, isScalar, parseDocument, Scalar, visit } from "yaml";
 import type { Span } from "./model";
+import { remember } from "./remember";
 
 export type Yaml =
   | { document: Document; data: unknown; error?: undefined }
@@ -7,8 +8,11 @@ export type Yaml =
 
 const maximumFoldedLines = 50;
 
+/** Cached, since front matter and settings outlast most edits. Do not change the result. */
+export const readYaml = remember(parseYaml);
+
 /** Reads YAML as R's yaml package does. Keys stay text, and `!r` and `!expr` values stay code. */
-export function readYaml(text: string): Yaml {
+function parseYaml(text: string): Yaml {
   try {
     const document = parseLeniently(text);
     const [error] = document.errors;
