@@ -24,7 +24,7 @@ export async function createKernel(
   }
   const connect = (): Promise<RConnection> => {
     const executable = findR(settings.r);
-    const start = { directory: startDirectory(notebook.project) };
+    const start = { directory: startDirectory(notebook.project), isTracked: settings.isTracked };
     return executable ? startSystemR(executable, start) : startEmbeddedR(start);
   };
   if (!needsR(notebook) || !findR(settings.r)) return createPlainKernel(settings, connect);

@@ -1,20 +1,25 @@
 import { UserError } from "../../server/document/errors";
 import type { Block, FileSource, Notebook } from "../../server/document/model";
+import type { RConnection } from "./rConnection";
 
 /** Knits one notebook, a block at a time, in processes that keep their state between blocks. */
 export interface Kernel {
   /** Takes the notebook's current text. Runs nothing, and keeps the workspace. */
   load(notebook: Notebook): Promise<void>;
+  /** Finishes the set-up that the first block would otherwise cause, and gives the R in use. */
+  start(): Promise<RConnection | undefined>;
   /** The first block that knitr would refuse before it ran anything. */
   firstUnreadable?(): UserError | undefined;
   /** Knits a block of the loaded notebook. Rejects with a located UserError if its code fails. */
-  run(block: Block, onText?: TextListener): Promise<BlockOutput>;
+  run(block: Block, onText?: TextListener, numbering?: Numbering): Promise<BlockOutput>;
   /** Joins the blocks' Markdown into the file that `knitr::knit` would write. */
   assemble(markdown: string[]): Promise<string>;
   /** What runs the code. Does not start R for a notebook that needs none. */
   runtime(): Promise<Runtime>;
   /** The printed result of the project's `sessioninfo` code, and Node's version if it was used. */
   sessionInfo(): Promise<string>;
+  /** The next `{node}` chunk gets a new session. */
+  restartNode(): Promise<void>;
   /** False once one of its processes has ended. */
   isAlive(): Promise<boolean>;
   /** Makes the `run` under way reject with Interrupted, or with KernelDied if it will not stop. */
@@ -31,6 +36,31 @@ export interface KernelSettings {
   /** Values that replace the defaults in the front matter. */
   params?: Record<string, unknown>;
   files: FileSource;
+  /** Whether R watches what its code touches, from its very start. */
+  isTracked?: boolean;
+}
+
+/** For a kernel that has not run all the blocks above: how far knitr's count of labels would be. */
+export interface Numbering {
+  /** The sum of their `Trace.unnamed`. */
+  unnamed: number;
+  /** Prose blocks that were never run. Some versions of knitr count those too. */
+  skippedProse: number;
+}
+
+/** What a block turned out to consist of. */
+export interface Trace {
+  /** Itself, and the chunks of its children. */
+  chunks: {
+    code: string;
+    /** In lower case. */
+    engine: string;
+    isEvaluated: boolean;
+    toleratesErrors?: boolean;
+    isCacheOff?: boolean;
+  }[];
+  /** How many `unnamed-chunk-N` labels it used up. */
+  unnamed?: number;
 }
 
 /** Gets console text while a block runs. The block's Markdown supersedes it. */
@@ -43,6 +73,9 @@ export interface BlockOutput {
   codeFiles: string[];
   /** Set where the block called `knit_exit`: the text that ends the document. */
   exit?: string;
+  /** For prose: the result of each piece of inline code, unless a hook may have changed the rest. */
+  inlines?: string[];
+  trace?: Trace;
 }
 
 export interface Figure {

@@ -31,4 +31,5 @@ export interface RConnection {
 export interface RStart {
   /** Where R starts, and so where it finds .Rprofile, .Renviron and renv. */
   directory: string;
+  isTracked?: boolean;
 }

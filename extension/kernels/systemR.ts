@@ -10,6 +10,8 @@ import { createScratchFolder, spawnSupervised, stopProcess } from "./supervision
 
 /** How long R gets to notice an interrupt; compiled code may never look. */
 const INTERRUPT_PATIENCE_MS = 3000;
+/** With its default heap, R spends a third of a short knit collecting garbage. */
+const ROOMY_HEAP = "--min-nsize=1500000";
 const LAST_WORDS_LENGTH = 1500;
 
 interface Message {
@@ -44,17 +46,22 @@ class SystemR implements RConnection {
 
   constructor(readonly path: string) {}
 
-  async start({ directory }: RStart): Promise<void> {
+  async start({ directory, isTracked }: RStart): Promise<void> {
     const script = assetPath("r", "main.R");
     const isRscript = /^rscript/i.test(path.basename(this.path));
     const options = isRscript ? [script] : ["--slave", "--no-restore", `--file=${script}`];
-    this.child = spawnSupervised(this.path, options, {
+    this.child = spawnSupervised(this.path, [ROOMY_HEAP, ...options], {
       cwd: directory,
       stdio: ["ignore", "pipe", "pipe"],
       env: {
         ...process.env,
         // A killed R cannot remove its own temporary folder.
         TMPDIR: this.temporary.path,
+        ...(isTracked && {
+          SELVAGE_KERNEL_TRACKED: "yes",
+          SELVAGE_KERNEL_PROFILE: process.env.R_PROFILE_USER ?? "",
+          R_PROFILE_USER: assetPath("r", "profile.R"),
+        }),
         SELVAGE_KERNEL_DIRECTORY: path.dirname(script),
         SELVAGE_KERNEL_PORT: String(await this.socket.listen()),
         SELVAGE_KERNEL_TOKEN: this.socket.token,

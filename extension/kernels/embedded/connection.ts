@@ -19,10 +19,10 @@ interface Waiter {
 }
 
 /** Starts the bundled webR in a process of its own. */
-export async function startEmbeddedR({ directory }: RStart): Promise<RConnection> {
+export async function startEmbeddedR(start: RStart): Promise<RConnection> {
   const connection = new EmbeddedConnection();
   try {
-    await connection.start(directory);
+    await connection.start(start);
     return connection;
   } catch (error) {
     await connection.dispose();
@@ -48,11 +48,11 @@ class EmbeddedConnection implements RConnection {
     );
   }
 
-  async start(directory: string): Promise<void> {
+  async start({ directory, isTracked = false }: RStart): Promise<void> {
     await this.exchange({ kind: "start", scratch: this.scratch.path });
     const failure = await this.request<{ message: string; file: string; line: number } | null>(
       "embedded_start",
-      { directory: toEmbeddedPath(directory) },
+      { directory: toEmbeddedPath(directory), is_tracked: isTracked },
     );
     if (!failure) return;
     const file = fromEmbeddedPath(failure.file);

@@ -10,11 +10,14 @@ import {
   type Figure,
   type Kernel,
   type KernelSettings,
+  type Numbering,
   type Runtime,
+  type Trace,
   type TextListener,
 } from "../kernel";
 import type { NodeSession } from "../node/output";
 import { createNodeSession } from "../node/session";
+import { fillInlines } from "../prose";
 import type { RConnection, RValue } from "../rConnection";
 import { createScratchFolder } from "../supervision";
 import { locateFailure, type Failure } from "./locateFailure";
@@ -24,7 +27,12 @@ interface RunReply {
   failure: Failure | null;
   exit: string | null;
   codeFiles: string[];
+  /** The Markdown is the results of the inline code, each followed by a separator. */
+  isStripped: boolean;
+  trace: Trace;
 }
+
+const INLINE_SEPARATOR = "\x1f";
 
 /** Runs each block through the real knitr; see r/knitr_session.R. */
 export class KnitrKernel implements Kernel {
@@ -36,6 +44,7 @@ export class KnitrKernel implements Kernel {
   private readonly codeFiles = new Set<string>();
   private notebook!: Notebook;
   private parseErrors: (string | null)[] = [];
+  private loadedText?: string;
   private node?: NodeSession;
 
   constructor(
@@ -47,24 +56,34 @@ export class KnitrKernel implements Kernel {
   async load(notebook: Notebook): Promise<void> {
     const previous = this.notebook as Notebook | undefined;
     this.notebook = notebook;
-    if (!previous) await this.start();
-    if (previous?.document.text === notebook.document.text) return;
+    if (!previous) await this.setUp();
+    if (this.loadedText === notebook.document.text) return;
+    this.loadedText = undefined;
     const blocks = notebook.document.blocks.map((block) => block.lines);
     this.parseErrors = await this.r.request("knitr_load", { blocks });
+    this.loadedText = notebook.document.text;
+  }
+
+  async start(): Promise<RConnection> {
+    return this.r;
   }
 
   firstUnreadable(): UserError | undefined {
     return this.parseError(this.parseErrors.findIndex((error) => error !== null));
   }
 
-  async run(block: Block, onText?: TextListener): Promise<BlockOutput> {
+  async run(block: Block, onText?: TextListener, numbering?: Numbering): Promise<BlockOutput> {
     const { notebook, codeFiles } = this;
     const index = notebook.document.blocks.indexOf(block);
     const parseError = this.parseError(index);
     if (parseError) throw parseError;
     const reply = await this.r.request<RunReply>(
       "knitr_run",
-      { index: index + 1 },
+      {
+        index: index + 1,
+        numbering: numbering && { ...numbering },
+        inline_count: block.kind === "prose" && this.settings.isTracked ? block.inlines.length : 0,
+      },
       {
         onText,
         onQuestion: (question, argument) => this.answer(question, String(argument), onText),
@@ -81,12 +100,16 @@ export class KnitrKernel implements Kernel {
         files: this.settings.files,
       });
     }
-    return {
+    const output = {
       markdown: reply.markdown ?? "",
       figures,
       codeFiles: read,
       exit: reply.exit ?? undefined,
+      trace: reply.trace,
     };
+    if (!reply.isStripped || block.kind !== "prose") return output;
+    const inlines = output.markdown.split(INLINE_SEPARATOR).slice(0, -1);
+    return { ...output, inlines, markdown: fillInlines(notebook.document, block, inlines) };
   }
 
   async assemble(markdown: string[]): Promise<string> {
@@ -105,6 +128,12 @@ export class KnitrKernel implements Kernel {
     return this.node ? `${text}\n\nNode.js ${process.versions.node}` : text;
   }
 
+  async restartNode(): Promise<void> {
+    const { node } = this;
+    this.node = undefined;
+    await node?.dispose();
+  }
+
   isAlive(): Promise<boolean> {
     return this.r.request<boolean>("ping").catch(() => false);
   }
@@ -119,7 +148,7 @@ export class KnitrKernel implements Kernel {
     await this.scratch.remove();
   }
 
-  private async start(): Promise<void> {
+  private async setUp(): Promise<void> {
     const { document, project } = this.notebook;
     fs.mkdirSync(this.figureBase, { recursive: true });
     const isPage = this.settings.target === "html";

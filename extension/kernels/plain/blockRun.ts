@@ -12,8 +12,9 @@ import type {
   Prose,
 } from "../../../server/document/model";
 import { parseDocument } from "../../../server/document/parse";
-import type { BlockOutput, KernelSettings, TextListener } from "../kernel";
+import type { BlockOutput, KernelSettings, TextListener, Trace } from "../kernel";
 import type { NodeResult } from "../node/output";
+import { fillInlines } from "../prose";
 import type { RValue } from "../rConnection";
 import { findCode, splitNames, type Script } from "./chunkCode";
 import { renderChunk, type Item, type Result } from "./chunkMarkdown";
@@ -47,6 +48,7 @@ interface Context {
 /** One run of one block, with its children. Nothing in it outlasts the block. */
 export class BlockRun {
   private readonly output: Omit<BlockOutput, "markdown"> = { figures: [], codeFiles: [] };
+  private readonly trace: Trace = { chunks: [] };
 
   constructor(private readonly host: RunHost) {}
 
@@ -55,7 +57,12 @@ export class BlockRun {
       document: this.host.notebook.document,
       inherited: {},
     });
-    return { ...this.output, markdown, codeFiles: [...new Set(this.output.codeFiles)] };
+    return {
+      ...this.output,
+      markdown,
+      trace: this.trace,
+      codeFiles: [...new Set(this.output.codeFiles)],
+    };
   }
 
   private block(block: Block, scope: Scope): Promise<string> {
@@ -63,29 +70,21 @@ export class BlockRun {
   }
 
   private async prose(prose: Prose, scope: Scope): Promise<string> {
-    const { file, text, frontMatter } = scope.document;
-    let position = prose.span.start;
-    let markdown = "";
+    const { document, parent } = scope;
+    const { file, frontMatter } = document;
     // A child's front matter becomes blank lines.
-    if (
-      scope.parent &&
-      frontMatter &&
-      frontMatter.span.start < prose.span.end &&
-      position <= frontMatter.span.start
-    ) {
-      markdown = text.slice(position, (position = frontMatter.span.end)).replace(/[^\n]/g, "");
-    }
-    const copyUpTo = (end: number): string => text.slice(position, end).replace(/\r\n?/g, "\n");
-    for (const { span, line, code } of prose.inlines) {
-      if (span.start < position) continue;
-      markdown += copyUpTo(span.start);
+    const dropped = parent && prose.span.start === 0 ? (frontMatter?.span.end ?? 0) : 0;
+    const blank = document.text.slice(0, dropped).replace(/[^\n]/g, "");
+    const inlines = prose.inlines.filter(({ span }) => span.start >= dropped);
+    const results: string[] = [];
+    for (const { line, code } of inlines) {
       const parameters = { code: code.replace(/\r\n?/g, "\n") };
-      markdown += await this.inR<string>("plain_inline", parameters, scope, () => ({ file, line }));
-      position = span.end;
+      results.push(await this.inR("plain_inline", parameters, scope, () => ({ file, line })));
     }
-    markdown += copyUpTo(prose.span.end);
-    const ended = /[\r\n]/.test(text.charAt(prose.span.end - 1));
-    return (ended ? markdown.slice(0, -1) : markdown).replace(/^\uFEFF/, "");
+    if (!parent) this.output.inlines = results;
+    const span = { ...prose.span, start: Math.max(prose.span.start, dropped) };
+    if (span.start === span.end) return blank.replace(/\n$/, "");
+    return blank + fillInlines(document, { ...prose, span, inlines }, results);
   }
 
   private async chunk(chunk: Chunk, scope: Scope): Promise<string> {
@@ -120,6 +119,13 @@ export class BlockRun {
       onRead: (file) => this.output.codeFiles.push(file),
     });
     const engine = String(options.engine ?? chunk.engine).replace(/^R$/, "r");
+    this.trace.chunks.push({
+      code: code.map(({ text }) => text).join("\n"),
+      engine,
+      isEvaluated: !!options.eval,
+      toleratesErrors: !!options.error,
+      isCacheOff: options.cache === false || options.cache === 0,
+    });
     const items = await this.runCode(engine, code, options, scope, place);
     if (options.eval) {
       const late = [...written.values()].filter(({ name }) => EVALUATED_AFTER.includes(name));

@@ -16,7 +16,7 @@ import { listOf, type Options } from "./options";
 export interface Script {
   /** Null where the call gave `lines`. */
   file: string | null;
-  /** What the call read. The file's present text, unsaved edits included, goes before it. */
+  /** The `lines` that the call gave. A file is read anew, unsaved edits included. */
   text: string;
   labels: string | string[] | null;
   from: SectionOptions["from"] | null;

@@ -13,6 +13,7 @@ import {
 import { needsR } from "../needsR";
 import type { NodeSession } from "../node/output";
 import { createNodeSession } from "../node/session";
+import { joinBlocks } from "../prose";
 import type { RConnection } from "../rConnection";
 import { BlockRun } from "./blockRun";
 import { RSession } from "./rSession";
@@ -31,6 +32,7 @@ class PlainKernel implements Kernel {
   private connecting?: Promise<RConnection>;
   /** The values of the parameters, once R is set up. */
   private params?: Record<string, unknown>;
+  private version?: string;
   private node?: NodeSession;
   private interrupted = false;
   private disposed = false;
@@ -44,6 +46,11 @@ class PlainKernel implements Kernel {
   load(notebook: Notebook): Promise<void> {
     this.loaded = notebook;
     return Promise.resolve();
+  }
+
+  async start(): Promise<RConnection | undefined> {
+    this.interrupted = false;
+    return needsR(this.notebook) ? (await this.r()).connection : undefined;
   }
 
   async run(block: Block, onText?: TextListener): Promise<BlockOutput> {
@@ -68,15 +75,14 @@ class PlainKernel implements Kernel {
   }
 
   assemble(markdown: string[]): Promise<string> {
-    return Promise.resolve(markdown.length ? `${markdown.join("\n")}\n` : "");
+    return Promise.resolve(joinBlocks(markdown));
   }
 
   async runtime(): Promise<Runtime> {
     if (!this.connection && !needsR(this.notebook)) return {};
     const connection = await this.connected();
-    return {
-      r: { version: await connection.request<string>("plain_version"), path: connection.path },
-    };
+    this.version ??= await connection.request<string>("plain_version");
+    return { r: { version: this.version, path: connection.path } };
   }
 
   async sessionInfo(): Promise<string> {
@@ -88,6 +94,12 @@ class PlainKernel implements Kernel {
     }
     if (this.node) parts.push(`Node.js ${process.versions.node}`);
     return parts.join("\n\n");
+  }
+
+  async restartNode(): Promise<void> {
+    const { node } = this;
+    this.node = undefined;
+    await node?.dispose();
   }
 
   async isAlive(): Promise<boolean> {

@@ -2,7 +2,7 @@
 
 code_files <- new.env()
 
-absolute_path <- function(path) normalizePath(path, winslash = "/", mustWork = FALSE)
+absolute_path <- function(path) unobserved(normalizePath(path, winslash = "/", mustWork = FALSE))
 
 note_code_file <- function(path) {
   if (is.character(path) && length(path) == 1 && file.exists(path)) {

@@ -59,15 +59,19 @@ use_utf8 <- function() {
   }
 }
 
-serve_host <- function() {
+take_host_settings <- function() {
   host$port <- as.integer(Sys.getenv("SELVAGE_KERNEL_PORT"))
   host$token <- Sys.getenv("SELVAGE_KERNEL_TOKEN")
-  Sys.unsetenv(paste0("SELVAGE_KERNEL_", c("PORT", "TOKEN", "DIRECTORY")))
+  Sys.unsetenv(paste0("SELVAGE_KERNEL_", c("PORT", "TOKEN", "DIRECTORY", "TRACKED", "PROFILE")))
   use_utf8()
+}
+
+serve_host <- function() {
   connect_to_host()
   # Interrupts wait while a message is on its way, so that each request gets exactly one reply.
   suspendInterrupts(repeat {
     request <- receive_from_host()
-    send_to_host(answer_request(request))
+    reply <- answer_request(request)
+    send_to_host(reply)
   })
 }

@@ -22,15 +22,18 @@ replace_function <- function(package, name, replacement) {
   }
 }
 
-# Makes a function start with `hook(frame)`. Unlike a wrapper, this keeps the calls that warnings
-# name, and what `parent.frame()` and `missing()` give.
-before_function <- function(package, name, hook) {
+# Unlike a wrapper, this keeps the calls that warnings name, and what `parent.frame()` and
+# `missing()` give.
+prepend_code <- function(package, name, code) {
   fun <- get0(name, asNamespace(package), mode = "function", inherits = FALSE)
-  if (is.null(fun)) {
-    return(invisible())
-  }
-  body(fun) <- call("{", as.call(list(hook, as.call(list(environment)))), body(fun))
+  if (is.null(fun) || is.primitive(fun)) return(invisible())
+  body(fun) <- call("{", code, body(fun))
   replace_function(package, name, fun)
+}
+
+# Makes a function start with `hook(frame)`.
+before_function <- function(package, name, hook) {
+  prepend_code(package, name, as.call(list(hook, as.call(list(environment)))))
 }
 
 # A copy of a function that finds `overrides` ahead of its own namespace.
@@ -39,7 +42,7 @@ with_overrides <- function(fun, overrides) {
   as.function(c(formals(fun), body(fun)), envir = scope)
 }
 
-frame_number <- function(frame) Position(function(other) identical(other, frame), sys.frames())
+frame_number <- function(frame) match(TRUE, vapply(sys.frames(), identical, NA, frame))
 
 # The function that called the one whose frame is given; NULL at top level.
 caller_of <- function(frame) {

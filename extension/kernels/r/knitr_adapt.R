@@ -9,9 +9,43 @@ adapt_knitr <- function() {
   # knitr's own cache can serve old results, so `cache = TRUE` must not reach it.
   fix_options <- knitr_internal("fix_options")
   replace_function("knitr", "fix_options", function(options) {
+    knitting$chunks[[length(knitting$chunks) + 1]] <- trace_chunk(options)
     options$cache <- FALSE
     fix_options(options)
   })
+  if (tracker$is_on) watch_labels()
+}
+
+trace_chunk <- function(options) {
+  cache <- options[["cache"]]
+  list(
+    code = paste(options[["code"]], collapse = "\n"),
+    engine = tolower(options[["engine"]]),
+    isEvaluated = !isFALSE(options[["eval"]]),
+    toleratesErrors = !isFALSE(options[["error"]]),
+    isCacheOff = !inherits(cache, "AsIs") && isTRUE(all(cache == 0))
+  )
+}
+
+# Notes whose code a step fetches: by `ref.label`, `<<label>>`, or all of them at once.
+watch_labels <- function() {
+  store <- knitr::knit_code
+  get <- store$get
+  store$get <- function(name, ...) {
+    if (!missing(name)) {
+      note_each(journal$labels, name)
+      return(get(name, ...))
+    }
+    # These two fetch the whole list, but look up only the labels that they have in hand.
+    parsers <- lapply(c("parse_block", "parse_chunk"), knitr_internal)
+    if (is_one_of(caller_of(environment()), parsers)) {
+      note_each(journal$labels, c(parent.frame()[["label"]], parent.frame()[["labels"]]))
+    } else if (!is_one_of(caller_of(environment()), list(knitr::knit))) {
+      journal$lists_labels <- TRUE
+    }
+    get(...)
+  }
+  replace_function("knitr", "knit_code", store)
 }
 
 # evaluate hands over printed text only after each top-level expression, so tee its sink to the
@@ -55,11 +89,11 @@ read_code_through_host <- function() {
     readers <- list(knitr::read_chunk, knitr::knit)
     is_code <- is_one_of(caller_of(environment()), readers) ||
       any(vapply(sys.calls(), is_call_to, NA, "get_code"))
-    if (!is_code || !is.character(con) || length(con) != 1 || !file.exists(con)) {
+    if (!is_code || !is.character(con) || length(con) != 1 || !unobserved(file.exists(con))) {
       return(read_utf8(con, ...))
     }
     note_code_file(con)
-    as.character(ask_host("lines", absolute_path(con)))
+    as.character(ask_host("lines", full_path(con)))
   })
 }
 
@@ -70,7 +104,10 @@ accept_pending_figures <- function() {
     if (!is.character(path)) {
       return()
     }
-    pending <- file.exists(file.path(knitr::opts_knit$get("base.dir"), path))
+    # A cached chunk's figures are not there either.
+    folder <- knitr::opts_chunk$get("fig.path")
+    pending <- file.exists(file.path(knitr::opts_knit$get("base.dir"), path)) |
+      (tracker$is_on & nzchar(folder) & startsWith(path, folder) & grepl("-[0-9]+[.]\\w+$", path))
     if (any(pending) && all(pending | file.exists(path))) frame$error <- FALSE
   })
 }

@@ -3,7 +3,7 @@
 
 knitting <- new.env()
 
-knitr_internal <- function(name) get(name, envir = asNamespace("knitr"))
+knitr_internal <- function(name) asNamespace("knitr")[[name]]
 
 enter_knit <- function(file, scratch) {
   set_up <- with_overrides(knitr::knit, list(
@@ -24,15 +24,25 @@ define_params <- function(front_matter, overrides) {
   assign("params", values, envir = globalenv())
 }
 
-operations$knitr_start <- function(file, root_directory, scratch, figures, page_defaults) {
+operations$knitr_start <- function(...) as_baseline(unobserved(start_knitr(...)))
+
+start_knitr <- function(file, root_directory, scratch, figures, page_defaults) {
+  ignore_folder(scratch)
   setwd(dirname(file))
   knitr::opts_knit$set(base.dir = figures, root.dir = root_directory)
   knitr::opts_chunk$set(error = FALSE)
+  # Told apart from a FALSE that the notebook sets, which turns Selvage's cache off.
+  knitr::opts_chunk$set(cache = I(FALSE))
+  # Newer versions of evaluate would set this in the first chunk.
+  if (utils::packageVersion("evaluate") >= "1.0.0" && is.null(getOption("rlang_trace_top_env"))) {
+    options(rlang_trace_top_env = globalenv())
+  }
   if (!is.null(page_defaults)) {
     knitr::opts_chunk$set(page_defaults)
     knitr::opts_knit$set(rmarkdown.pandoc.to = "html", rmarkdown.version = 2)
   }
   enter_knit(file, scratch)
+  knitting$text_hook <- knitr_internal(".default.hooks")$text
   adapt_knitr()
   watch_sourcing()
   NULL
@@ -55,20 +65,38 @@ split_block <- function(lines, index) {
 
 # Gives, for each block, why knitr cannot read it, or NULL.
 operations$knitr_load <- function(blocks) {
-  sections <- Filter(function(code) is.null(attr(code, "chunk_opts")), knitr::knit_code$get())
-  knitr::knit_code$restore()
-  knitr_internal("dep_list")$restore()
-  knitr_internal("chunk_counter")(reset = TRUE)
-  assign("labels", NULL, envir = knitr_internal(".knitEnv"))
-  knitting$groups <- lapply(seq_along(blocks), function(index) {
-    tryCatch(
-      suppressMessages(suppressWarnings(split_block(blocks[[index]], index))),
-      error = conditionMessage
-    )
-  })
-  knitting$child_labels <- list()
-  if (length(sections)) knitr::knit_code$set(sections)
+  renew_home("code", unobserved({
+    knitr::knit_code$restore()
+    knitr_internal("dep_list")$restore()
+    knitr_internal("chunk_counter")(reset = TRUE)
+    assign("labels", NULL, envir = knitr_internal(".knitEnv"))
+    knitting$groups <- lapply(seq_along(blocks), function(index) {
+      tryCatch(
+        suppressMessages(suppressWarnings(split_block(blocks[[index]], index))),
+        error = conditionMessage
+      )
+    })
+  }))
+  knitting$unnamed <- label_counter()$n
   lapply(knitting$groups, function(groups) if (is.character(groups)) groups)
+}
+
+label_counter <- function() environment(knitr_internal("chunk_counter"))
+
+set_numbering <- function(numbering) {
+  counts_prose <- "unnamed_chunk" %in% all.names(body(knitr_internal("call_inline")))
+  count <- knitting$unnamed + numbering$unnamed + counts_prose * numbering$skippedProse
+  assign("n", as.integer(count), envir = label_counter())
+}
+
+inline_separator <- "\037"
+
+# Leaves only the inline code of a prose block, so that its results can be told apart.
+strip_prose <- function(group) {
+  places <- 2 * seq_along(group$code) - 1
+  group$input <- strrep(paste0("x", inline_separator), length(places))
+  group$location[] <- c(places, places)
+  group
 }
 
 # Outside a chunk's output, R would hold warnings back until it quits.
@@ -85,21 +113,25 @@ knit_groups <- function(groups) {
   paste(unlist(markdown), collapse = "\n")
 }
 
-operations$knitr_run <- function(index) {
-  # Running a child again must not trip over the labels that it registered before.
-  key <- as.character(index)
-  knitr::knit_code$delete(knitting$child_labels[[key]])
-  known <- names(knitr::knit_code$get())
+# With `inline_count`, the Markdown is the results of that much inline code, where it can be.
+operations$knitr_run <- function(index, numbering, inline_count) {
+  if (!is.null(numbering)) set_numbering(numbering)
+  counted <- label_counter()$n
+  groups <- knitting$groups[[index]]
+  is_stripped <- isTRUE(inline_count > 0) && length(groups) == 1 &&
+    length(groups[[1]]$code) == inline_count &&
+    identical(knitr::knit_hooks$get("text"), knitting$text_hook)
+  if (is_stripped) groups[[1]] <- strip_prose(groups[[1]])
+  knitting$chunks <- list()
   directory <- getwd()
   on.exit({
-    knitting$child_labels[[key]] <- setdiff(names(knitr::knit_code$get()), known)
     knitr::knit_exit(NULL, NULL)
     setwd(directory)
   })
   failure <- NULL
   markdown <- tryCatch(
     withCallingHandlers(
-      knit_groups(knitting$groups[[index]]),
+      knit_groups(groups),
       warning = show_warning,
       error = function(condition) failure <<- describe_failure(condition)
     ),
@@ -111,7 +143,9 @@ operations$knitr_run <- function(index) {
     markdown = if (is.character(markdown)) markdown,
     failure = if (!is.character(markdown)) failure,
     exit = if (!is.null(exit)) paste(exit, collapse = "\n"),
-    codeFiles = take_code_files()
+    codeFiles = take_code_files(),
+    isStripped = is_stripped,
+    trace = list(chunks = knitting$chunks, unnamed = label_counter()$n - counted)
   )
 }
 

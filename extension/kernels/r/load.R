@@ -4,8 +4,9 @@
 # What the host can request; each file adds its own.
 operations <- new.env()
 
-local({
-  private <- parent.env(environment())
-  files <- setdiff(list.files(r_directory, pattern = "[.]R$"), c("load.R", "main.R"))
-  for (file in files) sys.source(file.path(r_directory, file), private, keep.source = FALSE)
-})
+private <- environment()
+
+for (r_file in list.files(r_directory, pattern = "[.]R$", recursive = TRUE)) {
+  if (r_file %in% c("load.R", "main.R", "profile.R")) next
+  sys.source(file.path(r_directory, r_file), private, keep.source = FALSE)
+}

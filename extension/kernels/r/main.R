@@ -1,6 +1,17 @@
 # The entry point on the machine's R. It defines nothing in the workspace.
-local(envir = new.env(parent = baseenv()), {
-  r_directory <- Sys.getenv("SELVAGE_KERNEL_DIRECTORY")
-  sys.source(file.path(r_directory, "load.R"), environment(), keep.source = FALSE)
+local(envir = get0(".selvage", .AutoloadEnv, ifnotfound = new.env(parent = baseenv())), {
+  if (exists("operations", inherits = FALSE)) {
+    rm(".selvage", envir = .AutoloadEnv)
+  } else {
+    r_directory <- Sys.getenv("SELVAGE_KERNEL_DIRECTORY")
+    sys.source(file.path(r_directory, "load.R"), environment(), keep.source = FALSE)
+    is_tracked <- nzchar(Sys.getenv("SELVAGE_KERNEL_TRACKED"))
+    take_host_settings()
+    if (is_tracked) {
+      start_tracking()
+      note_effect("has a profile that .Renviron chooses")
+      note_unseen("has a profile that .Renviron chooses")
+    }
+  }
   serve_host()
 })

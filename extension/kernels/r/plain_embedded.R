@@ -5,13 +5,6 @@ answer_from_file <- function(request_file, reply_file) {
   writeBin(encode_message(answer_request(request)), reply_file)
 }
 
-startup_file <- function(variable, name) {
-  chosen <- Sys.getenv(variable)
-  files <- if (nzchar(chosen)) chosen else c(name, file.path("~", name))
-  files <- files[file.exists(files)]
-  if (length(files)) normalizePath(files[1])
-}
-
 # Returns NULL, or the failure with its place.
 run_profile <- function(file) {
   line <- 1
@@ -33,10 +26,15 @@ run_profile <- function(file) {
   )
 }
 
-operations$embedded_start <- function(directory) {
+operations$embedded_start <- function(directory, is_tracked) {
   setwd(directory)
   variables <- startup_file("R_ENVIRON_USER", ".Renviron")
   if (!is.null(variables)) readRenviron(variables)
+  if (is_tracked) {
+    start_tracking()
+    # These exist only inside the embedded R.
+    ignore_folder(c(R.home(), "/usr/share/fonts", "/etc/fonts"))
+  }
   profile <- startup_file("R_PROFILE_USER", ".Rprofile")
-  if (!is.null(profile)) run_profile(profile)
+  if (!is.null(profile)) as_user_code(run_profile(profile))
 }

@@ -81,13 +81,15 @@ plain_attempt <- function(directory, code) {
 }
 
 operations$plain_start <- function(directory, root, seed, params, defaults, html) {
-  setwd(directory)
-  plain_state$opts_chunk <- defaults
-  plain_state$opts_knit <- list(root.dir = root, rmarkdown.pandoc.to = if (html) "html")
-  plain_state$scripts <- list()
-  plain_load_stand_ins()
-  watch_sourcing()
-  options(useFancyQuotes = FALSE, device = function(...) grDevices::pdf(NULL, ...))
+  as_baseline({
+    setwd(directory)
+    plain_state$opts_chunk <- defaults
+    plain_state$opts_knit <- list(root.dir = root, rmarkdown.pandoc.to = if (html) "html")
+    plain_state$scripts <- list()
+    plain_load_stand_ins()
+    watch_sourcing()
+    options(useFancyQuotes = FALSE, device = function(...) grDevices::pdf(NULL, ...))
+  })
   values <- list()
   for (parameter in params) {
     reply <- plain_attempt(directory, {

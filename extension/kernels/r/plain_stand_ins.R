@@ -59,7 +59,10 @@ plain_read_chunk <- function(path, lines = NULL, labels = NULL, from = NULL, to 
   if (is.null(lines)) {
     lines <- readLines(path, encoding = "UTF-8", warn = FALSE)
     if (is.character(path) && file.exists(path)) file <- normalizePath(path, winslash = "/")
-    if (!is.null(file)) note_code_file(file)
+    if (!is.null(file)) {
+      note_code_file(file)
+      lines <- NULL
+    }
   }
   script <- list(
     file = file, text = paste(lines, collapse = "\n"), labels = labels, from = from, to = to,

@@ -16,6 +16,7 @@ encode_message <- function(message) serialize(as_utf8(message), NULL, version = 
 # The reply holds one of `value`, `error` and `interrupted`.
 answer_request <- function(request) {
   operation <- operations[[request$name]]
+  compiling$level <- compiling$level %||% set_compiler(0)
   tryCatch(
     list(value = allowInterrupts(do.call(operation, request$parameters, quote = TRUE))),
     interrupt = function(condition) list(interrupted = TRUE),
@@ -31,11 +32,35 @@ operations$describe <- function() {
 }
 
 operations$session_info <- function(code) {
-  value <- eval(parse(text = code), new.env(parent = globalenv()))
+  value <- as_user_code(eval(parse(text = code), new.env(parent = globalenv())))
   paste(utils::capture.output(print(value)), collapse = "\n")
 }
 
-# Every evaluation of the notebook's own code goes through here.
-as_user_code <- function(expr) expr
+# Compiling Selvage's own functions would take longer than running them, so R's compiler is on only
+# for the notebook's code. Every evaluation of that goes through `as_user_code`.
+compiling <- new.env()
+
+# Gives the level before. Even setting the same level would load the compiler.
+set_compiler <- function(level) {
+  before <- .Internal(enableJIT(-1))
+  if (level != before) .Internal(enableJIT(level))
+  before
+}
+
+as_user_code <- function(expr) {
+  level <- compiling$level
+  if (is.null(level)) return(expr)
+  compiling$level <- NULL
+  set_compiler(level)
+  on.exit(compiling$level <- set_compiler(0))
+  expr
+}
+
+startup_file <- function(variable, name) {
+  chosen <- Sys.getenv(variable)
+  files <- if (nzchar(chosen)) chosen else c(name, file.path("~", name))
+  files <- files[file.exists(files)]
+  if (length(files)) normalizePath(files[1])
+}
 
 operations$ping <- function() TRUE

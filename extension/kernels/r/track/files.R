@@ -1,0 +1,215 @@
+# Which files a step reads, probes, lists and writes.
+
+# How many paths a step may merely spell out before the rest are passed over.
+spelled_limit <- 5000
+
+file_signature <- function(path) {
+  info <- unclass(suppressWarnings(file.info(path, extra_cols = FALSE)))
+  kind <- if (is.na(info$isdir)) "missing" else if (info$isdir) "directory" else "file"
+  list(kind = kind, size = info$size, mtime = unclass(info$mtime), ctime = unclass(info$ctime))
+}
+
+is_absolute <- function(path) grepl("^([/\\\\~]|[A-Za-z]:)", path, useBytes = TRUE)
+
+# Links stay unresolved, so that pointing one elsewhere is a change.
+full_path <- function(path) {
+  if (is_absolute(path)) path.expand(path) else paste0(getwd(), "/", path)
+}
+
+# `use` is "read", "write", "append", "remove", "probe", "time", "named" or "spelled". The last two
+# mean that compiled code, which no hook sees, may have read or written the file.
+note_files <- function(paths, use, frame) {
+  force(frame)
+  if (is.character(paths)) unobserved(note_paths(paths, use, frame))
+}
+
+note_paths <- function(paths, use, frame) {
+  asker <- NULL
+  find <- function() asker <<- asker %||% find_asker(frame)
+  for (path in paths[!is.na(paths) & nzchar(paths) & nchar(paths, "bytes") < 1000]) {
+    note_file(path, use, find)
+  }
+}
+
+note_file <- function(given, use, find) {
+  path <- full_path(given)
+  if (any(startsWith(path, tracker$ignored))) return()
+  if (any(startsWith(path, tracker$temporary))) return(note_temporary(path, use, find))
+  entry <- journal$files[[path]]
+  if (is.null(entry)) {
+    entry <- list(path = path, before = file_signature(path), isLoading = is_loading())
+  }
+  entry$isAbsolute <- isTRUE(entry$isAbsolute) || is_absolute(given)
+  if (use %in% c("probe", "time", "named") && !"read" %in% entry$uses) use <- weigh(use, find())
+  if (use %in% c("named", "spelled") && is.null(entry$inWriter)) entry$inWriter <- is_in_writer()
+  # Once the step has replaced a file, what it held before no longer matters.
+  if (!"write" %in% entry$uses) entry$uses <- union(entry$uses, use)
+  journal$files[[path]] <- entry
+}
+
+# A package that looks at a path is usually about to hand it to compiled code.
+weigh <- function(use, asker) {
+  if (asker$name == "knitr") return("probe")
+  if (asker$name != "notebook") return("named")
+  if (use == "named") return("probe")
+  if (use != "time" || all(asker$via %in% c("file.mtime", "lapply", "sapply", "vapply", "FUN"))) {
+    return(use)
+  }
+  if (any(c("file.size", "srcfile", "parse", "source") %in% asker$via)) "read" else "probe"
+}
+
+# Whether a package's function for saving is under way, which makes a changed file a plain output.
+is_in_writer <- function() {
+  names <- vapply(sys.calls(), called_name, "")
+  for (number in grep("^(f?write|ggsave|save|export|agg_|vroom_write|st_write)", names)) {
+    frame <- sys.frame(number)
+    if (isNamespace(topenv(frame, NULL))) return(!isTRUE(frame[["append"]]))
+  }
+  FALSE
+}
+
+# The temporary folder goes with the process, so nothing may pass through it between steps.
+note_temporary <- function(path, use, find) {
+  if (!is.null(journal$temporary[[path]]) || is_loading()) return()
+  asker <- find()$name
+  if (asker == "knitr" || any(startsWith(path, .libPaths()))) return()
+  exists <- file.exists(path) && !dir.exists(path)
+  journal$temporary[[path]] <- asker == "notebook"
+  if (exists && !use %in% c("write", "spelled")) journal$unseen <- "uses an earlier temporary file"
+}
+
+note_connection <- function(description, open, frame) {
+  if (!is.character(description) || length(description) != 1) return()
+  if (grepl("^(https?|ftps?)://", description)) return(note_unseen("uses the network"))
+  if (grepl("^(stdin$|clipboard|X11_)", description)) return(note_unseen("reads outside input"))
+  note_files(sub("^file://", "", description), connection_use(open[1], frame), frame)
+}
+
+connection_use <- function(mode, frame) {
+  if (grepl("^(a|r[bt]?[+])", mode)) return("append")
+  # A connection that is not yet open may turn out to be for writing.
+  is_saving <- !nzchar(mode) && is_one_of(caller_of(frame), list(save, saveRDS))
+  if (is_saving || startsWith(mode, "w")) "write" else "read"
+}
+
+note_listing <- function(paths, listing, frame) {
+  if (!is.character(paths) || is_loading()) return()
+  for (given in paths[!is.na(paths)]) {
+    path <- full_path(given)
+    if (any(startsWith(path, c(tracker$temporary, tracker$ignored)))) {
+      if (find_asker(frame)$name == "notebook") note_unseen("lists temporary files")
+      next
+    }
+    names <- unobserved(list.files(
+      path,
+      all.files = listing$hidden, recursive = listing$recursive, include.dirs = TRUE, no.. = TRUE
+    ))
+    entry <- c(listing, list(path = path, isAbsolute = is_absolute(given), names = as.list(names)))
+    journal$listings[[length(journal$listings) + 1]] <- entry
+  }
+}
+
+note_glob <- function(pattern, frame) {
+  folder <- dirname(pattern)
+  recursive <- grepl("[*?[]", folder)
+  while (grepl("[*?[]", folder)) folder <- dirname(folder)
+  hidden <- grepl("(^|/)[.][^./]", substring(pattern, if (folder == ".") 1 else nchar(folder) + 1))
+  name <- if (!grepl("[", pattern, fixed = TRUE)) utils::glob2rx(basename(pattern))
+  note_listing(folder, list(hidden = hidden, recursive = recursive, pattern = name), frame)
+}
+
+# A device's file name may hold a page number, such as %03d.
+note_device_file <- function(name, frame) {
+  if (!is.character(name) || length(name) != 1) return()
+  if (!grepl("%", name, fixed = TRUE)) return(note_files(name, "write", frame))
+  if (find_asker(frame)$name != "knitr") note_unseen("writes numbered image files")
+}
+
+# Between two files, R copies through file.create() and file.append(), which are watched.
+note_copy <- function(from, to, overwrite, frame) {
+  if (!isTRUE(unobserved(dir.exists(to)))) return()
+  if (any(unobserved(dir.exists(from)))) note_unseen("copies a folder")
+  note_files(from, "read", frame)
+  note_files(paste0(to, "/", basename(from)), if (isTRUE(overwrite)) "write" else "probe", frame)
+}
+
+# nolint start: object_name_linter. Hooks name the arguments of R's functions.
+watch_files <- function() {
+  watch("base", c("file", "gzfile", "bzfile", "xzfile"), function(description, open) {
+    note_connection(description, open, parent.frame())
+  })
+  watch("base", "unz", function(description) note_files(description, "read", parent.frame()))
+  watch("base", "readRenviron", function(path) note_files(path, "read", parent.frame()))
+  watch("base", "file.exists", function(...) note_files(c(...), "probe", parent.frame()))
+  watch("base", "dir.exists", function(paths) note_files(paths, "probe", parent.frame()))
+  watch("base", "file.access", function(names) note_files(names, "probe", parent.frame()))
+  watch("base", "file.info", function(...) note_files(c(...), "time", parent.frame()))
+  watch("base", c("normalizePath", "path.expand"), function(path) {
+    note_files(path, "named", parent.frame())
+  })
+  watch("base", "file.path", function(...) {
+    journal$spelled <- (journal$spelled %||% 0) + 1
+    if (!tracker$has_compiled_code || is_loading() || journal$spelled > spelled_limit) return()
+    paths <- unobserved(file.path(...))
+    if (length(paths) <= spelled_limit) note_files(paths, "spelled", parent.frame())
+  })
+  watch_listing()
+  watch_file_changes()
+}
+
+watch_listing <- function() {
+  watch("base", c("list.files", "dir"), function(path, pattern, all.files, recursive, ignore.case) {
+    listing <- list(hidden = isTRUE(all.files), recursive = isTRUE(recursive))
+    if (is.character(pattern) && isFALSE(ignore.case)) listing$pattern <- pattern[1]
+    note_listing(path, listing, parent.frame())
+  })
+  watch("base", "list.dirs", function(path, recursive) {
+    note_listing(path, list(hidden = TRUE, recursive = isTRUE(recursive)), parent.frame())
+  })
+  watch("base", "Sys.glob", function(paths) {
+    for (pattern in if (is.character(paths)) paths) note_glob(pattern, parent.frame())
+  })
+}
+
+watch_file_changes <- function() {
+  watch("base", "file.create", function(...) note_files(c(...), "write", parent.frame()))
+  watch("base", "file.remove", function(...) note_files(c(...), "remove", parent.frame()))
+  watch("base", "unlink", function(x) {
+    if (is.character(x) && any(grepl("[*?]", x))) note_unseen("removes files by a pattern")
+    note_files(x, "remove", parent.frame())
+  })
+  watch("base", "file.append", function(file1, file2) {
+    note_files(file2, "read", parent.frame())
+    note_files(file1, "append", parent.frame())
+  })
+  watch("base", "file.rename", function(from, to) {
+    note_files(from, "remove", parent.frame())
+    note_files(to, "write", parent.frame())
+  })
+  watch("base", "file.copy", function(from, to, overwrite) {
+    if (is.character(from) && is.character(to)) note_copy(from, to, overwrite, parent.frame())
+  })
+  watch("base", "dir.create", function(path, showWarnings) {
+    note_files(path, if (isTRUE(showWarnings)) "probe" else "write", parent.frame())
+  })
+  for (name in c("file.symlink", "file.link", "Sys.setFileTime", "Sys.readlink")) {
+    watch_unseen("base", name, "works with links or time stamps", notebook_only = TRUE)
+  }
+}
+# nolint end
+
+describe_files <- function() {
+  is_left <- function(path) journal$temporary[[path]] && file.exists(path)
+  if (any(vapply(names(journal$temporary), is_left, NA))) {
+    journal$unseen <- journal$unseen %||% "leaves a temporary file"
+  }
+  unname(eapply(journal$files, all.names = TRUE, function(entry) {
+    after <- file_signature(entry$path)
+    list(
+      path = entry$path, uses = as.list(entry$uses), before = entry$before$kind,
+      isChanged = if (after$kind == "file") !identical(after, entry$before) else FALSE,
+      after = after[c("kind", "size", "mtime")],
+      isAbsolute = entry$isAbsolute, isLoading = entry$isLoading, inWriter = entry$inWriter
+    )
+  }))
+}

@@ -1,0 +1,97 @@
+# The rest of what a step can reach: environment variables, the clock, the network, other
+# programs, and the parts of R that cannot be saved.
+
+# These read the clock only to time themselves or to show progress.
+self_timing_packages <- c(
+  "knitr", "cli", "rlang", "lifecycle", "progress", "vroom", "readr", "data.table", "pillar",
+  "dplyr", "ggplot2", "withr", "Matrix", "mgcv", "nlme", "lme4", "survival"
+)
+
+# R's own functions that use the clock or a command without their result showing it.
+steady_functions <- c("srcfilecopy", "Sys.timezone", "sessionInfo", "OlsonNames")
+
+watch_unseen <- function(package, names, reason, notebook_only = FALSE, except = NULL) {
+  counts <- function(asker) {
+    is_excused <- asker$name %in% except || any(asker$via %in% steady_functions)
+    !is_excused && (!notebook_only || asker$name == "notebook")
+  }
+  watch(package, names, function() {
+    frame <- parent.frame()
+    if (identical(journal$unseen, reason) || is_loading()) return()
+    if (!counts(find_asker(frame))) return()
+    note_unseen(reason)
+    if (reason == runs_a_program) journal$runs_programs <- TRUE
+  })
+}
+
+runs_a_program <- "runs another program"
+
+watch_outside <- function() {
+  watch("base", "Sys.getenv", function(x) {
+    if (!is.null(x)) return(note_environment(as.character(x)))
+    if (is_loading()) return()
+    if (find_asker(parent.frame())$name != "knitr") note_unseen("reads the whole environment")
+  })
+  # Setting a variable to the value that it has leaves no trace, but relies on that value.
+  watch("base", "Sys.setenv", function(...) note_environment(names(list(...))))
+  watch("base", "Sys.unsetenv", function(x) note_environment(as.character(x)))
+  clocks <- c("Sys.time", "Sys.Date", "date", "system.time")
+  watch_unseen("base", clocks, "reads the clock", except = self_timing_packages)
+  watch_unseen("base", c("system", "system2", "shell", "pipe", "fifo"), runs_a_program)
+  sockets <- c("url", "socketConnection", "serverSocket", "curlGetHeaders")
+  watch_unseen("base", sockets, "uses the network", except = "knitr")
+  watch("base", c("registerS3method", ".S3method"), function() note_effect("registers a method"))
+  watch("base", "dyn.load", function() note_effect("loads compiled code"))
+}
+
+note_environment <- function(names) {
+  note_each(journal$environment, names)
+  if (is_loading()) note_each(journal$loading_environment, names)
+}
+
+# Hooks for packages, set when each is loaded.
+watch_package <- function(package) {
+  network <- "uses the network"
+  switch(package,
+    compiler = hide_compiler(),
+    utils = {
+      watch_unseen(package, c("download.file", "make.socket"), network)
+      watch_unseen(package, c("unzip", "untar", "tar"), "unpacks or packs an archive")
+    },
+    tools = watch(package, c("md5sum", "sha256sum"), function(files) {
+      note_files(files, "read", parent.frame())
+    }),
+    # Every device that writes a file checks its name with this.
+    grDevices = watch(package, "checkIntFormat", function(s) note_device_file(s, parent.frame(2))),
+    parallel = watch_unseen(package, "mcfork", "runs in several processes"),
+    curl = watch_unseen(package, c("new_handle", "nslookup"), network),
+    RCurl = watch_unseen(package, "curlPerform", network),
+    processx = watch_unseen(package, "process_initialize", runs_a_program),
+    sys = watch_unseen(package, "execute", runs_a_program),
+    fs = watch(package, "path_expand", function(path) {
+      note_files(as.character(path), "named", parent.frame())
+    }),
+    ggplot2 = {
+      watch(package, "set_last_plot", function() journal$has_plot <- TRUE)
+      watch(package, c("last_plot", "get_last_plot"), function() {
+        if (is.null(journal$has_plot)) journal$needs_history <- "uses the last plot from above"
+      })
+    }
+  )
+}
+
+# Devices and sinks that stay open between steps.
+open_outputs <- function() {
+  devices <- get0(".Devices", baseenv())
+  files <- lapply(devices, attr, "filepath")
+  is_open <- !unlist(devices) %in% c("", "null device")
+  sink.number() > 0 || sink.number("message") != 2 || any(is_open & lengths(files) > 0)
+}
+
+# R compiles a function whenever it sees fit, and looks up all the names in it.
+hide_compiler <- function() {
+  lapply(c("tryCmpfun", "tryCompile"), function(name) {
+    compile <- asNamespace("compiler")[[name]]
+    replace_function("compiler", name, function(...) unobserved(compile(...)))
+  })
+}

@@ -1,0 +1,192 @@
+# Loaded and attached packages, and the state that they keep in environments of their own.
+
+# `ids`: address -> id of a package's environment. `found`: id -> environment.
+# `databases`: package -> its lazy-load database. `order`: namespaces as they finished loading.
+packages <- list2env(list(ids = new.env(), found = new.env(), databases = new.env()))
+
+# Their environments hold only caches, or state that has a home already.
+stateless_packages <- c(
+  r_packages, knitting_packages, "cli", "data.table", "R6", "Rcpp", "renv", "S7", "withr"
+)
+
+# ggplot2 keeps every plot here; see `watch_package`.
+unwatched_bindings <- c(".last_plot")
+
+is_plain_environment <- function(value) {
+  is.environment(value) && environmentName(value) == "" && !inherits(value, "srcfile") &&
+    !identical(value, private)
+}
+
+adopt_environment <- function(environment, package, name) {
+  address <- address_of(environment)
+  if (!is.null(packages$ids[[address]])) return(FALSE)
+  id <- gsub(":", "", paste0("state/", package, "/", name), fixed = TRUE)
+  packages$ids[[address]] <- id
+  packages$found[[id]] <- environment
+  if (package %in% stateless_packages || inherits(environment, "srcfile")) return(FALSE)
+  names <- names(environment)
+  skipped <- names[names %in% unwatched_bindings | vapply(names, bindingIsActive, NA, environment)]
+  tryCatch(
+    add_environment_home(id, environment, skipped = if (length(skipped)) skipped),
+    error = function(condition) NULL
+  )
+  TRUE
+}
+
+# Loads the environment if R has not needed it yet.
+find_package_environment <- function(id) {
+  parts <- strsplit(id, "/", fixed = TRUE)[[1]]
+  if (is.null(packages$found[[id]])) {
+    loadNamespace(parts[2])
+    if (is.null(packages$found[[id]])) {
+      packages$databases[[parts[2]]]$envhook(sub("^env", "env::", parts[3]))
+    }
+  }
+  packages$found[[id]]
+}
+
+# R reads a package's environments from disk when they are first needed. Following that finds all
+# the state in use without loading the rest of the package.
+follow_database <- function(frame) {
+  path <- frame$filebase
+  package <- basename(dirname(dirname(path)))
+  if (basename(path) != package || basename(dirname(path)) != "R") return()
+  proceed <- frame$fun
+  frame$fun <- function(database) {
+    read_environment <- database$envhook
+    depth <- 0
+    waiting <- list()
+    database$envhook <- function(name) {
+      depth <<- depth + 1
+      on.exit(depth <<- depth - 1)
+      environment <- read_environment(name)
+      waiting[[name]] <<- environment
+      # Environments can hold each other, so none is whole before the outermost.
+      if (depth == 1) {
+        ready <- waiting
+        waiting <<- list()
+        unobserved(Map(adopt_environment, ready, package, names(ready)))
+      }
+      environment
+    }
+    database$sizes <- vapply(database$vals, `[`, 0, 2)
+    packages$databases[[package]] <- database
+    proceed(database)
+  }
+}
+
+# State that `.onLoad` makes, or that a package assigns into its namespace, starts as a tiny value.
+adopt_namespace <- function(package) {
+  namespace <- asNamespace(package)
+  sizes <- packages$databases[[package]]$sizes
+  names <- setdiff(names(namespace), names(sizes)[sizes > 130])
+  names <- names[!startsWith(names, ".__") & !vapply(names, bindingIsActive, NA, namespace)]
+  add_environment_home(paste0("state/", package), namespace, names = sort(names))
+  adopt_within <- function(values, prefix, depth) {
+    for (name in sort(names(Filter(is_plain_environment, values)))) {
+      id <- paste0(prefix, name)
+      adopt_environment(values[[name]], package, id)
+      inner <- homes[[packages$ids[[address_of(values[[name]])]]]]$last
+      if (depth < 2) adopt_within(inner, paste0(id, "$"), depth + 1)
+    }
+  }
+  adopt_within(homes[[paste0("state/", package)]]$last, "$", 1)
+}
+
+adopt_packages <- function() {
+  for (package in setdiff(loadedNamespaces(), packages$adopted)) {
+    packages$adopted <- c(packages$adopted, package)
+    watch_package(package)
+    if (package == "knitr" && !is.null(asNamespace(package)$knit)) add_knitr_homes()
+    if (package %in% r_packages) next
+    has_library <- length(asNamespace(package)$.__NAMESPACE__.$DLLs) > 0
+    if (has_library && !package %in% knitting_packages) tracker$has_compiled_code <- TRUE
+    if (package %in% stateless_packages) next
+    tryCatch(adopt_namespace(package), error = function(condition) NULL)
+  }
+}
+
+watch_packages <- function() {
+  before_function("base", "lazyLoadDBexec", follow_database)
+  load_namespace <- loadNamespace
+  replace_function("base", "loadNamespace", function(package, ...) {
+    if (isNamespaceLoaded(as.character(package)[[1]])) return(load_namespace(package, ...))
+    call <- sys.call()
+    namespace <- as_baseline(withCallingHandlers(
+      load_namespace(package, ...),
+      packageNotFoundError = function(condition) {
+        if (is_call_to(condition$call, "load_namespace")) condition$call <- call
+        stop(condition)
+      }
+    ))
+    packages$order <- c(packages$order, as.character(package)[[1]])
+    invisible(namespace)
+  })
+  attach_namespace <- attachNamespace
+  replace_function("base", "attachNamespace", function(...) {
+    invisible(as_baseline(attach_namespace(...)))
+  })
+  adopt_packages()
+}
+
+# Whether merely loading the package can change what code that never names it does.
+is_pervasive <- function(package) {
+  namespace <- asNamespace(package)
+  names <- names(namespace)
+  generics <- unlist(getNamespaceInfo(namespace, "S3methods")[, 1])
+  !all(generics %in% names) || any(c(".onLoad", ".onAttach") %in% names) ||
+    any(startsWith(names, ".__T__"))
+}
+
+describe_package <- function(package) {
+  if (package == "base") return(list(name = package, path = system.file(), isPervasive = TRUE))
+  path <- getNamespaceInfo(package, "path")
+  list(
+    name = package, path = path, version = getNamespaceVersion(package)[[1]],
+    isPervasive = is_pervasive(package),
+    # pkgload loads a package from its sources.
+    isInstalled = file.exists(file.path(path, "Meta", "package.rds"))
+  )
+}
+
+# What was loaded or attached since the host last heard.
+describe_packages <- function() {
+  loaded <- loadedNamespaces()
+  if (!all(packages$reported %in% loaded)) journal$effect <- "unloads a package"
+  added <- setdiff(c(intersect(packages$order, loaded), loaded), packages$reported)
+  packages$reported <- loaded
+  before <- packages$search
+  packages$search <- search()
+  is_package <- startsWith(search(), "package:")
+  others <- grep("^package:", before %||% search(), value = TRUE, invert = TRUE)
+  if (!setequal(others, search()[!is_package])) {
+    journal$effect <- journal$effect %||% "attaches or detaches an environment"
+  }
+  for (name in setdiff(search()[!is_package], c(before, ".GlobalEnv", "Autoloads"))) {
+    add_environment_home(paste0("attached/", gsub(":", "", name)), as.environment(name))
+  }
+  attached <- setdiff(search()[is_package], c(before, paste0("package:", default_packages)))
+  list(
+    loaded = lapply(added, describe_package),
+    search = as.list(search()),
+    exports = Map(function(name) as.list(names(as.environment(name))), attached)
+  )
+}
+
+default_packages <- c("base", "methods", "datasets", "utils", "grDevices", "graphics", "stats")
+
+# Attaches and detaches packages until the search path is `wanted`.
+restore_search <- function(wanted) {
+  is_in_place <- function() identical(search(), wanted[wanted %in% search()])
+  for (name in search()[startsWith(search(), "package:")]) {
+    if (name %in% wanted && is_in_place()) next
+    if (!sub("package:", "", name) %in% default_packages) {
+      suppressWarnings(detach(name, character.only = TRUE, force = TRUE))
+    }
+  }
+  for (index in rev(seq_along(wanted))) {
+    if (wanted[index] %in% search()) next
+    attachNamespace(sub("package:", "", wanted[index]), pos = match(wanted[index + 1], search()))
+  }
+  if (!identical(search(), wanted)) stop("the search path could not be restored")
+}

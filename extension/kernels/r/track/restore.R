@@ -1,0 +1,45 @@
+# Brings the process to the state that the host describes, one action at a time.
+
+# Gives a function that loads one value. The members of a group load together, and only once.
+value_loader <- function(action, groups) {
+  force(action)
+  force(groups)
+  function() {
+    group <- action$group
+    saved <- if (!is.null(group)) groups[[group]]
+    if (is.null(saved)) {
+      saved <- tryCatch(load_value(action$file), error = function(condition) {
+        # The host sees this even if the notebook catches the error.
+        journal$lost <- action$key
+        stop("the cache has lost ", action$key, call. = FALSE)
+      })
+      if (!is.null(group)) groups[[group]] <- saved
+    }
+    saved[[1]][[saved[[2]][action$key] %||% 1]]
+  }
+}
+
+restore_value <- function(action, groups) {
+  name <- variable_name(action$key)
+  load <- value_loader(action, groups)
+  if (!is.null(name)) {
+    if (action$kind != "set") return(drop_variable(name))
+    arm_variable(name, new_slot(load = load, is_locked = action$isLocked))
+  } else {
+    put_setting(action$key, switch(action$kind, set = list(load()), remove = list(), reset = NULL))
+  }
+  set_group(action$key, action$group)
+}
+
+operations$track_restore <- function(actions) {
+  groups <- new.env()
+  suppressWarnings(suppressMessages(for (action in actions) {
+    switch(action$kind,
+      load = loadNamespace(action$name, lib.loc = c(action$library, .libPaths())),
+      search = restore_search(as.character(action$entries)),
+      restore_value(action, groups)
+    )
+  }))
+  observe_settings(function(...) NULL)
+  lapply(describe_packages()$loaded, `[[`, "name")
+}

@@ -1,0 +1,172 @@
+# The requests that wrap a step: restore the state before it, and report what it did.
+
+tracker <- list2env(list(is_on = FALSE, loading = FALSE, has_compiled_code = FALSE))
+
+# Setting key -> its group, for the settings that hold references.
+setting_groups <- new.env()
+
+# The first step is R's own start, with the user's profile.
+start_tracking <- function() {
+  tracker$is_on <- TRUE
+  tracker$temporary <- unique(c(tempdir(), normalizePath(tempdir(), winslash = "/")))
+  tracker$ignored <- character()
+  add_base_homes()
+  watch_files()
+  watch_outside()
+  watch_variables()
+  watch_packages()
+  open_journal()
+}
+
+ignore_folder <- function(folder) tracker$ignored <- c(tracker$ignored, folder)
+
+operations$track_begin <- function() {
+  open_journal()
+  journal$had_seed <- unobserved(is_defined(random_seed))
+  if (unobserved(open_outputs())) note_open_outputs()
+  NULL
+}
+
+note_open_outputs <- function() {
+  reason <- "shares an open device or sink with another chunk"
+  journal$unseen <- journal$effect <- reason
+}
+
+operations$track_end <- function() {
+  journal$is_open <- FALSE
+  # pkgload makes namespaces without loadNamespace().
+  adopt_packages()
+  observe_settings(note_setting)
+  if (open_outputs()) note_open_outputs()
+  if (isFALSE(journal$had_seed) && is_defined(random_seed)) {
+    journal$unseen <- "draws random numbers without a seed"
+  }
+  used <- journal$used <- describe_variables()
+  # Values that share a reference are one object to the cache.
+  groups <- c(lapply(used$read, function(name) variables[[name]]$group), as.list(setting_groups))
+  sharers <- Filter(function(name) any(variables[[name]]$group %in% groups), names(variables))
+  journal$grouped <- c(names(setting_groups), sprintf("var:%s", sharers))
+  files <- describe_files()
+  packages <- describe_packages()
+  c(packages, list(
+    read = as.list(union(sprintf("var:%s", used$read), journal$grouped)),
+    changed = as.list(c(sprintf("var:%s", c(used$written, used$removed)), names(journal$settings))),
+    lookedUp = as.list(names(journal$names)), listsNames = journal$lists_names,
+    labels = as.list(names(journal$labels)), listsLabels = journal$lists_labels,
+    environment = as.list(names(journal$environment)),
+    loadingEnvironment = as.list(names(journal$loading_environment)),
+    files = files, listings = as.list(journal$listings),
+    libraries = as.list(session_settings$libraries()), temporary = basename(tempdir()),
+    readsRandomKind = journal$reads_random_kind, hasCompiledCode = tracker$has_compiled_code,
+    unseen = journal$unseen, effect = journal$effect, runsPrograms = journal$runs_programs,
+    taintsAll = journal$taints_all, needsHistory = journal$needs_history, lost = journal$lost
+  ))
+}
+
+variable_name <- function(key) if (startsWith(key, "var:")) substring(key, 5)
+
+value_box <- function(key) {
+  name <- variable_name(key)
+  if (is.null(name)) return(setting_value(key))
+  if (is_defined(name)) list(globalenv()[[name]]) else list()
+}
+
+# Saves one value, or several that share a reference. A data frame under two names is saved once,
+# since data.table can change it in place.
+save_boxes <- function(boxes, folder) {
+  tracker$saved <- (tracker$saved %||% 0) + 1
+  file <- paste0(folder, "/", tracker$saved)
+  values <- lapply(boxes, `[[`, 1)
+  addresses <- vapply(values, address_of, "")
+  places <- structure(match(addresses, unique(addresses)), names = names(boxes))
+  members <- if (length(boxes) > 1) places
+  saved <- save_value(list(unname(values[!duplicated(addresses)]), members), file)
+  links <- c(saved$references, addresses[vapply(values, is.data.frame, NA)])
+  c(saved, list(keys = names(boxes), file = file, links = links))
+}
+
+merge_linked <- function(saves, boxes, folder) {
+  group <- seq_along(saves)
+  links <- lapply(saves, `[[`, "links")
+  for (sharers in split(rep(group, lengths(links)), unlist(links))) {
+    if (length(sharers) > 1) group[group %in% group[sharers]] <- min(group[sharers])
+  }
+  lapply(unname(split(saves, group)), function(members) {
+    if (length(members) == 1) return(members[[1]])
+    unlink(vapply(members, `[[`, "", "file"))
+    save_boxes(boxes[sort(vapply(members, `[[`, "", "keys"), method = "radix")], folder)
+  })
+}
+
+describe_saved <- function(key, box, saved) {
+  value <- box[[1]]
+  name <- variable_name(key)
+  is_alone <- length(saved$keys) == 1 && !length(saved$references)
+  list(
+    key = key, isFunction = is.function(value), isAtomic = is.atomic(value),
+    text = if (is_alone && typeof(value) == "closure") function_text(value),
+    randomKind = if (identical(name, random_seed) && is.numeric(value)) value[1],
+    masks = if (!is.null(name)) masks_something(name),
+    isLocked = if (!is.null(name)) bindingIsLocked(name, globalenv())
+  )
+}
+
+# Saves what the step may have changed. `recheck` adds all that it read, which compiled code can
+# change in place. With no `folder`, the step has failed and nothing is saved.
+operations$track_save <- function(folder, recheck) {
+  used <- journal$used
+  is_frame <- function(name) is_defined(name) && is.data.frame(globalenv()[[name]])
+  may_be_aliased <- any(vapply(used$written, is_frame, NA))
+  read <- Filter(function(name) recheck || may_be_aliased && is_frame(name), used$read)
+  keys <- c(sprintf("var:%s", c(used$written, used$removed, read)), names(journal$settings))
+  boxes <- sapply(unique(c(keys, journal$grouped)), value_box, simplify = FALSE)
+  absent <- names(boxes)[!lengths(boxes)]
+  boxes <- boxes[lengths(boxes) > 0]
+  saves <- if (!is.null(folder) && length(boxes)) {
+    merge_linked(lapply(names(boxes), function(key) save_boxes(boxes[key], folder)), boxes, folder)
+  }
+  reply <- lapply(saves, function(saved) {
+    list(
+      file = if (saved$is_saved) saved$file, hasPointer = saved$has_pointer,
+      isShared = is_shared(saved),
+      members = lapply(saved$keys, function(key) describe_saved(key, boxes[[key]], saved))
+    )
+  })
+  rearm(used, saves, absent)
+  list(saves = reply, absent = as.list(absent))
+}
+
+is_shared <- function(saved) length(saved$keys) > 1 || length(saved$references) > 0
+
+rearm <- function(used, saves, absent) {
+  for (name in used$removed) drop_variable(name)
+  for (name in used$touched) {
+    is_locked <- bindingIsLocked(name, globalenv())
+    group <- variables[[name]]$group
+    arm_variable(name, new_slot(value = globalenv()[[name]], is_locked = is_locked, group = group))
+  }
+  for (key in absent) set_group(key, NULL)
+  for (saved in saves) for (key in saved$keys) set_group(key, if (is_shared(saved)) saved$file)
+}
+
+set_group <- function(key, group) {
+  name <- variable_name(key)
+  if (!is.null(name)) {
+    if (!is.null(variables[[name]])) assign("group", group, envir = variables[[name]])
+  } else if (!is.null(group)) {
+    setting_groups[[key]] <- group
+  } else if (!is.null(setting_groups[[key]])) {
+    rm(list = key, envir = setting_groups)
+  }
+}
+
+operations$track_describe <- function() {
+  params <- get0("params", globalenv(), inherits = FALSE)
+  has_knitr <- !is.null(homes$code)
+  list(
+    home = R.home(), version = R.version.string, locale = Sys.getlocale(),
+    environment = as.list(Sys.getenv()),
+    knitting = as.list(if (has_knitr) find.package(knitting_packages, quiet = TRUE)),
+    params = lapply(if (is.list(params)) params, serialize, connection = NULL, version = 2)
+  )
+}

@@ -1,0 +1,139 @@
+# Between steps, each variable of the workspace is an active binding. Its first use notes the read
+# and puts a plain binding in its place, so loops run at full speed. Its value may still be on disk.
+
+# Name -> slot, an environment with `value` or `load`, and `group` where it shares a reference.
+variables <- new.env()
+
+# Names that an effect provides, such as S4 classes. They are neither watched nor saved.
+unmanaged <- new.env()
+
+random_seed <- ".Random.seed"
+
+new_slot <- function(...) list2env(list(...), parent = emptyenv())
+
+slot_value <- function(slot) {
+  if (!is.null(slot$load)) {
+    slot$value <- unobserved(slot$load())
+    slot$load <- NULL
+  }
+  slot$value
+}
+
+is_defined <- function(name) exists(name, globalenv(), inherits = FALSE)
+
+drop_variable <- function(name) {
+  if (is_defined(name)) rm(list = name, envir = globalenv())
+  if (!is.null(variables[[name]])) rm(list = name, envir = variables)
+}
+
+arm_variable <- function(name, slot) {
+  force(slot)
+  drop_variable(name)
+  variables[[name]] <- slot
+  makeActiveBinding(name, env = globalenv(), function(value) {
+    if (missing(value)) {
+      value <- slot_value(slot)
+      if (!journal$is_open) return(value)
+      journal$variables[[name]] <- TRUE
+    }
+    is_locked <- bindingIsLocked(name, globalenv())
+    rm(list = name, envir = globalenv())
+    assign(name, value, envir = globalenv())
+    if (is_locked) lockBinding(name, globalenv())
+    value
+  })
+  if (isTRUE(slot$is_locked)) lockBinding(name, globalenv())
+}
+
+is_armed <- function(name) {
+  !is.null(variables[[name]]) && is_defined(name) && bindingIsActive(name, globalenv())
+}
+
+# R walks its table of bindings for these, which must not change under it.
+read_all_variables <- function(environment) {
+  if (!identical(environment, globalenv())) return()
+  journal$lists_names <- TRUE
+  for (name in names(variables)) get0(name, globalenv(), inherits = FALSE)
+}
+
+note_lookup <- function(x, envir, inherits) {
+  if (!isTRUE(inherits) && !identical(envir, globalenv())) return()
+  if (length(journal$names) > 2000) journal$lists_names <- TRUE else note_each(journal$names, x)
+}
+
+leave_unmanaged <- function(name, environment) {
+  if (!identical(environment, globalenv()) || is_loading()) return()
+  unobserved(drop_variable(as.character(name)))
+  unmanaged[[as.character(name)]] <- TRUE
+  note_effect("makes an active or delayed binding")
+  note_unseen("makes an active or delayed binding")
+  journal$taints_all <- TRUE
+}
+
+# nolint start: object_name_linter. Hooks name the arguments of R's functions.
+watch_variables <- function() {
+  watch("base", c("exists", "get0", "get", "mget"), note_lookup)
+  watch("base", "as.list.environment", function(x) read_all_variables(x))
+  watch("base", "eapply", function(env) read_all_variables(env))
+  # `ls(x)` takes an undefined `x` for a name on the search path.
+  listed <- quote(if (missing(name)) envir else tryCatch(name, error = function(condition) NULL))
+  notify <- call("{", call("<-", quote(listed), listed), as.call(list(note_ls, quote(listed))))
+  for (lister in c("ls", "objects")) {
+    prepend_code("base", lister, while_open(notify))
+  }
+  watch("base", "makeActiveBinding", function(sym, env) leave_unmanaged(sym, env))
+  watch("base", "delayedAssign", function(x, assign.env) leave_unmanaged(x, assign.env))
+  watch("base", "set.seed", function(seed) {
+    if (is.null(seed)) note_unseen("draws a seed from the clock")
+    # The new stream keeps only the kind of the old one.
+    if (!is_armed(random_seed)) return()
+    journal$reads_random_kind <- TRUE
+    assign(random_seed, slot_value(variables[[random_seed]]), envir = globalenv())
+  })
+}
+# nolint end
+
+note_ls <- function(listed) {
+  frame <- parent.frame()
+  is_named <- is.atomic(listed) && isTRUE(listed[1] %in% c(1, ".GlobalEnv"))
+  if (!is_named && !identical(listed, globalenv())) return()
+  if (find_asker(frame)$name != "knitr") journal$lists_names <- TRUE
+}
+
+is_s4_definition <- function(name) {
+  if (startsWith(name, ".__") || name %in% c(".requireCachedGenerics", ".SigLength")) return(TRUE)
+  if (bindingIsActive(name, globalenv())) return(FALSE)
+  value <- globalenv()[[name]]
+  isS4(value) && is.function(value)
+}
+
+# Sorts the names that the step used into `read`, `written` and `removed`.
+describe_variables <- function() {
+  present <- setdiff(names(globalenv()), names(unmanaged))
+  is_untouched <- function(name) {
+    is_armed(name) && bindingIsLocked(name, globalenv()) == isTRUE(variables[[name]]$is_locked)
+  }
+  touched <- present[!vapply(present, is_untouched, NA)]
+  for (name in Filter(is_s4_definition, touched)) {
+    if (!is.null(variables[[name]])) rm(list = name, envir = variables)
+    unmanaged[[name]] <- TRUE
+    journal$effect <- journal$effect %||% "defines S4 classes or methods"
+    touched <- setdiff(touched, name)
+  }
+  # Locking a variable relies on its value without reading it.
+  read <- union(names(journal$variables), Filter(is_armed, touched))
+  is_same <- function(name) {
+    slot <- variables[[name]]
+    name %in% read && address_of(globalenv()[[name]]) == address_of(slot_value(slot)) &&
+      bindingIsLocked(name, globalenv()) == isTRUE(slot$is_locked)
+  }
+  list(
+    read = read,
+    touched = touched,
+    written = touched[!vapply(touched, is_same, NA)],
+    removed = setdiff(names(variables), present)
+  )
+}
+
+# Whether a lookup of this name would find something even without the workspace.
+masks_something <- function(name, mode = "any") exists(name, parent.env(globalenv()), mode = mode)
