@@ -1,0 +1,31 @@
+import { createHash, randomBytes, type Hash } from "node:crypto";
+
+const LENGTH = 32;
+
+/** The value of a dependency that is not there. */
+export const ABSENT = "absent";
+
+export function startDigest(): Hash {
+  return createHash("sha256");
+}
+
+export function finishDigest(hash: Hash): string {
+  return hash.digest("hex").slice(0, LENGTH);
+}
+
+export function digestBytes(bytes: Uint8Array | string): string {
+  return finishDigest(startDigest().update(bytes));
+}
+
+export function digest(...parts: unknown[]): string {
+  return digestBytes(JSON.stringify(parts));
+}
+
+/** Stands for a value that is never the same twice. */
+export function uniqueDigest(): string {
+  return randomBytes(LENGTH / 2).toString("hex");
+}
+
+export function isDigest(text: string): boolean {
+  return /^[0-9a-f]{32}$/.test(text);
+}

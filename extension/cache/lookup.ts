@@ -1,0 +1,76 @@
+// Decides whether a record still holds.
+import type { Dependencies } from "./dependencies";
+import { describeChange } from "./reasons";
+import type { StepRecord } from "./record";
+import { findObstacle, type Obstacle } from "./writtenFiles";
+
+export type Lookup =
+  | { record: StepRecord; reason?: undefined; obstacle?: undefined }
+  | { record?: undefined; reason: string; obstacle?: Obstacle };
+
+/** Files that earlier steps would have restored, for a check that writes nothing: name -> blob. */
+export type PendingFiles = Map<string, string>;
+
+/** `previous` is the record that the step last used. A miss is explained against it. */
+export async function lookUp(
+  dependencies: Dependencies,
+  previous: StepRecord | undefined,
+  pending?: PendingFiles,
+): Promise<Lookup> {
+  const { step, surroundings } = dependencies;
+  const { store, outside } = surroundings;
+  if (step.mustRun) return { reason: step.mustRun };
+  const records = store.recordsOf(step.key);
+  for (const record of records) {
+    if ((await findChange(record, dependencies, pending)) !== undefined) continue;
+    if (!(await isWhole(record, dependencies))) return { reason: "its cache entry is incomplete" };
+    const obstacle = record.unseen ? undefined : await findObstacle(record, outside, store);
+    if (!obstacle) return { record };
+    const what = obstacle.edited ? "has been edited" : "must be written again";
+    return { reason: `${obstacle.name}, which it writes, ${what}`, obstacle };
+  }
+  if (previous && previous.key !== step.key) return { reason: "its code or options changed" };
+  const nearest = previous ?? records[0];
+  if (!nearest) return { reason: "it has not been run before" };
+  const key = await findChange(nearest, dependencies, pending);
+  if (key === undefined) return { reason: "its result is no longer in the cache" };
+  return { reason: describeChange(key, dependencies) };
+}
+
+/** The first dependency that differs. What needs no disk is compared first. */
+export async function findChange(
+  record: StepRecord,
+  dependencies: Dependencies,
+  pending?: PendingFiles,
+): Promise<string | undefined> {
+  const { world } = dependencies;
+  const keys = Object.keys(record.reads);
+  const isSlow = (key: string): boolean => /^(file|tree|package|list):/.test(key);
+  const differs = async (key: string): Promise<boolean> =>
+    (pendingValue(key, pending) ?? (await dependencies.valueOf(key))) !== record.reads[key];
+  for (const key of keys) if (!isSlow(key) && (await differs(key))) return key;
+  const added = world.ambientKeys(record).find((key) => !(key in record.reads));
+  if (added) return added;
+  const defined = record.absent.find((name) => world.has(name));
+  if (defined) return `exists:${defined}`;
+  if (!record.usesPackages && record.words.some((word) => world.providerOf(word))) return "search";
+  for (const key of keys) if (isSlow(key) && (await differs(key))) return key;
+  return undefined;
+}
+
+function pendingValue(key: string, pending?: PendingFiles): string | undefined {
+  const blob = /^(file|kind):/.test(key) ? pending?.get(key.slice(5)) : undefined;
+  if (blob === undefined || key.startsWith("file:")) return blob;
+  return blob === "absent" ? "missing" : blob === "directory" ? blob : "file";
+}
+
+async function isWhole(
+  { writes, output }: StepRecord,
+  { surroundings }: Dependencies,
+): Promise<boolean> {
+  const values = Object.values(writes).flatMap((value) => value?.blob ?? []);
+  for (const blob of new Set([...values, ...output.figures.map(({ blob }) => blob)])) {
+    if (!(await surroundings.store.hasBlob(blob))) return false;
+  }
+  return true;
+}

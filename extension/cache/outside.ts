@@ -1,0 +1,136 @@
+// The present value of a dependency outside R: a file, a folder, an installed package.
+import fs from "node:fs";
+import path from "node:path";
+import type { FileSource } from "../../server/document/model";
+import { ABSENT, digest } from "./digest";
+import { kindOf, statOf, type FileHashes } from "./fileHashes";
+import type { Listing } from "./observation";
+import { namesIn, STORE_NAME } from "./storeFiles";
+
+/** The parts of an installed package that hold its code and data. */
+const PACKAGE_PARTS = ["NAMESPACE", "R", "libs", "data"];
+
+/** R and JavaScript read a pattern of only these alike. */
+const PLAIN_PATTERN = /^(?![*+?])(?:[\w /^$.*+?|(),=-]|\\[.+-]|\[[\w.-]+\])*$/;
+
+type ListingRule = Pick<Listing, "hidden" | "recursive" | "pattern">;
+
+export const FILE_KINDS = new Set(["file", "kind", "time", "list", "tree", "text"]);
+
+export class Outside {
+  constructor(
+    readonly root: string,
+    private readonly hashes: FileHashes,
+    private readonly files: FileSource,
+  ) {}
+
+  /** A path within the project is kept relative to it, so that the project can move. */
+  nameOf(file: string): string {
+    return this.holds(file)
+      ? path.relative(this.root, file).split(path.sep).join("/") || "."
+      : file;
+  }
+
+  fileOf(name: string): string {
+    return path.resolve(this.root, name);
+  }
+
+  holds(file: string): boolean {
+    return isWithin(this.root, file);
+  }
+
+  listingKey(folder: string, { hidden, recursive, pattern }: ListingRule): string {
+    return `list:${JSON.stringify([this.nameOf(folder), { hidden, recursive, pattern }])}`;
+  }
+
+  /** Undefined for a kind that is not outside R. */
+  valueOf(kind: string, name: string): Promise<string> | string | undefined {
+    switch (kind) {
+      case "file":
+        return this.hashes.of(this.fileOf(name));
+      case "kind":
+        return kindOf(this.fileOf(name));
+      case "time": {
+        const stats = statOf(this.fileOf(name));
+        return stats ? digest(stats.size, stats.mtimeMs, stats.ctimeMs) : ABSENT;
+      }
+      case "text":
+        return digestText(this.files.read(this.fileOf(name)));
+      case "list": {
+        const [folder, rule] = JSON.parse(name) as [string, ListingRule];
+        return digestListing(listNames(this.fileOf(folder), rule), rule);
+      }
+      case "tree":
+        return this.digestFiles(this.fileOf(name), [""]);
+      case "package":
+        return this.digestPackage(this.fileOf(name));
+      default:
+        return undefined;
+    }
+  }
+
+  private async digestPackage(folder: string): Promise<string> {
+    const description = this.files.read(path.join(folder, "DESCRIPTION"));
+    if (description === undefined) return ABSENT;
+    // Installing the same code again changes only this line.
+    return digest(
+      description.replace(/^Built:.*/m, ""),
+      await this.digestFiles(folder, PACKAGE_PARTS),
+    );
+  }
+
+  private async digestFiles(folder: string, parts: string[]): Promise<string> {
+    const within = (part: string): string[] =>
+      listNames(path.join(folder, part), { hidden: false, recursive: true }).map((name) =>
+        path.posix.join(part, name),
+      );
+    const hashes = [];
+    for (const name of parts.flatMap((part) => [part, ...within(part)]).sort()) {
+      hashes.push(name, await this.hashes.of(path.join(folder, name)));
+    }
+    return digest(hashes);
+  }
+}
+
+export function isWithin(folder: string, file: string): boolean {
+  const relative = path.relative(folder, file);
+  return relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
+}
+
+/** Line ends are no difference to code. */
+export function digestText(text: string | undefined): string {
+  return text === undefined ? ABSENT : digest(text.replace(/\r\n?/g, "\n"));
+}
+
+export function digestListing(names: string[], { pattern }: ListingRule): string {
+  const wanted = compilePattern(pattern);
+  const kept = names.filter((name) => {
+    const parts = name.split("/");
+    return !parts.includes(STORE_NAME) && (wanted?.test(parts.at(-1) as string) ?? true);
+  });
+  return digest(kept.sort());
+}
+
+function compilePattern(pattern: string | null | undefined): RegExp | undefined {
+  try {
+    return pattern && PLAIN_PATTERN.test(pattern) ? new RegExp(pattern, "u") : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** As `list.files(include.dirs = TRUE)`, which follows links. */
+function listNames(folder: string, rule: ListingRule, above = new Set<string>()): string[] {
+  const names = namesIn(folder).filter(
+    (name) => name !== STORE_NAME && (rule.hidden || name[0] !== "."),
+  );
+  if (!rule.recursive || names.length === 0) return names;
+  const real = fs.realpathSync(folder);
+  if (above.has(real)) return [];
+  return names.flatMap((name) => {
+    const inner = path.join(folder, name);
+    const below =
+      kindOf(inner) === "directory" ? listNames(inner, rule, new Set([...above, real])) : [];
+    return [name, ...below.map((deeper) => `${name}/${deeper}`)];
+  });
+}

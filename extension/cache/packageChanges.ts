@@ -1,0 +1,56 @@
+// The packages that a step loaded or attached, as dependencies and as state.
+import path from "node:path";
+import type { Dependencies } from "./dependencies";
+import { digest } from "./digest";
+import type { Observation } from "./observation";
+import type { Value } from "./record";
+import { KNITTING_PACKAGES, R_PACKAGES } from "./vocabulary";
+
+/** A package is found in the first library that has it, so the earlier ones count too. */
+export function packageKeys(
+  folder: string,
+  libraries: string[],
+  { surroundings }: Dependencies,
+): string[] {
+  const position = libraries.findIndex(
+    (library) => path.resolve(library) === path.dirname(path.resolve(folder)),
+  );
+  const earlier = libraries
+    .slice(0, Math.max(position, 0))
+    .map((library) => path.join(library, path.basename(folder)));
+  return [...earlier, folder].map(
+    (place) => `package:${surroundings.outside.nameOf(path.resolve(place))}`,
+  );
+}
+
+/** `loadInputs` is what the packages read while they loaded, and so may hold inside. */
+export async function describePackageChanges(
+  { loaded, search, exports, libraries }: Observation,
+  dependencies: Dependencies,
+  loadInputs: unknown,
+): Promise<{ reads: string[]; writes: Map<string, Value> }> {
+  const reads: string[] = [];
+  const writes = new Map<string, Value>();
+  for (const { name, path: folder, version, isPervasive, isInstalled } of loaded) {
+    if (KNITTING_PACKAGES.has(name)) continue;
+    const value: Value = { hash: digest(name), version, isPervasive };
+    if (!R_PACKAGES.has(name) && isInstalled) {
+      const keys = packageKeys(folder, libraries, dependencies);
+      reads.push(...keys);
+      value.hash = digest(await dependencies.valueOf(keys.at(-1) as string), loadInputs);
+    }
+    writes.set(`loaded:${name}`, isInstalled ? { ...value, library: path.dirname(folder) } : value);
+  }
+  for (const [entry, entries] of Object.entries(exports)) {
+    writes.set(`attached:${entry.replace(/^package:/, "")}`, {
+      hash: digest(entries.sort()),
+      entries,
+    });
+  }
+  for (const [key, entries] of Object.entries({ search, libraries })) {
+    const hash = digest(entries);
+    if (entries.length > 0 && dependencies.world.values.get(key)?.hash !== hash)
+      writes.set(key, { hash, entries });
+  }
+  return { reads, writes };
+}

@@ -1,0 +1,147 @@
+// Which dependencies a run had, besides files and packages.
+import path from "node:path";
+import { findOption } from "../../server/document/parse";
+import { resolvedChunksOf, type Dependencies } from "./dependencies";
+import { splitKey, type Value } from "./record";
+import type { Run } from "./recording";
+import * as vocabulary from "./vocabulary";
+
+export function stateKeys(
+  { observation, conduct }: Run,
+  writes: Map<string, Value | null>,
+  { world }: Dependencies,
+): string[] {
+  const { parameters } = conduct;
+  const readsMembers =
+    parameters?.length &&
+    parameters.every((name) => world.values.has(`param:${name}`)) &&
+    world.values.get("var:params")?.writer.kind === "startup" &&
+    !writes.has("var:params");
+  const removed = [...writes].flatMap(([key, value]) => (value ? [] : [splitKey(key)[1]]));
+  return [
+    ...observation.read.flatMap((key) =>
+      key === "var:params" && readsMembers ? parameters.map((name) => `param:${name}`) : key,
+    ),
+    ...[...observation.lookedUp, ...removed]
+      .filter((name) => world.has(name))
+      .map((name) => `exists:${name}`),
+    ...(observation.readsRandomKind ? ["random-kind"] : []),
+    ...(conduct.usesNode ? ["node", "node-start"] : []),
+    "effects",
+  ];
+}
+
+/** Where its code came from, and the chunks that `dependson` names. */
+export function codeKeys(run: Run, dependencies: Dependencies): string[] {
+  const { labels, listsLabels } = run.observation;
+  const { step, surroundings } = dependencies;
+  if (step.block?.kind !== "chunk")
+    return listsLabels ? ["chunks", "sections"] : labels.map((label) => `chunk:${label}`);
+  const isPlain = !run.runtime.r?.knitr;
+  return [
+    isPlain ? "resolved-code" : "own-section",
+    ...labels.filter((label) => label !== step.label).map((label) => `chunk:${label}`),
+    ...(listsLabels || (isPlain && !ranAsResolved(run, dependencies))
+      ? ["chunks", "sections", "label"]
+      : []),
+    ...resolvedChunksOf(surroundings.notebook, step.block)
+      .flatMap(({ chunk }) => dependsOn(findOption(chunk, "dependson"), dependencies))
+      .map((label) => `ran:${label}`),
+  ];
+}
+
+function dependsOn(
+  option: ReturnType<typeof findOption>,
+  { step, surroundings }: Dependencies,
+): string[] {
+  if (!option || option.value === null) return [];
+  const { document, chunks } = surroundings.notebook;
+  const own = document.blocks.flatMap((block) => (block.kind === "chunk" ? [block.label] : []));
+  const position = own.indexOf(step.label);
+  if (option.value === undefined) return own.slice(0, position);
+  // A chunk of a child is cached with the chunk that includes it.
+  const including = (label: string): string => {
+    const index = chunks.findIndex((chunk) => chunk.label === label);
+    return (
+      chunks.slice(0, index + 1).findLast((chunk) => chunk.document === document)?.label ?? label
+    );
+  };
+  return [option.value].flat(2).flatMap((item) => {
+    if (typeof item === "number") return own[item < 0 ? position + item : item - 1] ?? [];
+    return String(item)
+      .split(/[;,]/)
+      .map((label) => including(label.trim()));
+  });
+}
+
+function ranAsResolved({ trace }: Run, { step, surroundings }: Dependencies): boolean {
+  const resolved = resolvedChunksOf(surroundings.notebook, step.block);
+  const known = new Set(resolved.map(({ code }) => code.map(({ text }) => text).join("\n")));
+  return (
+    resolved.every(({ codeIsKnown }) => codeIsKnown) &&
+    trace.chunks.every(({ code }) => known.has(code))
+  );
+}
+
+/** The base-R evaluator reads every script for every chunk, though it uses one section. */
+export function textsRead(run: Run, dependencies: Dependencies): [string, string][] {
+  const { sections } = dependencies.surroundings.notebook;
+  const isCovered = !run.runtime.r?.knitr && ranAsResolved(run, dependencies);
+  return [...run.texts].filter(
+    ([file]) => !isCovered || !sections.some((section) => section.file === file),
+  );
+}
+
+/** Names and places count only where they can show, so that renaming and moving cost nothing. */
+export function contextKeys(
+  run: Run,
+  writes: Map<string, Value | null>,
+  { step, surroundings }: Dependencies,
+): string[] {
+  const { conduct, output } = run;
+  const says = (names: ReadonlySet<string>): boolean =>
+    [...names].some((name) => conduct.words.has(name));
+  const hasFigures = output.figures.length > 0;
+  const isChunk = step.block?.kind === "chunk";
+  const setsKnitr = [...writes.keys()].some((key) => /^(opts_|plain:)/.test(key));
+  const definesLabels = [...writes.keys()].some(
+    (key) => key.startsWith("code:unnamed-") || key === `code:${step.label}`,
+  );
+  const text = output.inlines?.join("\n") ?? output.markdown;
+  const name = path.basename(surroundings.notebook.document.file);
+  const isCustom = conduct.hasHooks || (conduct.usesPackages && conduct.seesAllNames && setsKnitr);
+  const conditions = {
+    target:
+      step.kind === "startup"
+        ? setsKnitr
+        : !isChunk ||
+          conduct.usesPackages ||
+          hasFigures ||
+          isCustom ||
+          run.trace.chunks.some(({ engine }) => engine !== "r"),
+    label:
+      isChunk &&
+      (hasFigures ||
+        isCustom ||
+        definesLabels ||
+        says(vocabulary.LABEL_READERS) ||
+        text.includes(step.label)),
+    numbering: definesLabels || (!!run.trace.unnamed && text.includes("unnamed-chunk-")),
+    "notebook-name":
+      isCustom ||
+      says(vocabulary.NAME_READERS) ||
+      conduct.code.strings.includes("fig.path") ||
+      (step.kind === "startup" && setsKnitr) ||
+      text.replaceAll(`figure/${name}/`, "").includes(name),
+    root:
+      says(vocabulary.PLACE_READERS) ||
+      text.includes(surroundings.outside.root) ||
+      conduct.paths.some((given) => given.includes(surroundings.outside.root)) ||
+      [...writes.values()].some((value) =>
+        value?.paths?.some((given) => given.includes(surroundings.outside.root)),
+      ),
+    prose: step.block?.kind === "prose" && !output.inlines,
+    node: step.kind === "sessionInfo",
+  };
+  return Object.entries(conditions).flatMap(([key, holds]) => (holds ? [key] : []));
+}

@@ -1,0 +1,105 @@
+// What the store keeps of one run of one step. docs/cache-format.md describes it; any change that
+// old records cannot satisfy needs a new format version there and in store.ts.
+import type { Runtime } from "../kernels/kernel";
+
+/** A piece of R's state, under a key such as `var:fit`, `option:digits` or `loaded:dplyr`. */
+export interface Value {
+  /** Equal for equal values. */
+  hash: string;
+  /** The saved value. */
+  blob?: string;
+  /** It holds a pointer, or could not be saved: only the process that made it has it. */
+  isLive?: boolean;
+  /** Its blob holds references, which other values with that blob share. */
+  isShared?: boolean;
+  isLocked?: boolean;
+  /** A setting that was there at the start, and has been unset. */
+  isRemoved?: boolean;
+  isFunction?: boolean;
+  /** R can reach it from code that never names it: a method, a mask, a package with hooks. */
+  isPervasive?: boolean;
+  /** A package may have made it, so using it counts as using packages. */
+  isFromPackage?: boolean;
+  /** The names within it, and the strings that look like paths. */
+  symbols?: string[];
+  paths?: string[];
+  /** For `.Random.seed`. */
+  randomKind?: number;
+  /** The search path, the libraries, or the names that an attached package gives. */
+  entries?: string[];
+  /** For a loaded package. */
+  library?: string;
+  version?: string;
+}
+
+/** Why a step's result cannot be trusted without running it. */
+export interface Unseen {
+  /** Completes "It ...". */
+  reason: string;
+  /** What the next run may change beyond the writes of this one. */
+  reach?: "files" | "everything";
+  /** Only `cache=FALSE` asks for the rerun. */
+  isByRequest?: boolean;
+  /** It is right only in a process that has really run everything above. */
+  needsHistory?: boolean;
+}
+
+export interface StepRecord {
+  /** Names the step's own code and options. */
+  key: string;
+  /** Dependency -> its value at the time. */
+  reads: Record<string, string>;
+  /** The names in its code, and in the functions that it called. */
+  words: string[];
+  /** Names that it may have looked for, and that the workspace did not have. */
+  absent: string[];
+  /** Names that its code assigns to. */
+  assigned: string[];
+  /** It could see every name in the workspace. */
+  seesAllNames: boolean;
+  usesPackages: boolean;
+  /** Null for a removed variable. */
+  writes: Record<string, Value | null>;
+  /** Path -> the blob of the file that it wrote, `directory`, or `absent`. */
+  files: Record<string, string>;
+  /** How many `unnamed-chunk-N` labels it used up. */
+  unnamed: number;
+  unseen?: Unseen;
+  output: StoredOutput;
+  run: RunFacts;
+}
+
+export interface StoredOutput {
+  markdown: string;
+  /** The results of a prose block's inline code, which serve any prose around the same code. */
+  inlines?: string[];
+  figures: { path: string; blob: string }[];
+  codeFiles: string[];
+  exit?: string;
+}
+
+export interface RunFacts {
+  /** Milliseconds since 1970. */
+  at: number;
+  milliseconds: number;
+  runtime: Runtime;
+  seed: number;
+  /** The name of the notebook at the time. */
+  notebook: string;
+  /** The packages that its code names, or whose functions it calls. */
+  packages: { name: string; version: string }[];
+}
+
+export function blobsOf(record: StepRecord): string[] {
+  return [
+    ...Object.values(record.writes).flatMap((value) => value?.blob ?? []),
+    ...record.output.figures.map(({ blob }) => blob),
+    ...Object.values(record.files).filter((state) => state !== "directory" && state !== "absent"),
+  ];
+}
+
+/** `var:fit` -> `["var", "fit"]` */
+export function splitKey(key: string): [kind: string, name: string] {
+  const colon = key.indexOf(":");
+  return colon < 0 ? [key, ""] : [key.slice(0, colon), key.slice(colon + 1)];
+}

@@ -1,0 +1,129 @@
+// Takes the files in which R saved values into the store.
+import fs from "node:fs";
+import { digest, finishDigest, startDigest, uniqueDigest } from "./digest";
+import type { SavedMember, SavedValues } from "./observation";
+import { splitKey, type Value } from "./record";
+import type { Store } from "./store";
+
+/** In R's format, the flags that open an ASCII string and a UTF-8 string. */
+const STRING_MARKS = [Buffer.from("09000400", "hex"), Buffer.from("09800000", "hex")];
+const SYMBOL = 1;
+const STRING_VECTOR = 16;
+const LONGEST_WORD = 500;
+const MOST_WORDS = 3000;
+/** Beyond this, a value is data, and its strings are not searched for paths. */
+const SMALL = 1 << 20;
+
+interface Contents {
+  blob: string;
+  symbols: Set<string>;
+  paths: Set<string>;
+  namesTemporary: boolean;
+}
+
+export function looksLikePath(text: string): boolean {
+  return /\.[A-Za-z]\w{0,9}$|\w[/\\]\w/.test(text) && !/[\n\0]/.test(text);
+}
+
+/** `masking` holds the variables whose name an attached package has too. */
+export async function storeValues(
+  { saves, absent }: SavedValues,
+  store: Store,
+  context: { temporary?: string; usesPackages: boolean },
+): Promise<{ values: Map<string, Value | null>; masking: Set<string>; hasFailed: boolean }> {
+  const values = new Map<string, Value | null>();
+  const masking = new Set<string>();
+  let hasFailed = false;
+  for (const key of absent) {
+    values.set(key, key.startsWith("var:") ? null : { hash: "removed", isRemoved: true });
+  }
+  for (const { file, hasPointer, isShared, members } of saves) {
+    const contents = file ? await inspect(file, context.temporary) : undefined;
+    const isRestorable = !hasPointer && !contents?.namesTemporary;
+    const isStored =
+      !!file && !!contents && isRestorable && (await store.adoptBlob(file, contents.blob));
+    if (file) fs.rmSync(file, { force: true });
+    hasFailed ||= isRestorable && !isStored;
+    const blob = isStored ? contents?.blob : undefined;
+    for (const member of members) {
+      if (member.masks) masking.add(splitKey(member.key)[1]);
+      const identity = member.text ?? [blob, members.length > 1 && member.key];
+      values.set(member.key, {
+        hash: blob ? digest(identity, member.isLocked) : uniqueDigest(),
+        ...(blob ? { blob } : { isLive: true }),
+        ...(isShared && { isShared }),
+        ...describe(member, contents, context.usesPackages),
+      });
+    }
+  }
+  return { values, masking, hasFailed };
+}
+
+function describe(
+  member: SavedMember,
+  contents: Contents | undefined,
+  usesPackages: boolean,
+): Partial<Value> {
+  const [kind, name] = splitKey(member.key);
+  const { isFunction, isAtomic, isLocked, masks, randomKind } = member;
+  const isVariable = kind === "var";
+  const symbols = isAtomic ? [] : [...(contents?.symbols ?? [])];
+  const paths = kind === "code" ? [] : [...(contents?.paths ?? [])];
+  return {
+    ...(isFunction && { isFunction }),
+    ...(isLocked && { isLocked }),
+    ...(randomKind !== null && { randomKind }),
+    ...(isVariable && isFunction && (masks || name.includes(".", 1)) && { isPervasive: true }),
+    ...(usesPackages &&
+      randomKind === null &&
+      (isVariable || !isAtomic) && { isFromPackage: true }),
+    ...(symbols.length > 0 && { symbols }),
+    ...(paths.length > 0 && { paths }),
+  };
+}
+
+/** One pass over the file gives its hash and the words in it. */
+async function inspect(file: string, temporary: string | undefined): Promise<Contents | undefined> {
+  const contents: Contents = {
+    blob: "",
+    symbols: new Set(),
+    paths: new Set(),
+    namesTemporary: false,
+  };
+  const hash = startDigest();
+  const take = (piece: Buffer, overlap: Buffer, isSmall: boolean): void => {
+    hash.update(piece);
+    const seam = Buffer.concat([overlap, piece.subarray(0, 2 * LONGEST_WORD)]);
+    for (const bytes of overlap.length ? [seam, piece] : [piece]) {
+      contents.namesTemporary ||= !!temporary && bytes.includes(temporary);
+      collectWords(bytes, contents, isSmall);
+    }
+  };
+  try {
+    let overlap = Buffer.alloc(0);
+    if (fs.statSync(file).size < SMALL) take(fs.readFileSync(file), overlap, true);
+    else {
+      for await (const piece of fs.createReadStream(file, { highWaterMark: 1 << 23 })) {
+        take(piece, overlap, false);
+        overlap = piece.subarray(-2 * LONGEST_WORD);
+      }
+    }
+  } catch {
+    return undefined;
+  }
+  return { ...contents, blob: finishDigest(hash) };
+}
+
+function collectWords(bytes: Buffer, { symbols, paths }: Contents, isSmall: boolean): void {
+  for (const mark of STRING_MARKS) {
+    for (let at = bytes.indexOf(mark, 8); at >= 0; at = bytes.indexOf(mark, at + 4)) {
+      const length = at + 8 <= bytes.length ? bytes.readInt32LE(at + 4) : 0;
+      if (length <= 0 || length > LONGEST_WORD || at + 8 + length > bytes.length) continue;
+      const isSymbol = bytes.readInt32LE(at - 4) === SYMBOL && bytes[at - 8] !== STRING_VECTOR;
+      const words = isSymbol ? symbols : isSmall ? paths : undefined;
+      if (!words || words.size >= MOST_WORDS) continue;
+      const word = bytes.toString("utf8", at + 8, at + 8 + length);
+      if (isSymbol || looksLikePath(word)) words.add(word);
+    }
+  }
+}

@@ -1,0 +1,99 @@
+// R's start is a step too. Its record lets a build know R's first state without starting R.
+import os from "node:os";
+import path from "node:path";
+import { digestVariable, type Dependencies } from "./dependencies";
+import { digest, digestBytes } from "./digest";
+import { packageKeys } from "./packageChanges";
+import type { StepRecord } from "./record";
+
+/** See `track_describe` in r/track/steps.R. */
+export interface StartupFacts {
+  home: string;
+  version: string;
+  locale: string;
+  environment: Record<string, string>;
+  /** The folders of knitr and of the packages that it knits with. */
+  knitting: string[];
+  /** Each member of `params`, serialized. */
+  params: Record<string, Uint8Array>;
+}
+
+/** These differ from one start to the next. */
+const PASSING_VARIABLES = /^(TMPDIR|R_SESSION_TMPDIR|PWD|OLDPWD|SHLVL|_)$/;
+
+/** Adds what R read before any hook was in place, and the identity that every step depends on. */
+export async function completeStartup(
+  record: StepRecord,
+  facts: StartupFacts | undefined,
+  startFolder: string,
+  dependencies: Dependencies,
+): Promise<void> {
+  const { outside, notebook, settings } = dependencies.surroundings;
+  const { document, project } = notebook;
+  const executable = record.run.runtime.r?.path;
+  const read = async (keys: string[]): Promise<string[]> => {
+    for (const key of keys) record.reads[key] = await dependencies.valueOf(key);
+    return keys.map((key) => record.reads[key] as string);
+  };
+  const fileKey = (file: string): string =>
+    `file:${outside.nameOf(path.resolve(startFolder, file))}`;
+  const identity: unknown[] = [
+    [project.knitDirectory, path.dirname(document.file)].map((folder) => outside.nameOf(folder)),
+    [project.setsRootDirectory, /qmd$/i.test(document.file), executable === "embedded"],
+    [
+      facts?.version,
+      facts?.locale,
+      record.run.runtime.r?.knitr,
+      record.writes.search?.entries?.slice(-8),
+    ],
+  ];
+  record.writes.startup = { hash: digest(identity) };
+  if (!facts || !executable) return;
+
+  const { environment, home } = facts;
+  const variableFiles = [
+    environment.R_ENVIRON_USER,
+    ".Renviron",
+    path.join(os.homedir(), ".Renviron"),
+  ];
+  if (executable !== "embedded") {
+    const libraries = record.writes.libraries?.entries ?? [];
+    const site = ["Renviron", "Renviron.site", "Rprofile.site"].map((name) =>
+      path.join(home, "etc", name),
+    );
+    const chosen = [environment.R_ENVIRON, environment.R_PROFILE].flatMap((file) => file || []);
+    await read([fileKey(executable)]);
+    identity.push(await read([...site, ...chosen].map(fileKey)));
+    identity.push(await read([`package:${path.join(home, "library", "base")}`]));
+    for (const folder of facts.knitting)
+      identity.push((await read(packageKeys(folder, libraries, dependencies))).at(-1));
+    if (facts.knitting.length === 0)
+      await read(libraries.map((library) => `package:${path.join(library, "knitr")}`));
+    // R leaves out a library whose folder does not exist yet.
+    const offered = [environment.R_LIBS, environment.R_LIBS_USER, environment.R_LIBS_SITE]
+      .flatMap((list) => list?.split(path.delimiter) ?? [])
+      .filter(Boolean)
+      .map((folder) => path.resolve(startFolder, folder.replace(/^~/, os.homedir())));
+    await read(offered.map((folder) => `kind:${outside.nameOf(folder)}`));
+  }
+  record.writes.startup = { hash: digest(identity) };
+
+  const files = variableFiles.flatMap((file) => (file ? [path.resolve(startFolder, file)] : []));
+  const mentioned = files
+    .flatMap((file) => [...(settings.files.read(file) ?? "").matchAll(/^\s*(\w+)\s*=|\$\{(\w+)/gm)])
+    .map(([, assigned, used]) => (assigned ?? used) as string);
+  const differing = Object.keys(environment).filter(
+    (name) => environment[name] !== process.env[name] && !PASSING_VARIABLES.test(name),
+  );
+  await read([
+    ...files.map(fileKey),
+    "startup-variables",
+    ...[...mentioned, ...differing].map((name) => `env:${name}`),
+  ]);
+  for (const name of differing)
+    record.writes[`startenv:${name}`] = { hash: digestVariable(environment[name]) };
+  for (const [name, bytes] of Object.entries(facts.params))
+    record.writes[`param:${name}`] = { hash: digestBytes(bytes) };
+  if (Object.keys(record.files).length > 0)
+    record.unseen ??= { reason: "has a profile that writes files" };
+}

@@ -1,0 +1,35 @@
+import type { Block, Notebook } from "../../server/document/model";
+import type { KernelSettings } from "../kernels/kernel";
+import type { Outside } from "./outside";
+import type { Store } from "./store";
+
+/** The unit of caching: R's start, a chunk, the inline code of a prose block, or a closing task. */
+export interface Step {
+  kind: "startup" | "block" | "assemble" | "sessionInfo";
+  /** Names its code and options, without its label. */
+  key: string;
+  /** Unique within the notebook. */
+  label: string;
+  block?: Block;
+  /** Its R code, as far as that is known without running. */
+  code: string[];
+  /** The prose blocks above that have no code, and so are no steps. */
+  plainProseAbove: number;
+  /** Why no record will do. */
+  mustRun?: string;
+}
+
+/** What holds for every step of one version of a notebook. */
+export interface Surroundings {
+  notebook: Notebook;
+  settings: KernelSettings;
+  store: Store;
+  outside: Outside;
+}
+
+export function describeStep({ kind, block, label }: Step): string {
+  if (kind === "startup") return "the notebook's set-up";
+  return block?.kind === "prose"
+    ? `inline code at line ${block.inlines[0]?.line}`
+    : `chunk ${label}`;
+}

@@ -1,0 +1,239 @@
+import fs from "node:fs";
+import path from "node:path";
+import { createScratchFolder, type ScratchFolder } from "../kernels/supervision";
+import { digest, digestBytes, isDigest, uniqueDigest } from "./digest";
+import { FileHashes, signatureOf, statOf, type KnownHashes } from "./fileHashes";
+import { pruneStore } from "./prune";
+import type { StepRecord } from "./record";
+import { hasLinks, namesIn, readChecked, storeFolder, writeChecked } from "./storeFiles";
+
+/** Enough for the branches and parameter sets that one chunk is run under. */
+const RECORDS_PER_STEP = 48;
+
+const names = new WeakMap<StepRecord, string>();
+
+/** Label -> where the record that the chunk last used is. */
+type LastRuns = Record<string, [key: string, name: string]>;
+
+/**
+ * A project's cache. Reading it writes nothing. A write that fails costs only the entry, and
+ * several processes may use it at once, since every file appears by a rename.
+ */
+export class Store {
+  readonly hashes: FileHashes;
+  /** Set by the first write that failed. */
+  trouble?: string;
+  private readonly folder: string;
+  private readonly isUsable: boolean;
+  /** Holds this process's entries where the project's folder cannot. */
+  private scratch?: ScratchFolder;
+  private readonly parsed = new Map<string, { signature: string; record?: StepRecord }>();
+  private readonly unwritten = new Map<string, Map<string, StepRecord>>();
+  private hasGrown = false;
+
+  constructor(
+    readonly root: string,
+    private readonly limit: number,
+  ) {
+    this.folder = storeFolder(root);
+    this.isUsable = !hasLinks(root);
+    this.hashes = new FileHashes(readChecked<KnownHashes>(path.join(this.folder, "hashes")));
+  }
+
+  /** The most recently used first. */
+  recordsOf(key: string): StepRecord[] {
+    const stored = this.recordFiles(key).flatMap(({ file, stats }) => {
+      const signature = signatureOf(stats);
+      if (this.parsed.get(file)?.signature !== signature) {
+        this.parsed.set(file, { signature, record: readChecked<StepRecord>(file) });
+      }
+      const record = this.parsed.get(file)?.record;
+      return record?.key === key ? [record] : [];
+    });
+    return [...(this.unwritten.get(key)?.values() ?? []), ...stored];
+  }
+
+  addRecord(record: StepRecord): void {
+    const { key } = record;
+    const unwritten = this.unwritten.get(key) ?? new Map<string, StepRecord>();
+    this.unwritten.set(key, unwritten.set(nameOf(record), record));
+    this.attempt(() => {
+      const drafts = this.drafts();
+      if (this.scratch) return;
+      writeChecked(this.fileOf(record), record, drafts);
+      unwritten.delete(nameOf(record));
+      this.hasGrown = true;
+      for (const { file } of this.recordFiles(key).slice(RECORDS_PER_STEP)) fs.rmSync(file);
+    });
+  }
+
+  /** Keeps a record from being pruned for longer. */
+  markUsed(record: StepRecord): void {
+    const file = this.fileOf(record);
+    const stats = statOf(file);
+    if (!stats || Date.now() - stats.mtimeMs < 1000) return;
+    try {
+      fs.utimesSync(file, new Date(), new Date());
+    } catch {
+      // A read-only cache still serves.
+    }
+  }
+
+  lastRuns(notebook: string): Map<string, StepRecord> {
+    const places = readChecked<LastRuns>(path.join(this.folder, "notebooks", digest(notebook)));
+    const runs = new Map<string, StepRecord>();
+    for (const [label, [key, name]] of Object.entries(places ?? {})) {
+      const record = this.recordsOf(key).find((candidate) => nameOf(candidate) === name);
+      if (record) runs.set(label, record);
+    }
+    return runs;
+  }
+
+  saveLastRuns(notebook: string, runs: Map<string, StepRecord>): void {
+    const places = [...runs].map(([label, record]) => [label, [record.key, nameOf(record)]]);
+    const file = path.join(this.folder, "notebooks", digest(notebook));
+    const content = Object.fromEntries(places) as LastRuns;
+    if (JSON.stringify(readChecked(file)) === JSON.stringify(content)) return;
+    this.attempt(() => {
+      const drafts = this.drafts();
+      if (!this.scratch) writeChecked(file, content, drafts);
+    });
+  }
+
+  blobFile(blob: string): string {
+    const spare = this.scratch && path.join(this.scratch.path, "blobs", blob);
+    return spare && statOf(spare) ? spare : path.join(this.folder, "blobs", blob);
+  }
+
+  async hasBlob(blob: string): Promise<boolean> {
+    return isDigest(blob) && (await this.hashes.of(this.blobFile(blob))) === blob;
+  }
+
+  /** Moves a draft, whose content has that hash, into the store. */
+  async adoptBlob(draft: string, blob: string): Promise<boolean> {
+    const isThere = await this.hasBlob(blob);
+    const isStored = this.attempt(() => {
+      if (isThere) return;
+      if (fs.statSync(draft).size > this.limit) throw new Error("a value exceeds its size limit");
+      const file = path.join(path.dirname(this.drafts()), "blobs", blob);
+      fs.mkdirSync(path.dirname(file), { recursive: true });
+      fs.renameSync(draft, file);
+      this.hashes.remember(file, blob);
+    });
+    fs.rmSync(draft, { force: true });
+    return isStored;
+  }
+
+  /** Undefined where it could not be stored. */
+  async addBlob(content: Uint8Array): Promise<string | undefined> {
+    const blob = digestBytes(content);
+    return this.addDraft(blob, (draft) => fs.promises.writeFile(draft, content));
+  }
+
+  async addFile(file: string): Promise<string | undefined> {
+    if ((statOf(file)?.size ?? 0) > this.limit) return undefined;
+    const copy = (draft: string): Promise<void> =>
+      fs.promises.copyFile(file, draft, fs.constants.COPYFILE_FICLONE);
+    return this.addDraft(await this.hashes.of(file), copy);
+  }
+
+  /** Keeps a copy of a file that a run is about to replace, and gives its place. */
+  keepEdited(file: string, hash: string): string | undefined {
+    const copy = path.join(this.folder, "edited", `${hash.slice(0, 8)}-${path.basename(file)}`);
+    const isKept =
+      this.isUsable &&
+      this.attempt(() => {
+        fs.mkdirSync(path.dirname(copy), { recursive: true });
+        fs.copyFileSync(file, copy);
+      });
+    return isKept ? copy : undefined;
+  }
+
+  /** A folder on the store's disk for files that are still being written. */
+  drafts(): string {
+    try {
+      if (!this.isUsable) throw new Error("its folder is a link");
+      if (!this.scratch) return this.createFolder();
+    } catch (error) {
+      this.trouble ??= (error as Error).message;
+    }
+    this.scratch ??= createScratchFolder();
+    fs.mkdirSync(path.join(this.scratch.path, "drafts"), { recursive: true });
+    return path.join(this.scratch.path, "drafts");
+  }
+
+  /** Remembers the hashes of large files, and keeps the store within its limit. */
+  tidy(): void {
+    if (this.scratch || !this.isUsable) return;
+    this.attempt(() => {
+      if (!this.hashes.hasNews) return;
+      writeChecked(path.join(this.folder, "hashes"), this.hashes.export(), this.drafts());
+    });
+    if (this.hasGrown) this.attempt(() => pruneStore(this.root, this.limit));
+    this.hasGrown = false;
+  }
+
+  async dispose(): Promise<void> {
+    await this.scratch?.remove();
+  }
+
+  private createFolder(): string {
+    const drafts = path.join(this.folder, "drafts");
+    const ignore = path.join(path.dirname(this.folder), ".gitignore");
+    fs.mkdirSync(drafts, { recursive: true });
+    fs.accessSync(drafts, fs.constants.W_OK);
+    if (fs.lstatSync(ignore, { throwIfNoEntry: false })?.size !== 2) {
+      const draft = path.join(drafts, uniqueDigest());
+      fs.writeFileSync(draft, "*\n");
+      fs.renameSync(draft, ignore);
+    }
+    return drafts;
+  }
+
+  private async addDraft(
+    blob: string,
+    write: (draft: string) => Promise<void>,
+  ): Promise<string | undefined> {
+    if (await this.hasBlob(blob)) return blob;
+    let draft = "";
+    try {
+      await write((draft = path.join(this.drafts(), uniqueDigest())));
+      if ((await this.hashes.of(draft)) === blob && (await this.adoptBlob(draft, blob)))
+        return blob;
+    } catch (error) {
+      this.trouble ??= (error as Error).message;
+    }
+    if (draft) fs.rmSync(draft, { force: true });
+    return undefined;
+  }
+
+  private fileOf(record: StepRecord): string {
+    return path.join(this.folder, "steps", record.key, nameOf(record));
+  }
+
+  private recordFiles(key: string): { file: string; stats: fs.Stats }[] {
+    const folder = path.join(this.folder, "steps", key);
+    return (isDigest(key) && this.isUsable ? namesIn(folder) : [])
+      .flatMap((name) => {
+        const stats = statOf(path.join(folder, name));
+        return stats ? [{ file: path.join(folder, name), stats }] : [];
+      })
+      .sort((left, right) => right.stats.mtimeMs - left.stats.mtimeMs);
+  }
+
+  private attempt(write: () => unknown): boolean {
+    try {
+      write();
+      return true;
+    } catch (error) {
+      this.trouble ??= (error as Error).message;
+      return false;
+    }
+  }
+}
+
+/** A run with the same inputs replaces the earlier one. */
+function nameOf(record: StepRecord): string {
+  if (!names.has(record)) names.set(record, digest(record.reads));
+  return names.get(record) as string;
+}

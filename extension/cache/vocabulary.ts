@@ -1,0 +1,79 @@
+// Functions whose doings no hook can see, by what their use means for the cache.
+
+const set = (names: string): ReadonlySet<string> => new Set(names.trim().split(/\s+/));
+
+export const DEFAULT_PACKAGES = set("base methods datasets utils grDevices graphics stats");
+
+/** They come and go with R itself. */
+export const R_PACKAGES = set(`
+  base compiler datasets graphics grDevices grid methods parallel splines stats stats4 tcltk tools
+  utils`);
+
+/** knitr loads these as it needs them. Their code is part of the start of every run. */
+export const KNITTING_PACKAGES = set("knitr evaluate xfun highr yaml");
+
+/** Code with these can reach a name that it does not spell. */
+export const NAME_BUILDERS = set(`
+  eval evalq eval.parent parse str2lang str2expression as.name as.symbol sym syms as.formula
+  reformulate source sys.source knit_child do.call match.fun globalenv .GlobalEnv topenv environment
+  parent.frame parent.env sys.frame as.environment apropos find rm remove`);
+
+/** Code with these can meet objects or facts of any package. */
+export const PACKAGE_REACHERS = set(`
+  library require requireNamespace loadNamespace asNamespace getNamespace getExportedValue
+  loadedNamespaces isNamespaceLoaded search searchpaths sessionInfo conflicts methods getS3method
+  getAnywhere data readRDS load unserialize dget`);
+
+/** Code with these can find a name missing, and carry on. */
+export const ERROR_CATCHERS = set("try tryCatch withCallingHandlers");
+
+export const UNSEEN_CALLS = new Map([
+  ["proc.time", "reads the clock"],
+  ["Sys.getpid", "reads the process id"],
+  ["dbConnect", "connects to a database"],
+  ["odbcConnect", "connects to a database"],
+  ["mongo", "connects to a database"],
+]);
+
+/** These change R in ways that cannot be saved, so the chunk is replayed where it is needed. */
+export const EFFECT_CALLS = set(`
+  setClass setClassUnion setGeneric setGroupGeneric setMethod setReplaceMethod setValidity
+  setRefClass setOldClass setAs setIs removeMethod removeClass removeGeneric detach trace untrace
+  assignInNamespace fixInNamespace load_all sourceCpp cppFunction autoload icuSetCollate
+  Sys.setLanguage Sys.umask ps.options pdfFonts X11Fonts X11.options windowsFonts quartzFonts
+  setDTthreads setNumericRounding stri_locale_set`);
+
+/** These ask about earlier chunks in ways that only a process that ran them can answer. */
+export const HISTORY_CALLS = set("problems stop_for_problems geterrmessage traceback knit_meta");
+
+/** Code with these can learn the chunk's label, or the notebook's name. */
+export const LABEL_READERS = set("opts_current fig_path");
+export const NAME_READERS = set("opts_current fig_path fig_chunk current_input");
+
+/** Code with these can learn where the project is. */
+export const PLACE_READERS = set("getwd setwd normalizePath file_path_as_absolute");
+
+/** Engines that only pass text on, or that run R which is tracked. */
+export const SEEN_ENGINES = set("r node js css asis verbatim comment embed cat block block2");
+
+/** Engines that keep state of their own inside R. */
+export const STATEFUL_ENGINES = set("python julia rcpp stan cpp11 c cc fortran fortran95");
+
+/** Libraries under R read these without `Sys.getenv`. */
+export const AMBIENT_VARIABLES = set(`
+  TZ LANGUAGE HOME OMP_NUM_THREADS OPENBLAS_NUM_THREADS MKL_NUM_THREADS`);
+
+/** A `{node}` chunk without these has no way to the outside. */
+export const NODE_OUTSIDE =
+  /\b(require|import|module|fetch|process|Date|Intl|Temporal|performance|crypto|navigator|global(This)?|this\s*[[.]|eval|Function|constructor|set(Timeout|Interval)|time(End|Log)|WeakRef|WebSocket|EventSource)\b/;
+
+/** Calls that change nothing beyond their result, for guessing what an edit can reach. */
+export const PURE_CALLS = set(`
+  c list data.frame matrix array vector numeric character logical integer factor levels names
+  colnames rownames dim nrow ncol length rep seq seq_len seq_along sum prod mean median var sd min max
+  range abs sqrt exp log log2 log10 round signif floor ceiling cumsum diff rev sort order rank unique
+  table which any all is.na is.null ifelse paste paste0 sprintf format nchar toupper tolower substr
+  sub gsub grepl head tail summary str print cat message warning stop stopifnot invisible return
+  as.numeric as.integer as.character as.factor as.matrix unlist cbind rbind merge subset t apply
+  lapply sapply vapply rowMeans colMeans rowSums colSums quantile cor lm glm coef predict plot hist
+  lines points abline legend boxplot barplot Sys.sleep %in% %% %/% %*%`);

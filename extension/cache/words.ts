@@ -1,0 +1,87 @@
+// What a piece of R code spells out. This adds to what a run is seen to do; it never replaces it.
+import { remember } from "../../server/document/remember";
+import { withRTree, type SyntaxNode } from "../../server/document/rParser";
+
+export interface Words {
+  /** Variables, functions and packages, but not the names of arguments or list members. */
+  names: string[];
+  calls: string[];
+  assigned: string[];
+  strings: string[];
+  /** Those before `::`. */
+  packages: string[];
+  /** The members of `params` that it names; undefined where it uses `params` in another way. */
+  parameters: string[] | undefined;
+}
+
+const LONGEST_STRING = 500;
+
+const wordsOfPiece = remember((code): Words =>
+  withRTree(code, (root) => {
+    const words: Words = {
+      names: [],
+      calls: [],
+      assigned: [],
+      strings: [],
+      packages: [],
+      parameters: [],
+    };
+    for (const node of root.descendantsOfType(["identifier", "string_content", "special"])) {
+      if (node.type !== "string_content") addName(node, words);
+      else if (node.text.length < LONGEST_STRING)
+        words.strings.push(node.text.replaceAll("\\\\", "\\"));
+    }
+    return words;
+  }),
+);
+
+function addName(node: SyntaxNode, words: Words): void {
+  const name = node.text.replace(/^`|`$/g, "");
+  const parent = node.parent as SyntaxNode;
+  const is = (field: string): boolean => parent.childForFieldName(field)?.id === node.id;
+  if (parent.type === "extract_operator" && is("rhs")) return;
+  if ((parent.type === "argument" || parent.type === "parameter") && is("name")) return;
+  words.names.push(name);
+  const isQualified = parent.type === "namespace_operator";
+  if (isQualified && is("lhs")) words.packages.push(name);
+  else if (isQualified || parent.type === "call" || node.type === "special") words.calls.push(name);
+  else if (isAssigned(node)) words.assigned.push(name);
+  if (name !== "params") return;
+  const member = parent.type === "extract_operator" && parent.childForFieldName("rhs");
+  if (member && member.type === "identifier" && !isAssigned(node))
+    words.parameters?.push(member.text);
+  else words.parameters = undefined;
+}
+
+/** `x` in `x <- 1`, `names(x$a)[2] <- "b"` and `for (x in y)`. */
+function isAssigned(name: SyntaxNode): boolean {
+  let node = name;
+  for (let { parent } = node; parent; node = parent, { parent } = node) {
+    const is = (field: string): boolean => parent?.childForFieldName(field)?.id === node.id;
+    if (parent.type === "for_statement") return is("variable");
+    if (parent.type === "binary_operator") {
+      const operator = parent.childForFieldName("operator")?.text ?? "";
+      return is("lhs") ? /^(<<?-|=|%<>%)$/.test(operator) : operator.startsWith("->");
+    }
+    if (!/^(extract_operator|subset2?|call|arguments?)$/.test(parent.type)) return false;
+  }
+  return false;
+}
+
+export function wordsOf(pieces: string[]): Words {
+  const all = pieces.map(wordsOfPiece);
+  const union = (field: Exclude<keyof Words, "parameters">): string[] => [
+    ...new Set(all.flatMap((words) => words[field])),
+  ];
+  const usesWhole = all.some(({ parameters }) => !parameters);
+  return {
+    names: union("names"),
+    calls: union("calls"),
+    assigned: union("assigned"),
+    strings: union("strings"),
+    packages: union("packages"),
+    parameters: usesWhole
+      ? undefined
+      : [...new Set(all.flatMap(({ parameters }) => parameters ?? []))],
+  };
+}

@@ -1,0 +1,103 @@
+import { splitKey, type StepRecord, type Value } from "./record";
+import type { Step } from "./step";
+
+export interface Held extends Value {
+  writer: Step;
+  /** Rises with each step. */
+  order: number;
+}
+
+/** A step whose work cannot be restored, only repeated. */
+export interface Link {
+  step: Step;
+  /** The value of the chain's key after it. */
+  token: string;
+  before: World;
+}
+
+/** `effects` is R's own chain, and `node` that of the JavaScript session. */
+export const CHAINS = ["effects", "node"] as const;
+export type Chain = (typeof CHAINS)[number];
+
+/** Keys that describe R's state rather than hold a piece of it. */
+const DESCRIPTIVE = new Set([
+  ...CHAINS,
+  ...["startup", "loaded", "package", "search", "libraries", "startenv", "param", "ran"],
+  "attached",
+]);
+
+export function isRestorable(key: string): boolean {
+  return !DESCRIPTIVE.has(splitKey(key)[0]);
+}
+
+/** The state that a fresh run would have between two steps, as hashes. R need not be running. */
+export class World {
+  values = new Map<string, Held>();
+  chains: Record<Chain, Link[]> = { effects: [], node: [] };
+  /** The `unnamed-chunk-N` labels that steps have used up. */
+  unnamed = 0;
+  private order = 0;
+  private provided?: Map<string, string>;
+
+  apply(step: Step, record: StepRecord): void {
+    const linked = CHAINS.filter((chain) => record.writes[chain]);
+    const before = linked.length > 0 ? this.copy() : this;
+    for (const chain of linked) {
+      const token = (record.writes[chain] as Value).hash;
+      this.chains[chain] = [...this.chains[chain], { step, token, before }];
+    }
+    const order = ++this.order;
+    for (const [key, value] of Object.entries(record.writes)) {
+      if (value) this.values.set(key, { ...value, writer: step, order });
+      else this.values.delete(key);
+    }
+    if (record.writes.search) this.provided = undefined;
+    this.unnamed += record.unnamed;
+  }
+
+  copy(): World {
+    const { values, chains } = this;
+    return Object.assign(new World(), this, { values: new Map(values), chains: { ...chains } });
+  }
+
+  has(name: string): boolean {
+    return this.values.has(`var:${name}`);
+  }
+
+  /** The attached package, other than R's default ones, that gives this name. */
+  providerOf(name: string): string | undefined {
+    this.provided ??= new Map(
+      (this.values.get("search")?.entries ?? []).toReversed().flatMap((entry) => {
+        const owner = entry.replace(/^package:/, "");
+        const names = this.values.get(`attached:${owner}`)?.entries ?? [];
+        return names.map((given) => [given, owner] as const);
+      }),
+    );
+    return this.provided.get(name);
+  }
+
+  /** What a step depends on without being seen to read it. */
+  ambientKeys({
+    seesAllNames,
+    usesPackages,
+  }: Pick<StepRecord, "seesAllNames" | "usesPackages">): string[] {
+    const keys = [];
+    for (const [key, { isPervasive }] of this.values) {
+      const [kind, name] = splitKey(key);
+      if (kind === "var") {
+        if (seesAllNames || isPervasive) keys.push(`exists:${name}`);
+      } else if (kind === "loaded") {
+        if (usesPackages || isPervasive) keys.push(key);
+      } else if (kind === "search" || kind === "libraries" || kind.startsWith("state/")) {
+        if (usesPackages) keys.push(key);
+      } else if (
+        kind === "startup" ||
+        kind === "effects" ||
+        (isRestorable(key) && kind !== "code")
+      ) {
+        keys.push(key);
+      }
+    }
+    return keys;
+  }
+}

@@ -1,0 +1,68 @@
+// Puts back the files that a cached step wrote.
+import fs from "node:fs";
+import path from "node:path";
+import { ABSENT, uniqueDigest } from "./digest";
+import { kindOf } from "./fileHashes";
+import { isWithin, type Outside } from "./outside";
+import type { StepRecord } from "./record";
+import type { Store } from "./store";
+
+export interface Obstacle {
+  name: string;
+  /** The hash of what the user has put there. Absent where the file merely cannot be restored. */
+  edited?: string;
+}
+
+/** What keeps a record's files from being restored. Only the cache's own copies are replaced. */
+export async function findObstacle(
+  { files }: StepRecord,
+  outside: Outside,
+  store: Store,
+): Promise<Obstacle | undefined> {
+  for (const [name, wanted] of Object.entries(files)) {
+    const file = outside.fileOf(name);
+    const present = await store.hashes.of(file);
+    if (present === wanted) continue;
+    if (present !== ABSENT && !(await store.hasBlob(present))) return { name, edited: present };
+    const hasFolder =
+      kindOf(path.dirname(file)) === "directory" ||
+      files[outside.nameOf(path.dirname(file))] === "directory" ||
+      wanted === "directory";
+    if (wanted === ABSENT || !hasFolder || !isReallyWithin(outside.root, file)) return { name };
+    if (wanted === "directory" ? present !== ABSENT : !(await store.hasBlob(wanted)))
+      return { name };
+  }
+  return undefined;
+}
+
+/** Gives false where a file could not be written. */
+export async function restoreFiles(
+  { files }: StepRecord,
+  outside: Outside,
+  store: Store,
+): Promise<boolean> {
+  for (const [name, wanted] of Object.entries(files)) {
+    const file = outside.fileOf(name);
+    if ((await store.hashes.of(file)) === wanted) continue;
+    const draft = path.join(path.dirname(file), `.${uniqueDigest()}.selvage`);
+    try {
+      fs.mkdirSync(wanted === "directory" ? file : path.dirname(file), { recursive: true });
+      if (wanted === "directory") continue;
+      await fs.promises.copyFile(store.blobFile(wanted), draft, fs.constants.COPYFILE_FICLONE);
+      fs.renameSync(draft, file);
+    } catch {
+      if (fs.existsSync(draft)) fs.rmSync(draft);
+      return false;
+    }
+  }
+  return true;
+}
+
+/** Where a link is in the way, the chunk itself does the writing. */
+function isReallyWithin(root: string, file: string): boolean {
+  if (fs.lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink()) return false;
+  let folder = path.dirname(file);
+  while (kindOf(folder) === "missing" && folder !== path.dirname(folder))
+    folder = path.dirname(folder);
+  return isWithin(fs.realpathSync(root), fs.realpathSync(folder));
+}
