@@ -23,6 +23,7 @@ interface BuildOptions {
   to: "md" | "html";
   out?: string;
   param?: Record<string, unknown>;
+  cache: boolean;
   jobs: number;
   json?: boolean;
 }
@@ -42,7 +43,7 @@ export function addBuildCommand(program: Command): void {
     .argument("[FILE...]", "notebooks; all of the project's if none is named", notebookArguments)
     .addOption(new Option("--to <format>", "what to write").choices(["html", "md"]).default("html"))
     .option("--out <path>", "the file to write, for one notebook")
-    .option("--no-cache", "run every chunk")
+    .option("--no-cache", "run every chunk, and neither read nor write the cache")
     .option("--param <name=value>", "set a parameter; the value is YAML", parameterOption)
     .option("--jobs <count>", "notebooks to run at a time", countOption, 1)
     .option("--json", "print a report as JSON")
@@ -69,7 +70,13 @@ async function build(
   const target = options.to;
   const report: NotebookReport = { file: shown(file), output: null, runtime: "", chunks: [] };
   try {
-    const knitted = await knitNotebook(file, { target, params: options.param, signal, onProgress });
+    const knitted = await knitNotebook(file, {
+      target,
+      params: options.param,
+      useCache: options.cache,
+      signal,
+      onProgress,
+    });
     report.chunks = knitted.chunks;
     report.runtime = describeRuntime(knitted.runtime);
     if (knitted.error) throw knitted.error;

@@ -4,6 +4,7 @@ import { version } from "../../package.json";
 import { describeError, UserError } from "../../server/document/errors";
 import { UnknownParameter } from "../run/failures";
 import { addBuildCommand } from "./build";
+import { addCacheCommand } from "./cache";
 import { addChunksCommand } from "./chunks";
 import { addLspCommand } from "./lsp";
 import { addPublishCommand } from "./publish";
@@ -16,7 +17,13 @@ const program = new Command("selvage")
   .addHelpText("after", '\nSELVAGE_R is the path of the R to use, or "embedded".')
   .exitOverride();
 
-for (const add of [addBuildCommand, addPublishCommand, addChunksCommand, addLspCommand])
+for (const add of [
+  addBuildCommand,
+  addPublishCommand,
+  addChunksCommand,
+  addCacheCommand,
+  addLspCommand,
+])
   add(program);
 
 program.parseAsync().catch((error: unknown) => {

@@ -2,14 +2,18 @@ import type { UserError } from "../../server/document/errors";
 import type { Block, Notebook } from "../../server/document/model";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
 
-/** `fresh` promises that a run from the top would give this output; `stale` does not. */
-export type BlockState = "not-run" | "queued" | "running" | "fresh" | "stale" | "failed";
+/**
+ * `fresh` promises that a run from the top would give this output. `unverified` is as current as
+ * can be known, but rests on something that cannot be checked, such as the clock.
+ */
+export type BlockState =
+  "not-run" | "queued" | "running" | "fresh" | "unverified" | "stale" | "failed";
 
 /** What the editor shows for one block of the notebook's current text. */
 export interface BlockView {
   block: Block;
   state: BlockState;
-  /** Why it is stale, in plain words. */
+  /** Why it is stale or unverified, in plain words. */
   reason?: string;
   /** The last output. Prose without inline code is always fresh, and its own output. */
   output?: BlockOutput;
@@ -25,7 +29,29 @@ export interface ChunkReport {
   reason: string;
 }
 
-/** The outcome of running a whole notebook in a fresh process. */
+/** Where a block's result came from. */
+export interface Provenance {
+  /** Milliseconds since 1970. */
+  ranAt: number;
+  milliseconds: number;
+  runtime: Runtime;
+  seed: number;
+  /** Whether this session took it from the cache, rather than running it. */
+  isFromCache: boolean;
+  /** `from` is absent for what the front matter or the profile defines. */
+  variables: { name: string; from?: Block }[];
+  drawsRandomNumbers: boolean;
+  defines: string[];
+  /** Absolute paths. */
+  filesRead: string[];
+  filesWritten: string[];
+  environmentVariables: string[];
+  packages: { name: string; version: string }[];
+  /** The blocks below that used what it made. */
+  dependents: Block[];
+}
+
+/** The outcome of building a whole notebook. */
 export interface Knitted {
   notebook: Notebook;
   chunks: ChunkReport[];
@@ -48,4 +74,6 @@ export interface KnitOptions {
   /** Gets one line for each step, for people. */
   onProgress?: (message: string) => void;
   signal?: AbortSignal;
+  /** Without it, every chunk runs, nothing is tracked, and no cache is read or written. */
+  useCache?: boolean;
 }

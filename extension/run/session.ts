@@ -1,52 +1,66 @@
-import { createHash } from "node:crypto";
 import { UserError } from "../../server/document/errors";
 import type { Block, FileSource, Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
-import { createKernel } from "../kernels/createKernel";
-import { needsR } from "../kernels/needsR";
-import { Interrupted, KernelDied, type Kernel, type Runtime } from "../kernels/kernel";
-import { locateAt, refuseUnrunnable } from "./failures";
+import type { StepRecord } from "../cache/record";
+import { Interrupted, type Runtime } from "../kernels/kernel";
+import { plainOutput } from "../kernels/prose";
+import type { Assessment } from "./assess";
 import { appendLiveText } from "./liveText";
 import { matchBlocks } from "./matchBlocks";
-import type { BlockView } from "./results";
+import { describeProvenance } from "./provenance";
+import type { BlockView, Provenance } from "./results";
+import { Runner } from "./runner";
+import { hasCode } from "./steps";
+import type { WalkRequest } from "./walk";
 
 export interface SessionSettings {
   r?: string;
   files: FileSource;
+  /** In megabytes. */
+  cacheLimit?: number;
 }
 
-/** What is kept of a block across edits. */
-interface Slot extends Pick<BlockView, "output" | "liveText" | "error" | "milliseconds"> {
+/** What is shown of a block. It is kept across edits. */
+interface Slot extends Omit<BlockView, "block"> {
   activity?: "queued" | "running";
-  /** The block's fingerprint when it ran, if all above had run first, in order, and no more. */
-  provenBy?: string;
+  /** The record behind `output`. */
+  record?: StepRecord;
+  /** The text that the state was found for, or that failed. */
+  text?: string;
 }
 
-/** The one owner of an open notebook's kernel and results. */
+type Failure = Promise<UserError | undefined>;
+
+/** The one owner of an open notebook's process and results. */
 export class NotebookSession {
+  /** Set by the first run. */
   runtime: Runtime | undefined;
-  private slots = new Map<Block, Slot>();
-  private fingerprints = new Map<Block, string>();
-  private kernel?: Kernel;
-  private kernelSetup = "";
-  /** The fingerprint of the last block of an unbroken run from the top; else undefined. */
-  private reached?: string;
+  private readonly runner: Runner;
+  private readonly openedAt = Date.now();
+  private readonly slots = new WeakMap<Block, Slot>();
+  private assessments = new Map<Block, Assessment>();
+  private assessing: Promise<void> = Promise.resolve();
+  private revision = 0;
   private queue: Promise<unknown> = Promise.resolve();
   private requests = 0;
   private cancellation = new AbortController();
   private readonly listeners = new Set<() => void>();
 
+  /** Shows what the cache holds. It starts no process and writes nothing. */
   static async open(file: string, settings: SessionSettings): Promise<NotebookSession> {
     await loadRParser();
-    return new NotebookSession(resolveNotebook(file, settings.files), settings);
+    const session = new NotebookSession(resolveNotebook(file, settings.files), settings);
+    void session.reassess();
+    return session;
   }
 
   private constructor(
     public notebook: Notebook,
     private readonly settings: SessionSettings,
   ) {
-    this.adopt(notebook);
+    this.runner = new Runner({ ...settings, target: "html" });
+    for (const block of notebook.document.blocks) this.slots.set(block, { state: "not-run" });
   }
 
   get busy(): boolean {
@@ -58,107 +72,157 @@ export class NotebookSession {
     return { dispose: () => this.listeners.delete(listener) };
   }
 
-  update(): void {
-    try {
-      this.adopt(resolveNotebook(this.notebook.document.file, this.settings.files));
-    } catch (error) {
-      // The file has gone; its last text stays on show.
-      if (!(error instanceof UserError)) throw error;
-    }
+  /** Takes in edits and file changes. The states are right once the promise is settled. */
+  update(): Promise<void> {
+    this.reread();
     this.changed();
+    return this.reassess();
   }
 
   views(): BlockView[] {
-    return [...this.slots].map(([block, { activity, provenBy, ...shown }]): BlockView => {
-      if (!hasCode(block)) {
-        const output = { markdown: block.lines.join("\n"), figures: [], codeFiles: [] };
-        return { block, state: "fresh", output };
-      }
-      if (activity) return { block, state: activity, ...shown };
-      if (shown.error) return { block, state: "failed", ...shown };
-      if (!shown.output) return { block, state: "not-run" };
-      if (provenBy === this.fingerprints.get(block)) return { block, state: "fresh", ...shown };
-      const reason = provenBy ? "code changed, here or above" : "it ran out of order";
-      return { block, state: "stale", reason, ...shown };
+    return this.notebook.document.blocks.map((block): BlockView => {
+      if (!hasCode(block)) return { block, state: "fresh", output: plainOutput(block) };
+      const { activity, state, reason, output, liveText, error, milliseconds, text } =
+        this.slotOf(block);
+      const shown = { block, output, liveText, error, milliseconds };
+      if (activity || error) return { ...shown, state: activity ?? "failed" };
+      const isEdited = output && block.kind === "chunk" && text !== block.lines.join("\n");
+      if (isEdited) return { ...shown, state: "stale", reason: "its code or options changed" };
+      return { ...shown, state, reason };
     });
   }
 
-  runChunk(line: number): Promise<UserError | undefined> {
-    return this.request((block) => block.startLine <= line && line <= block.endLine, false);
+  /** Undefined for a block that has never run. */
+  provenance(block: Block): Provenance | undefined {
+    return describeProvenance(block, this.assessments, this.notebook, this.openedAt);
   }
 
-  runAbove(line: number): Promise<UserError | undefined> {
-    return this.request((block) => block.endLine < line, true);
+  /** Brings up to date what the block at `line` needs, and then the block. */
+  runChunk(line: number, { ignoringCache = false } = {}): Failure {
+    const isAt = (block: Block): boolean => block.startLine <= line && line <= block.endLine;
+    return this.request(isAt, { isLazy: true, isForced: ignoringCache });
   }
 
-  runAll(): Promise<UserError | undefined> {
-    return this.request(() => true, true);
+  runAbove(line: number): Failure {
+    return this.request((block) => block.endLine < line);
+  }
+
+  runAll(): Failure {
+    return this.request(() => true);
   }
 
   interrupt(): void {
     this.cancellation.abort();
     this.cancellation = new AbortController();
-    this.kernel?.interrupt();
   }
 
   async restart(): Promise<void> {
     this.interrupt();
-    await this.stopKernel();
+    await this.runner.stop();
     await this.queue;
+    await this.runner.stop();
     this.changed();
   }
 
   async dispose(): Promise<void> {
     this.listeners.clear();
     await this.restart();
+    await this.assessing;
+    await this.runner.dispose();
   }
 
-  private adopt(notebook: Notebook): void {
-    const { blocks } = notebook.document;
-    const matches = matchBlocks([...this.slots.keys()], blocks);
-    const slotOf = (block: Block): Slot => this.slots.get(matches.get(block) ?? block) ?? {};
-    this.slots = new Map(blocks.map((block) => [block, slotOf(block)]));
-    this.notebook = notebook;
-    let fingerprint = this.setup();
-    this.fingerprints = new Map();
-    const scripts = notebook.codeFiles.map((file) => this.settings.files.read(file));
-    const shared = createHash("sha256").update(JSON.stringify(scripts)).digest("hex");
-    for (const block of blocks.filter(hasCode)) {
-      const code = notebook.chunks.find(({ chunk }) => chunk === block)?.code.map((l) => l.text);
-      const parts = JSON.stringify([fingerprint, shared, block.lines, code]);
-      fingerprint = createHash("sha256").update(parts).digest("hex");
-      this.fingerprints.set(block, fingerprint);
+  private slotOf(block: Block): Slot {
+    return this.slots.get(block) as Slot;
+  }
+
+  private reread(): void {
+    let notebook: Notebook;
+    try {
+      notebook = resolveNotebook(this.notebook.document.file, this.settings.files);
+    } catch (error) {
+      // The file has gone; its last text stays on show.
+      if (error instanceof UserError) return;
+      throw error;
     }
+    const matches = matchBlocks(this.notebook.document.blocks, notebook.document.blocks);
+    for (const block of notebook.document.blocks) {
+      const slot = this.slots.get(matches.get(block) ?? block) ?? { state: "not-run" };
+      if (slot.error && slot.text !== block.lines.join("\n"))
+        slot.error = slot.liveText = undefined;
+      this.slots.set(block, slot);
+    }
+    this.notebook = notebook;
   }
 
-  /** What a kernel is given once, at its start. */
-  private setup(): string {
-    const { project, document } = this.notebook;
-    const params = document.frontMatter?.params.map((p) => [p.name, p.value, p.expression]);
-    return JSON.stringify([project, params, needsR(this.notebook)]);
+  /** Each call's answer replaces the last; one that a later call has overtaken is dropped. */
+  private async reassess(): Promise<void> {
+    const revision = ++this.revision;
+    const next = async (): Promise<void> => {
+      if (revision !== this.revision) return;
+      const { notebook } = this;
+      const assessments = await this.runner.assess(notebook).catch((error: unknown) => {
+        // A bad setting, which the next run reports.
+        if (error instanceof UserError) return new Map<Block, Assessment>();
+        throw error;
+      });
+      if (revision === this.revision) this.show(notebook, assessments);
+    };
+    this.assessing = this.assessing.then(next, next);
+    for (let awaited; awaited !== this.assessing;) await (awaited = this.assessing);
   }
 
-  private request(
-    wanted: (block: Block) => boolean,
-    fromTop: boolean,
-  ): Promise<UserError | undefined> {
-    this.update();
-    const slots = [...this.slots].filter(([b]) => hasCode(b) && wanted(b)).map(([, slot]) => slot);
+  private show(notebook: Notebook, assessments: Map<Block, Assessment>): void {
+    this.assessments = assessments;
+    for (const block of notebook.document.blocks.filter(hasCode)) {
+      const slot = this.slotOf(block);
+      const assessment = assessments.get(block);
+      const { state = "not-run", reason, record } = assessment ?? {};
+      // The same inline results serve whatever prose is around them.
+      const isRefilled = block.kind === "prose" && state !== "stale";
+      if (
+        assessment &&
+        record &&
+        (record.run.at !== slot.record?.run.at || record.key !== slot.record.key || isRefilled)
+      ) {
+        slot.output = this.runner.outputOf(notebook, assessment) ?? slot.output;
+      }
+      const isOrphan = !record && slot.output && !reason;
+      Object.assign(slot, {
+        state: isOrphan ? "stale" : state,
+        record,
+        milliseconds: record?.run.milliseconds,
+      });
+      slot.reason = isOrphan ? "its result is no longer in the cache" : reason;
+      if (!slot.error) slot.text = block.lines.join("\n");
+    }
+    this.changed();
+  }
+
+  private request(wanted: (block: Block) => boolean, manner: WalkRequest = {}): Failure {
+    this.reread();
+    const blocks = this.notebook.document.blocks.filter((block) => hasCode(block) && wanted(block));
+    const slots = new Set(blocks.map((block) => this.slotOf(block)));
     for (const slot of slots) slot.activity ??= "queued";
     const { signal } = this.cancellation;
     this.requests++;
     this.changed();
     const done = this.queue.then(async () => {
       try {
-        if (fromTop && !signal.aborted) await this.stopKernel();
-        for (const slot of slots) if (await this.run(slot, signal)) break;
+        if (signal.aborted) return new Interrupted();
+        // The text may have been edited while the request waited.
+        const last = this.notebook.document.blocks.findLast((block) =>
+          slots.has(this.slotOf(block)),
+        );
+        if (last)
+          await this.runner.walk(this.notebook, { ...manner, ...this.watch(slots), last, signal });
         return undefined;
       } catch (error) {
-        if (error instanceof UserError) return error;
+        if (error instanceof UserError) return signal.aborted ? new Interrupted() : error;
         throw error;
       } finally {
+        await this.reassess();
         for (const slot of slots) slot.activity = undefined;
-        this.requests--;
+        if (--this.requests === 0) setImmediate(() => this.runner.tidy());
         this.changed();
       }
     });
@@ -166,73 +230,31 @@ export class NotebookSession {
     return done;
   }
 
-  /** Returns whether the block ended the document. */
-  private async run(slot: Slot, signal: AbortSignal): Promise<boolean> {
-    const { notebook, fingerprints } = this;
-    const block = [...this.slots].find(([, candidate]) => candidate === slot)?.[0];
-    if (signal.aborted) throw new Interrupted();
-    if (!block) return false;
-    Object.assign(slot, { activity: "running", liveText: undefined, error: undefined });
-    this.changed();
-    try {
-      const kernel = await this.readyKernel(notebook, signal);
-      const order = [...fingerprints.keys()];
-      const above = fingerprints.get(order[order.indexOf(block) - 1] as Block) ?? "top";
-      const inOrder = this.reached === above;
-      this.reached = undefined;
-      const started = performance.now();
-      slot.output = await kernel.run(block, (text) => {
-        slot.liveText = appendLiveText(slot.liveText, text);
-        this.changed();
-      });
-      slot.milliseconds = performance.now() - started;
-      slot.liveText = undefined;
-      slot.provenBy = this.reached = inOrder ? fingerprints.get(block) : undefined;
-      this.runtime = await kernel.runtime();
-      return slot.output.exit !== undefined;
-    } catch (error) {
-      if (error instanceof KernelDied) await this.stopKernel();
-      if (!(error instanceof UserError)) throw error;
-      slot.error = locateAt(signal.aborted ? new Interrupted() : error, notebook, block);
-      throw slot.error;
-    } finally {
-      slot.activity = undefined;
+  /** `touched` gathers the slots whose activity the request must clear. */
+  private watch(touched: Set<Slot>): WalkRequest {
+    const change = (block: Block, changes: Partial<Slot>): void => {
+      touched.add(Object.assign(this.slotOf(block), changes));
       this.changed();
-    }
-  }
-
-  private async readyKernel(notebook: Notebook, signal: AbortSignal): Promise<Kernel> {
-    refuseUnrunnable(notebook);
-    if (this.kernelSetup !== this.setup() || !(await this.kernel?.isAlive()))
-      await this.stopKernel();
-    if (!this.kernel) {
-      this.kernelSetup = this.setup();
-      this.kernel = await createKernel(notebook, { ...this.settings, target: "html" }, signal);
-      this.reached = "top";
-    }
-    const { kernel } = this;
-    try {
-      await kernel.load(notebook);
-      this.runtime = await kernel.runtime();
-      if (signal.aborted) throw new Interrupted();
-    } catch (error) {
-      await this.stopKernel();
-      throw error;
-    }
-    return kernel;
-  }
-
-  private async stopKernel(): Promise<void> {
-    const { kernel } = this;
-    this.kernel = undefined;
-    await kernel?.dispose();
+    };
+    const textOf = (block: Block): string => block.lines.join("\n");
+    return {
+      onProcess: (runtime) => (this.runtime = runtime),
+      onRun: (block) =>
+        change(block, { activity: "running", liveText: undefined, error: undefined }),
+      onText: (block, text) =>
+        change(block, { liveText: appendLiveText(this.slotOf(block).liveText, text) }),
+      onFail: (block, error) => change(block, { activity: undefined, error, text: textOf(block) }),
+      onDone: (block, { output, record, isInDoubt }) => {
+        if (!record) return;
+        const reason = record.unseen ? `it ${record.unseen.reason}` : undefined;
+        const state = reason || isInDoubt ? "unverified" : "fresh";
+        const cleared = { activity: undefined, liveText: undefined, error: undefined };
+        change(block, { ...cleared, state, reason, output, record, text: textOf(block) });
+      },
+    };
   }
 
   private changed(): void {
     for (const listener of this.listeners) listener();
   }
-}
-
-function hasCode(block: Block): boolean {
-  return block.kind === "chunk" || block.inlines.length > 0;
 }

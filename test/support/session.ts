@@ -16,7 +16,7 @@ export async function openSession(context, project, { name = "n.Rmd", ...setting
         ?.join("\n") ?? "",
     edit(from, to, file = name) {
       project.write(file, project.read(file).replace(from, to));
-      session.update();
+      return session.update();
     },
   };
 }

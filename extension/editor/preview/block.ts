@@ -9,6 +9,7 @@ const stateNames: Record<BlockState, string> = {
   queued: "Queued",
   running: "Running",
   fresh: "Up to date",
+  unverified: "Cannot be cached",
   stale: "Stale",
   failed: "Failed",
 };

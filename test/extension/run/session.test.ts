@@ -49,10 +49,10 @@ test("Run above evaluates options in R, and an edit marks what it reaches", asyn
   await run("show");
   assert.equal(printed("show"), "[1] 1");
   assert.equal(view("show").state, "fresh");
-  edit("FALSE", "TRUE");
+  await edit("FALSE", "TRUE");
   assert.equal(view("show").state, "stale");
   assert.equal(printed("show"), "[1] 1");
-  edit("TRUE", "FALSE");
+  await edit("TRUE", "FALSE");
   assert.equal(view("show").state, "fresh");
 });
 
@@ -105,7 +105,7 @@ test("a child can run twice", async (context) => {
   });
   const { run, printed, edit } = await openSession(context, project);
   await run("kid");
-  edit("1", "2", "kid.Rmd");
+  await edit("1", "2", "kid.Rmd");
   assert.equal(await run("kid"), undefined);
   assert.equal(printed("kid"), "[1] 2");
 });

@@ -1,0 +1,150 @@
+// Says what state each step is in, without running or writing anything.
+import type { Block } from "../../server/document/model";
+import { Dependencies } from "../cache/dependencies";
+import { lookUp, type PendingFiles } from "../cache/lookup";
+import { describeKey } from "../cache/reasons";
+import { splitKey, type StepRecord } from "../cache/record";
+import { describeStep, type Step, type Surroundings } from "../cache/step";
+import { World } from "../cache/world";
+import { Doubts, sourcesOf, type Doubt } from "./doubts";
+import type { History } from "./history";
+import { hasCode, startupStep } from "./steps";
+import { advance } from "./walk";
+
+export interface Assessment {
+  step: Step;
+  state: "not-run" | "fresh" | "unverified" | "stale";
+  reason?: string;
+  /** The record that holds, else the one that it last used. */
+  record?: StepRecord;
+  /** Dependency -> the block above that provides it. */
+  providers: Map<string, Block>;
+}
+
+export async function assess(
+  surroundings: Surroundings,
+  steps: Step[],
+  history: History,
+): Promise<Map<Block, Assessment>> {
+  const world = new World();
+  const doubts = new Doubts();
+  const pending: PendingFiles = new Map();
+  const fileWriters = new Map<string, Block>();
+  const changed = new Set<Step>();
+  const unseen = new Map<Step, string>();
+  const assessments = new Map<Block, Assessment>();
+
+  const startup = startupStep(surroundings);
+  const start = await lookUp(new Dependencies(surroundings, world, startup), history.get(startup));
+  const first = start.record ?? history.get(startup);
+  if (first) world.apply(startup, first);
+  const startReason = start.record ? undefined : describeStart(start.reason, first, startup);
+  if (start.record?.unseen) {
+    unseen.set(startup, start.record.unseen.reason);
+    doubts.pass(
+      startup,
+      { ...start.record, writes: unseenWrites(start.record) },
+      new Set([startup]),
+      world,
+    );
+  }
+
+  let hasEnded = false;
+  for (const step of steps.filter(({ block }) => block && hasCode(block))) {
+    const block = step.block as Block;
+    const previous = history.get(step);
+    if (hasEnded) {
+      assessments.set(block, {
+        step,
+        state: "not-run",
+        reason: "knit_exit() ends the notebook above",
+        providers: new Map(),
+      });
+      continue;
+    }
+    const found = await lookUp(new Dependencies(surroundings, world, step), previous, pending);
+    const record = found.record ?? previous;
+    const open = record ? doubts.about(record) : [];
+    const sources = sourcesOf(open);
+    const waiting = open.find((doubt) => [...doubt.sources].some((source) => changed.has(source)));
+    const assessment: Assessment = {
+      step,
+      record,
+      state: "fresh",
+      providers: findProviders(record, world, fileWriters),
+    };
+    assessments.set(block, assessment);
+    if (!record) Object.assign(assessment, { state: "not-run" });
+    else if (!found.record || startReason || waiting) {
+      const own = previous?.key !== step.key || !waiting ? found.reason : undefined;
+      Object.assign(assessment, {
+        state: "stale",
+        reason: own ?? startReason ?? describeWait(waiting as Doubt),
+      });
+    } else if (record.unseen || open[0]) {
+      const reason = record.unseen
+        ? `it ${record.unseen.reason}`
+        : describeUnseen(open[0] as Doubt, unseen);
+      Object.assign(assessment, { state: "unverified", reason });
+    }
+
+    if (!found.record || waiting) {
+      changed.add(step);
+      doubts.passChanged(step, record, sources.add(step), world);
+    } else {
+      if (found.record.unseen) unseen.set(step, found.record.unseen.reason);
+      doubts.pass(step, found.record, found.record.unseen ? sources.add(step) : sources, world);
+      hasEnded = found.record.output.exit !== undefined;
+    }
+    if (!record) continue;
+    advance(world, step, record);
+    for (const [name, state] of Object.entries(record.files)) {
+      if (!record.unseen) pending.set(name, state);
+      fileWriters.set(name, block);
+    }
+  }
+  return assessments;
+}
+
+/** The seed is set whatever else the start does. */
+function unseenWrites({ writes }: StepRecord): StepRecord["writes"] {
+  const isOpen = (key: string): boolean => /^(param:|effects$|var:(?!\.Random\.seed$))/.test(key);
+  return Object.fromEntries(Object.entries(writes).filter(([key]) => isOpen(key)));
+}
+
+function describeStart(reason: string, previous: StepRecord | undefined, startup: Step): string {
+  return previous?.key === startup.key
+    ? reason
+    : "the parameters, the seed or the choice of R changed";
+}
+
+function describeWait({ key, through }: Doubt): string {
+  if (key) return `${describeKey(key)} may change in ${describeStep(through)}`;
+  return `${describeStep(through)} must run first, and may affect it`;
+}
+
+function describeUnseen({ key, sources }: Doubt, unseen: Map<Step, string>): string {
+  const [source] = [...sources] as [Step];
+  const what = key ? `it uses ${describeKey(key)}, and` : "above it,";
+  return `${what} ${describeStep(source)} ${unseen.get(source)}`;
+}
+
+function findProviders(
+  record: StepRecord | undefined,
+  world: World,
+  fileWriters: Map<string, Block>,
+): Map<string, Block> {
+  const providers = new Map<string, Block>();
+  for (const key of Object.keys(record?.reads ?? {})) {
+    const [kind, name] = splitKey(key);
+    const isNamed = kind === "var" || kind === "ran" || kind === "node";
+    const block =
+      kind === "file"
+        ? fileWriters.get(name)
+        : isNamed
+          ? world.values.get(key)?.writer.block
+          : undefined;
+    if (block) providers.set(key, block);
+  }
+  return providers;
+}

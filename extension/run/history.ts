@@ -1,0 +1,60 @@
+import type { Block } from "../../server/document/model";
+import type { StepRecord } from "../cache/record";
+import type { Step, Surroundings } from "../cache/step";
+import { matchBlocks } from "./matchBlocks";
+import { STARTUP_LABEL } from "./steps";
+
+/** A step's last record. Versions of a notebook share the slot of a block that an edit kept. */
+interface Slot {
+  record?: StepRecord;
+}
+
+/** The record that each step last used, followed through edits and kept between processes. */
+export class History {
+  private readonly slots = new WeakMap<Block, Slot>();
+  private readonly others = new Map<string, StepRecord>();
+  private latest?: Block[];
+
+  /** Takes in a version of the notebook. */
+  follow(surroundings: Surroundings, steps: Step[]): void {
+    const { blocks } = surroundings.notebook.document;
+    const { latest } = this;
+    if (blocks.length === 0 || this.slots.has(blocks[0] as Block)) return;
+    const matches = matchBlocks(latest ?? [], blocks);
+    for (const block of blocks)
+      this.slots.set(block, this.slots.get(matches.get(block) ?? block) ?? {});
+    this.latest = blocks;
+    if (latest) return;
+    const stored = surroundings.store.lastRuns(nameOf(surroundings));
+    const startup = stored.get(STARTUP_LABEL);
+    if (startup) this.others.set(STARTUP_LABEL, startup);
+    const keys = new Set(steps.map(({ key }) => key));
+    for (const step of steps) {
+      const record = stored.get(step.label);
+      // An unnamed chunk's label passes to another when one is added above it.
+      if (record && (record.key === step.key || !keys.has(record.key))) this.set(step, record);
+    }
+  }
+
+  get({ block, label }: Step): StepRecord | undefined {
+    return block ? this.slots.get(block)?.record : this.others.get(label);
+  }
+
+  set({ block, label }: Step, record: StepRecord): void {
+    if (block) Object.assign(this.slots.get(block) ?? {}, { record });
+    else this.others.set(label, record);
+  }
+
+  save(surroundings: Surroundings, steps: Step[]): void {
+    const runs = steps.flatMap((step) => {
+      const record = this.get(step);
+      return record ? [[step.label, record] as const] : [];
+    });
+    if (runs.length > 0)
+      surroundings.store.saveLastRuns(nameOf(surroundings), new Map([...this.others, ...runs]));
+  }
+}
+
+function nameOf({ notebook, outside, settings }: Surroundings): string {
+  return `${settings.target} ${outside.nameOf(notebook.document.file)}`;
+}

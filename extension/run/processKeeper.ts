@@ -1,0 +1,138 @@
+// Owns a notebook's process, and brings it to the state that a step needs.
+import { Dependencies } from "../cache/dependencies";
+import { findChange } from "../cache/lookup";
+import type { StepRecord } from "../cache/record";
+import type { Step, Surroundings } from "../cache/step";
+import { World, type Link } from "../cache/world";
+import { Interrupted, type TextListener } from "../kernels/kernel";
+import { RestoreFailed, TrackedKernel, type Execution, type Work } from "./trackedKernel";
+
+export interface Need {
+  surroundings: Surroundings;
+  startup: Step;
+  signal?: AbortSignal;
+  onStart?(): void;
+}
+
+export class ProcessKeeper {
+  private current?: TrackedKernel;
+  /** What the process was started for, beyond what its start-up record names. */
+  private purpose = "";
+
+  get startup(): StepRecord | undefined {
+    return this.current?.startup;
+  }
+
+  /** Ends a process that has died, or whose start a fresh one would not repeat. */
+  async review({ surroundings, startup }: Need): Promise<void> {
+    const record = this.startup;
+    const dependencies = new Dependencies(surroundings, new World(), startup);
+    const holds =
+      record?.key === startup.key &&
+      this.purpose === surroundings.outside.root &&
+      (await findChange(record, dependencies)) === undefined &&
+      (await this.current?.kernel.isAlive());
+    if (!holds) await this.stop();
+  }
+
+  async start(need: Need): Promise<TrackedKernel> {
+    if (this.current) return this.current;
+    const { surroundings, startup, signal } = need;
+    need.onStart?.();
+    try {
+      const tracked = await TrackedKernel.start(
+        surroundings,
+        startup,
+        signal,
+        (created) => (this.current = created),
+      );
+      if (signal?.aborted) throw new Interrupted();
+      this.purpose = surroundings.outside.root;
+      surroundings.store.addRecord(tracked.startup);
+      return tracked;
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+  }
+
+  /** Gives a process that can be brought to `world`, which may mean a new one. */
+  async find(world: World, need: Need): Promise<TrackedKernel> {
+    if (this.current && !this.current.canReach(world)) await this.stop();
+    return this.start(need);
+  }
+
+  /** Whether the process has really run just these steps, and nothing was restored into it. */
+  hasRunOnly(steps: Step[]): boolean {
+    const journey = this.current?.journey;
+    return (
+      journey?.length === steps.length && steps.every((step, index) => step === journey[index])
+    );
+  }
+
+  async execute(
+    tracked: TrackedKernel,
+    dependencies: Dependencies,
+    work: Work,
+  ): Promise<Execution> {
+    const { world, step, surroundings } = dependencies;
+    const isReady = (): boolean => isPrefix(tracked.chains.node, world.chains.node);
+    if (mayUseNode(step) && !isReady()) {
+      await tracked.kernel.restartNode();
+      tracked.chains.node.length = 0;
+    }
+    const effects = world.chains.effects.slice(tracked.chains.effects.length);
+    const nodes = mayUseNode(step) ? world.chains.node.slice(tracked.chains.node.length) : [];
+    const links = [...nodes, ...effects].sort((left, right) => lineOf(left) - lineOf(right));
+    for (const link of new Map(links.map((each) => [each.step, each])).values()) {
+      await tracked.restore(link.before, surroundings, effects.includes(link));
+      const again = new Dependencies(surroundings, link.before, link.step);
+      const { record } = await tracked.execute(again, blockWork(link.step, link.before));
+      if (![record.writes.effects?.hash, record.writes.node?.hash].includes(link.token))
+        throw new RestoreFailed();
+    }
+    const hadNode = isReady() && tracked.chains.node.length === world.chains.node.length;
+    await tracked.restore(world, surroundings);
+    const execution = await tracked.execute(dependencies, work);
+    if (execution.record.writes.node && !hadNode) throw new RestoreFailed();
+    return execution;
+  }
+
+  interrupt(): void {
+    this.current?.kernel.interrupt();
+  }
+
+  async stop(): Promise<void> {
+    const { current } = this;
+    this.current = undefined;
+    await current?.kernel.dispose();
+  }
+}
+
+export function blockWork(
+  { block, plainProseAbove }: Step,
+  world: World,
+  onText?: TextListener,
+): Work {
+  const numbering = {
+    unnamed: world.unnamed,
+    skippedProse: world.values.has("knit_hooks:text") ? 0 : plainProseAbove,
+  };
+  return (kernel) => kernel.run(block as NonNullable<Step["block"]>, onText, numbering);
+}
+
+function isPrefix(tokens: string[], links: Link[]): boolean {
+  return tokens.every((token, index) => token === links[index]?.token);
+}
+
+function lineOf({ step }: Link): number {
+  return step.block?.startLine ?? 0;
+}
+
+function mayUseNode({ block, kind }: Step): boolean {
+  if (block?.kind !== "chunk") return kind === "sessionInfo";
+  return (
+    block.engine === "node" ||
+    block.options.some(({ name }) => name === "child" || name === "engine")
+  );
+}

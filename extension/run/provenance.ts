@@ -1,0 +1,53 @@
+import path from "node:path";
+import type { Block, Notebook } from "../../server/document/model";
+import { isWithin } from "../cache/outside";
+import { splitKey, type StepRecord } from "../cache/record";
+import { AMBIENT_VARIABLES } from "../cache/vocabulary";
+import type { Assessment } from "./assess";
+import type { Provenance } from "./results";
+
+const SEED = "var:.Random.seed";
+
+export function describeProvenance(
+  block: Block,
+  assessments: Map<Block, Assessment>,
+  { project }: Notebook,
+  openedAt: number,
+): Provenance | undefined {
+  const assessment = assessments.get(block);
+  if (!assessment?.record) return undefined;
+  const { record, providers } = assessment;
+  const { at: ranAt, milliseconds, runtime, seed, packages } = record.run;
+  const read = (...kinds: string[]): string[] => namesOf(record.reads, kinds);
+  const inProject = (names: string[]): string[] =>
+    names.map((name) => path.resolve(project.root, name));
+  const isLibrary = (file: string): boolean =>
+    read("package").some((folder) =>
+      isWithin(path.dirname(path.resolve(project.root, folder)), file),
+    );
+  return {
+    ...{ ranAt, milliseconds, runtime, seed, packages },
+    isFromCache: ranAt < openedAt,
+    variables: [
+      ...read("var").map((name) => ({ name, from: providers.get(`var:${name}`) })),
+      ...read("param").map((name) => ({ name: `params$${name}` })),
+    ],
+    drawsRandomNumbers: SEED in record.reads,
+    defines: namesOf(record.writes, ["var"]).filter((name) => record.writes[`var:${name}`]),
+    filesRead: inProject(read("file", "text", "tree")).filter((file) => !isLibrary(file)),
+    filesWritten: inProject(
+      Object.keys(record.files).filter((name) => record.files[name] !== "absent"),
+    ),
+    environmentVariables: read("env").filter(
+      (name) => !AMBIENT_VARIABLES.has(name) && record.words.includes(name),
+    ),
+    dependents: [...assessments].flatMap(([other, below]) =>
+      [...below.providers.values()].includes(block) ? [other] : [],
+    ),
+  };
+}
+
+function namesOf(table: StepRecord["reads" | "writes"], kinds: string[]): string[] {
+  const keys = Object.keys(table).filter((key) => key !== SEED && kinds.includes(splitKey(key)[0]));
+  return [...new Set(keys.map((key) => splitKey(key)[1]))];
+}

@@ -1,0 +1,63 @@
+// The difference between what a process holds and what a step needs, as actions for r/track/restore.R.
+import { splitKey } from "../cache/record";
+import { isRestorable, type Held, type World } from "../cache/world";
+import type { RValue } from "../kernels/rConnection";
+
+export interface RestorePlan {
+  actions: RValue[];
+  /** What the process holds afterwards, where that changes. */
+  held: Map<string, string | undefined>;
+  /** A setting that only another process had. */
+  unrestorable?: string;
+}
+
+export function planRestore(
+  held: Map<string, string>,
+  world: World,
+  withPackages: boolean,
+  fileOf: (blob: string) => string,
+): RestorePlan {
+  const plan: RestorePlan = { actions: [], held: new Map() };
+  for (const key of held.keys()) {
+    if (!isRestorable(key) || world.values.has(key)) continue;
+    plan.actions.push({ kind: "reset", key });
+    plan.held.set(key, undefined);
+  }
+  const differs = ([key, { hash }]: [string, Held]): boolean => held.get(key) !== hash;
+  const all = [...world.values].filter(
+    ([key]) => isRestorable(key) || (withPackages && /^(loaded:|search$)/.test(key)),
+  );
+  // Values that share a reference are loaded together, or they would no longer share it.
+  const groups = new Set(all.filter(differs).map(([, value]) => groupOf(value)));
+  const wanted = all.filter(
+    (entry) => differs(entry) || (groupOf(entry[1]) && groups.has(groupOf(entry[1]))),
+  );
+  // A package sees the options that were set before it loaded, and has its own set after.
+  const rank = (key: string): number =>
+    key.startsWith("loaded:") ? 1 : /^(option|env|session):/.test(key) ? 0 : 2;
+  const order = ([key, value]: [string, Held]): number =>
+    key === "search" ? Infinity : 3 * value.order + rank(key);
+  for (const [key, value] of wanted.sort((left, right) => order(left) - order(right))) {
+    const [kind, name] = splitKey(key);
+    const { blob, library, entries, isLocked, isLive } = value;
+    plan.held.set(key, isLive ? "missing" : value.hash);
+    if (kind === "loaded") plan.actions.push({ kind: "load", name, library });
+    else if (kind === "search") plan.actions.push({ kind, entries });
+    else if (value.isRemoved) plan.actions.push({ kind: "remove", key });
+    else if (isLive && kind !== "var") plan.unrestorable = key;
+    // A variable without a file is missed only if code reads it.
+    else
+      plan.actions.push({
+        kind: "set",
+        key,
+        file: blob && fileOf(blob),
+        group: groupOf(value),
+        isLocked,
+      });
+  }
+  return plan;
+}
+
+function groupOf({ isShared, blob, order }: Held): string | undefined {
+  return isShared && blob ? `${order} ${blob}` : undefined;
+}

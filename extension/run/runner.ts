@@ -1,0 +1,94 @@
+// The scheduler that the editor and the command line share.
+import type { Block, Notebook } from "../../server/document/model";
+import { loadOutput } from "../cache/outputs";
+import { Outside } from "../cache/outside";
+import { cacheLimit } from "../cache/prune";
+import type { Step, Surroundings } from "../cache/step";
+import { Store } from "../cache/store";
+import type { BlockOutput, KernelSettings } from "../kernels/kernel";
+import { assess, type Assessment } from "./assess";
+import { refuseUnrunnable } from "./failures";
+import { History } from "./history";
+import { ProcessKeeper } from "./processKeeper";
+import { blockSteps } from "./steps";
+import { Walk, type WalkRequest, type WalkResult } from "./walk";
+
+export interface RunnerSettings extends KernelSettings {
+  /** In megabytes. */
+  cacheLimit?: number;
+}
+
+/** Takes one call at a time, except that `assess` may overlap a walk. */
+export class Runner {
+  private readonly keeper = new ProcessKeeper();
+  private readonly history = new History();
+  private store?: Store;
+
+  constructor(private readonly settings: RunnerSettings) {}
+
+  /** Why the cache could not be written, if it could not. */
+  get trouble(): string | undefined {
+    return this.store?.trouble;
+  }
+
+  async walk(notebook: Notebook, request: WalkRequest): Promise<WalkResult> {
+    refuseUnrunnable(notebook, this.settings.params);
+    const { surroundings, steps } = this.prepare(notebook);
+    const { history } = this;
+    const interrupt = (): void => this.keeper.interrupt();
+    request.signal?.addEventListener("abort", interrupt);
+    try {
+      return await new Walk(surroundings, steps, this.keeper, history, request).run();
+    } finally {
+      request.signal?.removeEventListener("abort", interrupt);
+      history.save(surroundings, steps);
+    }
+  }
+
+  async assess(notebook: Notebook): Promise<Map<Block, Assessment>> {
+    const { surroundings, steps } = this.prepare(notebook);
+    return assess(surroundings, steps, this.history);
+  }
+
+  outputOf(notebook: Notebook, { record, step }: Assessment): BlockOutput | undefined {
+    return record && loadOutput(record, step, this.surround(notebook));
+  }
+
+  /** Prunes the cache if it has grown. */
+  tidy(): void {
+    this.store?.tidy();
+  }
+
+  /** The next run starts a new process. */
+  stop(): Promise<void> {
+    return this.keeper.stop();
+  }
+
+  async dispose(): Promise<void> {
+    await this.stop();
+    this.tidy();
+    await this.store?.dispose();
+  }
+
+  private prepare(notebook: Notebook): { surroundings: Surroundings; steps: Step[] } {
+    const surroundings = this.surround(notebook);
+    const steps = blockSteps(surroundings);
+    this.history.follow(surroundings, steps);
+    return { surroundings, steps };
+  }
+
+  private surround(notebook: Notebook): Surroundings {
+    const { settings } = this;
+    const { root } = notebook.project;
+    if (this.store?.root !== root) {
+      void this.store?.dispose();
+      this.store = new Store(root, cacheLimit(settings.cacheLimit));
+    }
+    return {
+      notebook,
+      settings,
+      store: this.store,
+      outside: new Outside(root, this.store.hashes, settings.files),
+    };
+  }
+}

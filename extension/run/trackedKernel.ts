@@ -1,0 +1,224 @@
+// A kernel, what state it really holds, and the requests that watch and restore that state.
+import { UserError } from "../../server/document/errors";
+import type { FileSource } from "../../server/document/model";
+import { judgeConduct } from "../cache/conduct";
+import { Dependencies } from "../cache/dependencies";
+import { NOTHING_OBSERVED, type Observation, type SavedValues } from "../cache/observation";
+import { digestText } from "../cache/outside";
+import type { StepRecord } from "../cache/record";
+import { recordRun } from "../cache/recording";
+import { completeStartup, type StartupFacts } from "../cache/startup";
+import type { Step, Surroundings } from "../cache/step";
+import { KNITTING_PACKAGES } from "../cache/vocabulary";
+import { CHAINS, isRestorable, World, type Chain } from "../cache/world";
+import { createKernel, startDirectory } from "../kernels/createKernel";
+import { fromEmbeddedPath, toEmbeddedPath } from "../kernels/embedded/paths";
+import { Interrupted, KernelDied, type BlockOutput, type Kernel } from "../kernels/kernel";
+import type { RConnection } from "../kernels/rConnection";
+import { planRestore } from "./restorePlan";
+
+/** The process could not be given a value. `key` names it, where one value is to blame. */
+export class RestoreFailed extends Error {
+  constructor(readonly key?: string) {
+    super(`Cannot restore ${key ?? "the state"}`);
+  }
+}
+
+export interface Execution {
+  record: StepRecord;
+  output: BlockOutput;
+}
+
+export type Work = (kernel: Kernel) => Promise<BlockOutput>;
+
+const NO_OUTPUT: BlockOutput = { markdown: "", figures: [], codeFiles: [] };
+
+export class TrackedKernel {
+  startup!: StepRecord;
+  /** The tokens of the links that it has run. */
+  readonly chains: Record<Chain, string[]> = { effects: [], node: [] };
+  /** The steps that it has run; undefined once anything was restored instead. */
+  journey: Step[] | undefined = [];
+  /** A failed step left it in a state that cannot be named. */
+  isSpoiled = false;
+  /** Key -> hash, for variables, settings, packages and the search path. */
+  private readonly held = new Map<string, string>();
+  private r?: RConnection;
+
+  private constructor(
+    readonly kernel: Kernel,
+    private readonly texts: Map<string, string>,
+  ) {}
+
+  /** `onCreate` gets the kernel as soon as it can be interrupted or disposed. */
+  static async start(
+    surroundings: Surroundings,
+    step: Step,
+    signal: AbortSignal | undefined,
+    onCreate: (kernel: TrackedKernel) => void,
+  ): Promise<TrackedKernel> {
+    const { notebook, settings } = surroundings;
+    const texts = new Map<string, string>();
+    const files: FileSource = {
+      read(file) {
+        const text = settings.files.read(file);
+        if (!texts.has(file)) texts.set(file, digestText(text));
+        return text;
+      },
+    };
+    const tracked = new TrackedKernel(
+      await createKernel(notebook, { ...settings, files, isTracked: true }, signal),
+      texts,
+    );
+    onCreate(tracked);
+    await tracked.kernel.load(notebook);
+    tracked.r = await tracked.kernel.start();
+    const dependencies = new Dependencies(surroundings, new World(), step);
+    const { record } = await tracked.finish(dependencies, NO_OUTPUT, Date.now());
+    const facts = await tracked.r?.request<StartupFacts>("track_describe");
+    await completeStartup(record, facts, startDirectory(notebook.project), dependencies);
+    tracked.startup = record;
+    return tracked;
+  }
+
+  /** Packages cannot be unloaded, and effects cannot be undone. */
+  canReach(world: World): boolean {
+    const wanted = world.chains.effects.map(({ token }) => token);
+    return (
+      !this.isSpoiled &&
+      this.chains.effects.every((token, index) => token === wanted[index]) &&
+      [...this.held].every(
+        ([key, hash]) => !key.startsWith("loaded:") || world.values.get(key)?.hash === hash,
+      )
+    );
+  }
+
+  /** Variables are only pointed at their files; R reads one when code first needs it. */
+  async restore(world: World, { store }: Surroundings, withPackages = true): Promise<void> {
+    if (!this.r) return;
+    const plan = planRestore(this.held, world, withPackages, (blob) =>
+      this.toR(store.blobFile(blob)),
+    );
+    if (plan.unrestorable) throw new RestoreFailed(plan.unrestorable);
+    if (plan.actions.length === 0) return;
+    this.journey = undefined;
+    this.isSpoiled = true;
+    const loaded = await this.r
+      .request<string[]>("track_restore", { actions: plan.actions })
+      .catch((error: unknown) => {
+        throw error instanceof Interrupted || error instanceof KernelDied
+          ? error
+          : new RestoreFailed();
+      });
+    // Loading a saved value can load a package that the world does not have yet.
+    for (const name of loaded)
+      if (!KNITTING_PACKAGES.has(name)) this.held.set(`loaded:${name}`, "unknown");
+    for (const [key, hash] of plan.held) {
+      if (hash === undefined) this.held.delete(key);
+      else this.held.set(key, hash);
+    }
+    this.isSpoiled = false;
+  }
+
+  /** Runs one step in the state that `restore` has set up. */
+  async execute(dependencies: Dependencies, work: Work): Promise<Execution> {
+    this.isSpoiled = true;
+    await this.kernel.load(dependencies.surroundings.notebook);
+    await this.r?.request("track_begin");
+    this.texts.clear();
+    const startedAt = Date.now();
+    const output = await work(this.kernel).catch(async (error: unknown) => {
+      if (error instanceof UserError && !(error instanceof KernelDied))
+        await this.recover(dependencies);
+      throw error;
+    });
+    return this.finish(dependencies, output, startedAt);
+  }
+
+  private async observe(): Promise<Observation> {
+    const observation = (await this.r?.request<Observation>("track_end")) ?? NOTHING_OBSERVED;
+    if (observation.lost) throw new RestoreFailed(observation.lost);
+    for (const place of [...observation.files, ...observation.listings])
+      place.path = this.fromR(place.path);
+    return observation;
+  }
+
+  private async finish(
+    dependencies: Dependencies,
+    output: BlockOutput,
+    startedAt: number,
+  ): Promise<Execution> {
+    const milliseconds = Date.now() - startedAt;
+    const { step, world, surroundings } = dependencies;
+    const observation = await this.observe();
+    const trace = output.trace ?? { chunks: [] };
+    const sourced = output.codeFiles.filter((file) => !this.texts.has(file) && !/md$/i.test(file));
+    const isSection = (file: string): boolean =>
+      surroundings.notebook.sections.some((section) => section.file === file);
+    const scripts = sourced
+      .filter((file) => !isSection(file))
+      .map((file) => surroundings.settings.files.read(file) ?? "");
+    const conduct = judgeConduct(step, world, observation, trace, scripts);
+    const folder = this.r && this.toR(surroundings.store.drafts());
+    const recheck = conduct.usesPackages && !!observation.hasCompiledCode;
+    const saved = (await this.r?.request<SavedValues>("track_save", { folder, recheck })) ?? {
+      saves: [],
+      absent: [],
+    };
+    for (const save of saved.saves) save.file &&= this.fromR(save.file);
+    const runtime = await this.kernel.runtime();
+    const record = await recordRun(
+      {
+        output,
+        trace,
+        observation,
+        saved,
+        conduct,
+        texts: this.texts,
+        runtime,
+        startedAt,
+        milliseconds,
+      },
+      dependencies,
+    );
+    for (const [key, value] of Object.entries(record.writes)) {
+      if (!value) this.held.delete(key);
+      else if (isRestorable(key) || /^(loaded:|search$)/.test(key)) this.held.set(key, value.hash);
+    }
+    for (const chain of CHAINS) {
+      const token = record.writes[chain]?.hash;
+      if (token) this.chains[chain].push(token);
+    }
+    if (step.kind !== "startup") this.journey?.push(step);
+    this.isSpoiled = false;
+    return { record, output };
+  }
+
+  /** After a failure, finds out what it changed, so that the process can go on being used. */
+  private async recover({ step, world }: Dependencies): Promise<void> {
+    const observation = await this.observe();
+    await this.r?.request("track_save", { folder: null, recheck: false });
+    // What it read may have been changed in place.
+    const mayChange = (key: string): boolean => {
+      const value = world.values.get(key);
+      return !!(value?.isShared || value?.isLive || observation.hasCompiledCode);
+    };
+    for (const key of [...observation.changed, ...observation.read.filter(mayChange), "search"])
+      this.held.set(key, "unknown");
+    for (const { name } of observation.loaded)
+      if (!KNITTING_PACKAGES.has(name)) this.held.set(`loaded:${name}`, "unknown");
+    const engine = step.block?.kind === "chunk" ? step.block.engine : "r";
+    const chunks = [{ code: "", engine, isEvaluated: true }];
+    this.chains.node.push("unknown");
+    this.journey = undefined;
+    this.isSpoiled = judgeConduct(step, world, observation, { chunks }, []).hasEffect;
+  }
+
+  private toR(file: string): string {
+    return this.r?.path === "embedded" ? toEmbeddedPath(file) : file;
+  }
+
+  private fromR(file: string): string {
+    return this.r?.path === "embedded" ? fromEmbeddedPath(file) : file;
+  }
+}
