@@ -19,6 +19,8 @@ export interface FileContext {
   usesPackages: boolean;
   /** Strings in its code and values, which compiled code may have taken for paths. */
   strings: string[];
+  /** Strings of its code from which it may have pasted a path together. */
+  fragments: string[];
   directory: string;
   startedAt: number;
 }
@@ -49,7 +51,8 @@ export class FileUses {
         listing,
       );
     }
-    if (context.usesPackages) for (const text of context.strings) await uses.addSpelled(text);
+    if (!context.usesPackages) return uses;
+    for (const text of [...context.strings, ...uses.guessPasted()]) await uses.addSpelled(text);
     return uses;
   }
 
@@ -64,7 +67,8 @@ export class FileUses {
     const name = outside.nameOf(file.path);
     const has = (...uses: FileUse[]): boolean => uses.some((use) => file.uses.includes(use));
     const { before, after } = file;
-    const isWritten = file.isChanged || before !== after.kind || has("write");
+    const isRemoved = has("remove") && before !== "missing";
+    const isWritten = file.isChanged || before !== after.kind || has("write") || isRemoved;
     const isOnlySpelled = file.uses.every((use) => use === "spelled");
     if (isOnlySpelled && !isWritten && (after.kind !== "file" || !this.context.usesPackages))
       return;
@@ -139,6 +143,23 @@ export class FileUses {
     if (isLoading || !outside.holds(folder) || isWithin(folder, directory)) return false;
     if (folder === outside.root || path.basename(folder).startsWith(".")) return false;
     return ![...this.seen].some((other) => other !== folder && isWithin(folder, other));
+  }
+
+  /** Files whose name starts with one of the fragments and ends with another's extension. */
+  private guessPasted(): string[] {
+    const { fragments, directory } = this.context;
+    const extensions = fragments.flatMap((text) => /\.\w{1,10}$/.exec(text)?.[0] ?? []);
+    const starts = fragments.map((text) => text.replace(/[%{].*/s, ""));
+    return (extensions.length > 0 ? starts : []).flatMap((start) => {
+      const full = path.resolve(directory, `${start}_`).slice(0, -1);
+      const wasSeen = [...this.seen].some((file) => file.startsWith(full));
+      if (start.length < 2 || wasSeen || /\.\w+$/.test(start)) return [];
+      const folder = path.dirname(`${full}_`);
+      return namesIn(folder)
+        .map((name) => path.join(folder, name))
+        .filter((file) => file.startsWith(full) && extensions.some((end) => file.endsWith(end)))
+        .map((file) => path.relative(directory, file));
+    });
   }
 
   private async addSpelled(text: string): Promise<void> {

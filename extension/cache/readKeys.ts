@@ -94,51 +94,48 @@ export function textsRead(run: Run, dependencies: Dependencies): [string, string
 
 /** Names and places count only where they can show, so that renaming and moving cost nothing. */
 export function contextKeys(
-  run: Run,
+  { conduct, output, trace }: Run,
   writes: Map<string, Value | null>,
   { step, surroundings }: Dependencies,
 ): string[] {
-  const { conduct, output } = run;
+  const { hasHooks, usesPackages } = conduct;
+  const { root } = surroundings.outside;
+  const name = path.basename(surroundings.notebook.document.file);
+  const text = output.inlines?.join("\n") ?? output.markdown;
+  const written = [...writes.keys()];
+  const paths = [...conduct.paths, ...[...writes.values()].flatMap((value) => value?.paths ?? [])];
   const says = (names: ReadonlySet<string>): boolean =>
-    [...names].some((name) => conduct.words.has(name));
-  const hasFigures = output.figures.length > 0;
+    [...names].some((word) => conduct.words.has(word));
+
+  const isStartup = step.kind === "startup";
   const isChunk = step.block?.kind === "chunk";
-  const setsKnitr = [...writes.keys()].some((key) => /^(opts_|plain:)/.test(key));
-  const definesLabels = [...writes.keys()].some(
+  const hasFigures = output.figures.length > 0;
+  const setsKnitr = written.some((key) => /^(opts_|plain:)/.test(key));
+  const definesLabels = written.some(
     (key) => key.startsWith("code:unnamed-") || key === `code:${step.label}`,
   );
-  const text = output.inlines?.join("\n") ?? output.markdown;
-  const name = path.basename(surroundings.notebook.document.file);
-  const isCustom = conduct.hasHooks || (conduct.usesPackages && conduct.seesAllNames && setsKnitr);
+  const isPlainText =
+    isChunk &&
+    !(usesPackages || hasFigures || hasHooks || says(vocabulary.DEVICE_READERS)) &&
+    trace.chunks.every(({ engine }) => engine === "r");
+  const showsLabel = hasFigures || hasHooks || text.includes(step.label);
+  const showsName = [text.replaceAll(`figure/${name}/`, ""), ...paths].some((part) =>
+    part.includes(name),
+  );
   const conditions = {
-    target:
-      step.kind === "startup"
-        ? setsKnitr
-        : !isChunk ||
-          conduct.usesPackages ||
-          hasFigures ||
-          isCustom ||
-          run.trace.chunks.some(({ engine }) => engine !== "r"),
-    label:
-      isChunk &&
-      (hasFigures ||
-        isCustom ||
-        definesLabels ||
-        says(vocabulary.LABEL_READERS) ||
-        text.includes(step.label)),
-    numbering: definesLabels || (!!run.trace.unnamed && text.includes("unnamed-chunk-")),
+    target: isStartup ? setsKnitr : !isPlainText,
+    label: isChunk && (showsLabel || definesLabels || says(vocabulary.LABEL_READERS)),
+    numbering: definesLabels || (!!trace.unnamed && text.includes("unnamed-chunk-")),
     "notebook-name":
-      isCustom ||
+      hasHooks ||
+      showsName ||
       says(vocabulary.NAME_READERS) ||
       conduct.code.strings.includes("fig.path") ||
-      (step.kind === "startup" && setsKnitr) ||
-      text.replaceAll(`figure/${name}/`, "").includes(name),
+      (isStartup && setsKnitr),
     root:
       says(vocabulary.PLACE_READERS) ||
-      text.includes(surroundings.outside.root) ||
-      conduct.paths.some((given) => given.includes(surroundings.outside.root)) ||
-      [...writes.values()].some((value) =>
-        value?.paths?.some((given) => given.includes(surroundings.outside.root)),
+      [text, ...paths].some(
+        (part) => part.includes(root) || part.includes(root.replaceAll("\\", "/")),
       ),
     prose: step.block?.kind === "prose" && !output.inlines,
     node: step.kind === "sessionInfo",

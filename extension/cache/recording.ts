@@ -36,7 +36,11 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
   const files = await FileUses.of(observation, {
     ...{ store, outside, usesPackages },
     packageFolders: packageFolders(observation, dependencies),
-    strings: conduct.paths,
+    strings: [
+      ...conduct.paths,
+      ...[...stored.values.values()].flatMap((value) => value?.paths ?? []),
+    ],
+    fragments: observation.hasCompiledCode ? conduct.code.strings : [],
     directory:
       resolvedChunksOf(notebook, step.block)[0]?.directory ?? notebook.project.knitDirectory,
     startedAt: run.startedAt,

@@ -41,7 +41,7 @@ export const EFFECT_CALLS = set(`
   setRefClass setOldClass setAs setIs removeMethod removeClass removeGeneric detach trace untrace
   assignInNamespace fixInNamespace load_all sourceCpp cppFunction autoload icuSetCollate
   Sys.setLanguage Sys.umask ps.options pdfFonts X11Fonts X11.options windowsFonts quartzFonts
-  setDTthreads setNumericRounding stri_locale_set`);
+  unlockBinding setDTthreads setNumericRounding stri_locale_set`);
 
 /** These ask about earlier chunks in ways that only a process that ran them can answer. */
 export const HISTORY_CALLS = set("problems stop_for_problems geterrmessage traceback knit_meta");
@@ -49,6 +49,9 @@ export const HISTORY_CALLS = set("problems stop_for_problems geterrmessage trace
 /** Code with these can learn the chunk's label, or the notebook's name. */
 export const LABEL_READERS = set("opts_current fig_path");
 export const NAME_READERS = set("opts_current fig_path fig_chunk current_input");
+
+/** Code with these can learn the size of the figures, which depends on the output format. */
+export const DEVICE_READERS = set("par dev.size dev.cur dev.list strwidth strheight");
 
 /** Code with these can learn where the project is. */
 export const PLACE_READERS = set("getwd setwd normalizePath file_path_as_absolute");

@@ -1,8 +1,9 @@
 # What only the embedded R needs: its way of taking requests, and R's start-up files.
 
 answer_from_file <- function(request_file, reply_file) {
-  request <- unserialize(readBin(request_file, "raw", file.size(request_file)))
-  writeBin(encode_message(answer_request(request)), reply_file)
+  request <- unobserved(unserialize(readBin(request_file, "raw", file.size(request_file))))
+  reply <- answer_request(request)
+  unobserved(writeBin(encode_message(reply), reply_file))
 }
 
 # Returns NULL, or the failure with its place.

@@ -23,9 +23,15 @@ note_files <- function(paths, use, frame) {
   if (is.character(paths)) unobserved(note_paths(paths, use, frame))
 }
 
+is_in_library <- function(paths) {
+  Reduce(`|`, lapply(paste0(.libPaths(), "/"), startsWith, x = paths), is.na(paths))
+}
+
 note_paths <- function(paths, use, frame) {
   asker <- NULL
   find <- function() asker <<- asker %||% find_asker(frame)
+  # A package's own hash covers what R reads to load it. A missing one is missed by DESCRIPTION.
+  if (is_loading()) paths <- paths[!is_in_library(paths) | endsWith(paths, "/DESCRIPTION")]
   for (path in paths[!is.na(paths) & nzchar(paths) & nchar(paths, "bytes") < 1000]) {
     note_file(path, use, find)
   }
@@ -173,7 +179,9 @@ watch_listing <- function() {
 
 watch_file_changes <- function() {
   watch("base", "file.create", function(...) note_files(c(...), "write", parent.frame()))
-  watch("base", "file.remove", function(...) note_files(c(...), "remove", parent.frame()))
+  watch("base", "file.remove", function(...) {
+    for (use in c("probe", "remove")) note_files(c(...), use, parent.frame())
+  })
   watch("base", "unlink", function(x) {
     if (is.character(x) && any(grepl("[*?]", x))) note_unseen("removes files by a pattern")
     note_files(x, "remove", parent.frame())

@@ -8,7 +8,7 @@ self_timing_packages <- c(
 )
 
 # R's own functions that use the clock or a command without their result showing it.
-steady_functions <- c("srcfilecopy", "Sys.timezone", "sessionInfo", "OlsonNames")
+steady_functions <- c("srcfilecopy", "Sys.timezone", "sessionInfo", "OlsonNames", "detectCores")
 
 watch_unseen <- function(package, names, reason, notebook_only = FALSE, except = NULL) {
   counts <- function(asker) {
@@ -54,6 +54,7 @@ watch_package <- function(package) {
   network <- "uses the network"
   switch(package,
     compiler = hide_compiler(),
+    data.table = follow_table_printing(),
     utils = {
       watch_unseen(package, c("download.file", "make.socket"), network)
       watch_unseen(package, c("unzip", "untar", "tar"), "unpacks or packs an archive")

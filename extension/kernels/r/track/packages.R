@@ -6,11 +6,12 @@ packages <- list2env(list(ids = new.env(), found = new.env(), databases = new.en
 
 # Their environments hold only caches, or state that has a home already.
 stateless_packages <- c(
-  r_packages, knitting_packages, "cli", "data.table", "R6", "Rcpp", "renv", "S7", "withr"
+  r_packages, knitting_packages, "cli", "data.table", "dplyr", "pillar", "R6", "Rcpp", "renv",
+  "S7", "tibble", "tidyselect", "vctrs", "withr"
 )
 
-# ggplot2 keeps every plot here; see `watch_package`.
-unwatched_bindings <- c(".last_plot")
+# ggplot2 keeps every plot in the first (see `watch_package`), and font sizes in the second.
+unwatched_bindings <- c(".last_plot", "descent_cache")
 
 is_plain_environment <- function(value) {
   is.environment(value) && environmentName(value) == "" && !inherits(value, "srcfile") &&
@@ -82,6 +83,10 @@ adopt_namespace <- function(package) {
   names <- setdiff(names(namespace), names(sizes)[sizes > 130])
   names <- names[!startsWith(names, ".__") & !vapply(names, bindingIsActive, NA, namespace)]
   add_environment_home(paste0("state/", package), namespace, names = sort(names))
+  for (cache in Filter(is.environment, mget(intersect(names, unwatched_bindings), namespace))) {
+    id <- packages$ids[[address_of(cache)]]
+    if (!is.null(id)) rm(list = intersect(id, names(homes)), envir = homes)
+  }
   adopt_within <- function(values, prefix, depth) {
     for (name in sort(names(Filter(is_plain_environment, values)))) {
       id <- paste0(prefix, name)

@@ -33,6 +33,7 @@ restore_value <- function(action, groups) {
 
 operations$track_restore <- function(actions) {
   groups <- new.env()
+  if (!is.null(tracker$before_restore)) tracker$before_restore()
   suppressWarnings(suppressMessages(for (action in actions) {
     switch(action$kind,
       load = loadNamespace(action$name, lib.loc = c(action$library, .libPaths())),
@@ -40,6 +41,7 @@ operations$track_restore <- function(actions) {
       restore_value(action, groups)
     )
   }))
+  if (!is.null(tracker$after_restore)) tracker$after_restore()
   observe_settings(function(...) NULL)
   lapply(describe_packages()$loaded, `[[`, "name")
 }

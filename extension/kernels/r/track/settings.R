@@ -22,19 +22,32 @@ changed_names <- function(before, after) {
   names[!same]
 }
 
-# Calls `on_change(id, home, name)` for each setting that changed since the last look.
+# Calls `on_change(id, home, name, before)` for each setting that changed since the last look.
 observe_settings <- function(on_change) {
   for (id in names(homes)) {
     home <- homes[[id]]
     before <- home$last
     home$last <- home$get()
-    for (name in changed_names(before, home$last)) on_change(id, home, name)
+    for (name in changed_names(before, home$last)) on_change(id, home, name, before)
   }
 }
 
-note_setting <- function(id, home, name) {
-  journal$settings[[paste0(id, ":", name)]] <- TRUE
-  home$own <- union(home$own, name)
+note_setting <- function(id, home, name, before) {
+  key <- paste0(id, ":", name)
+  journal$settings[[key]] <- journal$settings[[key]] %||% boxed(before, name)
+}
+
+# At the end of a step: what it changed and changed back is no change.
+settle_settings <- function() {
+  observe_settings(note_setting)
+  for (key in names(journal$settings)) {
+    place <- split_key(key)
+    if (identical(journal$settings[[key]], setting_value(key), ignore.srcref = FALSE)) {
+      rm(list = key, envir = journal$settings)
+    } else {
+      place$home$own <- union(place$home$own, place$name)
+    }
+  }
 }
 
 # What `code` changes is part of every such process, so it joins the baseline: loading a package,
@@ -51,8 +64,9 @@ as_baseline <- function(code) {
   code
 }
 
-rebase_setting <- function(id, home, name) {
-  if (name %in% home$own) return(note_setting(id, home, name))
+rebase_setting <- function(id, home, name, before) {
+  is_own <- name %in% home$own || !is.null(journal$settings[[paste0(id, ":", name)]])
+  if (is_own) return(note_setting(id, home, name, before))
   kept <- home$baseline[names(home$baseline) != name]
   home$baseline <- c(kept, home$last[names(home$last) == name])
 }
@@ -137,7 +151,9 @@ session_settings <- list(
 )
 
 add_base_homes <- function() {
-  add_home("option", options, function(name, box) options(named_box(name, box)))
+  # ggplot2 sets this anew for each plot.
+  get_options <- function() replace(options(), "ggplot2_plot_env", NULL)
+  add_home("option", get_options, function(name, box) options(named_box(name, box)))
   add_home("env", function() as.list(Sys.getenv()), function(name, box) {
     if (length(box)) do.call(Sys.setenv, named_box(name, box)) else Sys.unsetenv(name)
   })

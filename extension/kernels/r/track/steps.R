@@ -36,12 +36,15 @@ operations$track_end <- function() {
   journal$is_open <- FALSE
   # pkgload makes namespaces without loadNamespace().
   adopt_packages()
-  observe_settings(note_setting)
+  settle_settings()
   if (open_outputs()) note_open_outputs()
   if (isFALSE(journal$had_seed) && is_defined(random_seed)) {
     journal$unseen <- "draws random numbers without a seed"
   }
   used <- journal$used <- describe_variables()
+  if (random_seed %in% used$read && isTRUE(globalenv()[[random_seed]][1] %/% 100 %% 100 == 2)) {
+    journal$needs_history <- "draws with Box-Muller, whose state R does not save"
+  }
   # Values that share a reference are one object to the cache.
   groups <- c(lapply(used$read, function(name) variables[[name]]$group), as.list(setting_groups))
   sharers <- Filter(function(name) any(variables[[name]]$group %in% groups), names(variables))

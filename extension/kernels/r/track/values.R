@@ -103,22 +103,6 @@ load_value <- function(file) {
   if (has_pointers && isNamespaceLoaded("data.table")) revive_tables(value) else value
 }
 
-# A data.table needs spare room for columns to be added in place, and that is not saved.
-revive_tables <- function(value, depth = 0) {
-  if (inherits(value, "data.table")) return(data.table::setalloccol(value))
-  if (depth > 8) return(value)
-  if (is_plain_environment(value) && is.null(packages$ids[[address_of(value)]])) {
-    for (name in Filter(function(name) is_inert(name, value), names(value))) {
-      if (is.list(value[[name]])) rebind(name, revive_tables(value[[name]], depth + 4), value)
-    }
-  } else if (typeof(value) == "list" && !is.data.frame(value)) {
-    attributes <- attributes(value)
-    value <- lapply(unclass(value), revive_tables, depth + 1)
-    attributes(value) <- attributes
-  }
-  value
-}
-
 # A function's bytes change when R compiles it, and hold the whole chunk that defined it.
 function_text <- function(fun) {
   control <- c("keepNA", "keepInteger", "showAttributes", "niceNames", "hexNumeric")

@@ -57,7 +57,7 @@ read_all_variables <- function(environment) {
 }
 
 note_lookup <- function(x, envir, inherits) {
-  if (!isTRUE(inherits) && !identical(envir, globalenv())) return()
+  if (tracker$loading || !isTRUE(inherits) && !identical(envir, globalenv())) return()
   if (length(journal$names) > 2000) journal$lists_names <- TRUE else note_each(journal$names, x)
 }
 

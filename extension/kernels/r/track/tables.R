@@ -1,0 +1,42 @@
+# data.table changes its objects in place, and knows them by their address.
+
+# After `:=`, data.table skips the next printing of that table, even in a later chunk. The setting
+# holds the variable's name, since a restored table has another address.
+follow_table_printing <- function() {
+  state <- asNamespace("data.table")$.global
+  if (!is.environment(state)) return()
+  address_in <- function(name) {
+    value <- if (!is_armed(name)) globalenv()[[name]] else variables[[name]]$value
+    if (is.list(value)) data.table::address(value) else ""
+  }
+  get <- function() {
+    if (!isTRUE(nzchar(state$print))) return(list())
+    names <- setdiff(names(globalenv()), names(unmanaged))
+    found <- sort(names[vapply(names, address_in, "") == state$print])
+    if (length(found)) list(skipped = found[1]) else list()
+  }
+  add_home("state/data.table/printing", get, function(name, box) {
+    tracker$skipped_table <- unlist(box)
+  })
+  tracker$before_restore <- function() tracker$skipped_table <- get()$skipped
+  tracker$after_restore <- function() {
+    name <- tracker$skipped_table
+    state$print <- if (is.null(name)) "" else data.table::address(globalenv()[[name]])
+  }
+}
+
+# A data.table needs spare room for columns to be added in place, and that is not saved.
+revive_tables <- function(value, depth = 0) {
+  if (inherits(value, "data.table")) return(data.table::setalloccol(value))
+  if (depth > 8) return(value)
+  if (is_plain_environment(value) && is.null(packages$ids[[address_of(value)]])) {
+    for (name in Filter(function(name) is_inert(name, value), names(value))) {
+      if (is.list(value[[name]])) rebind(name, revive_tables(value[[name]], depth + 4), value)
+    }
+  } else if (typeof(value) == "list" && !is.data.frame(value)) {
+    attributes <- attributes(value)
+    value <- lapply(unclass(value), revive_tables, depth + 1)
+    attributes(value) <- attributes
+  }
+  value
+}

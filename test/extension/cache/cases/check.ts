@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { describe, test } from "node:test";
+import { chunk, makeProject } from "../../../support/project";
+
+/** A notebook from `label -> code`. A label may carry options: `"fit, cache=FALSE"`. */
+export function notebook(chunks) {
+  return Object.entries(chunks)
+    .map(([header, code]) =>
+      chunk(/^(node|bash) /.test(header) ? header : `r ${header}`, ...(code ? [code] : [])),
+    )
+    .join("\n");
+}
+
+/**
+ * Builds, applies `edits` (`[file, from, to]`) and `change`, and builds again. The result must be
+ * what knitr gives in a copy of the folder. `cached` and `ran` name chunks of the second build.
+ */
+export function checkCases(title, cases, env = {}) {
+  describe(title, { concurrency: 2 }, () => {
+    for (const [name, spec] of Object.entries(cases))
+      test(name, () => check(spec, { ...env, ...spec.env }));
+  });
+}
+
+async function check(
+  { chunks, head = "", files, setup, edits = [], change, cached = [], ran = {} },
+  env,
+) {
+  const project = makeProject({ "n.Rmd": head + notebook(chunks), ...files });
+  await setup?.(project);
+  const build = async (more = {}) => {
+    const { code, stdout, stderr } = await project.selvage(
+      ["build", "n.Rmd", "--to", "md", "--json"],
+      { ...env, ...more },
+    );
+    assert.equal(code, 0, stderr);
+    return Object.fromEntries(
+      JSON.parse(stdout).notebooks[0].chunks.map((each) => [each.label, each]),
+    );
+  };
+  await build();
+  for (const edit of edits) {
+    const [file, from, to] = edit.length === 3 ? edit : ["n.Rmd", ...edit];
+    assert.ok(project.read(file).includes(from), `${file} has no ${from}`);
+    project.write(file, project.read(file).replace(from, to));
+  }
+  const newEnv = (await change?.(project)) ?? {};
+  fs.rmSync(project.path("n.md"));
+  const copy = makeProject();
+  fs.cpSync(project.root, copy.root, {
+    recursive: true,
+    preserveTimestamps: true,
+    filter: (file) => !file.endsWith(".selvage"),
+  });
+
+  const [report, expected] = await Promise.all([
+    build(newEnv),
+    copy.knit("n.Rmd", { ...env, ...newEnv }),
+  ]);
+  assert.equal(project.read("n.md"), expected);
+  for (const label of cached)
+    assert.equal(report[label].status, "cached", `${label}: ${report[label].reason}`);
+  for (const [label, reason] of Object.entries(ran)) {
+    assert.equal(report[label].status, "ran", label);
+    assert.match(report[label].reason, reason);
+  }
+  const images = (folder) =>
+    fs.existsSync(folder.path("figure")) ? fs.readdirSync(folder.path("figure")) : [];
+  // Another build of R draws other bytes.
+  for (const name of env.SELVAGE_R ? [] : images(copy)) {
+    assert.ok(
+      fs
+        .readFileSync(project.path(`figure/${name}`))
+        .equals(fs.readFileSync(copy.path(`figure/${name}`))),
+      name,
+    );
+  }
+}
+
+/** A package's sources, under `name/`. */
+export function packageFiles(name, code, namespace = 'exportPattern(".")') {
+  return {
+    [`${name}/DESCRIPTION`]: `Package: ${name}\nVersion: 1.0\n`,
+    [`${name}/NAMESPACE`]: `${namespace}\n`,
+    [`${name}/R/code.R`]: `${code}\n`,
+  };
+}
+
+export async function install(project, name) {
+  fs.mkdirSync(project.path("lib"), { recursive: true });
+  const { code, stderr } = await project.run("R", [
+    "CMD",
+    "INSTALL",
+    "--no-docs",
+    "--no-test-load",
+    "-l",
+    "lib",
+    name,
+  ]);
+  assert.equal(code, 0, stderr);
+}
