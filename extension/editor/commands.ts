@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { UserError } from "../../server/document/errors";
 import type { NotebookSession } from "../run/session";
+import { clearCache } from "./cache";
 import { isNotebook } from "./documents";
 import { checkTrust, showFailure } from "./messages";
 import type { Notebooks } from "./notebooks";
@@ -38,20 +39,27 @@ export function registerCommands(notebooks: Notebooks): vscode.Disposable {
     await notebook.run(action);
   };
 
+  const runChunk = (
+    resource: unknown,
+    givenLine: unknown,
+    ignoringCache: boolean,
+  ): Promise<void> => {
+    const uri = target(resource);
+    const line = lineIn(uri, givenLine);
+    return run(uri, async (session) => {
+      const { blocks } = session.notebook.document;
+      const block = blocks.find(({ startLine, endLine }) => startLine <= line && line <= endLine);
+      if (block?.kind === "chunk" || block?.inlines.length) {
+        notebooks.find(uri)?.preview?.scrollTo(block.startLine);
+        return session.runChunk(line, { ignoringCache });
+      }
+      void vscode.window.showInformationMessage("Put the cursor in a chunk to run it.");
+    });
+  };
+
   const handlers: Record<string, Handler> = {
-    runChunk(resource, givenLine) {
-      const uri = target(resource);
-      const line = lineIn(uri, givenLine);
-      return run(uri, async (session) => {
-        const { blocks } = session.notebook.document;
-        const block = blocks.find(({ startLine, endLine }) => startLine <= line && line <= endLine);
-        if (block?.kind === "chunk" || block?.inlines.length) {
-          notebooks.find(uri)?.preview?.scrollTo(block.startLine);
-          return session.runChunk(line);
-        }
-        void vscode.window.showInformationMessage("Put the cursor in a chunk to run it.");
-      });
-    },
+    runChunk: (resource, line) => runChunk(resource, line, false),
+    runChunkIgnoringCache: (resource, line) => runChunk(resource, line, true),
     runAbove(resource, givenLine) {
       const uri = target(resource);
       const line = lineIn(uri, givenLine);
@@ -68,6 +76,7 @@ export function registerCommands(notebooks: Notebooks): vscode.Disposable {
     restart: (resource) => notebooks.find(target(resource))?.session.restart(),
     showPreview: async (resource) => (await notebooks.open(target(resource))).showPreview(),
     publish: (resource) => checkTrust() && publishNotebook(target(resource)),
+    clearCache: (resource) => clearCache(notebooks, find(resource)),
     selectR: (resource) => selectR(find(resource)),
   };
 

@@ -6,6 +6,14 @@ import { isNotebookPath } from "../../server/document/parse";
 /** By name, since another extension or a setting may give these files any language. */
 export const notebookFilter = { scheme: "file", pattern: "**/*.[RrQq][Mm][Dd]" };
 
+export const scriptFilter = { scheme: "file", pattern: "**/*.[Rr]" };
+
+/** The workspace's notebooks, without those of installed packages. */
+export function findNotebooks(limit?: number): Thenable<vscode.Uri[]> {
+  const skipped = "**/{node_modules,renv,packrat,.selvage}/**";
+  return vscode.workspace.findFiles(notebookFilter.pattern, skipped, limit);
+}
+
 export function isNotebook(uri: vscode.Uri): boolean {
   return uri.scheme === "file" && isNotebookPath(uri.fsPath);
 }

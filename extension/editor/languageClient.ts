@@ -1,14 +1,14 @@
 import * as vscode from "vscode";
 import { LanguageClient, TransportKind } from "vscode-languageclient/node";
 import { assetPath } from "../../server/document/assets";
-import { isNotebook, notebookFilter } from "./documents";
+import { findNotebooks, isNotebook, notebookFilter, scriptFilter } from "./documents";
 import { hasNeighbour } from "./neighbours";
-
-const scriptFilter = { scheme: "file", pattern: "**/*.[Rr]" };
 
 export interface LazyClient {
   /** The running client. The first call starts the server. */
   started(): Promise<LanguageClient>;
+  /** Fires once the server's providers are registered. */
+  onDidStart: vscode.Event<void>;
   dispose(): Promise<void>;
 }
 
@@ -16,8 +16,7 @@ export interface LazyClient {
 async function needsServer(document: vscode.TextDocument): Promise<boolean> {
   if (isNotebook(document.uri)) return true;
   if (!vscode.languages.match(scriptFilter, document)) return false;
-  const skipped = "**/{node_modules,renv,packrat}/**";
-  return (await vscode.workspace.findFiles(notebookFilter.pattern, skipped, 1)).length > 0;
+  return (await findNotebooks(1)).length > 0;
 }
 
 /** Starts the server only on need, since plain Markdown and R also activate the extension. */
@@ -37,8 +36,13 @@ export function createLanguageClient(): LazyClient {
       },
     },
   );
+  const didStart = new vscode.EventEmitter<void>();
   let starting: Promise<LanguageClient> | undefined;
-  const started = (): Promise<LanguageClient> => (starting ??= client.start().then(() => client));
+  const started = (): Promise<LanguageClient> =>
+    (starting ??= client.start().then(() => {
+      didStart.fire();
+      return client;
+    }));
   const startFor = (document: vscode.TextDocument): void => {
     if (starting) return;
     // The client reports a failed start itself.
@@ -50,8 +54,10 @@ export function createLanguageClient(): LazyClient {
   vscode.workspace.textDocuments.forEach(startFor);
   return {
     started,
+    onDidStart: didStart.event,
     async dispose() {
       listener.dispose();
+      didStart.dispose();
       await (await starting)?.dispose();
     },
   };

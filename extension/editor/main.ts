@@ -4,11 +4,12 @@ import { createLanguageClient } from "./languageClient";
 import { registerLenses } from "./lenses";
 import { registerKeyContexts } from "./neighbours";
 import { Notebooks } from "./notebooks";
+import { registerProvenanceHover } from "./provenanceHover";
 import { registerStatusBar } from "./statusBar";
 
 let shutDown: (() => Promise<unknown>) | undefined;
 
-// Activation starts neither R nor git: only commands do, and only in a trusted workspace.
+// Activation starts neither R nor git: commands and hovers do, and only in a trusted workspace.
 export function activate(context: vscode.ExtensionContext): void {
   const notebooks = new Notebooks();
   const client = createLanguageClient();
@@ -16,6 +17,7 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     registerCommands(notebooks),
     registerLenses(client),
+    registerProvenanceHover(notebooks, client),
     registerKeyContexts(),
     registerStatusBar(notebooks),
   );

@@ -4,6 +4,10 @@ import { showFailure } from "./messages";
 import { OpenNotebook } from "./openNotebook";
 import { throttle } from "./throttle";
 
+const inStore = /\/\.selvage(\/|$)/;
+/** Written all through a run, and of no meaning until a record names it. */
+const inStoreBulk = /\/\.selvage\/[^/]+\/(drafts|blobs\/|hashes|edited)/;
+
 /** The window's notebooks. Each is opened when first run or previewed, and ends with its last tab. */
 export class Notebooks {
   private readonly opened = new Map<string, OpenNotebook>();
@@ -16,13 +20,20 @@ export class Notebooks {
     const update = throttle(100, () => this.all.forEach((notebook) => notebook.update()));
     // Not at once, since a tab that moves to another group closes before it opens.
     const sweep = throttle(500, () => this.closeUnseen());
-    const touched = (uri: vscode.Uri): void => {
-      if (uri.scheme === "file" && !uri.path.includes("/.git/")) update.request();
+    // For a build in a terminal. A session that is running looks at the cache when it ends.
+    const followCache = throttle(1000, () => {
+      for (const { session } of this.all) if (!session.busy) session.update().catch(showFailure);
+    });
+    const touched = ({ scheme, path }: vscode.Uri): void => {
+      if (scheme !== "file" || path.includes("/.git/")) return;
+      if (!inStore.test(path)) update.request();
+      else if (!inStoreBulk.test(path)) followCache.request();
     };
     const watcher = vscode.workspace.createFileSystemWatcher("**/*");
     this.subscriptions = vscode.Disposable.from(
       update,
       sweep,
+      followCache,
       watcher,
       watcher.onDidChange(touched),
       watcher.onDidCreate(touched),

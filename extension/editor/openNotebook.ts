@@ -37,7 +37,8 @@ export class OpenNotebook {
     await this.followRSetting();
     const { session } = this;
     this.otherError = undefined;
-    session.update();
+    // The text is read at once; the run need not wait for the states.
+    session.update().catch(showFailure);
     if (!(await offerToSaveScripts(session.notebook))) return;
     if (this.disposed || session !== this.session) return;
     const error = await action(session);
@@ -52,7 +53,7 @@ export class OpenNotebook {
   /** Takes in edits and file changes. */
   update(): void {
     this.otherError = undefined;
-    this.session.update();
+    this.session.update().catch(showFailure);
   }
 
   /** Replaces the session if another R has been chosen. */
@@ -104,6 +105,17 @@ export class OpenNotebook {
   }
 }
 
-function openSession(uri: vscode.Uri, r: string | undefined): Promise<NotebookSession> {
-  return NotebookSession.open(uri.fsPath, { r, files: editorFiles });
+export function openSession(uri: vscode.Uri, r: string | undefined): Promise<NotebookSession> {
+  return NotebookSession.open(uri.fsPath, {
+    r,
+    files: editorFiles,
+    cacheLimit: chosenCacheLimit(uri),
+  });
+}
+
+/** Undefined unless the user has set it, so that SELVAGE_CACHE_LIMIT holds here as in a terminal. */
+function chosenCacheLimit(uri: vscode.Uri): number | undefined {
+  const setting = vscode.workspace.getConfiguration("selvage", uri).inspect("cacheLimit");
+  const value = setting?.workspaceFolderValue ?? setting?.workspaceValue ?? setting?.globalValue;
+  return typeof value === "number" && value >= 0 ? value : undefined;
 }

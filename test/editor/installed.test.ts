@@ -94,10 +94,19 @@ describe("the installed extension", () => {
     await user.chunk("rank-means", "fresh").waitFor();
   });
 
-  it("starts over when another R is chosen", async () => {
+  it("shows the results of the R that is chosen", async () => {
     await user.status("(embedded)").click();
     await user.pick("Automatic");
-    await user.chunk("rank-means", "not-run").waitFor();
+    await user.frame().getByText("r 6 * 7").waitFor();
+    await seeResults();
+  });
+
+  it("shows cached results on reopening, without starting R", async () => {
+    await user.command("View: Close All Editors");
+    await user.open("analysis/normalise.Rmd");
+    await user.command("Selvage: Show preview");
+    await seeResults();
+    await user.status(/R: .*R/).waitFor();
   });
 
   it("asks to save a script that R reads from the disk", async () => {

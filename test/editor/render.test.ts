@@ -45,6 +45,14 @@ it("shows an inline value only while it is current", () => {
   assert.match(shown("stale"), /It is <code>r x<\/code>/);
 });
 
+it("shows unverified output undimmed, with its reason", () => {
+  const view = { state: "unverified", reason: "it uses `<t>`", output: output("It is 42.") };
+  const html = preview(chunk("r", "1"), view);
+  assert.match(html, /it uses <code>&#60;t&#62;<\/code>.*Unverified.*It is 42/s);
+  assert.doesNotMatch(html, /preview-old/);
+  assert.match(preview("It is `r x`.\n", view), /It is 42/);
+});
+
 it("shows a figure whose label has a space", () => {
   const figure = { path: "figure/my plot-1.png", content: new Uint8Array([1]) };
   const view = { state: "fresh", output: output("![](figure/my plot-1.png)", [figure]) };

@@ -5,6 +5,9 @@ import { exampleProject, workbench } from "../support/workbench";
 
 test("a shared script and its notebooks work as one", async (context) => {
   const project = exampleProject();
+  project.initGit();
+  project.git("add", ".");
+  project.git("commit", "--message=Add the example $(bug) <b>*x*</b>");
   const { page, close } = await startEditor({
     folder: project.root,
     env: { SELVAGE_R: "" },
@@ -25,19 +28,47 @@ test("a shared script and its notebooks work as one", async (context) => {
   const lines = project.read("analysis/normalise.Rmd").split("\n");
   const header = lines.findIndex((line) => line.includes("{r load-data")) + 1;
   await user.goToLine(header);
-  await user.command("Show or Focus Hover");
-  await page.locator(".monaco-hover:visible", { hasText: /unsaved.*6/ }).waitFor();
+  // Provenance stands above the server's hover, which shows the code.
+  await user.hover(/Never run.*shared\.R:3 · uncommitted.*Add the example.*unsaved.*6/s);
   await page.keyboard.press("Escape");
   await user.command("Go to Definition");
   await user.status("Ln 3,").waitFor();
 
   await user.open("analysis/normalise.Rmd");
   await user.goToLine(header);
-  await user.command("Selvage: Run above");
-  await user.chunk("setup", "fresh").waitFor();
   await user.command("Selvage: Run chunk");
   await user.chunk("load-data", "fresh").getByText("unsaved 42").waitFor();
   await user.lens("Code from code/shared.R:3").click();
   await page.locator('.editor-group-container.active [data-uri$="/shared.R"]').waitFor();
   assert.doesNotMatch(project.read("code/shared.R"), /unsaved/);
+
+  await user.command("File: Revert File");
+  await user.open("analysis/normalise.Rmd");
+  await user.lens("Run all").click();
+  await user.chunk("before-after", "fresh").waitFor();
+  await user.status("Running").waitFor({ state: "hidden" });
+  await user.goToLine(lines.indexOf("```{r rank-means}") + 1);
+  let hover = await user.hover(/Up to date.*Test, .*seed \d+.*raw.* from load-data/s);
+  assert.match((await hover.innerText()).replace("\u200b", ""), /\$\(bug\) <b>\*x\*<\/b>/);
+  await hover.getByText("load-data").click();
+  await user.status(`Ln ${header},`).waitFor();
+
+  project.write("data/expression.csv", project.read("data/expression.csv") + "extra,1,2,3\n");
+  await user.chunk("load-data", "stale").waitFor();
+  await user.hover(/Stale · data\/expression\.csv changed.*Used by.*rank-means/s);
+  await page.keyboard.press("Escape");
+
+  // A build in a terminal, of an open notebook and of one that was never opened.
+  const build = await project.selvage(["build", "analysis/normalise.Rmd", "analysis/compare.Rmd"]);
+  assert.equal(build.code, 0, build.stderr);
+  await user.chunk("before-after", "fresh").waitFor();
+  await user.open("code/shared.R");
+  await user.goToLine(3);
+  hover = await user.hover(/Up to date in analysis\/normalise.*Up to date in analysis\/compare/s);
+  assert.match(await hover.innerText(), /from the cache/);
+  await page.keyboard.press("Escape");
+
+  await user.command("Selvage: Clear cache");
+  await user.notification(/freed [\d.]+ [kM]B/).waitFor();
+  await user.chunk("before-after", "stale").waitFor();
 });

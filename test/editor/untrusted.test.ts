@@ -72,6 +72,14 @@ describe("in an untrusted workspace, beside a stand-in for the R extension", () 
     assert.equal(project.git("rev-list", "--all"), "");
   });
 
+  it("shows provenance without asking git", async () => {
+    await user.open("marker.qmd");
+    await user.goToLine(1);
+    const hover = await user.hover(/Never run.*marker\.qmd:1/s);
+    assert.doesNotMatch(await hover.innerText(), /uncommitted/);
+    assert.equal(project.exists(".selvage"), false);
+  });
+
   it("ignores the R that the workspace names", async () => {
     await user.command("Selvage: Select R");
     const choices = page.locator(".quick-input-widget");

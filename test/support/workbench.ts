@@ -42,7 +42,14 @@ export function workbench(page: Page) {
     tab,
     pick,
     frame,
-    command: (title: string) => search(`>${title}`, title),
+    command: (title: string) => search(`>${title}`, new RegExp(`^${title}$`)),
+    /** Shows the hover at the cursor, and gives it once it holds `text`. */
+    async hover(text: string | RegExp) {
+      await search(">Show or Focus Hover", "Show or Focus Hover");
+      const hover = page.locator(".monaco-editor .monaco-hover:visible", { hasText: text });
+      await hover.waitFor();
+      return hover;
+    },
     /** Takes the path within the workspace, since a bare name also finds the figure folder. */
     async open(file: string) {
       const name = path.basename(file);

@@ -1,21 +1,16 @@
 import { displayPath } from "../../../server/document/errors";
 import type { Chunk, Notebook } from "../../../server/document/model";
 import { Interrupted } from "../../kernels/kernel";
-import type { BlockState, BlockView } from "../../run/results";
+import { describeState, formatDuration, formatReason } from "../../repro/wording";
+import type { BlockView } from "../../run/results";
 import { renderMarkdown } from "../../site/markdown";
-
-const stateNames: Record<BlockState, string> = {
-  "not-run": "Not run",
-  queued: "Queued",
-  running: "Running",
-  fresh: "Up to date",
-  unverified: "Cannot be cached",
-  stale: "Stale",
-  failed: "Failed",
-};
 
 /** How much streamed text is shown, so that a chunk which prints without end stays cheap. */
 const liveTextLimit = 20_000;
+
+export function isCurrent({ state }: BlockView): boolean {
+  return state === "fresh" || state === "unverified";
+}
 
 /** A chunk with its state, code and output; for prose, just the error of its inline code. */
 export function renderBlock(
@@ -25,7 +20,7 @@ export function renderBlock(
 ): string {
   const { block, state } = view;
   const markdown = block.kind === "chunk" ? chunkMarkdown(notebook, block, view) : "";
-  const isOld = showsOutput(view) && state !== "fresh";
+  const isOld = showsOutput(view) && !isCurrent(view);
   return [
     `<section class="preview-chunk" data-state="${state}" data-line="${block.startLine}">`,
     renderHeader(view),
@@ -38,17 +33,16 @@ export function renderBlock(
   ].join("");
 }
 
-function renderHeader({ block, state, reason, milliseconds, error }: BlockView): string {
+function renderHeader(view: BlockView): string {
+  const { block, state, reason, milliseconds } = view;
   const label = block.kind === "chunk" ? block.label : "inline code";
-  const name =
-    state === "failed" && error instanceof Interrupted ? "Interrupted" : stateNames[state];
-  let note = state === "stale" ? reason : undefined;
+  let note = reason;
   if (state === "fresh" && milliseconds !== undefined) note = formatDuration(milliseconds);
   return [
     '<div class="preview-header">',
     `<button class="preview-label" data-reveal="block" title="Go to line ${block.startLine}">${escapeHtml(label)}</button>`,
-    note ? `<span class="preview-note">${escapeHtml(note)}</span>` : "",
-    `<span class="preview-state">${name}</span>`,
+    note ? `<span class="preview-note">${formatReason(note, escapeHtml)}</span>` : "",
+    `<span class="preview-state">${describeState(view)}</span>`,
     "</div>",
   ].join("");
 }
@@ -89,13 +83,6 @@ function renderError({ project }: Notebook, { state, error }: BlockView): string
   const place = location && `${displayPath(location.file, project.root)}:${location.line}`;
   const link = place ? `<button data-reveal="error">${escapeHtml(place)}</button>` : "";
   return `<div class="preview-error" role="alert">${link}<span>${escapeHtml(error.message)}</span></div>`;
-}
-
-function formatDuration(milliseconds: number): string {
-  if (milliseconds < 1000) return `${Math.round(milliseconds)} ms`;
-  const seconds = Math.round(milliseconds / 1000);
-  if (seconds < 60) return `${(milliseconds / 1000).toFixed(1)} s`;
-  return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
 function escapeHtml(text: string): string {

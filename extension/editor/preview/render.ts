@@ -3,7 +3,7 @@ import type { Notebook } from "../../../server/document/model";
 import type { BlockView } from "../../run/results";
 import { renderMarkdown } from "../../site/markdown";
 import { renderTitleBlock } from "../../site/titleBlock";
-import { renderBlock } from "./block";
+import { isCurrent, renderBlock } from "./block";
 import { figureKey } from "./figures";
 
 /** A word that no notebook holds, and that Markdown leaves alone. */
@@ -25,7 +25,7 @@ export function renderPreview(
     return figure ? figureKey(figure) : localImage(path);
   };
   const { html, body } = renderTitleBlock(views.map(outline).join("\n"));
-  const current = views.filter(({ state }) => state === "fresh");
+  const current = views.filter(isCurrent);
   const prose = renderMarkdown(body, { resolveImage: imagesOf(current) });
   return (
     html +
@@ -36,11 +36,12 @@ export function renderPreview(
   );
 }
 
-function outline({ block, state, output }: BlockView, index: number): string {
+function outline(view: BlockView, index: number): string {
+  const { block, state, output } = view;
   const slot = (indent: string): string => [indent, indent + slotWord + index, indent].join("\n");
   if (block.kind === "chunk") return slot(block.indent);
   // Inline code shows its value only while that is current, and otherwise itself.
-  if (state === "fresh" && output) return output.markdown;
+  if (isCurrent(view) && output) return output.markdown;
   const source = block.lines.join("\n");
   return state === "failed" ? `${source}\n${slot("")}` : source;
 }

@@ -85,6 +85,29 @@ const tests = {
     await until("R to end", () => !isAlive(pid));
   },
 
+  async "Run chunk runs what it needs, once, unless told to ignore the cache"() {
+    const text = chunk("r", "x <- 2") + chunk("r", "x <- x * 2");
+    const { document } = await open("forced.Rmd", text);
+    const hover = async () => {
+      const position = new vscode.Position(3, 0);
+      const [first] = await executeCommand("vscode.executeHoverProvider", document.uri, position);
+      return first.contents[0].value;
+    };
+    const storedRuns = () =>
+      fs
+        .readdirSync(inWorkspace(".selvage/v1/steps"), { recursive: true, withFileTypes: true })
+        .filter((entry) => entry.isFile())
+        .map((entry) => fs.readFileSync(path.join(entry.parentPath, entry.name), "utf8"));
+    assert.match(await hover(), /Never run/);
+    await executeCommand("selvage.runChunk", document.uri, 4);
+    assert.match(await hover(), /Up to date/);
+    const first = storedRuns();
+    await executeCommand("selvage.runChunk", document.uri, 4);
+    assert.deepEqual(storedRuns(), first);
+    await executeCommand("selvage.runChunkIgnoringCache", document.uri, 4);
+    assert.notDeepEqual(storedRuns(), first);
+  },
+
   async "an error is a diagnostic in the script that holds the code, until it is mended"() {
     const script = vscode.Uri.file(inWorkspace("steps.R"));
     fs.writeFileSync(script.fsPath, '## ---- step\nx <- 1\nstop("bad step")\n');

@@ -1,0 +1,146 @@
+import * as vscode from "vscode";
+import { UserError } from "../../server/document/errors";
+import type { Block, Notebook, Section } from "../../server/document/model";
+import { resolveNotebook } from "../../server/document/resolve";
+import { loadRParser } from "../../server/document/rParser";
+import { readSections } from "../../server/document/sections";
+import { blocksUsing, originOfSection, originsOf, type CodeOrigin } from "../repro/codeOrigin";
+import { findLastCommit } from "../repro/lastCommit";
+import {
+  provenanceMarkdown,
+  type ChunkResult,
+  type ProvenanceReport,
+} from "../repro/provenanceMarkdown";
+import { editorFiles, findNotebooks, isNotebook, notebookFilter, scriptFilter } from "./documents";
+import type { LazyClient } from "./languageClient";
+import type { Notebooks } from "./notebooks";
+import { openSession } from "./openNotebook";
+import { chosenR } from "./rSetting";
+
+const NOTEBOOK_LIMIT = 4;
+const ORIGIN_LIMIT = 4;
+
+const read = (file: string): string | undefined => editorFiles.read(file);
+
+export function registerProvenanceHover(
+  notebooks: Notebooks,
+  client: LazyClient,
+): vscode.Disposable {
+  const provider: vscode.HoverProvider = {
+    async provideHover(document, position, token) {
+      const describe = isNotebook(document.uri) ? describeChunk : describeSection;
+      const report = await describe(notebooks, document, position.line + 1, token);
+      if (!report) return undefined;
+      const markdown = new vscode.MarkdownString(provenanceMarkdown(report), true);
+      markdown.supportHtml = true;
+      return new vscode.Hover(markdown, document.lineAt(position).range);
+    },
+  };
+  const register = (): vscode.Disposable =>
+    vscode.languages.registerHoverProvider([notebookFilter, scriptFilter], provider);
+  let registration = register();
+  return vscode.Disposable.from(
+    // The latest provider is shown first, and the state must not sink below the server's long code.
+    client.onDidStart(() => {
+      registration.dispose();
+      registration = register();
+    }),
+    { dispose: () => registration.dispose() },
+  );
+}
+
+async function describeChunk(
+  notebooks: Notebooks,
+  document: vscode.TextDocument,
+  line: number,
+): Promise<ProvenanceReport | undefined> {
+  if (!/```+\s*\{/.test(document.lineAt(line - 1).text)) return undefined;
+  const results = await resultsIn(notebooks, document.uri, ({ document: { blocks } }) =>
+    blocks.filter(({ startLine }) => startLine === line),
+  );
+  const [result] = results;
+  if (result?.view.block.kind !== "chunk") return undefined;
+  const origins = await withCommits(originsOf(result.notebook, result.view.block, read));
+  return { root: result.notebook.project.root, results, origins };
+}
+
+async function describeSection(
+  notebooks: Notebooks,
+  document: vscode.TextDocument,
+  line: number,
+  token: vscode.CancellationToken,
+): Promise<ProvenanceReport | undefined> {
+  const section = readSections(document.uri.fsPath, document.getText()).find(
+    ({ startLine }) => startLine === line,
+  );
+  if (!section) return undefined;
+  const users = await findUsers(notebooks, section, token);
+  const results: ChunkResult[] = [];
+  for (const uri of users.slice(0, NOTEBOOK_LIMIT)) {
+    if (token.isCancellationRequested) return undefined;
+    const firstUse = (notebook: Notebook): Block[] => blocksUsing(notebook, section).slice(0, 1);
+    results.push(...(await resultsIn(notebooks, uri, firstUse)));
+  }
+  if (!results[0]) return undefined;
+  return {
+    root: results[0].notebook.project.root,
+    results,
+    origins: await withCommits([originOfSection(section, read)]),
+    section: { omittedNotebooks: Math.max(users.length - NOTEBOOK_LIMIT, 0) },
+  };
+}
+
+/** The notebooks that run a section, the open ones first. */
+async function findUsers(
+  notebooks: Notebooks,
+  section: Section,
+  token: vscode.CancellationToken,
+): Promise<vscode.Uri[]> {
+  await loadRParser();
+  const found = (await findNotebooks()).map(({ fsPath }) => fsPath).sort();
+  const users: vscode.Uri[] = [];
+  for (const file of new Set([...notebooks.all.map(({ uri }) => uri.fsPath), ...found])) {
+    // Lets other extensions, and the cancellation, in.
+    await new Promise(setImmediate);
+    if (token.isCancellationRequested) break;
+    const text = read(file) ?? "";
+    if (!text.includes(section.label) && !text.includes("child")) continue;
+    try {
+      const blocks = blocksUsing(resolveNotebook(file, editorFiles), section);
+      if (blocks.length > 0) users.push(vscode.Uri.file(file));
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+    }
+  }
+  return users;
+}
+
+/** Asks the notebook's own session, or else one that lasts only for this look at the cache. */
+async function resultsIn(
+  notebooks: Notebooks,
+  uri: vscode.Uri,
+  choose: (notebook: Notebook) => Block[],
+): Promise<ChunkResult[]> {
+  const own = notebooks.find(uri)?.session;
+  const session = own ?? (await openSession(uri, chosenR(uri)));
+  try {
+    await session.update();
+    const { notebook } = session;
+    const blocks = choose(notebook);
+    return session
+      .views()
+      .filter(({ block }) => blocks.includes(block))
+      .map((view) => ({ notebook, view, provenance: session.provenance(view.block) }));
+  } finally {
+    if (!own) await session.dispose();
+  }
+}
+
+function withCommits(origins: CodeOrigin[]): Promise<ProvenanceReport["origins"]> {
+  return Promise.all(
+    origins.slice(0, ORIGIN_LIMIT).map(async (origin) => ({
+      ...origin,
+      commit: vscode.workspace.isTrusted ? await findLastCommit(origin) : undefined,
+    })),
+  );
+}
