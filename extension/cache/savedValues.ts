@@ -68,7 +68,9 @@ function describe(
   const { isFunction, isAtomic, isLocked, masks, randomKind } = member;
   const isVariable = kind === "var";
   const symbols = isAtomic ? [] : [...(contents?.symbols ?? [])];
-  const paths = kind === "code" ? [] : [...(contents?.paths ?? [])];
+  // A function can carry the name of the script that defined it.
+  const isData = (file: string): boolean => !isFunction || !/\.r$/i.test(file);
+  const paths = kind === "code" ? [] : [...(contents?.paths ?? [])].filter(isData);
   return {
     ...(isFunction && { isFunction }),
     ...(isLocked && { isLocked }),
