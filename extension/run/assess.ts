@@ -1,15 +1,16 @@
 // Says what state each step is in, without running or writing anything.
 import type { Block } from "../../server/document/model";
 import { Dependencies } from "../cache/dependencies";
-import { lookUp, type PendingFiles } from "../cache/lookup";
+import { ABSENT, digest } from "../cache/digest";
+import { lookUp, type Lookup, type PendingFiles } from "../cache/lookup";
 import { describeKey } from "../cache/reasons";
 import { splitKey, type StepRecord } from "../cache/record";
 import { describeStep, type Step, type Surroundings } from "../cache/step";
 import { World } from "../cache/world";
-import { Doubts, sourcesOf, type Doubt } from "./doubts";
+import { Doubts, isListedBy, sourcesOf, type Doubt } from "./doubts";
 import type { History } from "./history";
+import { advance, digestWrites } from "./pass";
 import { hasCode, startupStep } from "./steps";
-import { advance } from "./walk";
 
 export interface Assessment {
   step: Step;
@@ -17,6 +18,8 @@ export interface Assessment {
   reason?: string;
   /** The record that holds, else the one that it last used. */
   record?: StepRecord;
+  /** Changes with its code, and with the code and results of anything above it. */
+  basis: string;
   /** Dependency -> the block above that provides it. */
   providers: Map<string, Block>;
 }
@@ -50,25 +53,34 @@ export async function assess(
   }
 
   let hasEnded = false;
+  let basis = digest(startup.key, !!start.record);
   for (const step of steps.filter(({ block }) => block && hasCode(block))) {
     const block = step.block as Block;
     const previous = history.get(step);
+    basis = digest(basis, step.key, step.code);
     if (hasEnded) {
       assessments.set(block, {
         step,
+        basis,
         state: "not-run",
         reason: "knit_exit() ends the notebook above",
         providers: new Map(),
       });
       continue;
     }
-    const found = await lookUp(new Dependencies(surroundings, world, step), previous, pending);
+    const dependencies = new Dependencies(surroundings, world, step);
+    const found = await checkListings(
+      await lookUp(dependencies, previous, pending),
+      dependencies,
+      pending,
+    );
     const record = found.record ?? previous;
     const open = record ? doubts.about(record) : [];
     const sources = sourcesOf(open);
     const waiting = open.find((doubt) => [...doubt.sources].some((source) => changed.has(source)));
     const assessment: Assessment = {
       step,
+      basis,
       record,
       state: "fresh",
       providers: findProviders(record, world, fileWriters),
@@ -96,6 +108,7 @@ export async function assess(
       doubts.pass(step, found.record, found.record.unseen ? sources.add(step) : sources, world);
       hasEnded = found.record.output.exit !== undefined;
     }
+    basis = digest(basis, found.record && digestWrites(found.record));
     if (!record) continue;
     advance(world, step, record);
     for (const [name, state] of Object.entries(record.files)) {
@@ -104,6 +117,23 @@ export async function assess(
     }
   }
   return assessments;
+}
+
+/** A listing is checked on the disk, where the files of the steps above may not be back yet. */
+async function checkListings(
+  found: Lookup,
+  dependencies: Dependencies,
+  pending: PendingFiles,
+): Promise<Lookup> {
+  for (const key of Object.keys(found.record?.reads ?? {})) {
+    for (const [name, state] of pending) {
+      if (!isListedBy(key, `file:${name}`)) continue;
+      const present = await dependencies.valueOf(`file:${name}`);
+      if (key.startsWith("list:") ? (present === ABSENT) !== (state === ABSENT) : present !== state)
+        return { reason: `${describeKey(key)} may change` };
+    }
+  }
+  return found;
 }
 
 /** The seed is set whatever else the start does. */

@@ -1,14 +1,11 @@
 // Follows, through a notebook, what could turn out otherwise if some steps were run.
+import path from "node:path";
 import { FILE_KINDS } from "../cache/outside";
 import { splitKey, type StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
-import { NAME_BUILDERS, PACKAGE_REACHERS, PURE_CALLS } from "../cache/vocabulary";
 import { wordsOf } from "../cache/words";
 import type { World } from "../cache/world";
-
-const EVERYTHING = "*";
-const ANY_FILE = "*files";
-const ANY_NEW_NAME = "*names";
+import { ANY_FILE, ANY_NEW_NAME, EVERYTHING, guessReach } from "./reach";
 
 export interface Doubt {
   /** The dependency in doubt; undefined where it could be any. */
@@ -29,7 +26,11 @@ export class Doubts {
     const found = keys.flatMap((key) => {
       const [kind, name] = splitKey(key);
       const aliases = FILE_KINDS.has(kind)
-        ? [`file:${name}`, ANY_FILE]
+        ? [
+            `file:${name}`,
+            ANY_FILE,
+            ...[...this.byKey.keys()].filter((file) => isListedBy(key, file)),
+          ]
         : kind === "param"
           ? ["var:params"]
           : [];
@@ -91,42 +92,15 @@ export class Doubts {
     sources: Set<Step>,
     world: World,
   ): void {
-    const { calls, assigned, names } = wordsOf(step.code);
-    const isOtherEngine = step.block?.kind === "chunk" && step.block.engine !== "r";
-    const known = new Set(previous?.words);
-    const written = Object.keys(previous?.writes ?? {});
-    const isUnbounded =
-      calls.some((name) => !known.has(name) && (!PURE_CALLS.has(name) || world.has(name))) ||
-      [...names, ...known].some(
-        (name) =>
-          NAME_BUILDERS.has(name) ||
-          (PACKAGE_REACHERS.has(name) && !/^(readRDS|data|methods)$/.test(name)) ||
-          /^(assign|list2env|options|Sys.setenv|opts_\w+|knit_\w+|read_chunk)$/.test(name),
-      ) ||
-      written.some((key) => !/^(var:|node$|state\/|loaded:)/.test(key)) ||
-      assigned.some(
-        (name) => !world.has(name) && !written.includes(`var:${name}`) && name.includes(".", 1),
-      );
-    const callsChanged = names.some(
-      (name) => world.values.get(`var:${name}`)?.isFunction && this.byKey.has(`var:${name}`),
-    );
-    const isNew = (name: string): boolean =>
-      !written.includes(`var:${name}`) || !assigned.includes(name);
-    const appearing = [...assigned, ...(previous?.assigned ?? [])].filter(isNew);
-    this.add(
-      [
-        ...written,
-        ...Object.keys(previous?.files ?? {}).map((name) => `file:${name}`),
-        ...assigned.map((name) => `var:${name}`),
-        ...appearing.map((name) => `exists:${name}`),
-        ...(appearing.length > 0 ? [ANY_NEW_NAME] : []),
-        ...(callsChanged ? ["var:.Random.seed"] : []),
-        ...(isOtherEngine ? ["node", ANY_FILE] : previous?.unseen?.reach ? [ANY_FILE] : []),
-        ...(isUnbounded ? [EVERYTHING] : []),
-        `ran:${step.label}`,
-      ],
+    this.add(this.reachOf(step, previous, world), step, sources);
+  }
+
+  reachOf(step: Step, previous: StepRecord | undefined, world: World): string[] {
+    return guessReach(
       step,
-      sources,
+      previous,
+      world,
+      (name) => this.byKey.get(`var:${name}`)?.sources ?? [],
     );
   }
 
@@ -150,4 +124,12 @@ export class Doubts {
 
 export function sourcesOf(doubts: Doubt[]): Set<Step> {
   return new Set(doubts.flatMap(({ sources }) => [...sources]));
+}
+
+/** Whether `key` is a listing of a folder that may hold the file of `fileKey`. */
+export function isListedBy(key: string, fileKey: string): boolean {
+  const [kind, name] = splitKey(key);
+  if ((kind !== "list" && kind !== "tree") || !fileKey.startsWith("file:")) return false;
+  const folder = kind === "list" ? (JSON.parse(name) as [string])[0] : name;
+  return folder === "." || path.isAbsolute(folder) || fileKey.startsWith(`file:${folder}/`);
 }

@@ -3,7 +3,7 @@ import type { Block, Notebook } from "../../server/document/model";
 import { createKernel } from "../kernels/createKernel";
 import { Interrupted, type BlockOutput, type KernelSettings } from "../kernels/kernel";
 import { locateAt, refuseUnrunnable } from "./failures";
-import { piecesOf, type WalkRequest, type WalkResult } from "./walk";
+import { piecesOf, type WalkRequest, type WalkResult } from "./request";
 
 /** Runs every block in a new process, with no cache and no tracking: a plain knit. */
 export async function walkFresh(

@@ -9,7 +9,7 @@ import { locateAt } from "./failures";
 import { walkFresh } from "./freshWalk";
 import type { ChunkReport, KnitOptions, Knitted } from "./results";
 import { Runner } from "./runner";
-import type { Outcome, WalkRequest } from "./walk";
+import type { Outcome, WalkRequest } from "./request";
 
 /** Builds a whole notebook, as saved, in a process of its own if anything must run. */
 export async function knitNotebook(file: string, options: KnitOptions): Promise<Knitted> {

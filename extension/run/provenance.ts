@@ -12,7 +12,8 @@ export function describeProvenance(
   block: Block,
   assessments: Map<Block, Assessment>,
   { project }: Notebook,
-  openedAt: number,
+  /** When the last request ran the block; undefined where it did not. */
+  lastRanAt: number | undefined,
 ): Provenance | undefined {
   const assessment = assessments.get(block);
   if (!assessment?.record) return undefined;
@@ -27,7 +28,7 @@ export function describeProvenance(
     );
   return {
     ...{ ranAt, milliseconds, runtime, seed, packages },
-    isFromCache: ranAt < openedAt,
+    isFromCache: ranAt !== lastRanAt,
     variables: [
       ...read("var").map((name) => ({ name, from: providers.get(`var:${name}`) })),
       ...read("param").map((name) => ({ name: `params$${name}` })),

@@ -36,7 +36,7 @@ export interface Provenance {
   milliseconds: number;
   runtime: Runtime;
   seed: number;
-  /** Whether this session took it from the cache, rather than running it. */
+  /** False only where the last request that reached the block ran it. */
   isFromCache: boolean;
   /** `from` is absent for what the front matter or the profile defines. */
   variables: { name: string; from?: Block }[];

@@ -10,8 +10,9 @@ import { assess, type Assessment } from "./assess";
 import { refuseUnrunnable } from "./failures";
 import { History } from "./history";
 import { ProcessKeeper } from "./processKeeper";
+import type { WalkRequest, WalkResult } from "./request";
 import { blockSteps } from "./steps";
-import { Walk, type WalkRequest, type WalkResult } from "./walk";
+import { Walk } from "./walk";
 
 export interface RunnerSettings extends KernelSettings {
   /** In megabytes. */

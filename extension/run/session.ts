@@ -12,7 +12,7 @@ import { describeProvenance } from "./provenance";
 import type { BlockView, Provenance } from "./results";
 import { Runner } from "./runner";
 import { hasCode } from "./steps";
-import type { WalkRequest } from "./walk";
+import type { WalkRequest } from "./request";
 
 export interface SessionSettings {
   r?: string;
@@ -28,6 +28,10 @@ interface Slot extends Omit<BlockView, "block"> {
   record?: StepRecord;
   /** The text that the state was found for, or that failed. */
   text?: string;
+  /** When the last request that reached it ran it, unless that took it from the cache. */
+  ranAt?: number;
+  /** The assessment's basis just after it failed. The error stands while that does. */
+  failedOn?: string;
 }
 
 type Failure = Promise<UserError | undefined>;
@@ -37,11 +41,11 @@ export class NotebookSession {
   /** Set by the first run. */
   runtime: Runtime | undefined;
   private readonly runner: Runner;
-  private readonly openedAt = Date.now();
   private readonly slots = new WeakMap<Block, Slot>();
   private assessments = new Map<Block, Assessment>();
   private assessing: Promise<void> = Promise.resolve();
   private revision = 0;
+  private updates = 0;
   private queue: Promise<unknown> = Promise.resolve();
   private requests = 0;
   private cancellation = new AbortController();
@@ -74,6 +78,7 @@ export class NotebookSession {
 
   /** Takes in edits and file changes. The states are right once the promise is settled. */
   update(): Promise<void> {
+    this.updates++;
     this.reread();
     this.changed();
     return this.reassess();
@@ -94,7 +99,7 @@ export class NotebookSession {
 
   /** Undefined for a block that has never run. */
   provenance(block: Block): Provenance | undefined {
-    return describeProvenance(block, this.assessments, this.notebook, this.openedAt);
+    return describeProvenance(block, this.assessments, this.notebook, this.slots.get(block)?.ranAt);
   }
 
   /** Brings up to date what the block at `line` needs, and then the block. */
@@ -193,6 +198,8 @@ export class NotebookSession {
         milliseconds: record?.run.milliseconds,
       });
       slot.reason = isOrphan ? "its result is no longer in the cache" : reason;
+      if (slot.error && assessment && (slot.failedOn ??= assessment.basis) !== assessment.basis)
+        slot.error = slot.liveText = undefined;
       if (!slot.error) slot.text = block.lines.join("\n");
     }
     this.changed();
@@ -236,6 +243,7 @@ export class NotebookSession {
       touched.add(Object.assign(this.slotOf(block), changes));
       this.changed();
     };
+    const { updates, notebook } = this;
     const textOf = (block: Block): string => block.lines.join("\n");
     return {
       onProcess: (runtime) => (this.runtime = runtime),
@@ -243,13 +251,20 @@ export class NotebookSession {
         change(block, { activity: "running", liveText: undefined, error: undefined }),
       onText: (block, text) =>
         change(block, { liveText: appendLiveText(this.slotOf(block).liveText, text) }),
-      onFail: (block, error) => change(block, { activity: undefined, error, text: textOf(block) }),
-      onDone: (block, { output, record, isInDoubt }) => {
+      onFail: (block, error) =>
+        change(block, { activity: undefined, error, failedOn: undefined, text: textOf(block) }),
+      onDone: (block, { output, record, status, isInDoubt }) => {
         if (!record) return;
         const reason = record.unseen ? `it ${record.unseen.reason}` : undefined;
         const state = reason || isInDoubt ? "unverified" : "fresh";
         const cleared = { activity: undefined, liveText: undefined, error: undefined };
-        change(block, { ...cleared, state, reason, output, record, text: textOf(block) });
+        const ranAt = status === "ran" ? record.run.at : undefined;
+        const result = { ...cleared, output, record, ranAt, text: textOf(block) };
+        // The walk speaks for the text and files that it started with.
+        if (updates === this.updates && notebook.document.text === this.notebook.document.text)
+          return change(block, { ...result, state, reason });
+        change(block, { ...result, state: "stale", reason: "it is being checked against changes" });
+        void this.reassess();
       },
     };
   }

@@ -10,6 +10,24 @@ export async function openSession(context, project, { name = "n.Rmd", ...setting
     session,
     view,
     run: (label) => session.runChunk(view(label).block.startLine),
+    force: (label) => session.runChunk(view(label).block.startLine, { ignoringCache: true }),
+    /** Label -> state, for every chunk. */
+    states: () =>
+      Object.fromEntries(
+        session.views().flatMap(({ block, state }) => (block.label ? [[block.label, state]] : [])),
+      ),
+    /** The labels of the chunks that run during `action`, in order. */
+    async ran(action) {
+      const labels = new Set();
+      const listener = session.onChange(() => {
+        for (const { block, state } of session.views())
+          if (state === "running") labels.add(block.label);
+      });
+      const error = await action();
+      listener.dispose();
+      if (error) throw error;
+      return [...labels];
+    },
     printed: (label) =>
       view(label)
         .output.markdown.match(/(?<=^## ).*/gm)
