@@ -96,7 +96,7 @@ export function offsetIn({ lines }: Piece, { file, offset }: Position): number |
   return undefined;
 }
 
-function orderAt(flow: Flow, cursor: Position): number {
+export function orderAt(flow: Flow, cursor: Position): number {
   const blocks = flow.blockOrders.filter(({ file }) => file === cursor.file);
   const block = blocks.findLast(({ span }) => span.start <= cursor.offset);
   const last = flow.names.findLast(({ piece, span, definition }) => {
@@ -123,11 +123,15 @@ function orderAt(flow: Flow, cursor: Position): number {
   return next?.order ?? Infinity;
 }
 
+interface DefinedName {
+  name: string;
+  place: Place;
+  isFunction: boolean;
+  label?: string;
+}
+
 /** The latest definition of each name that is set by the time the knit gets to the cursor. */
-export function namesDefinedBefore(
-  flow: Flow,
-  cursor: Position,
-): { name: string; place: Place; isFunction: boolean; label?: string }[] {
+export function namesDefinedBefore(flow: Flow, cursor: Position): DefinedName[] {
   const limit = orderAt(flow, cursor);
   const latest = new Map<string, FlowName>();
   for (const entry of flow.names) {
@@ -135,12 +139,20 @@ export function namesDefinedBefore(
     const isSeen = entry.piece.runs !== "never" || offsetIn(entry.piece, cursor) !== undefined;
     if (entry.definition && isSeen) latest.set(entry.name, entry);
   }
-  return [...latest.values()].map((entry) => ({
+  return [...latest.values()].map(toDefinedName);
+}
+
+export function namesDefinedIn(flow: Flow): DefinedName[] {
+  return flow.names.filter(({ definition }) => definition).map(toDefinedName);
+}
+
+function toDefinedName(entry: FlowName): DefinedName {
+  return {
     name: entry.name,
     place: placeOf(entry),
     isFunction: entry.definition!.isFunction,
     label: entry.piece.chunk?.label,
-  }));
+  };
 }
 
 function namesOfChunk(flow: Flow, chunk: ResolvedChunk): FlowName[] {

@@ -45,6 +45,8 @@ export interface Use extends Step {
   localMask?: Mask;
   /** The unknown functions that get it after another argument, which may be a data frame. */
   receivers?: string[];
+  /** Where it is masked, the names that it is compared or calculated with: `a` for `k` in `a > k`. */
+  counterparts?: string[];
   /** As `x` in `x$a <- 1`. */
   isUpdated: boolean;
   /** Whether it stands where a function is expected, as `f` in `across(columns, f)`. */

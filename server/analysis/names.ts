@@ -1,9 +1,8 @@
 import type { Span } from "../document/model";
-
+import { remember } from "../document/remember";
 import * as calls from "./calls";
-import { cacheByCode } from "./codeCache";
 import type { CodeNames, Definition, LocalScope, Mask, Mention, Use } from "./model";
-import { bindOuterAssignment, bindUse, settleBranches } from "./scopes";
+import { bindOuterAssignment, bindUse, pairOperands, settleBranches } from "./scopes";
 import { findSyntaxErrors } from "./syntax";
 import { argumentsOf, child, nameOf, type Node, operatorOf, parseTree, spanOf } from "./tree";
 import * as vocabulary from "./vocabulary";
@@ -20,12 +19,13 @@ interface Context {
   /** What `mask` would be without the calls around the innermost function. */
   localMask?: Mask;
   receivers?: string[];
+  inFormula?: boolean;
 }
 
 const maskStrength = [undefined, "possible", "index", "formula", "columns", "quoted"];
 
 /** What a piece of R code defines and uses, with spans relative to it. Needs `loadRParser`. */
-export const analyseCode: (code: string) => CodeNames = cacheByCode((code) => {
+export const analyseCode: (code: string) => CodeNames = remember((code) => {
   const tree = parseTree(code);
   const reader = new NameReader(code);
   try {
@@ -175,10 +175,12 @@ class NameReader {
     if (operator === "!" && operatorOf(right) === "!" && context.mask) {
       return this.visit(child(right, "rhs"), unmasked(context));
     }
-    if (operator === "~") context = masked(context, formulaMask);
+    if (operator === "~") context = { ...masked(context, formulaMask), inFormula: true };
     if (operator === ":=") context = masked(context, "columns");
+    const firstUse = this.uses.length;
     if (operator === "%<>%") this.visitTarget(left, context);
     else this.visit(left, context);
+    const firstOnRight = this.uses.length;
     if (token && operator.startsWith("%")) this.use(token, context, { isCall: true }, operator);
     if (/^%(<-|->|<~|=)%$/.test(operator)) this.addEffect("unknown", "", node, context);
     if (operator === "%$%") context = masked(context, "columns");
@@ -188,6 +190,8 @@ class NameReader {
     else if (isPipe && right?.type === "identifier") this.use(right, context, { isCall: true });
     else if (operator === "&&" || operator === "||") this.visitBranch(right, context);
     else this.visit(right, context);
+    if (context.mask && !context.inFormula && vocabulary.valueOperators.has(operator))
+      pairOperands(this.uses.slice(firstUse, firstOnRight), this.uses.slice(firstOnRight));
   }
 
   private assign(

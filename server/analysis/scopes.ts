@@ -62,3 +62,13 @@ export function findScope(scope: LocalScope | undefined, name: string): LocalSco
   }
   return scope;
 }
+
+/** Tells the names on each side of an operator about those on the other. */
+export function pairOperands(left: Use[], right: Use[]): void {
+  const pair = (uses: Use[], others: Use[]): void => {
+    const names = others.filter(({ isCall }) => !isCall).map(({ name }) => name);
+    if (names[0]) for (const use of uses) use.counterparts ??= names;
+  };
+  pair(left, right);
+  pair(right, left);
+}

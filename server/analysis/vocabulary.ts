@@ -19,6 +19,13 @@ export const dataVerbs = words(`with within subset transform filter mutate trans
 /** Look among columns for the names in all their arguments. */
 export const columnCalls = words("aes aes_ vars across if_any if_all join_by qplot");
 
+/** Compare or calculate, so that one side may be a column and the other a plain value. */
+export const valueOperators = words("< <= > >= == != %in% + - * / ^ %% %/%");
+
+/** Columns that common functions make without being told their names. */
+export const impliedColumns = words(`n name key value variable data Freq term estimate statistic
+  p.value`);
+
 /** Arguments that modelling functions evaluate in their `data`. */
 export const modelArguments = words("weights subset offset id cluster strata groups");
 
@@ -86,6 +93,11 @@ export const generics = words(`print format summary plot lines points predict to
   str update coef residuals fitted anova logLik vcov confint simulate merge subset transform with
   all.equal cbind rbind split range levels Ops Math Summary knit_print autoplot tidy glance augment
   [ [[ $ [<- [[<- $<- + - * / == <`);
+
+/** The name as R code: in backticks where it needs them. */
+export function spellName(name: string): string {
+  return isSyntacticName(name) ? name : `\`${name.replace(/[\\`]/g, "\\$&")}\``;
+}
 
 export function isSyntacticName(name: string): boolean {
   const isSpelledSo = /^(\p{L}|\.(?!\d))[\p{L}\p{N}._]*$/u.test(name);

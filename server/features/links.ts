@@ -50,7 +50,7 @@ const findCandidates = remember((code): { expression: RExpression; span: Span }[
   }),
 );
 
-function dataLinks(workspace: Workspace, notebook: Notebook, file: string): Link[] {
+export function dataLinks(workspace: Workspace, notebook: Notebook, file: string): Link[] {
   let root: string | undefined;
   const hereRoot = (): string | undefined =>
     (root ??= findHereRoot(notebook.project.knitDirectory, workspace.files));

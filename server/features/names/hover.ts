@@ -1,7 +1,10 @@
+import { stringify } from "yaml";
 import type { Piece } from "../../analysis/flow";
 import type { Definition } from "../../analysis/model";
+import { spellName } from "../../analysis/vocabulary";
+import type { Parameter, Place } from "../../document/model";
 import type { Workspace } from "../../workspace";
-import { codeBlock, linkTo } from "../markdown";
+import { codeBlock, escapeMarkdown, linkTo } from "../markdown";
 
 const longestCode = 12;
 const longestComment = 30;
@@ -24,6 +27,20 @@ export function describeDefinition(
   const code = piece.text.slice(statement.start, end).split("\n");
   const shown = [...shorten(comments, longestComment), ...shorten(code, longestCode)];
   return `${codeBlock(shown.join("\n"), "r")}\n\nDefined at ${linkTo(workspace, piece.place(span))}`;
+}
+
+/** A parameter's default, and where the front matter gives it. */
+export function describeParameter(
+  workspace: Workspace,
+  { name, value, expression }: Parameter,
+  place: Place,
+): string {
+  const lines = (expression ?? stringify(value ?? null)).trimEnd().split("\n");
+  return [
+    `${escapeMarkdown(`params$${spellName(name)}`)}, by default:`,
+    codeBlock(shorten(lines, longestCode).join("\n"), expression ? "r" : "yaml"),
+    `Defined at ${linkTo(workspace, place)}`,
+  ].join("\n\n");
 }
 
 function shorten(lines: string[], limit: number): string[] {

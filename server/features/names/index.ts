@@ -1,10 +1,10 @@
 import { SymbolKind } from "vscode-languageserver";
 import { type Flow, placeOf } from "../../analysis/flow";
 import { splitLines } from "../../document/lines";
-import type { Place } from "../../document/model";
+import type { Parameter, Place } from "../../document/model";
 import type { Workspace } from "../../workspace";
 import type { Feature, NamedPlace } from "../feature";
-import { describeDefinition } from "./hover";
+import { describeDefinition, describeParameter } from "./hover";
 import { distinct, NameIndex, placeOfTarget, type Target } from "./nameIndex";
 import { findNameProblems } from "./problems";
 import { chooseRenamable, renameVariable } from "./rename";
@@ -45,11 +45,15 @@ export function namesFeature(workspace: Workspace): Feature {
     },
     hover(cursor) {
       const targets = index.targetsAt(cursor);
-      const found = definitionsAt(targets).slice(0, mostDefinitionsShown);
-      if (!found[0]) return undefined;
-      const parts = found.map(({ piece, definition }) =>
-        describeDefinition(workspace, piece, definition),
-      );
+      const parts =
+        targets[0]?.kind === "parameter"
+          ? distinct(targets.flatMap(declarationOfParameter))
+              .slice(0, mostDefinitionsShown)
+              .map((place) => describeParameter(workspace, place.parameter, place))
+          : definitionsAt(targets)
+              .slice(0, mostDefinitionsShown)
+              .map(({ piece, definition }) => describeDefinition(workspace, piece, definition));
+      if (!parts[0]) return undefined;
       return { markdown: parts.join("\n\n---\n\n"), span: placeOfTarget(targets[0]!).span };
     },
     prepareRename(cursor) {
@@ -78,12 +82,13 @@ export function namesFeature(workspace: Workspace): Feature {
   };
 }
 
-function declarationOfParameter({ flow, item }: Target): Place[] {
+function declarationOfParameter({ flow, item }: Target): (Place & { parameter: Parameter })[] {
   const document = flow.notebook?.document;
-  const span = document?.frontMatter?.params.find(({ name }) => name === item.name)?.nameSpan;
-  if (!document || !span) return [];
+  const parameter = document?.frontMatter?.params.find(({ name }) => name === item.name);
+  if (!document || !parameter) return [];
+  const span = parameter.nameSpan;
   const line = splitLines(document.file, document.text.slice(0, span.end)).length;
-  return [{ file: document.file, line, span }];
+  return [{ file: document.file, line, span, parameter }];
 }
 
 function usesOfParameter({ flow, item }: Target): Place[] {

@@ -1,6 +1,8 @@
 import path from "node:path";
 import { type Flow, type FlowName, type Piece, placeOf } from "../../analysis/flow";
 import { mayComeFromElsewhere, reachingDefinitions } from "../../analysis/reaching";
+import { contains } from "../../analysis/scopes";
+import { baseNames, packageData } from "../../analysis/vocabulary";
 import { problemAt } from "../../document/lines";
 import type { Problem } from "../../document/model";
 import { distinct, type NameIndex } from "./nameIndex";
@@ -36,8 +38,9 @@ function earlyUse(index: NameIndex, flow: Flow, namesakes: FlowName[]): Problem 
       !(piece.toleratesErrors && piece.kind !== "option") &&
       piece.names.syntaxErrors.length === 0,
   );
-  if (!entry || reachingDefinitions(namesakes, entry)[0] || mayComeFromElsewhere(flow, entry))
-    return undefined;
+  if (!entry || reachingDefinitions(namesakes, entry)[0]) return undefined;
+  const isInDoubt = mayComeFromElsewhere(flow, entry);
+  if (isInDoubt && !isUnlikelyExport(flow, entry, first)) return undefined;
   const isGuarded = flow.pieces.some(({ names }) =>
     names.mentions.some((mention) => mention.kind === "lookup" && mention.name === name),
   );
@@ -53,5 +56,21 @@ function earlyUse(index: NameIndex, flow: Flow, namesakes: FlowName[]): Problem 
     return undefined;
   const { file, line } = placeOf(first);
   const message = `'${name}' is used before it is defined at ${workspace.describe(file)}:${line}`;
-  return problemAt(placeOf(entry), "warning", "used-before-defined", message);
+  const caveat = isInDoubt ? ". That works only if an attached package has this name too" : "";
+  const severity = isInDoubt ? "info" : "warning";
+  return problemAt(placeOf(entry), severity, "used-before-defined", message + caveat);
+}
+
+/** Whether only a package could supply the name, and the definition below looks like what is meant. */
+function isUnlikelyExport(flow: Flow, entry: FlowName, first: FlowName): boolean {
+  const { name, order, use } = entry;
+  const { statement, isFunction } = first.definition!;
+  if (baseNames.has(name) || packageData.has(name) || name === "params") return false;
+  if (flow.effects.some((effect) => effect.order < order && effect.kind !== "package"))
+    return false;
+  // As in `survey <- na.omit(survey)`, which starts from a package's data.
+  const buildsOnItself = first.piece.names.uses.some(
+    (other) => other.name === name && !other.inFunction && contains(statement, other.span),
+  );
+  return !buildsOnItself && !use!.isUpdated && use!.isCall === isFunction;
 }

@@ -1,9 +1,10 @@
 import { type Flow, type FlowName, type Piece, placeOf } from "../../analysis/flow";
-import type { Mention } from "../../analysis/model";
+import type { Mention, Use } from "../../analysis/model";
 import { reachingDefinitions } from "../../analysis/reaching";
 import { contains, findScope } from "../../analysis/scopes";
 import { baseNames, generics } from "../../analysis/vocabulary";
 import type { Location } from "../../document/model";
+import { standsBesideColumn, suggestsColumn } from "./columns";
 import { keyOf, type NameIndex, type Target } from "./nameIndex";
 import type { Share } from "./variable";
 
@@ -212,6 +213,10 @@ function checkUses({
   const usesDataTable =
     flow.effects.some((effect) => effect.name === "data.table") ||
     isHeading("data.table", ["package"]);
+  let hasSign: boolean | undefined;
+  const isPlainValue = (use: Use): boolean =>
+    standsBesideColumn(index, flow, use) &&
+    !(hasSign ??= suggestsColumn(index, { flow, members }, [name, newName], mentions));
   for (const entry of members) {
     const { use } = entry;
     if (!use || use.isCall) continue;
@@ -222,7 +227,8 @@ function checkUses({
       (use.mask === "columns" && (isColumn || !use.isPassedOn || !isFunction)) ||
       (use.mask === "index" && usesDataTable && !use.member) ||
       (isColumn && !use.member && use.receivers?.some((callee) => mayQuote(index, flow, callee)));
-    if (mayBeColumn) return objection("it may be a column of a data frame", entry);
+    if (mayBeColumn && !isPlainValue(use))
+      return objection("it may be a column of a data frame", entry);
     if (use.mask === "formula" && isReadBack)
       return objection("it names a term of a formula", entry);
   }

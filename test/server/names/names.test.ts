@@ -28,6 +28,7 @@ const files = {
     "counts <- 1\ncounts <- 2\nif (runif(1) > 0.5) counts <- 3\nprint(counts)\nf <- function(counts) -counts",
   ),
   "scratch/n.Rmd": "",
+  "data/doses.csv": '\uFEFF"dose","a"\r\nk,2\r\n',
 };
 
 test("variables and functions", async (context) => {
@@ -66,6 +67,7 @@ test("variables and functions", async (context) => {
       /#' Drops \*empty\* rows\.\ntidy_rows <- function\(rows,\n {2}n = 1\)\n```/,
     );
     assert.match(hover, /Defined at .*tidy/);
+    assert.match(await server.hover(at(a, "params$‸size")), /```yaml\n2\n```\n\nDefined at .*:3/);
     const symbols = await server.request("workspace/symbol", { query: "tidy_rows" });
     assert.deepEqual(
       symbols.map(({ location }) => server.show(location)),
@@ -111,7 +113,7 @@ test("variables and functions", async (context) => {
     for (const [text, expected] of problems) {
       await server.open(scratch, text);
       const found = (await server.diagnostics(scratch)).map(
-        ({ severity, code }) => `${severity === 1 ? "error" : "warning"} ${code}`,
+        ({ severity, code }) => `${["error", "warning", "info"][severity - 1]} ${code}`,
       );
       assert.deepEqual(found, expected, text);
     }
