@@ -36,7 +36,7 @@ export function placeOfChunk(document: Document, chunk: Chunk): Place {
   return placeInChunk(document, chunk, chunk.labelSpan ?? { start, end: start });
 }
 
-function placeInChunk({ file, text }: Document, chunk: Chunk, span: Place["span"]): Place {
+export function placeInChunk({ file, text }: Document, chunk: Chunk, span: Place["span"]): Place {
   const breaks = text.slice(chunk.span.start, span.start).match(/\r\n?|\n/g)?.length ?? 0;
   return { file, line: chunk.startLine + breaks, span };
 }

@@ -65,12 +65,16 @@ export interface Feature {
   definition?(cursor: Cursor): Place[] | undefined;
   references?(cursor: Cursor, includeDefinitions: boolean): Place[] | undefined;
   hover?(cursor: Cursor): { markdown: string; span: Span } | undefined;
-  /** `span` is the text that an item replaces. */
-  completions?(cursor: Cursor): { items: CompletionItem[]; span: Span } | undefined;
+  /** `span` is the text that an item replaces. `isAskedFor` is false where typing opened the list. */
+  completions?(
+    cursor: Cursor,
+    isAskedFor: boolean,
+  ): { items: CompletionItem[]; span: Span } | undefined;
   prepareRename?(cursor: Cursor): { span: Span; name: string } | undefined;
   rename?(cursor: Cursor, newName: string): Edit[] | undefined;
-  /** `problems` are those that touch the span. */
-  actions?(file: string, span: Span, problems: Problem[]): Action[];
+  /** For a problem that touches the selection. */
+  fixes?(problem: Problem): Action[];
+  refactorings?(file: string, span: Span): Action[];
   /** Beyond the problems that the notebook's own resolution finds. */
   problems?(notebookFile: string): Problem[];
   workspaceSymbols?(): NamedPlace[];

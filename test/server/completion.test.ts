@@ -17,18 +17,23 @@ const files = {
   "code/shared.R": "## ---- load\nraw <- 1\n## ---- fit\nmodel <- raw\n",
   "data/it's.csv": "",
   "data/raw/a.csv": "",
+  "R/stats.R": "std_error <- function(x) sd(x)\n",
 };
 
 test("completion and hover", async (context) => {
   const server = await startServer(context, files);
   /** Puts the marked text after the opening chunks. */
-  async function ask(method, marked, ending = "\n") {
+  async function ask(method, marked, ending = "\n", context?) {
     const whole = (opening + marked).replaceAll("\n", ending);
     const text = whole.replace("‸", "");
     const lines = whole.slice(0, whole.indexOf("‸")).split(ending);
     const position = { line: lines.length - 1, character: lines.at(-1).length };
     const textDocument = await server.open("analysis/n.Rmd", text);
-    const result = await server.request(`textDocument/${method}`, { textDocument, position });
+    const result = await server.request(`textDocument/${method}`, {
+      textDocument,
+      position,
+      context,
+    });
     return { result, line: text.split(ending)[position.line] };
   }
   /** Each item's label, and the line as it reads once the item is accepted. */
@@ -111,6 +116,28 @@ test("completion and hover", async (context) => {
     ]) {
       assert.deepEqual(await labels(marked), [], marked);
     }
+  });
+
+  await context.test("Ctrl+Space gets a list where typing the character gets none", async () => {
+    for (const [code, label] of [
+      ["mean(x=‸", "counts"],
+      ["c(1,‸", "counts"],
+      ["knitr::opts_chunk$set(echo = TRUE,‸", "dev"],
+    ]) {
+      const listed = async (triggerKind) =>
+        (await ask("completion", inChunk(code), "\n", { triggerKind })).result;
+      assert.ok(
+        (await listed(1)).some((item) => item.label === label),
+        code,
+      );
+      assert.deepEqual(await listed(2), [], code);
+    }
+  });
+
+  await context.test("offers the R/ folder's names below the code that loads it", async () => {
+    const loading = chunk("r", 'for (file in list.files("R", full.names = TRUE)) source(file)');
+    assert.ok((await labels(loading + inChunk("std‸"))).includes("std_error"));
+    assert.ok(!(await labels(chunk("r", "std‸") + loading)).includes("std_error"));
   });
 
   await context.test("leaves out what is taken, later or of the wrong kind", async () => {

@@ -16,9 +16,9 @@ export const completionTriggers = ["{", ",", "=", ":", "|", "$", "<", '"', "'", 
 /** Completion everywhere, and hover for engines, options, their values and paths. */
 export function completion(workspace: Workspace): Feature {
   return {
-    completions(cursor) {
+    completions(cursor, isAskedFor) {
       const site = siteAt(workspace, cursor);
-      const items = site ? itemsAt(site) : [];
+      const items = site ? itemsAt(site, isAskedFor) : [];
       if (!site || items.length === 0) return undefined;
       const inOrder = items.map((item, index) => ({
         ...item,
@@ -33,8 +33,9 @@ export function completion(workspace: Workspace): Feature {
   };
 }
 
-function itemsAt(site: Site): CompletionItem[] {
+function itemsAt(site: Site, isAskedFor: boolean): CompletionItem[] {
   const { slot, text, offset } = site;
+  const trigger = isAskedFor ? "" : (text[offset - 1] ?? "");
   switch (slot.kind) {
     case "engine":
       return [...engines].map(([label, documentation]) => ({
@@ -44,7 +45,7 @@ function itemsAt(site: Site): CompletionItem[] {
       }));
     case "option":
       // A list that opens at the end of a line in a call would take the Enter meant for the next line.
-      return slot.syntax === "call" && text[offset - 1] === "," ? [] : optionItems(site, slot);
+      return slot.syntax === "call" && trigger === "," ? [] : optionItems(site, slot);
     case "value":
       return valueItems(site, slot);
     case "reference": {
@@ -57,7 +58,7 @@ function itemsAt(site: Site): CompletionItem[] {
       return parameterItems(site);
     case "name":
       // In plain code these characters ask for nothing, and a list would take the next Enter.
-      return completionTriggers.includes(text[offset - 1] ?? "") ? [] : nameItems(site);
+      return completionTriggers.includes(trigger) ? [] : nameItems(site);
     case "snippet":
       return snippetItems(typedAt(site), slot.indent);
   }

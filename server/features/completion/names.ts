@@ -1,16 +1,18 @@
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
-import { flowOf, namesDefinedBefore } from "../../analysis/flow";
+import { flowOf, namesDefinedBefore, namesDefinedIn, orderAt } from "../../analysis/flow";
+import { spellName } from "../../analysis/vocabulary";
+import { NameIndex } from "../names/nameIndex";
 import type { Site } from "./site";
 
-const reserved = /^(if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA)$/;
-
-function spellName(name: string): string {
-  const isPlain = /^(\p{L}|\.(?!\d))[\p{L}\p{N}_.]*$/u.test(name) && !reserved.test(name);
-  return isPlain ? name : `\`${name.replace(/[\\`]/g, "\\$&")}\``;
-}
-
 export function nameItems({ workspace, notebook, file, offset }: Site): CompletionItem[] {
-  const defined = namesDefinedBefore(flowOf(notebook, workspace.files), { file, offset });
+  const flow = flowOf(notebook, workspace.files);
+  const cursor = { file, offset };
+  const loader = flow.effects.find(({ kind }) => kind === "library");
+  const isLoaded = loader && loader.order < orderAt(flow, cursor);
+  const defined = [
+    ...(isLoaded ? new NameIndex(workspace).libraryOf(flow) : []).flatMap(namesDefinedIn),
+    ...namesDefinedBefore(flow, cursor),
+  ];
   const items = new Map<string, CompletionItem>();
   if (notebook.document.frontMatter?.params[0]) {
     items.set("params", { label: "params", kind: CompletionItemKind.Variable });

@@ -1,5 +1,6 @@
 import {
   type CodeAction,
+  CodeActionTriggerKind,
   LSPErrorCodes,
   ResponseError,
   type TextEdit,
@@ -32,15 +33,19 @@ export function dispatchEditingRequests(server: Server): void {
     }
     return toWorkspaceEdit(server, positions, edits);
   });
-  connection.onCodeAction(({ textDocument, range, context: { only } }) => {
+  connection.onCodeAction(({ textDocument, range, context: { only, triggerKind } }) => {
     const positions = new Positions(workspace);
     const file = workspace.fileOf(textDocument.uri);
     const span = positions.span(file, range);
-    const isWanted = ({ kind }: Action): boolean =>
+    const isWanted = ({ kind }: Pick<Action, "kind">): boolean =>
       !only || only.some((wanted) => !wanted || `${kind}.`.startsWith(`${wanted}.`));
-    const problems = problemsAt(server, file, span);
-    return topics
-      .all((topic) => topic.actions?.(file, span, problems))
+    const problems = isWanted({ kind: "quickfix" }) ? problemsAt(server, file, span) : [];
+    const fixes = problems.flatMap((problem) => topics.all((topic) => topic.fixes?.(problem)));
+    // Editors ask at every move of the cursor, and planning a refactoring reads the notebook afresh.
+    const isCursorMove = triggerKind === CodeActionTriggerKind.Automatic && span.start === span.end;
+    const mayRefactor = !isCursorMove && (only?.some((kind) => /^(refactor|$)/.test(kind)) ?? true);
+    const refactorings = mayRefactor ? topics.all((topic) => topic.refactorings?.(file, span)) : [];
+    return [...fixes, ...refactorings]
       .filter(isWanted)
       .map((action) => toCodeAction(server, positions, action))
       .filter(

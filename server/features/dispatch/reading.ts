@@ -1,5 +1,6 @@
 import {
   type CompletionItem,
+  CompletionTriggerKind,
   type DocumentSymbol,
   InsertTextFormat,
   MarkupKind,
@@ -39,7 +40,8 @@ export function dispatchCursorRequests(server: Server): void {
   connection.onCompletion((params) => {
     const positions = new Positions(workspace);
     const cursor = positions.cursor(params);
-    const found = topics.first((topic) => topic.completions?.(cursor));
+    const isAskedFor = params.context?.triggerKind === CompletionTriggerKind.Invoked;
+    const found = topics.first((topic) => topic.completions?.(cursor, isAskedFor));
     if (!found) return [];
     const range = positions.range(cursor.file, found.span);
     const hasSnippets = !!capabilities.textDocument?.completion?.completionItem?.snippetSupport;

@@ -1,10 +1,20 @@
 import path from "node:path";
+import { placeInChunk } from "../../document/chunkCode";
 import { joinLines, problemAt } from "../../document/lines";
-import type { FileSource, Notebook, Place, Span } from "../../document/model";
+import type {
+  ChunkOption,
+  FileSource,
+  Notebook,
+  Place,
+  ResolvedChunk,
+  Span,
+} from "../../document/model";
 import { findHereRoot, resolvePath } from "../../document/paths";
 import { type SyntaxNode, withRTree } from "../../document/rParser";
 import { calleeOf, toExpression } from "../../document/rSyntax";
 import { remember } from "../../document/remember";
+import { toStrings } from "../../document/rValues";
+import { spellValue } from "../completion/spelling";
 import { exists, relativePath, rString } from "../refactor/edits";
 import { type Finding, replacing } from "./fix";
 
@@ -61,39 +71,87 @@ function contextOf({ parent }: SyntaxNode): { callee: string; name: string; isFi
 // Only a filter, to spare most chunks the parser.
 const mayHoldPath = /["'](-*[([{])?(~?\/[^"']|[A-Za-z]:[\\/]|\\\\)/;
 
+/** An absolute path where it is written. */
+interface WrittenPath extends Omit<PathLiteral, "span"> {
+  place: Place;
+  /** The folder from which a relative path would start there, if that is sure. */
+  start: string | undefined;
+  isBareYaml?: boolean;
+}
+
 export function findAbsolutePaths(notebook: Notebook, files: FileSource): Finding[] {
   const findings = new Map<string, Finding>();
-  let root: string | undefined;
-  for (const { chunk, code, directory } of notebook.chunks) {
-    if (chunk.engine !== "r" || !code.some(({ text }) => mayHoldPath.test(text))) continue;
-    const { project } = notebook;
-    root ??= project.isWorkflowr
-      ? project.root
-      : (findHereRoot(project.root, files) ?? project.root);
-    const excerpt = joinLines(code);
-    for (const { span, value, isPlain } of pathLiterals(excerpt.text)) {
-      const target = locateInProject(value, root, files);
-      if (!target && !isPlain) continue;
-      const place = excerpt.place(span);
-      const before = excerpt.text.slice(0, span.start);
-      // knitr looks for root.dir from the notebook's folder.
-      const start = /root\.dir\s*=\s*$/.test(before)
-        ? path.dirname(notebook.document.file)
-        : directory;
-      const hasMoved = /\bsetwd\((?!\s*$)/.test(before);
-      const relative = target && start && !hasMoved ? relativePath(start, target) : undefined;
-      const key = `${place.file}:${place.span.start}`;
-      findings.set(key, describe(place, relative && relative + (/[\\/]$/.test(value) ? "/" : "")));
+  const { project } = notebook;
+  const home = path.dirname(notebook.document.file);
+  let root = project.isWorkflowr ? project.root : undefined;
+  for (const resolved of notebook.chunks) {
+    for (const written of [...pathsInOptions(resolved, home), ...pathsInCode(resolved, home)]) {
+      const { file, span } = written.place;
+      root ??= findHereRoot(project.root, files) ?? project.root;
+      const target = locateInProject(written.value, root, files);
+      if (target ?? written.isPlain)
+        findings.set(`${file}:${span.start}`, describe(written, target));
     }
   }
   return [...findings.values()];
 }
 
-function describe(place: Place, relative: string | undefined): Finding {
+function pathsInCode({ chunk, code, directory }: ResolvedChunk, home: string): WrittenPath[] {
+  if (chunk.engine !== "r" || !code.some(({ text }) => mayHoldPath.test(text))) return [];
+  const excerpt = joinLines(code);
+  return pathLiterals(excerpt.text).map(({ span, ...literal }) => {
+    const before = excerpt.text.slice(0, span.start);
+    // knitr looks for root.dir from the notebook's folder.
+    const start = /root\.dir\s*=\s*$/.test(before) ? home : directory;
+    const hasMoved = /\bsetwd\((?!\s*$)/.test(before);
+    return { ...literal, place: excerpt.place(span), start: hasMoved ? undefined : start };
+  });
+}
+
+function pathsInOptions(
+  { chunk, document, directory }: ResolvedChunk,
+  home: string,
+): WrittenPath[] {
+  return chunk.options.flatMap((option) => {
+    const { name, valueSpan } = option;
+    if (!/^(child|file|code|(fig|cache)\.path)$/.test(name)) return [];
+    const source = document.text.slice(valueSpan.start, valueSpan.end);
+    const isYaml = option.expression === undefined;
+    if (!isYaml && (source !== option.expression || !mayHoldPath.test(source))) return [];
+    // Options are evaluated in the notebook's folder. Where output goes depends on the renderer.
+    const start = name === "code" ? home : name.endsWith(".path") ? undefined : directory;
+    return (isYaml ? yamlPaths(source, option) : pathLiterals(source)).map(({ span, value }) => ({
+      value,
+      isPlain: true,
+      isBareYaml: !/["']/.test(source[span.start]!) && isYaml,
+      start,
+      place: placeInChunk(document, chunk, {
+        start: valueSpan.start + span.start,
+        end: valueSpan.start + span.end,
+      }),
+    }));
+  });
+}
+
+function yamlPaths(source: string, option: ChunkOption): Omit<PathLiteral, "isPlain">[] {
+  return (option.name === "code" ? [] : (toStrings(option.value) ?? [])).flatMap((value) => {
+    const written = [rString(value), `'${value}'`, value].find((one) => source.includes(one));
+    if (!written || !(windowsPath.test(value) || /^~?\//.test(value))) return [];
+    const start = source.indexOf(written);
+    return [{ value, span: { start, end: start + written.length } }];
+  });
+}
+
+function describe(
+  { place, value, start, isBareYaml }: WrittenPath,
+  target: string | undefined,
+): Finding {
   const message = "This absolute path will not work on another computer";
   const problem = problemAt(place, "warning", "absolute-path", message);
-  if (!relative) return { problem };
-  return { problem, fix: replacing(`Use the relative path ${relative}`, place, rString(relative)) };
+  if (!target || !start) return { problem };
+  const relative = relativePath(start, target) + (/[\\/]$/.test(value) ? "/" : "");
+  const text = isBareYaml ? spellValue(relative, "yaml") : rString(relative);
+  return { problem, fix: replacing(`Use the relative path ${relative}`, place, text) };
 }
 
 /** Also finds a path into a colleague's copy of the project, if the file is in this copy too. */

@@ -57,9 +57,6 @@ export function quickFixes(workspace: Workspace): Feature {
 
   return {
     problems: (file) => findingsOf(workspace.notebook(file)).map(({ problem }) => problem),
-    actions: (_file, _span, problems) =>
-      problems.flatMap((problem) =>
-        fixesFor(problem).map((fix) => ({ ...fix, kind: "quickfix" as const, problem })),
-      ),
+    fixes: (problem) => fixesFor(problem).map((fix) => ({ ...fix, kind: "quickfix", problem })),
   };
 }

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { spellName } from "../../analysis/vocabulary";
 import { joinLines } from "../../document/lines";
 import type { Span } from "../../document/model";
 import { findOption } from "../../document/parse";
@@ -82,7 +83,7 @@ function wrapInFunction(
     body = `${body.slice(0, start)}print(${body.slice(start, end)})${body.slice(end)}`;
   }
   const lines = [...body.split("\n"), ...(returnsLast ? [] : [returnedValue(signature)])];
-  const parameters = signature.parameters.map(rName).join(", ");
+  const parameters = signature.parameters.map(spellName).join(", ");
   // An indent would become part of a string that spans lines.
   const indent = statements.some((one) => one.hasMultilineString) ? "" : "  ";
   const definition = `${name} <- function(${parameters}) {\n${indented(lines, indent)}}\n`;
@@ -193,23 +194,17 @@ function withComments(code: string, statements: Statement[]): Span {
 }
 
 function returnedValue({ results }: Signature): string {
-  const names = results.map(rName);
+  const names = results.map(spellName);
   if (names.length > 1) return `list(${names.map((name) => `${name} = ${name}`).join(", ")})`;
   return names[0] ?? "invisible(NULL)";
 }
 
 function callLines(call: string, { results }: Signature, holder: string): string[] {
-  const names = results.map(rName);
+  const names = results.map(spellName);
   if (names.length < 2) return [names[0] ? `${names[0]} <- ${call}` : call];
   return [
     `${holder} <- ${call}`,
     ...names.map((name) => `${name} <- ${holder}$${name}`),
     `rm(${holder})`,
   ];
-}
-
-function rName(name: string): string {
-  return /^(\p{L}|\.(?!\d))[\p{L}\p{N}._]*$/u.test(name)
-    ? name
-    : `\`${name.replace(/[`\\]/g, "\\$&")}\``;
 }

@@ -11,7 +11,7 @@ import type { Subject } from "./preview";
 
 export function refactorings(workspace: Workspace): Feature {
   return {
-    actions(file, span) {
+    refactorings(file, span) {
       const subject = findSubject(workspace, file, span);
       if (!subject) return [];
       const actions: Action[] = [];

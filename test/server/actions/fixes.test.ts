@@ -56,6 +56,22 @@ const cases = [
     code('f <- "data/x.csv"'),
   ],
   ["absolute-path", code('f <- "~/elsewhere/NAME/data/"'), code('f <- "data/"')],
+  ["absolute-path", chunk('r, child="ROOT/parts/intro.Rmd"'), chunk('r, child="parts/intro.Rmd"')],
+  [
+    "absolute-path",
+    chunk("r", "#| file: /home/me/NAME/code/shared.R"),
+    chunk("r", "#| file: code/shared.R"),
+  ],
+  [
+    "absolute-path",
+    chunk("r", "#| child: ['ROOT/parts/intro.Rmd']"),
+    chunk("r", '#| child: ["parts/intro.Rmd"]'),
+  ],
+  [
+    "absolute-path",
+    chunk('r, code=readLines("ROOT/code/shared.R")'),
+    chunk('r, code=readLines("code/shared.R")'),
+  ],
 ];
 
 const harmless =
@@ -87,11 +103,11 @@ test("quick fixes", async (context) => {
         .replace("ROOT", server.project.path(`${index}`))
         .replace("NAME", `${index}`);
       const found = await server.problems(file, text);
-      const [fix] = await server.fixes(
+      const fixes = await server.fixes(
         file,
         found.find(({ code }) => code === problem),
       );
-      await server.apply(fix);
+      await server.apply(fixes.find(({ diagnostics }) => diagnostics[0].code === problem));
       assert.equal(server.project.read(file), after);
       assert.deepEqual(await server.problems(file), []);
     });
