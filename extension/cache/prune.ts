@@ -3,11 +3,11 @@ import path from "node:path";
 import { UserError } from "../../server/document/errors";
 import { statOf } from "./fileHashes";
 import { blobsOf, type StepRecord } from "./record";
-import { hasLinks, namesIn, readChecked, storeFolder } from "./storeFiles";
+import { hasLinks, namesIn, readChecked, storeFolder, writeChecked } from "./storeFiles";
 
 export const DEFAULT_LIMIT_MEGABYTES = 5000;
 
-/** A draft this old belongs to no living process. */
+/** A draft, or a blob that no record names, this old belongs to no living process. */
 const GRACE_MS = 60 * 60_000;
 
 export interface StoreUsage {
@@ -35,6 +35,15 @@ export function measureStore(root: string): StoreUsage {
   return { entries: records.length, bytes: totalSize([...records, ...blobs]) };
 }
 
+/** Pruning reads every record, so a store within its limit is pruned only now and then. */
+export function pruneWhenDue(root: string, limit: number): void {
+  const stamp = path.join(storeFolder(root), "pruned");
+  const isRecent = Math.abs(Date.now() - (readChecked<number>(stamp) ?? 0)) < GRACE_MS;
+  if (isRecent && measureStore(root).bytes <= limit) return;
+  pruneStore(root, limit);
+  writeChecked(stamp, Date.now(), path.join(storeFolder(root), "drafts"));
+}
+
 /** Removes the least recently used entries until the store fits, and what killed runs left. */
 export function pruneStore(root: string, limit: number): void {
   if (hasLinks(root)) return;
@@ -43,15 +52,18 @@ export function pruneStore(root: string, limit: number): void {
     .filter(isOld)
     .forEach(remove);
   const { records, blobs } = listStore(root);
-  if (totalSize([...records, ...blobs]) <= limit) return;
-
   const unclaimed = new Map(blobs.map((blob) => [path.basename(blob.file), blob]));
   let size = 0;
+  let isFull = false;
   for (const entry of records.sort((left, right) => right.mtimeMs - left.mtimeMs)) {
     const record = readChecked<StepRecord>(entry.file);
     const names = [...new Set(record ? blobsOf(record) : [])];
-    if (record) size += totalSize([entry, ...names.flatMap((name) => unclaimed.get(name) ?? [])]);
-    if (record && size <= limit) {
+    const own = totalSize([entry, ...names.flatMap((name) => unclaimed.get(name) ?? [])]);
+    // An entry that could never fit does not push out the older ones.
+    const couldFit = record && own <= limit;
+    if (couldFit && size + own > limit) isFull = true;
+    if (couldFit && !isFull) {
+      size += own;
       for (const name of names) unclaimed.delete(name);
     } else {
       remove(entry);
@@ -60,7 +72,8 @@ export function pruneStore(root: string, limit: number): void {
     }
   }
   // A blob that no record names is only a miss for whoever was about to name it.
-  for (const blob of unclaimed.values()) remove(blob);
+  const isOver = size + totalSize([...unclaimed.values()]) > limit;
+  for (const blob of unclaimed.values()) if (isOver || isFull || isOld(blob)) remove(blob);
 }
 
 /** Copies of the user's edited files stay: they are not the cache's to lose. */

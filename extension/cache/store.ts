@@ -3,9 +3,23 @@ import path from "node:path";
 import { createScratchFolder, type ScratchFolder } from "../kernels/supervision";
 import { digest, digestBytes, isDigest, uniqueDigest } from "./digest";
 import { FileHashes, signatureOf, statOf, type KnownHashes } from "./fileHashes";
-import { pruneStore } from "./prune";
+import { pruneWhenDue } from "./prune";
 import type { StepRecord } from "./record";
-import { hasLinks, namesIn, readChecked, storeFolder, writeChecked } from "./storeFiles";
+import {
+  hasLinks,
+  isLink,
+  namesIn,
+  putInPlace,
+  readChecked,
+  storeFolder,
+  writeChecked,
+} from "./storeFiles";
+import { keyTrouble } from "./storeKey";
+
+export interface StoredRecord extends StepRecord {
+  /** Path -> the permissions of the file that it wrote. */
+  modes?: Record<string, number>;
+}
 
 /** Enough for the branches and parameter sets that one chunk is run under. */
 const RECORDS_PER_STEP = 48;
@@ -53,8 +67,14 @@ export class Store {
     return [...(this.unwritten.get(key)?.values() ?? []), ...stored];
   }
 
-  addRecord(record: StepRecord): void {
+  /** Call it straight after the run, while the files that it wrote are as it left them. */
+  addRecord(record: StoredRecord): void {
     const { key } = record;
+    for (const name of Object.keys(record.files)) {
+      const stats = statOf(path.resolve(this.root, name));
+      if (stats?.isFile()) (record.modes ??= {})[name] ??= stats.mode & 0o777;
+    }
+    this.trouble ??= keyTrouble();
     const unwritten = this.unwritten.get(key) ?? new Map<string, StepRecord>();
     this.unwritten.set(key, unwritten.set(nameOf(record), record));
     this.attempt(() => {
@@ -63,7 +83,8 @@ export class Store {
       writeChecked(this.fileOf(record), record, drafts);
       unwritten.delete(nameOf(record));
       this.hasGrown = true;
-      for (const { file } of this.recordFiles(key).slice(RECORDS_PER_STEP)) fs.rmSync(file);
+      for (const { file } of this.recordFiles(key).slice(RECORDS_PER_STEP))
+        fs.rmSync(file, { force: true });
     });
   }
 
@@ -116,8 +137,8 @@ export class Store {
       if (isThere) return;
       if (fs.statSync(draft).size > this.limit) throw new Error("a value exceeds its size limit");
       const file = path.join(path.dirname(this.drafts()), "blobs", blob);
-      fs.mkdirSync(path.dirname(file), { recursive: true });
-      fs.renameSync(draft, file);
+      putInPlace(draft, file);
+      this.hasGrown = true;
       this.hashes.remember(file, blob);
     });
     fs.rmSync(draft, { force: true });
@@ -143,8 +164,13 @@ export class Store {
     const isKept =
       this.isUsable &&
       this.attempt(() => {
-        fs.mkdirSync(path.dirname(copy), { recursive: true });
-        fs.copyFileSync(file, copy);
+        const draft = path.join(this.createFolder(), uniqueDigest());
+        try {
+          fs.copyFileSync(file, draft);
+          putInPlace(draft, copy);
+        } finally {
+          fs.rmSync(draft, { force: true });
+        }
       });
     return isKept ? copy : undefined;
   }
@@ -169,7 +195,7 @@ export class Store {
       if (!this.hashes.hasNews) return;
       writeChecked(path.join(this.folder, "hashes"), this.hashes.export(), this.drafts());
     });
-    if (this.hasGrown) this.attempt(() => pruneStore(this.root, this.limit));
+    if (this.hasGrown) this.attempt(() => pruneWhenDue(this.root, this.limit));
     this.hasGrown = false;
   }
 
@@ -182,10 +208,14 @@ export class Store {
     const ignore = path.join(path.dirname(this.folder), ".gitignore");
     fs.mkdirSync(drafts, { recursive: true });
     fs.accessSync(drafts, fs.constants.W_OK);
-    if (fs.lstatSync(ignore, { throwIfNoEntry: false })?.size !== 2) {
+    if (isLink(ignore) || !statOf(ignore)?.isFile() || fs.readFileSync(ignore, "utf8") !== "*\n") {
       const draft = path.join(drafts, uniqueDigest());
-      fs.writeFileSync(draft, "*\n");
-      fs.renameSync(draft, ignore);
+      try {
+        fs.writeFileSync(draft, "*\n");
+        putInPlace(draft, ignore);
+      } finally {
+        fs.rmSync(draft, { force: true });
+      }
     }
     return drafts;
   }
@@ -213,7 +243,7 @@ export class Store {
 
   private recordFiles(key: string): { file: string; stats: fs.Stats }[] {
     const folder = path.join(this.folder, "steps", key);
-    return (isDigest(key) && this.isUsable ? namesIn(folder) : [])
+    return (isDigest(key) && this.isUsable && !isLink(folder) ? namesIn(folder) : [])
       .flatMap((name) => {
         const stats = statOf(path.join(folder, name));
         return stats ? [{ file: path.join(folder, name), stats }] : [];

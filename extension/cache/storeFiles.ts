@@ -1,7 +1,9 @@
 // The layout of .selvage/, and files that are either whole or not believed.
+import { createHmac } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { digestBytes, uniqueDigest } from "./digest";
+import { uniqueDigest } from "./digest";
+import { storeKey } from "./storeKey";
 
 export const STORE_NAME = ".selvage";
 export const FORMAT = "v1";
@@ -16,13 +18,32 @@ export function hasLinks(root: string): boolean {
   const parts = ["blobs", "steps", "notebooks", "drafts", "edited"].map((name) =>
     path.join(folder, name),
   );
-  return [path.dirname(folder), folder, ...parts].some((place) => {
-    try {
-      return fs.lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink();
-    } catch {
-      return false;
-    }
-  });
+  return [path.dirname(folder), folder, ...parts].some(isLink);
+}
+
+export function isLink(place: string): boolean {
+  return !!entryAt(place)?.isSymbolicLink();
+}
+
+function entryAt(place: string): fs.Stats | undefined {
+  try {
+    return fs.lstatSync(place, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Renames a draft into the store, in place of any damage that is in the way. */
+export function putInPlace(draft: string, file: string): void {
+  const folder = path.dirname(file);
+  if (entryAt(folder)?.isDirectory() === false) fs.unlinkSync(folder);
+  if (entryAt(file)?.isDirectory()) fs.rmSync(file, { recursive: true });
+  fs.mkdirSync(folder, { recursive: true });
+  fs.renameSync(draft, file);
+}
+
+function sign(json: string): string {
+  return createHmac("sha256", storeKey()).update(json).digest("hex");
 }
 
 export function namesIn(folder: string): string[] {
@@ -33,26 +54,25 @@ export function namesIn(folder: string): string[] {
   }
 }
 
-/** Writes a checksum line and JSON, under another name first. */
+/** Writes a signature line and JSON, under another name first. */
 export function writeChecked(file: string, value: unknown, drafts: string): void {
   const json = JSON.stringify(value);
   const draft = path.join(drafts, uniqueDigest());
   try {
-    fs.writeFileSync(draft, `${digestBytes(json)}\n${json}`);
-    fs.mkdirSync(path.dirname(file), { recursive: true });
-    fs.renameSync(draft, file);
+    fs.writeFileSync(draft, `${sign(json)}\n${json}`);
+    putInPlace(draft, file);
   } finally {
     fs.rmSync(draft, { force: true });
   }
 }
 
-/** Undefined where the file is missing or damaged. */
+/** Undefined where the file is missing, damaged, or signed by someone else. */
 export function readChecked<Content>(file: string): Content | undefined {
   try {
     if (!fs.statSync(file).isFile()) return undefined;
     const text = fs.readFileSync(file, "utf8");
     const json = text.slice(text.indexOf("\n") + 1);
-    return text.startsWith(`${digestBytes(json)}\n`) ? (JSON.parse(json) as Content) : undefined;
+    return text.startsWith(`${sign(json)}\n`) ? (JSON.parse(json) as Content) : undefined;
   } catch {
     return undefined;
   }

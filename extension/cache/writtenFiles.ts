@@ -5,7 +5,7 @@ import { ABSENT, uniqueDigest } from "./digest";
 import { kindOf } from "./fileHashes";
 import { isWithin, type Outside } from "./outside";
 import type { StepRecord } from "./record";
-import type { Store } from "./store";
+import type { Store, StoredRecord } from "./store";
 
 export interface Obstacle {
   name: string;
@@ -35,24 +35,33 @@ export async function findObstacle(
   return undefined;
 }
 
-/** Gives false where a file could not be written. */
+/** Gives false where a file could not be written. One that is already right is not touched. */
 export async function restoreFiles(
-  { files }: StepRecord,
+  { files, modes }: StoredRecord,
   outside: Outside,
   store: Store,
 ): Promise<boolean> {
   for (const [name, wanted] of Object.entries(files)) {
     const file = outside.fileOf(name);
-    if ((await store.hashes.of(file)) === wanted) continue;
+    const present = await store.hashes.of(file);
+    if (present === wanted) continue;
+    if (present !== ABSENT && !(await store.hasBlob(present))) return false;
     const draft = path.join(path.dirname(file), `.${uniqueDigest()}.selvage`);
     try {
       fs.mkdirSync(wanted === "directory" ? file : path.dirname(file), { recursive: true });
       if (wanted === "directory") continue;
       await fs.promises.copyFile(store.blobFile(wanted), draft, fs.constants.COPYFILE_FICLONE);
+      if (modes?.[name] !== undefined) fs.chmodSync(draft, modes[name]);
+      // Some systems copy the blob's time, which would make the file look older than its inputs.
+      fs.utimesSync(draft, new Date(), new Date());
+      // Either file may have changed during a long copy.
+      if ((await store.hashes.of(draft)) !== wanted) return false;
+      if ((await store.hashes.of(file)) !== present) return false;
       fs.renameSync(draft, file);
     } catch {
-      if (fs.existsSync(draft)) fs.rmSync(draft);
       return false;
+    } finally {
+      if (fs.existsSync(draft)) fs.rmSync(draft);
     }
   }
   return true;

@@ -1,7 +1,7 @@
 export interface Figure {
   name: string;
   value: number;
-  unit: "ms" | "MB" | "×";
+  unit: "ms" | "MB" | "×" | "%";
   /** The target, which the value must not exceed. */
   limit?: number;
 }

@@ -1,0 +1,54 @@
+// The user's secret, with which stored files are signed. It is kept outside every project, so a
+// cache that came with someone else's repository is not believed, and one that was moved still is.
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { isDigest, uniqueDigest } from "./digest";
+
+let key: string | undefined;
+let trouble: string | undefined;
+
+export function storeKey(): string {
+  const given = process.env.SELVAGE_CACHE_KEY;
+  if (given) return given;
+  try {
+    key ??= readKey() ?? createKey();
+  } catch (error) {
+    trouble = `its key cannot be kept, so set SELVAGE_CACHE_KEY (${(error as Error).message})`;
+    key = uniqueDigest();
+  }
+  return key;
+}
+
+/** Why no other process will believe what this one stores. */
+export function keyTrouble(): string | undefined {
+  storeKey();
+  return trouble;
+}
+
+/** No XDG variable moves it, since an editor and a terminal often disagree on those. */
+function keyFile(): string {
+  return path.join(os.homedir(), ".config", "selvage", "cache-key");
+}
+
+function readKey(): string | undefined {
+  const text = fs.existsSync(keyFile()) ? fs.readFileSync(keyFile(), "utf8") : "";
+  return isDigest(text) ? text : undefined;
+}
+
+function createKey(): string {
+  const file = keyFile();
+  const draft = `${file}.${uniqueDigest()}`;
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  try {
+    fs.writeFileSync(draft, uniqueDigest(), { mode: 0o600 });
+    // Unlike a rename, a link fails where another process has come first.
+    fs.linkSync(draft, file);
+  } catch (error) {
+    if (!readKey() && fs.statSync(draft).size === 0) throw error;
+    if (!readKey()) fs.renameSync(draft, file);
+  } finally {
+    fs.rmSync(draft, { force: true });
+  }
+  return fs.readFileSync(file, "utf8");
+}
