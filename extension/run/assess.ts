@@ -3,7 +3,7 @@ import type { Block } from "../../server/document/model";
 import { Dependencies } from "../cache/dependencies";
 import { ABSENT, digest } from "../cache/digest";
 import { lookUp, type Lookup, type PendingFiles } from "../cache/lookup";
-import { describeKey } from "../cache/reasons";
+import { describeChange, describeKey } from "../cache/reasons";
 import { splitKey, type StepRecord } from "../cache/record";
 import { describeStep, type Step, type Surroundings } from "../cache/step";
 import { World } from "../cache/world";
@@ -88,7 +88,9 @@ export async function assess(
     assessments.set(block, assessment);
     if (!record) Object.assign(assessment, { state: "not-run" });
     else if (!found.record || startReason || waiting) {
-      const own = previous?.key !== step.key || !waiting ? found.reason : undefined;
+      let own = previous?.key !== step.key || !waiting ? found.reason : undefined;
+      if (previous?.key === step.key && history.hasNewCode(step))
+        own = describeChange("own-section", dependencies);
       Object.assign(assessment, {
         state: "stale",
         reason: own ?? startReason ?? describeWait(waiting as Doubt),
@@ -104,6 +106,7 @@ export async function assess(
       changed.add(step);
       doubts.passChanged(step, record, sources.add(step), world);
     } else {
+      history.noteCurrent(step);
       if (found.record.unseen) unseen.set(step, found.record.unseen.reason);
       doubts.pass(step, found.record, found.record.unseen ? sources.add(step) : sources, world);
       hasEnded = found.record.output.exit !== undefined;
@@ -149,7 +152,9 @@ function describeStart(reason: string, previous: StepRecord | undefined, startup
 }
 
 function describeWait({ key, through }: Doubt): string {
-  if (key) return `${describeKey(key)} may change in ${describeStep(through)}`;
+  // Every chunk depends on every setting, so naming one would mislead.
+  if (key && /^(var|exists|file|kind|list|tree|param):|^node$/.test(key))
+    return `${describeKey(key)} may change in ${describeStep(through)}`;
   return `${describeStep(through)} must run first, and may affect it`;
 }
 

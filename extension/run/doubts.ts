@@ -82,7 +82,18 @@ export class Doubts {
     const unmade = record.assigned.filter(
       (name) => !(`var:${name}` in record.writes) && world.has(name),
     );
-    this.add([...open, ...reach, ...unmade.map((name) => `var:${name}`)], step, sources);
+    // With other inputs it may take a branch that draws, writes a file or changes a reference.
+    const untaken =
+      !isByRequest && step.code.some((code) => /\b(if|while|switch)\s*\(/.test(code))
+        ? this.reachOf(step, record, world).filter(
+            (key) => key !== EVERYTHING && !written.includes(key),
+          )
+        : [];
+    this.add(
+      [...open, ...reach, ...untaken, ...unmade.map((name) => `var:${name}`)],
+      step,
+      sources,
+    );
   }
 
   /** Passes a step whose record no longer holds, guessing generously at what a run would change. */

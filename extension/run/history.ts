@@ -7,6 +7,8 @@ import { STARTUP_LABEL } from "./steps";
 /** A step's last record. Versions of a notebook share the slot of a block that an edit kept. */
 interface Slot {
   record?: StepRecord;
+  /** Its code when it was last known to be current. */
+  code?: string;
 }
 
 /** The record that each step last used, followed through edits and kept between processes. */
@@ -43,6 +45,17 @@ export class History {
   set({ block, label }: Step, record: StepRecord): void {
     if (block) Object.assign(this.slots.get(block) ?? {}, { record });
     else this.others.set(label, record);
+  }
+
+  noteCurrent({ block, code }: Step): void {
+    const slot = block && this.slots.get(block);
+    if (slot) slot.code = code.join("\n");
+  }
+
+  /** An edit to an external section shows here before the chunk that reads the script has run. */
+  hasNewCode({ block, code }: Step): boolean {
+    const known = block && this.slots.get(block)?.code;
+    return known !== undefined && known !== code.join("\n");
   }
 
   save(surroundings: Surroundings, steps: Step[]): void {

@@ -51,6 +51,9 @@ export function guessReach(
     // It may be a method, which code reaches without naming it.
     appearing.some((name) => !made.includes(name) && name.includes(".", 1)) ||
     options.some(({ name, value }) => value === undefined || name !== "ref.label") ||
+    // Its code is in a section that only a run can find.
+    (chunk?.code.length === 0 && step.code.join("").trim() === "") ||
+    /^\s*<<.+>>\s*$/m.test(text) ||
     !vocabulary.SEEN_ENGINES.has(chunk?.engine ?? "r");
   const isOtherEngine = !!chunk && chunk.engine !== "r";
   const mayWriteFiles =
@@ -98,7 +101,10 @@ function follow(
   const methods = [...world.values].flatMap(([key, { isPervasive }]) =>
     isPervasive && key.startsWith("var:") ? [key.slice(4)] : [],
   );
-  const names = new Set([...(previous?.words ?? []), ...methods]);
+  const inHooks = [...world.values].flatMap(([key, { symbols = [] }]) =>
+    /^(knit|opts)_hooks:/.test(key) ? symbols : [],
+  );
+  const names = new Set([...(previous?.words ?? []), ...methods, ...inHooks]);
   const found: Reachable = { names, calls: new Set(), assigned: new Set(), text: "" };
   const included = new Set<Step>();
   const include = (other: Step): void => {

@@ -24,6 +24,7 @@ export class Runner {
   private readonly keeper = new ProcessKeeper();
   private readonly history = new History();
   private store?: Store;
+  private hasWalked = false;
 
   constructor(private readonly settings: RunnerSettings) {}
 
@@ -36,6 +37,7 @@ export class Runner {
     refuseUnrunnable(notebook, this.settings.params);
     const { surroundings, steps } = this.prepare(notebook);
     const { history } = this;
+    this.hasWalked = true;
     const interrupt = (): void => this.keeper.interrupt();
     request.signal?.addEventListener("abort", interrupt);
     try {
@@ -55,9 +57,9 @@ export class Runner {
     return record && loadOutput(record, step, this.surround(notebook));
   }
 
-  /** Prunes the cache if it has grown. */
+  /** Prunes the cache if it has grown. Merely looking at a notebook writes nothing. */
   tidy(): void {
-    this.store?.tidy();
+    if (this.hasWalked) this.store?.tidy();
   }
 
   /** The next run starts a new process. */

@@ -43,6 +43,8 @@ export class TrackedKernel {
   isSpoiled = false;
   /** Key -> hash, for variables, settings, packages and the search path. */
   private readonly held = new Map<string, string>();
+  /** Key -> blob, for the values that came from the store and not from a run in this process. */
+  private readonly restored = new Map<string, string>();
   private r?: RConnection;
 
   private constructor(
@@ -116,6 +118,9 @@ export class TrackedKernel {
     for (const [key, hash] of plan.held) {
       if (hash === undefined) this.held.delete(key);
       else this.held.set(key, hash);
+      const blob = world.values.get(key)?.blob;
+      if (blob) this.restored.set(key, blob);
+      else this.restored.delete(key);
     }
     this.isSpoiled = false;
   }
@@ -151,6 +156,11 @@ export class TrackedKernel {
     const milliseconds = Date.now() - startedAt;
     const { step, world, surroundings } = dependencies;
     const observation = await this.observe();
+    // R loads a value only when code reads it, which may be long after its blob was checked.
+    for (const key of observation.read) {
+      const blob = this.restored.get(key);
+      if (blob && !(await surroundings.store.hasBlob(blob))) throw new RestoreFailed(key);
+    }
     const trace = output.trace ?? { chunks: [] };
     const sourced = output.codeFiles.filter((file) => !this.texts.has(file) && !/md$/i.test(file));
     const isSection = (file: string): boolean =>
@@ -182,6 +192,7 @@ export class TrackedKernel {
       dependencies,
     );
     for (const [key, value] of Object.entries(record.writes)) {
+      this.restored.delete(key);
       if (!value) this.held.delete(key);
       else if (isRestorable(key) || /^(loaded:|search$)/.test(key)) this.held.set(key, value.hash);
     }

@@ -42,3 +42,16 @@ test("what a stale chunk could reach is stale, even by a path that it has never 
   await run("counted");
   assert.equal(printed("counted"), "[1] 6");
 });
+
+test("a branch that hangs on the clock leaves later draws unverified", async (context) => {
+  const project = makeProject({
+    "n.Rmd":
+      chunk("r clock", "now <- Sys.time()") +
+      chunk("r mayDraw", "if (now < 0) runif(1)") +
+      chunk("r drawn", "runif(1)") +
+      chunk("r apart", "1 + 1"),
+  });
+  const { session, states } = await openSession(context, project);
+  await session.runAll();
+  assert.deepEqual([states().drawn, states().apart], ["unverified", "fresh"]);
+});

@@ -76,6 +76,7 @@ test("an empty chunk runs its section in a new session, as edited and unsaved", 
   unsaved = "";
   await session.update();
   assert.equal(view("section").state, "stale");
+  assert.equal(view("section").reason, "its code changed in code.R");
   await run("section");
   assert.equal(printed("section"), "[1] 20");
 });
