@@ -44,12 +44,15 @@ export class Store {
   private readonly parsed = new Map<string, { signature: string; record?: StepRecord }>();
   private readonly unwritten = new Map<string, Map<string, StepRecord>>();
   private hasGrown = false;
+  /** Not shared with any other process, since R merely numbers the files that it saves. */
+  private readonly ownDrafts: string;
 
   constructor(
     readonly root: string,
     private readonly limit: number,
   ) {
     this.folder = storeFolder(root);
+    this.ownDrafts = path.join(this.folder, "drafts", uniqueDigest());
     this.isUsable = !hasLinks(root);
     this.hashes = new FileHashes(readChecked<KnownHashes>(path.join(this.folder, "hashes")));
   }
@@ -136,7 +139,7 @@ export class Store {
     const isStored = this.attempt(() => {
       if (isThere) return;
       if (fs.statSync(draft).size > this.limit) throw new Error("a value exceeds its size limit");
-      const file = path.join(path.dirname(this.drafts()), "blobs", blob);
+      const file = path.join(this.scratch?.path ?? this.folder, "blobs", blob);
       putInPlace(draft, file);
       this.hasGrown = true;
       this.hashes.remember(file, blob);
@@ -200,11 +203,12 @@ export class Store {
   }
 
   async dispose(): Promise<void> {
+    this.attempt(() => fs.rmSync(this.ownDrafts, { recursive: true, force: true }));
     await this.scratch?.remove();
   }
 
   private createFolder(): string {
-    const drafts = path.join(this.folder, "drafts");
+    const drafts = this.ownDrafts;
     const ignore = path.join(path.dirname(this.folder), ".gitignore");
     fs.mkdirSync(drafts, { recursive: true });
     fs.accessSync(drafts, fs.constants.W_OK);

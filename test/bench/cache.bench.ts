@@ -11,8 +11,8 @@ const knit = ["Rscript", path.join(__dirname, "../support/knit.R"), "n.Rmd", "or
 
 const work = {
   loops: "a <- 2; s <- 0; for (i in 1:6e7) s <- s + a * i",
-  calls: "f <- function(v) v * a; s <- 0; for (i in 1:8e6) s <- s + f(i)",
-  lookups: 'e <- new.env(); e$k <- 1; for (i in 1:3e6) if (exists("k", e)) s <- s + get("k", e)',
+  calls: "f <- function(v) v * a; s <- 0; for (i in 1:6e6) s <- s + f(i)",
+  lookups: 'e <- new.env(); e$k <- 1; for (i in 1:1e6) if (exists("k", e)) s <- s + get("k", e)',
   fits: "for (i in 1:2000) fit <- glm(am ~ wt, binomial, mtcars)",
 };
 
@@ -91,7 +91,7 @@ async function largeObject(): Promise<Figure[]> {
   return figures;
 }
 
-export const parts = {
+const parts = {
   fixed: () => compare("One small chunk", chunk("r one", "1 + 1")),
   heavy() {
     const chunks = Object.entries(work).map(([label, code]) => chunk(`r ${label}`, code));

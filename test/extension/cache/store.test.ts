@@ -88,6 +88,11 @@ test("old blobs that no record names go even within the limit", async () => {
   );
 });
 
+test("two users of one store never share a folder for drafts", () => {
+  const { store } = open();
+  assert.notEqual(store.drafts(), new Store(store.root, 1e9).drafts());
+});
+
 test("a restore leaves an edited file alone", async () => {
   const { project, store } = open();
   const { record } = await add(store, "a");
