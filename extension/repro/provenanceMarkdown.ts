@@ -41,7 +41,9 @@ export function provenanceMarkdown(report: ProvenanceReport, now = Date.now()): 
   const { root, results, origins, section } = report;
   const states = results.map((result) => stateLine(result, section && placeOf(result, root)));
   if (section?.omittedNotebooks) states.push(tint(`and ${section.omittedNotebooks} more`, MUTED));
-  const summary = [states.join("  \n"), origins.map((at) => originLine(at, root)).join("  \n")];
+  // Only the main origin has room for its commit's subject.
+  const places = origins.map((origin, index) => originLine(origin, root, index === 0));
+  const summary = [states.join("  \n"), places.join("  \n")];
   const details = results.flatMap((result) => {
     if (!result.provenance) return [];
     const title = results.length > 1 ? `**${placeOf(result, root)}**\n\n` : "";
@@ -67,15 +69,19 @@ function placeOf({ notebook, view }: ChunkResult, root: string): string {
   return link(displayPath(file, root), file, view.block.startLine);
 }
 
-function originLine({ file, line, commit }: ProvenanceReport["origins"][0], root: string): string {
+function originLine(
+  { file, line, commit }: ProvenanceReport["origins"][0],
+  root: string,
+  hasSubject: boolean,
+): string {
   const place = `${tint("$(code)", MUTED)} ${link(`${displayPath(file, root)}:${line}`, file, line)}`;
   if (!commit) return place;
   if (commit === "uncommitted") {
     return place + DOT + tint("uncommitted", "gitDecoration-modifiedResourceForeground");
   }
-  const byline = tint(escapeText(`${commit.author}, ${formatDate(commit.at)}`), MUTED);
-  const subject = escapeText(shorten(commit.subject, 40));
-  return [place, `${code(commit.hash.slice(0, 7))} ${subject}`, byline].join(DOT);
+  const byline = escapeText(`${commit.author}, ${formatDate(commit.at)}`);
+  const subject = hasSubject ? [tint(escapeText(shorten(commit.subject, 40)), MUTED)] : [];
+  return [place, `${code(commit.hash.slice(0, 7))} ${byline}`, ...subject].join(DOT);
 }
 
 type Fact = [name: string, value: string];

@@ -123,7 +123,7 @@ const visible = (html) =>
 it("gives the state, then the code's origin, then the run", () => {
   assert.match(
     visible(hover("x")),
-    /^Stale · x changed n.Rmd:1 · 0123456 x · x, \d Feb 2024 Last ran 5 min ago, in 1.5 s · from the cache With R 4.2.2, knitr 1.42 · seed 7 Reads x from x Files read x Packages MASS 7.3 Used by x$/,
+    /^Stale · x changed n.Rmd:1 · 0123456 x, \d Feb 2024 · x Last ran 5 min ago, in 1.5 s · from the cache With R 4.2.2, knitr 1.42 · seed 7 Reads x from x Files read x Packages MASS 7.3 Used by x$/,
   );
   assert.match(visible(hover("x", { defines: [..."abcdefghijk"] })), /g, h and 3 more/);
 });

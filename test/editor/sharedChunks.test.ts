@@ -29,7 +29,7 @@ test("a shared script and its notebooks work as one", async (context) => {
   const header = lines.findIndex((line) => line.includes("{r load-data")) + 1;
   await user.goToLine(header);
   // Provenance stands above the server's hover, which shows the code.
-  await user.hover(/Never run.*shared\.R:3 · uncommitted.*Add the example.*unsaved.*6/s);
+  await user.hover(/Never run.*shared\.R:3 · uncommitted.*Test, .*unsaved.*6/s);
   await page.keyboard.press("Escape");
   await user.command("Go to Definition");
   await user.status("Ln 3,").waitFor();
@@ -44,7 +44,7 @@ test("a shared script and its notebooks work as one", async (context) => {
 
   await user.command("File: Revert File");
   await user.open("analysis/normalise.Rmd");
-  await user.lens("Run all").click();
+  await user.command("Selvage: Run all");
   await user.chunk("before-after", "fresh").waitFor();
   await user.status("Running").waitFor({ state: "hidden" });
   await user.goToLine(lines.indexOf("```{r rank-means}") + 1);
@@ -55,7 +55,7 @@ test("a shared script and its notebooks work as one", async (context) => {
 
   project.write("data/expression.csv", project.read("data/expression.csv") + "extra,1,2,3\n");
   await user.chunk("load-data", "stale").waitFor();
-  await user.hover(/Stale · data\/expression\.csv changed.*Used by.*rank-means/s);
+  await user.hover(/Stale · data\/expression\.csv changed.*Used\sby.*rank-means/s);
   await page.keyboard.press("Escape");
 
   // A build in a terminal, of an open notebook and of one that was never opened.
