@@ -43,7 +43,12 @@ compiling <- new.env()
 # Gives the level before. Even setting the same level would load the compiler.
 set_compiler <- function(level) {
   before <- .Internal(enableJIT(-1))
-  if (level != before) .Internal(enableJIT(level))
+  if (level != before) {
+    was_open <- journal$is_open
+    journal$is_open <- FALSE
+    .Internal(enableJIT(level))
+    journal$is_open <- was_open
+  }
   before
 }
 

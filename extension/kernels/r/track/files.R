@@ -153,10 +153,11 @@ watch_files <- function() {
   watch("base", c("normalizePath", "path.expand"), function(path) {
     note_files(path, "named", parent.frame())
   })
-  watch("base", "file.path", function(...) {
-    journal$spelled <- (journal$spelled %||% 0) + 1
-    if (!tracker$has_compiled_code || is_loading() || journal$spelled > spelled_limit) return()
-    paths <- unobserved(file.path(...))
+  watch("base", "file.path", switch = "notes_spelled", function(...) {
+    if (is_loading()) return()
+    journal$spelled <- journal$spelled + 1
+    journal$notes_spelled <- journal$spelled < spelled_limit
+    paths <- if (tracker$has_compiled_code) unobserved(file.path(...))
     if (length(paths) <= spelled_limit) note_files(paths, "spelled", parent.frame())
   })
   watch_listing()

@@ -1,13 +1,15 @@
 # What the step under way has touched. R only observes; extension/cache decides what that means.
 
 journal <- new.env()
-journal$is_open <- FALSE
+journal$notes_lookups <- journal$notes_spelled <- journal$is_open <- FALSE
 
 open_journal <- function() {
-  rm(list = names(journal), envir = journal)
+  switches <- c("is_open", "notes_lookups", "notes_spelled")
+  rm(list = setdiff(names(journal), switches), envir = journal)
   tables <- c("variables", "names", "labels", "settings", "environment", "loading_environment")
   for (name in c(tables, "files", "temporary")) journal[[name]] <- new.env()
-  journal$is_open <- TRUE
+  journal$lookups <- journal$spelled <- 0
+  journal$notes_lookups <- journal$notes_spelled <- journal$is_open <- TRUE
 }
 
 # Keeps the tracker's own doings out of the journal, and away from the compiler.
@@ -74,11 +76,14 @@ called_name <- function(call) {
 
 # Makes a function first pass `hook` the arguments that its formals name. They are forced in the
 # function's own frame, so that errors and defaults such as `pos = -1` behave as before.
-watch <- function(package, names, hook) {
+# A hook that loops call can switch itself off for the step, through the journal's `switch`.
+watch <- function(package, names, hook, switch = NULL) {
   arguments <- lapply(names(formals(hook)), as.name)
   forcing <- lapply(arguments, function(name) if (name == "...") quote(list(...)) else name)
   notify <- as.call(c(as.name("{"), forcing, as.call(c(hook, arguments))))
-  for (name in names) prepend_code(package, name, while_open(notify))
+  code <- while_open(notify)
+  if (!is.null(switch)) code <- call("if", call("$", journal, as.name(switch)), code)
+  for (name in names) prepend_code(package, name, code)
 }
 
 while_open <- function(code) call("if", call("$", journal, quote(is_open)), code)

@@ -71,6 +71,7 @@ save_value <- function(value, file) {
     warning = function(condition) FALSE,
     error = function(condition) FALSE
   )
+  if (!is_saved) unlink(file)
   list(
     references = names(environments),
     has_pointer = has_live_pointer(pointers, value, as.list(environments)),

@@ -56,9 +56,18 @@ read_all_variables <- function(environment) {
   for (name in names(variables)) get0(name, globalenv(), inherits = FALSE)
 }
 
+# Past this many lookups, a step counts as seeing every name, and they cost nothing more.
+lookup_limit <- 3000
+
 note_lookup <- function(x, envir, inherits) {
-  if (tracker$loading || !isTRUE(inherits) && !identical(envir, globalenv())) return()
-  if (length(journal$names) > 2000) journal$lists_names <- TRUE else note_each(journal$names, x)
+  if (tracker$loading) return()
+  journal$lookups <- journal$lookups + 1
+  if (journal$lookups > lookup_limit) {
+    journal$lists_names <- TRUE
+    journal$notes_lookups <- FALSE
+  } else if (isTRUE(inherits) || identical(envir, globalenv())) {
+    note_each(journal$names, x)
+  }
 }
 
 leave_unmanaged <- function(name, environment) {
@@ -72,7 +81,7 @@ leave_unmanaged <- function(name, environment) {
 
 # nolint start: object_name_linter. Hooks name the arguments of R's functions.
 watch_variables <- function() {
-  watch("base", c("exists", "get0", "get", "mget"), note_lookup)
+  watch("base", c("exists", "get0", "get", "mget"), note_lookup, "notes_lookups")
   watch("base", "as.list.environment", function(x) read_all_variables(x))
   watch("base", "eapply", function(env) read_all_variables(env))
   # `ls(x)` takes an undefined `x` for a name on the search path.
