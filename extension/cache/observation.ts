@@ -1,4 +1,5 @@
 // What r/track/steps.R reports of a step. A field that R leaves NULL arrives as null.
+import type { ValueSummary } from "../kernels/items";
 
 type Flag = boolean | null;
 
@@ -93,6 +94,7 @@ export interface SavedMember {
   /** An attached package has this name too. */
   masks: Flag;
   isLocked: Flag;
+  summary: ValueSummary | null;
 }
 
 /** What a step does in a kernel without R. */

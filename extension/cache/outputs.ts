@@ -9,7 +9,7 @@ import type { StepRecord, StoredOutput } from "./record";
 import type { Step, Surroundings } from "./step";
 
 export async function storeOutput(
-  { markdown, inlines, figures, codeFiles, exit }: BlockOutput,
+  { markdown, inlines, figures, codeFiles, exit, items, htmlDependencies }: BlockOutput,
   { store, outside }: Surroundings,
 ): Promise<{ output: StoredOutput; isWhole: boolean }> {
   let isWhole = true;
@@ -20,6 +20,8 @@ export async function storeOutput(
     figures: figures.map(({ path, content }) => ({ path, blob: digestBytes(content) })),
     codeFiles: codeFiles.map((file) => outside.nameOf(file)),
     exit,
+    items,
+    htmlDependencies: htmlDependencies?.length ? htmlDependencies : undefined,
   };
   return { output, isWhole };
 }
@@ -48,6 +50,8 @@ export function loadOutput(
       })),
       codeFiles: output.codeFiles.map((name) => outside.fileOf(name)),
       exit: output.exit,
+      items: output.items?.map((item) => ({ ...item, text: rename(item.text) })),
+      htmlDependencies: output.htmlDependencies,
     };
   } catch {
     return undefined;

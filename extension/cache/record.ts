@@ -1,5 +1,6 @@
 // What the store keeps of one run of one step. docs/cache-format.md describes it; any change that
 // old records cannot satisfy needs a new format version there and in store.ts.
+import type { HtmlDependency, OutputItem, ValueSummary } from "../kernels/items";
 import type { Runtime } from "../kernels/kernel";
 
 /** A piece of R's state, under a key such as `var:fit`, `option:digits` or `loaded:dplyr`. */
@@ -23,6 +24,8 @@ export interface Value {
   /** The names within it, and the strings that look like paths. */
   symbols?: string[];
   paths?: string[];
+  /** For a variable, with the size of its saved form. */
+  summary?: ValueSummary & { bytes: number };
   /** For `.Random.seed`. */
   randomKind?: number;
   /** The search path, the libraries, or the names that an attached package gives. */
@@ -76,6 +79,8 @@ export interface StoredOutput {
   figures: { path: string; blob: string }[];
   codeFiles: string[];
   exit?: string;
+  items?: OutputItem[];
+  htmlDependencies?: HtmlDependency[];
 }
 
 export interface RunFacts {

@@ -129,7 +129,8 @@ function findUnseen(
       reason: `uses ${describeKey(live)}, which holds a connection, pointer or temporary path`,
       reach: "files",
     };
-  if (observation.temporary && output.markdown.includes(observation.temporary)) {
+  const shown = output.markdown + JSON.stringify(output.htmlDependencies ?? []);
+  if (observation.temporary && shown.includes(observation.temporary)) {
     return { reason: "shows a temporary path" };
   }
   return conduct.unseen;

@@ -16,6 +16,7 @@ const SMALL = 1 << 20;
 
 interface Contents {
   blob: string;
+  bytes: number;
   symbols: Set<string>;
   paths: Set<string>;
   namesTemporary: boolean;
@@ -65,7 +66,7 @@ function describe(
   usesPackages: boolean,
 ): Partial<Value> {
   const [kind, name] = splitKey(member.key);
-  const { isFunction, isAtomic, isLocked, masks, randomKind } = member;
+  const { isFunction, isAtomic, isLocked, masks, randomKind, summary } = member;
   const isVariable = kind === "var";
   const symbols = isAtomic ? [] : [...(contents?.symbols ?? [])];
   // A function can carry the name of the script that defined it.
@@ -74,6 +75,7 @@ function describe(
   return {
     ...(isFunction && { isFunction }),
     ...(isLocked && { isLocked }),
+    ...(summary && { summary: { ...summary, bytes: contents?.bytes ?? 0 } }),
     ...(randomKind !== null && { randomKind }),
     ...(isVariable && isFunction && (masks || name.includes(".", 1)) && { isPervasive: true }),
     ...(usesPackages &&
@@ -88,6 +90,7 @@ function describe(
 async function inspect(file: string, temporary: string | undefined): Promise<Contents | undefined> {
   const contents: Contents = {
     blob: "",
+    bytes: 0,
     symbols: new Set(),
     paths: new Set(),
     namesTemporary: false,
@@ -95,6 +98,7 @@ async function inspect(file: string, temporary: string | undefined): Promise<Con
   const hash = startDigest();
   const take = (piece: Buffer, overlap: Buffer, isSmall: boolean): void => {
     hash.update(piece);
+    contents.bytes += piece.length;
     const seam = Buffer.concat([overlap, piece.subarray(0, 2 * LONGEST_WORD)]);
     for (const bytes of overlap.length ? [seam, piece] : [piece]) {
       contents.namesTemporary ||= !!temporary && bytes.includes(temporary);

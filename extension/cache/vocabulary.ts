@@ -50,8 +50,8 @@ export const HISTORY_CALLS = set("problems stop_for_problems geterrmessage trace
 export const LABEL_READERS = set("opts_current fig_path");
 export const NAME_READERS = set("opts_current fig_path fig_chunk current_input");
 
-/** Code with these can learn the size of the figures, which depends on the output format. */
-export const DEVICE_READERS = set("par dev.size dev.cur dev.list strwidth strheight");
+/** What these give depends on the output format. */
+export const DEVICE_READERS = set("par dev.size dev.cur dev.list strwidth strheight readline");
 
 /** Code with these can learn where the project is. */
 export const PLACE_READERS = set("getwd setwd normalizePath file_path_as_absolute");

@@ -1,5 +1,6 @@
 import { UserError } from "../../server/document/errors";
 import type { Block, FileSource, Notebook } from "../../server/document/model";
+import type { HtmlDependency, OutputItem } from "./items";
 import type { RConnection } from "./rConnection";
 
 /** Knits one notebook, a block at a time, in processes that keep their state between blocks. */
@@ -76,6 +77,9 @@ export interface BlockOutput {
   /** For prose: the result of each piece of inline code, unless a hook may have changed the rest. */
   inlines?: string[];
   trace?: Trace;
+  /** For a chunk in a tracked kernel: what it shows, piece by piece. */
+  items?: OutputItem[];
+  htmlDependencies?: HtmlDependency[];
 }
 
 export interface Figure {

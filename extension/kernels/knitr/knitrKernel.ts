@@ -15,6 +15,7 @@ import {
   type Trace,
   type TextListener,
 } from "../kernel";
+import type { HtmlDependency, OutputItem } from "../items";
 import type { NodeSession } from "../node/output";
 import { createNodeSession } from "../node/session";
 import { fillInlines } from "../prose";
@@ -30,6 +31,8 @@ interface RunReply {
   /** The Markdown is the results of the inline code, each followed by a separator. */
   isStripped: boolean;
   trace: Trace;
+  items: OutputItem[];
+  htmlDependencies: HtmlDependency[];
 }
 
 const INLINE_SEPARATOR = "\x1f";
@@ -106,6 +109,8 @@ export class KnitrKernel implements Kernel {
       codeFiles: read,
       exit: reply.exit ?? undefined,
       trace: reply.trace,
+      items: this.settings.isTracked ? itemsOf(block, reply) : undefined,
+      htmlDependencies: reply.htmlDependencies,
     };
     if (!reply.isStripped || block.kind !== "prose") return output;
     const inlines = output.markdown.split(INLINE_SEPARATOR).slice(0, -1);
@@ -218,4 +223,13 @@ export class KnitrKernel implements Kernel {
     }
     return figures;
   }
+}
+
+/** A child, or an engine that formats its own output, gives no pieces that can be told apart. */
+function itemsOf(block: Block, { items, markdown, trace }: RunReply): OutputItem[] | undefined {
+  if (block.kind !== "chunk") return undefined;
+  const isWhole =
+    block.options.some(({ name }) => name === "child") ||
+    (items.length === 0 && trace.chunks.some(({ engine }) => engine === "asis"));
+  return isWhole && markdown?.trim() ? [{ kind: "markdown", text: markdown }] : items;
 }

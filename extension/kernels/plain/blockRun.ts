@@ -107,6 +107,7 @@ export class BlockRun {
         const document = this.readChild(path.resolve(context.directory, name), scope, place);
         parts.push(await this.child({ document, inherited, parent: { scope, chunk, label } }));
       }
+      if (!scope.parent) this.output.items = [{ kind: "markdown", text: parts.join("\n") }];
       return parts.join("\n");
     }
     const documents = [...lineage(scope), ...notebook.chunks.map(({ document }) => document)];
@@ -132,7 +133,7 @@ export class BlockRun {
       Object.assign(options, await this.evaluateOptions(late, scope));
     }
     const html = settings.target === "html";
-    const { markdown, figures } = renderChunk(items, {
+    const { markdown, figures, pieces } = renderChunk(items, {
       label,
       engine,
       indent: chunk.indent,
@@ -140,6 +141,7 @@ export class BlockRun {
       html,
     });
     this.output.figures.push(...figures);
+    if (!scope.parent) this.output.items = pieces;
     return markdown;
   }
 

@@ -1,4 +1,5 @@
 // Turns what a chunk gave into the Markdown that knitr writes for it.
+import type { OutputItem, TablePage } from "../items";
 import type { Figure } from "../kernel";
 import { figureMarkdown } from "./figureMarkdown";
 import { listOf, selectByIndex, type Options } from "./options";
@@ -7,7 +8,7 @@ import { listOf, selectByIndex, type Options } from "./options";
 type Condition = { kind: "message" | "warning" | "error"; text: string; wrapped: string };
 
 export type Result =
-  | { kind: "text" | "markdown"; text: string }
+  | { kind: "text" | "markdown"; text: string; table?: TablePage | null }
   | Condition
   | { kind: "plot"; content: Uint8Array }
   | { kind: "image"; path: string };
@@ -28,7 +29,7 @@ const RAW_EDGE = "\0";
 export function renderChunk(
   items: Item[],
   style: ChunkStyle,
-): { markdown: string; figures: Figure[] } {
+): { markdown: string; figures: Figure[]; pieces: OutputItem[] } {
   const { options, label, html } = style;
   const shown = mergeNeighbours(arrange(items, options));
   const count = shown.filter(isFigure).length;
@@ -60,7 +61,23 @@ export function renderChunk(
     }
   });
   const hidden = style.engine === "r" ? style.indent : "";
-  return { markdown: options.include ? tidy(parts.join(""), style) : hidden, figures };
+  if (!options.include) return { markdown: hidden, figures, pieces: [] };
+  const pieces = shown.flatMap((item, index) => toPiece(item, parts[index] as string, options));
+  return {
+    markdown: tidy(parts.join(""), style),
+    figures,
+    pieces: pieces.filter(({ text }) => text.trim()),
+  };
+}
+
+function toPiece(item: Item, markdown: string, options: Options): OutputItem[] {
+  if (item.kind === "source") return [];
+  if (item.kind === "plot") return [{ kind: "figure", text: markdown }];
+  if (item.kind === "image") return [{ kind: "markdown", text: markdown }];
+  const { kind, text } = item;
+  if (item.kind !== "text") return [{ kind, text }];
+  if (options.results === "asis") return [{ kind: "markdown", text }];
+  return [item.table ? { kind: "table", text, table: item.table } : { kind: "text", text }];
 }
 
 function isFigure(item: Item): boolean {

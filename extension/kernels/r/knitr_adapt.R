@@ -13,7 +13,10 @@ adapt_knitr <- function() {
     options$cache <- FALSE
     fix_options(options)
   })
-  if (tracker$is_on) watch_labels()
+  if (tracker$is_on) {
+    watch_labels()
+    collect_items()
+  }
 }
 
 trace_chunk <- function(options) {
@@ -79,6 +82,7 @@ evaluate_and_follow <- function(input, ..., output_handler = evaluate::new_outpu
   output_handler$warning <- function(condition) {
     stream(paste0("Warning: ", conditionMessage(condition), "\n"))
   }
+  if (tracker$is_on && is.null(outer)) output_handler <- follow_tables(output_handler)
   evaluate::evaluate(input, ..., output_handler = output_handler)
 }
 
@@ -131,7 +135,9 @@ node_engine <- function(options) {
       return(NULL)
     }
     text <- sub("([^\n])$", "\\1\n", output$text)
-    if (output$kind == "markdown") paste0("\n", text) else knitr::sew(text, options)
+    if (output$kind != "markdown") return(knitr::sew(text, options))
+    if (options$include) add_item("markdown", text)
+    paste0("\n", text)
   })
   knitr::engine_output(options, options$code, "", unlist(shown))
 }

@@ -40,6 +40,8 @@ start_knitr <- function(file, root_directory, scratch, figures, page_defaults) {
   if (!is.null(page_defaults)) {
     knitr::opts_chunk$set(page_defaults)
     knitr::opts_knit$set(rmarkdown.pandoc.to = "html", rmarkdown.version = 2)
+    options(htmltools.preserve.raw = TRUE)
+    refuse_input()
   }
   enter_knit(file, scratch)
   knitting$text_hook <- knitr_internal(".default.hooks")$text
@@ -122,7 +124,8 @@ operations$knitr_run <- function(index, numbering, inline_count) {
     length(groups[[1]]$code) == inline_count &&
     identical(knitr::knit_hooks$get("text"), knitting$text_hook)
   if (is_stripped) groups[[1]] <- strip_prose(groups[[1]])
-  knitting$chunks <- list()
+  knitting$chunks <- knitting$items <- knitting$tables <- list()
+  knitting$meta_count <- length(knitr_internal(".knitEnv")$meta)
   directory <- getwd()
   on.exit({
     knitr::knit_exit(NULL, NULL)
@@ -145,6 +148,8 @@ operations$knitr_run <- function(index, numbering, inline_count) {
     exit = if (!is.null(exit)) paste(exit, collapse = "\n"),
     codeFiles = take_code_files(),
     isStripped = is_stripped,
+    items = knitting$items,
+    htmlDependencies = take_html_dependencies(),
     trace = list(chunks = knitting$chunks, unnamed = label_counter()$n - counted)
   )
 }

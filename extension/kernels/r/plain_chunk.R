@@ -45,11 +45,11 @@ plain_recorder <- function(device) {
   text <- plain_watch_text()
   new_plot <- plain_plot_watcher(device)
   add <- function(kind, ...) items[[length(items) + 1]] <<- list(kind = kind, ...)
-  collect <- function(unfinished = FALSE) {
+  collect <- function(unfinished = FALSE, table = NULL) {
     plot <- new_plot(unfinished)
     if (!is.null(plot)) add("plot", plot = plot)
     printed <- text$take()
-    if (nzchar(printed)) add("text", text = printed)
+    if (nzchar(printed)) add("text", text = printed, table = table)
   }
   hook <- function() collect()
   events <- c("before.plot.new", "before.grid.newpage", "persp")
@@ -91,7 +91,7 @@ plain_show <- function(value, recorder) {
     # From the workspace, so that the notebook's own print methods are found.
     call <- if (isS4(value)) quote(methods::show(x)) else quote(base::print(x))
     as_user_code(eval(call, list(x = value), globalenv()))
-    recorder$collect()
+    recorder$collect(table = if (tracker$is_on) table_preview(value))
   }
 }
 

@@ -88,6 +88,7 @@ operations$plain_start <- function(directory, root, seed, params, defaults, html
     plain_state$scripts <- list()
     plain_load_stand_ins()
     watch_sourcing()
+    if (html) refuse_input()
     # webR counts as interactive, where sourced functions would print differently.
     if (R.version$os == "emscripten") options(keep.source = FALSE)
     options(useFancyQuotes = FALSE, device = function(...) grDevices::pdf(NULL, ...))

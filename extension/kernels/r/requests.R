@@ -69,3 +69,10 @@ startup_file <- function(variable, name) {
 }
 
 operations$ping <- function() TRUE
+
+# In a knit it gives an empty answer at once, which in a live notebook looks like a result.
+refuse_input <- function() {
+  before_function("base", "readline", function(frame) {
+    stop("readline() cannot ask for input in a notebook. Use a parameter instead.", call. = FALSE)
+  })
+}

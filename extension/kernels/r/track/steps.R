@@ -109,6 +109,7 @@ describe_saved <- function(key, box, saved) {
     key = key, isFunction = is.function(value), isAtomic = is.atomic(value),
     text = if (is_alone && typeof(value) == "closure") function_text(value),
     randomKind = if (identical(name, random_seed) && is.numeric(value)) value[1],
+    summary = if (!is.null(name)) summarise_value(value),
     masks = if (!is.null(name)) masks_something(name),
     isLocked = if (!is.null(name)) bindingIsLocked(name, globalenv())
   )

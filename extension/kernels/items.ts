@@ -1,0 +1,43 @@
+/** One thing that a chunk shows, without its code. */
+export type OutputItem =
+  | { kind: "text" | "message" | "warning" | "error"; text: string }
+  /** Markdown or HTML. It may link the block's figures by their paths. */
+  | { kind: "markdown"; text: string }
+  /** `text` is Markdown that shows one or more of the block's figures. */
+  | { kind: "figure"; text: string }
+  /** A printed data frame. `text` is how it printed, and `table` holds its first 1,000 rows. */
+  | { kind: "table"; text: string; table: TablePage };
+
+export interface TablePage {
+  /** The first 200. A missing value is null. */
+  columns: { name: string; type: string; isNumeric: boolean; cells: (string | null)[] }[];
+  /** One for each row of the page: its name, or its number in the table. */
+  rowNames: string[];
+  /** Of the whole table. */
+  rowCount: number;
+  columnCount: number;
+}
+
+/** Scripts and styles that a block's HTML needs, as htmltools describes them. */
+export interface HtmlDependency {
+  name: string;
+  version: string;
+  /** The folder that holds the files. Null where they are only at `address`. */
+  directory: string | null;
+  address: string | null;
+  scripts: string[];
+  stylesheets: string[];
+  /** HTML for the page's head. */
+  head: string;
+}
+
+export interface ValueSummary {
+  /** Its first class. */
+  type: string;
+  /** A length, or rows and columns; none for a function or an environment. */
+  dimensions: number[];
+  /** A data frame or a matrix. */
+  isTable: boolean;
+  /** The first elements of a plain vector. */
+  preview: string | null;
+}

@@ -1,0 +1,91 @@
+# A data frame as text cells, for the notebook view and the data grid.
+
+most_table_rows <- 1000
+most_table_columns <- 200
+
+format_cells <- function(column) {
+  if (is.data.frame(column) || length(dim(column)) > 1) {
+    return(rep(sprintf("<%d columns>", ncol(column)), nrow(column)))
+  }
+  if (is.list(column) && !inherits(column, "POSIXlt")) {
+    return(vapply(column, function(cell) sprintf("<%s [%d]>", class(cell)[1], length(cell)), ""))
+  }
+  cells <- if (is.character(column) || is.factor(column)) column else format(column, trim = TRUE)
+  cells <- substr(as.character(cells), 1, 500)
+  replace(cells, is.na(column) & cells != "NaN", NA)
+}
+
+# The cells are given column by column. A missing value is NA.
+describe_table <- function(table, rows) {
+  shown <- seq_len(min(ncol(table), most_table_columns))
+  column_of <- function(index) if (is.matrix(table)) table[, index] else .subset2(table, index)
+  describe_column <- function(index) {
+    column <- column_of(index)
+    part <- if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
+    list(
+      name = colnames(table)[index] %||% sprintf("[,%d]", index),
+      type = class(column)[1], isNumeric = is.numeric(column),
+      cells = as.list(unname(format_cells(part)))
+    )
+  }
+  has_names <- if (is.matrix(table)) !is.null(rownames(table)) else .row_names_info(table) > 0
+  list(
+    columns = lapply(shown, describe_column),
+    rowNames = as.list(if (has_names) rownames(table)[rows] else as.character(rows)),
+    rowCount = nrow(table), columnCount = ncol(table)
+  )
+}
+
+# NULL for any other value, or where a column's methods fail.
+table_preview <- function(value) {
+  if (!is.data.frame(value)) return(NULL)
+  tryCatch(
+    suppressWarnings(describe_table(value, seq_len(min(nrow(value), most_table_rows)))),
+    error = function(condition) NULL
+  )
+}
+
+# One line on a variable, without calling its methods.
+summarise_value <- function(value) {
+  is_frame <- is.data.frame(value)
+  plain <- if (is.atomic(value) && !is.object(value) && is.null(dim(value))) value
+  list(
+    type = if (is.function(value)) "function" else class(value)[1],
+    dimensions = as.list(if (is_frame) {
+      c(.row_names_info(value, 2L), length(attr(value, "names")))
+    } else if (is.vector(value) || is.atomic(value)) {
+      attr(value, "dim") %||% length(value)
+    }),
+    isTable = is_frame || is.matrix(value),
+    preview = if (length(plain)) {
+      first <- plain[seq_len(min(length(plain), 5))]
+      text <- if (is.character(first)) encodeString(first, quote = '"') else format(first, trim = TRUE)
+      substr(paste(c(text, if (length(plain) > 5) "..."), collapse = " "), 1, 80)
+    }
+  )
+}
+
+# The data grid has a process of its own, which loads a saved value and is asked for pages.
+viewed <- new.env()
+
+operations$view_open <- function(file, key) {
+  saved <- load_value(file)
+  viewed$table <- saved[[1]][[saved[[2]][key] %||% 1]]
+  viewed$sorting <- viewed$order <- NULL
+  NULL
+}
+
+operations$view_rows <- function(start, count, sorting) {
+  table <- viewed$table
+  if (!identical(sorting, viewed$sorting)) {
+    viewed$order <- if (!is.null(sorting)) {
+      index <- sorting$column + 1
+      column <- if (is.matrix(table)) table[, index] else .subset2(table, index)
+      if (!is.atomic(column) || !is.null(dim(column))) stop("This column cannot be sorted")
+      order(column, decreasing = sorting$isDescending, method = "radix")
+    }
+    viewed$sorting <- sorting
+  }
+  rows <- start + seq_len(max(min(count, nrow(table) - start), 0))
+  describe_table(table, as.integer(if (is.null(viewed$order)) rows else viewed$order[rows]))
+}

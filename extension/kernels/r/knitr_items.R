@@ -1,0 +1,92 @@
+# Lists what a chunk shows, piece by piece, as knitr turns each piece into Markdown.
+
+add_item <- function(kind, text, ...) {
+  text <- paste(text, collapse = "")
+  if (nzchar(trimws(text))) {
+    knitting$items[[length(knitting$items) + 1]] <- list(kind = kind, text = text, ...)
+  }
+}
+
+add_text_item <- function(text, options) {
+  if (identical(options$results, "asis")) return(add_item("markdown", text))
+  table <- Find(function(table) identical(table$text, text), knitting$tables)$table
+  add_item(if (is.null(table)) "text" else "table", text, table = table)
+}
+
+note_piece <- function(piece, options, markdown) {
+  kinds <- intersect(class(piece), c("error", "warning", "message"))
+  if (length(kinds)) {
+    add_item(kinds[1], if (is.list(piece)) piece$message else conditionMessage(piece))
+  } else if (is.character(piece) && !is.object(piece)) {
+    add_text_item(piece, options)
+  } else if (!inherits(piece, "source")) {
+    add_item(if (inherits(piece, "recordedplot")) "figure" else "markdown", unlist(markdown))
+  }
+}
+
+# Whether knitr is at the pieces of the chunk itself, and not within one of them.
+is_listing <- function(options) {
+  is.null(knitting$position) && !isTRUE(knitting$is_in_piece) && isTRUE(options$include)
+}
+
+within_piece <- function(code) {
+  knitting$is_in_piece <- TRUE
+  on.exit(knitting$is_in_piece <- FALSE)
+  code
+}
+
+collect_items <- function() {
+  sew <- knitr::sew
+  replace_function("knitr", "sew", function(x, options = list(), ...) {
+    if (inherits(x, "list") || !is_listing(options)) return(sew(x, options, ...))
+    markdown <- within_piece(sew(x, options, ...))
+    note_piece(x, options, markdown)
+    markdown
+  })
+  engine_output <- knitr::engine_output
+  replace_function("knitr", "engine_output", function(options, code, out, extra = NULL) {
+    if (!missing(code) && is_listing(options) && tolower(options$engine) != "node") {
+      if (!identical(options$results, "hide")) add_text_item(paste(out, collapse = "\n"), options)
+      add_item("markdown", paste(extra, collapse = "\n"))
+    }
+    if (missing(code)) return(engine_output(options, out = out, extra = extra))
+    engine_output(options, code, out, extra)
+  })
+}
+
+# Pairs each printed data frame with the text that it printed.
+follow_tables <- function(handler) {
+  show <- handler$value
+  if (length(formals(show)) != 2) return(handler)
+  table <- NULL
+  handler$value <- function(x, visible) {
+    result <- withVisible(show(x, visible))
+    table <<- if (visible && !inherits(result$value, "knit_asis")) table_preview(x)
+    if (result$visible) result$value else invisible(result$value)
+  }
+  handler$text <- function(text) {
+    if (!is.null(table)) knitting$tables <- c(knitting$tables, list(list(text = text, table = table)))
+    table <<- NULL
+    text
+  }
+  handler
+}
+
+# The scripts and styles that the block's HTML needs.
+take_html_dependencies <- function() {
+  meta <- knitr_internal(".knitEnv")$meta
+  added <- meta[seq_along(meta) > knitting$meta_count]
+  lapply(Filter(function(item) inherits(item, "html_dependency"), unname(added)), function(item) {
+    folder <- item$src$file
+    if (!is.null(folder) && !is.null(item$package)) {
+      folder <- system.file(folder, package = item$package)
+    }
+    scripts <- if (is.null(names(item$script))) item$script else list(item$script)
+    list(
+      name = item$name, version = as.character(item$version),
+      directory = if (!is.null(folder)) absolute_path(folder), address = item$src$href,
+      scripts = lapply(unname(scripts), function(script) as.list(script)$src %||% script),
+      stylesheets = as.list(unname(item$stylesheet)), head = paste(item$head, collapse = "\n")
+    )
+  })
+}
