@@ -21,6 +21,8 @@ export interface BlockView {
   liveText?: string;
   error?: UserError;
   milliseconds?: number;
+  /** A live run passed over it, because it or something that it needs is slow. */
+  isWaiting?: boolean;
 }
 
 export interface ChunkReport {

@@ -33,10 +33,11 @@ export class Runner {
     return this.store?.trouble;
   }
 
-  async walk(notebook: Notebook, request: WalkRequest): Promise<WalkResult> {
+  /** A `draft` is a passing copy of the notebook, which leaves no mark on its history. */
+  async walk(notebook: Notebook, request: WalkRequest, isDraft = false): Promise<WalkResult> {
     refuseUnrunnable(notebook, this.settings.params);
-    const { surroundings, steps } = this.prepare(notebook);
-    const { history } = this;
+    const history = isDraft ? new History() : this.history;
+    const { surroundings, steps } = this.prepare(notebook, history);
     this.hasWalked = true;
     const interrupt = (): void => this.keeper.interrupt();
     request.signal?.addEventListener("abort", interrupt);
@@ -44,7 +45,7 @@ export class Runner {
       return await new Walk(surroundings, steps, this.keeper, history, request).run();
     } finally {
       request.signal?.removeEventListener("abort", interrupt);
-      history.save(surroundings, steps);
+      if (!isDraft) history.save(surroundings, steps);
     }
   }
 
@@ -55,6 +56,10 @@ export class Runner {
 
   outputOf(notebook: Notebook, { record, step }: Assessment): BlockOutput | undefined {
     return record && loadOutput(record, step, this.surround(notebook));
+  }
+
+  blobFile(notebook: Notebook, blob: string): string {
+    return this.surround(notebook).store.blobFile(blob);
   }
 
   /** Prunes the cache if it has grown. Merely looking at a notebook writes nothing. */
@@ -73,10 +78,13 @@ export class Runner {
     await this.store?.dispose();
   }
 
-  private prepare(notebook: Notebook): { surroundings: Surroundings; steps: Step[] } {
+  private prepare(
+    notebook: Notebook,
+    history = this.history,
+  ): { surroundings: Surroundings; steps: Step[] } {
     const surroundings = this.surround(notebook);
     const steps = blockSteps(surroundings);
-    this.history.follow(surroundings, steps);
+    history.follow(surroundings, steps);
     return { surroundings, steps };
   }
 

@@ -3,15 +3,18 @@ import type { Block, FileSource, Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import type { StepRecord } from "../cache/record";
-import { Interrupted, type Runtime } from "../kernels/kernel";
+import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
 import type { Assessment } from "./assess";
+import { DataView } from "./dataView";
 import { appendLiveText } from "./liveText";
 import { matchBlocks } from "./matchBlocks";
 import { describeProvenance } from "./provenance";
 import type { BlockView, Provenance } from "./results";
 import { Runner } from "./runner";
+import { runSelectedCode, type SelectedCode, type SelectionResult } from "./selection";
 import { hasCode } from "./steps";
+import { listVariables, type Variable } from "./variables";
 import type { WalkRequest } from "./request";
 
 export interface SessionSettings {
@@ -33,6 +36,8 @@ interface Slot extends Omit<BlockView, "block"> {
   /** The assessment's basis just after it failed. The error stands while that does. */
   failedOn?: string;
 }
+
+class TooSlow extends Error {}
 
 type Failure = Promise<UserError | undefined>;
 
@@ -93,7 +98,8 @@ export class NotebookSession {
       if (activity || error) return { ...shown, state: activity ?? "failed" };
       const isEdited = output && block.kind === "chunk" && text !== block.lines.join("\n");
       if (isEdited) return { ...shown, state: "stale", reason: "its code or options changed" };
-      return { ...shown, state, reason };
+      const isWaiting = (state === "stale" || state === "not-run") && this.slotOf(block).isWaiting;
+      return { ...shown, state, reason, isWaiting };
     });
   }
 
@@ -114,6 +120,69 @@ export class NotebookSession {
 
   runAll(): Failure {
     return this.request(() => true);
+  }
+
+  /**
+   * Runs the blocks that are stale, failed or never run, with what they need. One that last took
+   * longer than `patience` milliseconds is left waiting, as are those that need it.
+   */
+  runStale({ patience = Infinity } = {}): Failure {
+    const slots = new Set<Slot>();
+    return this.enqueue(slots, async (signal) => {
+      await this.update();
+      const isDue = (block: Block): boolean => {
+        const { state, error } = this.slotOf(block);
+        return !!error || state === "stale" || state === "not-run";
+      };
+      for (const slot of this.slotsOf(isDue))
+        slots.add(Object.assign(slot, { activity: "queued" }));
+      for (const slot of [...slots]) {
+        const { notebook } = this;
+        const last = notebook.document.blocks.find((block) => this.slotOf(block) === slot);
+        if (!last || !slot.activity) continue;
+        const watchers = this.watch(slots);
+        const onRun = (block: Block, reason: string): void => {
+          if ((this.slotOf(block).milliseconds ?? 0) > patience) throw new TooSlow();
+          watchers.onRun?.(block, reason);
+        };
+        await this.runner
+          .walk(notebook, { ...watchers, onRun, last, isLazy: true, signal })
+          .catch((error: unknown) => {
+            if (!(error instanceof TooSlow)) throw error;
+            Object.assign(slot, { isWaiting: true, activity: undefined });
+          });
+      }
+    });
+  }
+
+  /** Runs part of a chunk, as `findSelectedCode` gives it. No block's result changes. */
+  async runSelection(selected: SelectedCode, onText?: TextListener): Promise<SelectionResult> {
+    const { notebook, settings } = this;
+    let result: SelectionResult = {};
+    const error = await this.enqueue(new Set(), async (signal) => {
+      result = await runSelectedCode(notebook, selected, settings.files, async (copy) => {
+        let output: BlockOutput | undefined;
+        const request: WalkRequest = {
+          ...{ last: copy.last, isLazy: true, signal },
+          onProcess: (runtime) => (this.runtime = runtime),
+          onText: (block, text) => block === copy.last && onText?.(text),
+          onDone: (_, outcome) => (output = outcome.output),
+        };
+        await this.runner.walk(copy.notebook, request, true);
+        return output;
+      });
+    });
+    return error ? { error } : result;
+  }
+
+  variables(): Variable[] {
+    return listVariables(this.assessments);
+  }
+
+  /** Starts an R to page through a table. The caller disposes the view. */
+  viewData({ name, blob }: Variable): Promise<DataView> {
+    const file = blob && this.runner.blobFile(this.notebook, blob);
+    return DataView.open(name, file, this.notebook.project, this.settings.r);
   }
 
   interrupt(): void {
@@ -207,8 +276,22 @@ export class NotebookSession {
 
   private request(wanted: (block: Block) => boolean, manner: WalkRequest = {}): Failure {
     this.reread();
+    const slots = this.slotsOf(wanted);
+    return this.enqueue(slots, async (signal) => {
+      // The text may have been edited while the request waited.
+      const last = this.notebook.document.blocks.findLast((block) => slots.has(this.slotOf(block)));
+      if (last)
+        await this.runner.walk(this.notebook, { ...manner, ...this.watch(slots), last, signal });
+    });
+  }
+
+  private slotsOf(wanted: (block: Block) => boolean): Set<Slot> {
     const blocks = this.notebook.document.blocks.filter((block) => hasCode(block) && wanted(block));
-    const slots = new Set(blocks.map((block) => this.slotOf(block)));
+    return new Set(blocks.map((block) => this.slotOf(block)));
+  }
+
+  /** Requests run one after another. `slots` show as queued until then, and may be added to. */
+  private enqueue(slots: Set<Slot>, work: (signal: AbortSignal) => Promise<void>): Failure {
     for (const slot of slots) slot.activity ??= "queued";
     const { signal } = this.cancellation;
     this.requests++;
@@ -216,12 +299,7 @@ export class NotebookSession {
     const done = this.queue.then(async () => {
       try {
         if (signal.aborted) return new Interrupted();
-        // The text may have been edited while the request waited.
-        const last = this.notebook.document.blocks.findLast((block) =>
-          slots.has(this.slotOf(block)),
-        );
-        if (last)
-          await this.runner.walk(this.notebook, { ...manner, ...this.watch(slots), last, signal });
+        await work(signal);
         return undefined;
       } catch (error) {
         if (error instanceof UserError) return signal.aborted ? new Interrupted() : error;
@@ -257,7 +335,12 @@ export class NotebookSession {
         if (!record) return;
         const reason = record.unseen ? `it ${record.unseen.reason}` : undefined;
         const state = reason || isInDoubt ? "unverified" : "fresh";
-        const cleared = { activity: undefined, liveText: undefined, error: undefined };
+        const cleared = {
+          isWaiting: false,
+          activity: undefined,
+          liveText: undefined,
+          error: undefined,
+        };
         const ranAt = status === "ran" ? record.run.at : undefined;
         const result = { ...cleared, output, record, ranAt, text: textOf(block) };
         // The walk speaks for the text and files that it started with.

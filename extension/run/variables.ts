@@ -1,0 +1,29 @@
+import type { Block } from "../../server/document/model";
+import { splitKey } from "../cache/record";
+import type { ValueSummary } from "../kernels/items";
+import type { Assessment } from "./assess";
+
+export interface Variable extends ValueSummary {
+  name: string;
+  /** The size of its saved form. */
+  bytes: number;
+  /** The last block that assigned or changed it. */
+  definedIn: Block;
+  /** Where it is saved. Absent where it holds a pointer. */
+  blob?: string;
+}
+
+/** The workspace at the end of the notebook, by each block's last record. No R is needed. */
+export function listVariables(assessments: Map<Block, Assessment>): Variable[] {
+  const variables = new Map<string, Variable>();
+  for (const [definedIn, { record }] of assessments) {
+    for (const [key, value] of Object.entries(record?.writes ?? {})) {
+      const [kind, name] = splitKey(key);
+      if (kind !== "var" || name.startsWith(".")) continue;
+      if (!value) variables.delete(name);
+      else if (value.summary)
+        variables.set(name, { ...value.summary, name, definedIn, blob: value.blob });
+    }
+  }
+  return [...variables.values()].sort((left, right) => left.name.localeCompare(right.name));
+}
