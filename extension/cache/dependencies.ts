@@ -2,6 +2,7 @@
 import path from "node:path";
 import type { Block, Document, Notebook } from "../../server/document/model";
 import { chunksOf } from "../../server/document/parse";
+import { remember } from "../../server/document/remember";
 import { ABSENT, digest } from "./digest";
 import { splitKey } from "./record";
 import type { Step, Surroundings } from "./step";
@@ -103,8 +104,10 @@ export class Dependencies {
   }
 }
 
+const digestValue = remember((value) => digest(value));
+
 export function digestVariable(value: string | undefined): string {
-  return value === undefined ? ABSENT : digest(value);
+  return value === undefined ? ABSENT : digestValue(value);
 }
 
 /** The text as well as the values, since R tells `3` from `3.0`. */

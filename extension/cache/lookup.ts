@@ -46,15 +46,16 @@ export async function findChange(
   const { world } = dependencies;
   const keys = Object.keys(record.reads);
   const isSlow = (key: string): boolean => /^(file|tree|package|list):/.test(key);
-  const differs = async (key: string): Promise<boolean> =>
-    (pendingValue(key, pending) ?? (await dependencies.valueOf(key))) !== record.reads[key];
-  for (const key of keys) if (!isSlow(key) && (await differs(key))) return key;
+  const valueOf = (key: string): Promise<string> | string =>
+    pendingValue(key, pending) ?? dependencies.valueOf(key);
+  const quick = keys.find((key) => !isSlow(key) && valueOf(key) !== record.reads[key]);
+  if (quick) return quick;
   const added = world.ambientKeys(record).find((key) => !(key in record.reads));
   if (added) return added;
   const defined = record.absent.find((name) => world.has(name));
   if (defined) return `exists:${defined}`;
   if (!record.usesPackages && record.words.some((word) => world.providerOf(word))) return "search";
-  for (const key of keys) if (isSlow(key) && (await differs(key))) return key;
+  for (const key of keys) if (isSlow(key) && (await valueOf(key)) !== record.reads[key]) return key;
   return undefined;
 }
 

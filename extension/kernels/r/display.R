@@ -45,23 +45,25 @@ table_preview <- function(value) {
   )
 }
 
+preview_vector <- function(value) {
+  first <- value[seq_len(min(length(value), 5))]
+  text <- if (is.character(first)) encodeString(first, quote = '"') else format(first, trim = TRUE)
+  substr(paste(c(text, if (length(value) > 5) "..."), collapse = " "), 1, 80)
+}
+
+dimensions_of <- function(value) {
+  if (is.data.frame(value)) return(c(.row_names_info(value, 2L), length(attr(value, "names"))))
+  if (is.vector(value) || is.atomic(value)) attr(value, "dim") %||% length(value)
+}
+
 # One line on a variable, without calling its methods.
 summarise_value <- function(value) {
-  is_frame <- is.data.frame(value)
-  plain <- if (is.atomic(value) && !is.object(value) && is.null(dim(value))) value
+  is_plain <- is.atomic(value) && !is.object(value) && is.null(dim(value))
   list(
     type = if (is.function(value)) "function" else class(value)[1],
-    dimensions = as.list(if (is_frame) {
-      c(.row_names_info(value, 2L), length(attr(value, "names")))
-    } else if (is.vector(value) || is.atomic(value)) {
-      attr(value, "dim") %||% length(value)
-    }),
-    isTable = is_frame || is.matrix(value),
-    preview = if (length(plain)) {
-      first <- plain[seq_len(min(length(plain), 5))]
-      text <- if (is.character(first)) encodeString(first, quote = '"') else format(first, trim = TRUE)
-      substr(paste(c(text, if (length(plain) > 5) "..."), collapse = " "), 1, 80)
-    }
+    dimensions = as.list(unname(dimensions_of(value))),
+    isTable = is.data.frame(value) || is.matrix(value),
+    preview = if (is_plain && length(value)) preview_vector(value)
   )
 }
 

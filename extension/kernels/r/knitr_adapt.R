@@ -43,7 +43,7 @@ watch_labels <- function() {
     parsers <- lapply(c("parse_block", "parse_chunk"), knitr_internal)
     if (is_one_of(caller_of(environment()), parsers)) {
       note_each(journal$labels, c(parent.frame()[["label"]], parent.frame()[["labels"]]))
-    } else if (!is_one_of(caller_of(environment()), list(knitr::knit))) {
+    } else if (journal$is_open && !is_one_of(caller_of(environment()), list(knitr::knit))) {
       journal$lists_labels <- TRUE
     }
     get(...)

@@ -65,7 +65,8 @@ follow_tables <- function(handler) {
     if (result$visible) result$value else invisible(result$value)
   }
   handler$text <- function(text) {
-    if (!is.null(table)) knitting$tables <- c(knitting$tables, list(list(text = text, table = table)))
+    pair <- if (!is.null(table)) list(list(text = text, table = table))
+    knitting$tables <- c(knitting$tables, pair)
     table <<- NULL
     text
   }

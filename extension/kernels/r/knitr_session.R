@@ -1,7 +1,7 @@
 # Real knitr, one block at a time. `knit()` does its own set-up and is kept from undoing it; each
 # block then goes through the two steps of knitr's own loop, `split_file` and `process_group`.
 
-knitting <- new.env()
+knitting <- list2env(list(parsed = list()))
 
 knitr_internal <- function(name) asNamespace("knitr")[[name]]
 
@@ -29,7 +29,7 @@ operations$knitr_start <- function(...) as_baseline(unobserved(start_knitr(...))
 start_knitr <- function(file, root_directory, scratch, figures, page_defaults) {
   ignore_folder(scratch)
   setwd(dirname(file))
-  knitr::opts_knit$set(base.dir = figures, root.dir = root_directory)
+  knitr::opts_knit$set(base.dir = figures, root.dir = root_directory, warn.uncached.dep = FALSE)
   knitr::opts_chunk$set(error = FALSE)
   # Told apart from a FALSE that the notebook sets, which turns Selvage's cache off.
   knitr::opts_chunk$set(cache = I(FALSE))
@@ -65,20 +65,49 @@ split_block <- function(lines, index) {
   if (needs_lead) split_file(c("", lines))[-1] else split_file(lines)
 }
 
+# Parses a block, and gives what that added to knitr's tables: its code, and its count of labels.
+parse_one_block <- function(lines, index) {
+  known <- names(knitr::knit_code$get())
+  counted <- label_counter()$n
+  groups <- tryCatch(
+    suppressMessages(suppressWarnings(split_block(lines, index))),
+    error = conditionMessage
+  )
+  code <- knitr::knit_code$get()
+  added <- code[!names(code) %in% known]
+  list(groups = groups, code = added, from = counted, to = label_counter()$n)
+}
+
+# After an edit, most blocks are as they were, and parsing is most of the time of a short run.
+parse_blocks <- function(blocks) {
+  knitr::knit_code$restore()
+  knitr_internal("chunk_counter")(reset = TRUE)
+  assign("labels", NULL, envir = knitr_internal(".knitEnv"))
+  texts <- paste(seq_along(blocks) == 1, vapply(blocks, paste, "", collapse = "\n"))
+  earlier <- knitting$parsed[match(texts, names(knitting$parsed))]
+  counter <- label_counter()
+  code <- list()
+  parsed <- lapply(seq_along(blocks), function(index) {
+    block <- earlier[[index]]
+    is_same <- is.list(block$groups) && !any(names(block$code) %in% names(code)) &&
+      (block$from == block$to || block$from == counter$n)
+    if (is_same) {
+      counter$n <- counter$n + block$to - block$from
+    } else {
+      knitr::knit_code$restore(code)
+      block <- parse_one_block(blocks[[index]], index)
+    }
+    code <<- c(code, block$code)
+    block
+  })
+  knitr::knit_code$restore(code)
+  knitting$parsed <- structure(parsed, names = texts)
+  knitting$groups <- lapply(parsed, `[[`, "groups")
+}
+
 # Gives, for each block, why knitr cannot read it, or NULL.
 operations$knitr_load <- function(blocks) {
-  renew_home("code", unobserved({
-    knitr::knit_code$restore()
-    knitr_internal("dep_list")$restore()
-    knitr_internal("chunk_counter")(reset = TRUE)
-    assign("labels", NULL, envir = knitr_internal(".knitEnv"))
-    knitting$groups <- lapply(seq_along(blocks), function(index) {
-      tryCatch(
-        suppressMessages(suppressWarnings(split_block(blocks[[index]], index))),
-        error = conditionMessage
-      )
-    })
-  }))
+  renew_home("code", unobserved(parse_blocks(blocks)))
   knitting$unnamed <- label_counter()$n
   lapply(knitting$groups, function(groups) if (is.character(groups)) groups)
 }
