@@ -2,20 +2,19 @@ import * as vscode from "vscode";
 import { UserError } from "../../server/document/errors";
 import type { NotebookSession } from "../run/session";
 import { clearCache } from "./cache";
-import { isNotebook } from "./documents";
+import { activeCellLine, isNotebook } from "./documents";
 import { checkTrust, showFailure } from "./messages";
 import type { Notebooks } from "./notebooks";
 import { publishNotebook } from "./publish";
 import { selectR } from "./rSetting";
+import { isInCells, keepTab } from "./textView/tabs";
 
 /** Lenses pass a file and a line, title buttons a file and their own data, keys nothing. */
 type Handler = (resource?: unknown, line?: unknown) => unknown;
 
 export function registerCommands(notebooks: Notebooks): vscode.Disposable {
   const find = (resource: unknown): vscode.Uri | undefined => {
-    if (!(resource instanceof vscode.Uri)) return notebooks.activeUri;
-    if (isNotebook(resource)) return resource;
-    return notebooks.all.find(({ preview }) => preview?.active)?.uri;
+    return resource instanceof vscode.Uri && isNotebook(resource) ? resource : notebooks.activeUri;
   };
 
   const target = (resource: unknown): vscode.Uri => {
@@ -29,13 +28,10 @@ export function registerCommands(notebooks: Notebooks): vscode.Disposable {
     action: (session: NotebookSession) => Promise<UserError | undefined>,
   ): Promise<void> => {
     if (!checkTrust()) return;
-    // A tab opened with one click gives way to the next file, which would end the session.
-    if (vscode.window.activeTextEditor?.document.uri.toString() === uri.toString()) {
-      void vscode.commands.executeCommand("workbench.action.keepEditor");
-    }
+    keepTab(uri);
     const notebook = await notebooks.open(uri);
     const opensPreview = vscode.workspace.getConfiguration("selvage").get("openPreviewOnRun");
-    if (opensPreview && !notebook.preview) notebook.showPreview();
+    if (opensPreview && !notebook.preview && !isInCells(uri)) notebook.showPreview();
     await notebook.run(action);
   };
 
@@ -66,6 +62,12 @@ export function registerCommands(notebooks: Notebooks): vscode.Disposable {
       return run(uri, (session) => session.runAbove(line));
     },
     runAll: (resource) => run(target(resource), (session) => session.runAll()),
+    runStale(resource) {
+      const uri = target(resource);
+      if (!checkTrust()) return;
+      keepTab(uri);
+      return notebooks.open(uri).then((notebook) => notebook.run((session) => session.runStale()));
+    },
     interrupt(resource) {
       // From a script, or an idle notebook, the user means whatever is running.
       const notebook = notebooks.find(find(resource));
@@ -80,6 +82,11 @@ export function registerCommands(notebooks: Notebooks): vscode.Disposable {
     selectR: (resource) => selectR(find(resource)),
   };
 
+  return registerHandlers(handlers);
+}
+
+/** Registers `selvage.` commands, and shows their failures. */
+export function registerHandlers(handlers: Record<string, Handler>): vscode.Disposable {
   return vscode.Disposable.from(
     ...Object.entries(handlers).map(([name, handler]) =>
       vscode.commands.registerCommand(`selvage.${name}`, async (resource, line) => {
@@ -96,6 +103,8 @@ export function registerCommands(notebooks: Notebooks): vscode.Disposable {
 /** The given line, else the cursor's. Counts from 1. */
 function lineIn(uri: vscode.Uri, line: unknown): number {
   if (typeof line === "number") return line;
+  const cellLine = activeCellLine(uri);
+  if (cellLine !== undefined) return cellLine;
   const editor = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors].find(
     (candidate) => candidate?.document.uri.toString() === uri.toString(),
   );

@@ -6,6 +6,7 @@ import { registerKeyContexts } from "./neighbours";
 import { Notebooks } from "./notebooks";
 import { registerProvenanceHover } from "./provenanceHover";
 import { registerStatusBar } from "./statusBar";
+import { registerTextView } from "./textView/register";
 
 let shutDown: (() => Promise<unknown>) | undefined;
 
@@ -20,6 +21,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerProvenanceHover(notebooks, client),
     registerKeyContexts(),
     registerStatusBar(notebooks),
+    registerTextView(notebooks, context),
   );
 }
 

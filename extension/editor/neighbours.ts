@@ -3,6 +3,7 @@ import * as vscode from "vscode";
 /** The extensions that bind RStudio's keys and show run lenses too, by the language they serve. */
 const neighbours: Record<string, string[]> = {
   rmd: ["REditorSupport.r", "Ikuyadeu.r"],
+  r: ["REditorSupport.r", "Ikuyadeu.r"],
   quarto: ["quarto.quarto"],
 };
 

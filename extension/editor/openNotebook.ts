@@ -9,9 +9,13 @@ import { chosenR } from "./rSetting";
 import { RunDiagnostics } from "./runDiagnostics";
 import { offerToSaveScripts } from "./saving";
 
+export type RunAction = (session: NotebookSession) => Promise<UserError | undefined>;
+
 /** A notebook's session, and all that the editor shows of it. */
 export class OpenNotebook {
   preview?: PreviewPanel;
+  /** The calls of `run` that have not ended. */
+  runCount = 0;
   private readonly diagnostics = new RunDiagnostics();
   private subscription: { dispose(): void };
   /** The error of the last run, where it belongs to no block: bad configuration, for one. */
@@ -32,8 +36,17 @@ export class OpenNotebook {
     this.subscription = session.onChange(() => this.changed());
   }
 
-  /** Runs the text as it is now, and reports a failure. */
-  async run(action: (session: NotebookSession) => Promise<UserError | undefined>): Promise<void> {
+  /** Runs the text as it is now, and reports a failure. If quiet, a chunk's mark is report enough. */
+  async run(action: RunAction, { isQuiet = false } = {}): Promise<void> {
+    this.runCount++;
+    try {
+      await this.runAndReport(action, isQuiet);
+    } finally {
+      this.runCount--;
+    }
+  }
+
+  private async runAndReport(action: RunAction, isQuiet: boolean): Promise<void> {
     await this.followRSetting();
     const { session } = this;
     this.otherError = undefined;
@@ -45,7 +58,7 @@ export class OpenNotebook {
     if (this.disposed || session !== this.session) return;
     if (error && !(error instanceof Interrupted)) {
       if (!session.views().some((view) => view.error)) this.otherError = error;
-      showFailure(error);
+      if (!isQuiet || this.otherError) showFailure(error);
     }
     this.changed();
   }

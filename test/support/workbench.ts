@@ -66,6 +66,20 @@ export function workbench(page: Page) {
       await quickInput.locator("input").first().fill(text);
       await page.keyboard.press("Enter");
     },
+    /** Waits for a line that holds `code` to have text after its end that matches `pattern`. */
+    async mark(code: string, pattern: RegExp) {
+      await page.waitForFunction(
+        ([code, source]) =>
+          [...document.querySelectorAll(".view-line")]
+            .filter((line) => line.textContent.replaceAll("\u00a0", " ").includes(code))
+            .flatMap((line) => [...line.querySelectorAll("span")])
+            .some((span) =>
+              RegExp(source).test(getComputedStyle(span, "::after").content.slice(1)),
+            ),
+        [code, pattern.source],
+        { polling: 100 },
+      );
+    },
     lens: (title: string) =>
       page.locator(".codelens-decoration:visible").getByText(title, { exact: true }).first(),
     status: (text: string | RegExp) => page.locator(".statusbar-item", { hasText: text }),

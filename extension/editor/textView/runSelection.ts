@@ -1,0 +1,119 @@
+import * as vscode from "vscode";
+import { UserError } from "../../../server/document/errors";
+import type { CodeLine, Notebook } from "../../../server/document/model";
+import { resolveNotebook } from "../../../server/document/resolve";
+import { loadRParser } from "../../../server/document/rParser";
+import { appendLiveText } from "../../run/liveText";
+import { findSelectedCode, type SelectedCode } from "../../run/selection";
+import { registerHandlers } from "../commands";
+import { editorFiles, findNotebooks, isNotebook } from "../documents";
+import { checkTrust } from "../messages";
+import type { Notebooks } from "../notebooks";
+import type { OpenNotebook } from "../openNotebook";
+import { throttle } from "../throttle";
+import { moveCursor } from "./chunkCommands";
+import type { PlotFiles } from "./plotFiles";
+import { SelectionResultView, type SelectionRun } from "./selectionResult";
+import { keepTab } from "./tabs";
+
+export function registerRunSelection(notebooks: Notebooks, plots: PlotFiles): vscode.Disposable {
+  const view = new SelectionResultView(plots);
+  let wasShared: boolean | undefined;
+  const updateKey = throttle(100, () => {
+    const file = vscode.window.activeTextEditor?.document.uri.fsPath;
+    const isShared = notebooks.all.some(({ session }) =>
+      session.notebook.sections.some((section) => section.file === file),
+    );
+    if (isShared === wasShared) return;
+    wasShared = isShared;
+    void vscode.commands.executeCommand("setContext", "selvage.inSharedScript", isShared);
+  });
+  return vscode.Disposable.from(
+    view,
+    updateKey,
+    notebooks.onDidChange(updateKey.request),
+    registerHandlers({ runSelection: () => checkTrust() && runSelection(notebooks, view) }),
+  );
+}
+
+async function runSelection(notebooks: Notebooks, view: SelectionResultView): Promise<void> {
+  const editor = vscode.window.activeTextEditor;
+  if (editor?.document.uri.scheme !== "file") {
+    throw new UserError("Put the cursor in the text of a notebook, or of a script that it reads.");
+  }
+  const { document, selection } = editor;
+  const file = document.uri.fsPath;
+  keepTab(document.uri);
+  const notebook = isNotebook(document.uri)
+    ? await notebooks.open(document.uri)
+    : await findUser(notebooks, document.uri, selection.start.line + 1);
+  await notebook.run(async (session) => {
+    // The file on disk may have a byte-order mark or mixed line endings, which the editor hides.
+    const text = editorFiles.read(file) ?? "";
+    const starts = [text.startsWith("\ufeff") ? 1 : 0];
+    for (const match of text.matchAll(/\r\n?|\n/g)) starts.push(match.index + match[0].length);
+    const offsetOf = ({ line, character }: vscode.Position): number =>
+      (starts[line] ?? text.length) + character;
+    const [start, end] = [offsetOf(selection.start), offsetOf(selection.end)];
+    const selected = findSelectedCode(session.notebook, { file, start, end });
+    const last = selected.code.findLast((code) => code.file === file && code.text.trim());
+
+    const next = selection.isEmpty ? nextOffset(session.notebook, selected, last) : undefined;
+    if (next !== undefined) {
+      const line = starts.findLastIndex((offset) => offset <= next);
+      moveCursor(editor, new vscode.Position(line, next - (starts[line] ?? 0)));
+    }
+    const run: SelectionRun = {
+      editor,
+      line: last?.line ?? selection.end.line + 1,
+      cursor: editor.selection.active,
+      result: { isRunning: true },
+    };
+    view.show(run);
+    const result = await session.runSelection(selected, (more) =>
+      view.update(run, { isRunning: true, liveText: appendLiveText(run.result.liveText, more) }),
+    );
+    view.update(run, { ...result, liveText: run.result.liveText });
+    return result.error;
+  });
+}
+
+/** After a chunk's last statement comes the first line of R code below it in the same file. */
+function nextOffset(
+  notebook: Notebook,
+  selected: SelectedCode,
+  last: CodeLine | undefined,
+): number | undefined {
+  if (selected.nextOffset !== undefined || !last) return selected.nextOffset;
+  return notebook.chunks
+    .flatMap(({ chunk, code }) => (chunk.engine === "r" ? code : []))
+    .filter(
+      ({ file, line, text }) => file === last.file && line > last.line && /^\s*[^#\s]/.test(text),
+    )
+    .sort((one, other) => one.line - other.line)[0]?.offset;
+}
+
+/** A notebook that runs a line of a script: the last active one, an open one, or else any. */
+async function findUser(
+  notebooks: Notebooks,
+  script: vscode.Uri,
+  line: number,
+): Promise<OpenNotebook> {
+  const runsLine = (uri: vscode.Uri): boolean => {
+    try {
+      return resolveNotebook(uri.fsPath, editorFiles).chunks.some(({ code }) =>
+        code.some((each) => each.file === script.fsPath && each.line === line),
+      );
+    } catch (error) {
+      if (error instanceof UserError) return false;
+      throw error;
+    }
+  };
+  await loadRParser();
+  const open = [notebooks.recentUri ?? [], notebooks.all.map(({ uri }) => uri)].flat();
+  const uri = open.find(runsLine) ?? (await findNotebooks()).sort().find(runsLine);
+  if (!uri) throw new UserError("Put the cursor in the code of a section that a notebook uses.");
+  const notebook = await notebooks.open(uri);
+  notebooks.keepFor(notebook, script);
+  return notebook;
+}
