@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { createScratchFolder, type ScratchFolder } from "../kernels/supervision";
 import { digest, digestBytes, isDigest, uniqueDigest } from "./digest";
-import { FileHashes, signatureOf, statOf, type KnownHashes } from "./fileHashes";
+import { FileHashes, statOf, type KnownHashes } from "./fileHashes";
 import { pruneWhenDue } from "./prune";
 import type { StepRecord } from "./record";
 import {
@@ -60,7 +60,8 @@ export class Store {
   /** The most recently used first. */
   recordsOf(key: string): StepRecord[] {
     const stored = this.recordFiles(key).flatMap(({ file, stats }) => {
-      const signature = signatureOf(stats);
+      // Marking a record as used changes its times, and writing one makes a new file.
+      const signature = `${stats.ino} ${stats.size} ${stats.birthtimeMs}`;
       if (this.parsed.get(file)?.signature !== signature) {
         this.parsed.set(file, { signature, record: readChecked<StepRecord>(file) });
       }

@@ -1,7 +1,6 @@
 // The state of one attempt at a walk, from the top of the notebook down to where it has come.
-import type { Dependencies } from "../cache/dependencies";
 import { digest } from "../cache/digest";
-import { lookUp } from "../cache/lookup";
+import type { Lookup } from "../cache/lookup";
 import type { StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
 import { World } from "../cache/world";
@@ -24,10 +23,8 @@ export class Pass {
   }
 
   /** Passes over a stale step whose reach is known. Its last record stands in, under doubt. */
-  async defer(dependencies: Dependencies, previous: StepRecord | undefined): Promise<boolean> {
+  defer(step: Step, found: Lookup, previous: StepRecord | undefined): boolean {
     const { agenda, doubts, world } = this;
-    const { step } = dependencies;
-    const found = await lookUp(dependencies, previous);
     const record = found.record ?? previous;
     if (!record) return false;
     const sources = sourcesOf(doubts.about(record));

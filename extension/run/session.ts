@@ -37,6 +37,9 @@ interface Slot extends Omit<BlockView, "block"> {
   failedOn?: string;
 }
 
+/** Pruning reads the whole store, so it waits for a pause. */
+const TIDY_DELAY_MS = 5000;
+
 class TooSlow extends Error {}
 
 type Failure = Promise<UserError | undefined>;
@@ -53,6 +56,8 @@ export class NotebookSession {
   private updates = 0;
   private queue: Promise<unknown> = Promise.resolve();
   private requests = 0;
+  private tidying?: NodeJS.Timeout;
+  private announcing?: NodeJS.Immediate;
   private cancellation = new AbortController();
   private readonly listeners = new Set<() => void>();
 
@@ -202,6 +207,7 @@ export class NotebookSession {
     this.listeners.clear();
     await this.restart();
     await this.assessing;
+    clearTimeout(this.tidying);
     await this.runner.dispose();
   }
 
@@ -307,7 +313,9 @@ export class NotebookSession {
       } finally {
         await this.reassess();
         for (const slot of slots) slot.activity = undefined;
-        if (--this.requests === 0) setImmediate(() => this.runner.tidy());
+        this.requests--;
+        clearTimeout(this.tidying);
+        this.tidying = setTimeout(() => this.busy || this.runner.tidy(), TIDY_DELAY_MS).unref();
         this.changed();
       }
     });
@@ -319,7 +327,8 @@ export class NotebookSession {
   private watch(touched: Set<Slot>): WalkRequest {
     const change = (block: Block, changes: Partial<Slot>): void => {
       touched.add(Object.assign(this.slotOf(block), changes));
-      this.changed();
+      // A run of cache hits, or a flood of text, is told once.
+      this.announcing ??= setImmediate(() => this.changed());
     };
     const { updates, notebook } = this;
     const textOf = (block: Block): string => block.lines.join("\n");
@@ -344,8 +353,11 @@ export class NotebookSession {
         const ranAt = status === "ran" ? record.run.at : undefined;
         const result = { ...cleared, output, record, ranAt, text: textOf(block) };
         // The walk speaks for the text and files that it started with.
-        if (updates === this.updates && notebook.document.text === this.notebook.document.text)
-          return change(block, { ...result, state, reason });
+        if (updates === this.updates && notebook.document.text === this.notebook.document.text) {
+          change(block, { ...result, state, reason });
+          if (status === "ran") this.changed();
+          return;
+        }
         change(block, { ...result, state: "stale", reason: "it is being checked against changes" });
         void this.reassess();
       },
@@ -353,6 +365,8 @@ export class NotebookSession {
   }
 
   private changed(): void {
+    clearImmediate(this.announcing);
+    this.announcing = undefined;
     for (const listener of this.listeners) listener();
   }
 }

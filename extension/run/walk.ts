@@ -57,11 +57,12 @@ export class Walk {
     for (const step of this.steps) {
       const block = step.block as Block;
       const isPlain = !hasCode(block) && !pass.world.values.has("knit_hooks:text");
-      if (!isPlain && (await this.defer(step, pass))) continue;
+      const found = isPlain ? undefined : await this.lookUpEarly(step, pass);
+      if (found && pass.defer(step, found, this.history.get(step))) continue;
       const onText = (text: string): void => this.request.onText?.(block, text);
       const outcome: Outcome = isPlain
         ? { output: plainOutput(block), status: "cached", reason: "" }
-        : await this.take(step, pass, blockWork(step, pass.world, onText));
+        : await this.take(step, pass, blockWork(step, pass.world, onText), found);
       this.request.onDone?.(block, outcome);
       outputs.push(outcome.output);
       if (block === last || outcome.output.exit !== undefined) break;
@@ -110,11 +111,11 @@ export class Walk {
     return record;
   }
 
-  private async take(step: Step, pass: Pass, work: Work): Promise<Outcome> {
+  private async take(step: Step, pass: Pass, work: Work, found?: Lookup): Promise<Outcome> {
     if (this.request.signal?.aborted) throw new Interrupted();
     const dependencies = new Dependencies(this.surroundings, pass.world, step);
     const isWanted = this.isWanted(step);
-    const outcome = await this.reuse(dependencies, isWanted);
+    const outcome = await this.reuse(dependencies, isWanted, found);
     const taken =
       "output" in outcome ? outcome : await this.execute(dependencies, pass, work, outcome);
     const record = taken.record as StepRecord;
@@ -127,16 +128,18 @@ export class Walk {
     return !this.request.isLazy || block === this.request.last;
   }
 
-  private async defer(step: Step, pass: Pass): Promise<boolean> {
-    if (this.isWanted(step) || this.done.has(step)) return false;
-    return pass.defer(
-      new Dependencies(this.surroundings, pass.world, step),
-      this.history.get(step),
-    );
+  /** Looks a step up only if it could be passed over. */
+  private async lookUpEarly(step: Step, { world }: Pass): Promise<Lookup | undefined> {
+    if (this.isWanted(step) || this.done.has(step)) return undefined;
+    return lookUp(new Dependencies(this.surroundings, world, step), this.history.get(step));
   }
 
   /** A result that needs no run, or the reason for one. */
-  private async reuse(dependencies: Dependencies, isWanted: boolean): Promise<Outcome | Lookup> {
+  private async reuse(
+    dependencies: Dependencies,
+    isWanted: boolean,
+    known?: Lookup,
+  ): Promise<Outcome | Lookup> {
     const { step } = dependencies;
     const { store, outside } = this.surroundings;
     const done = this.done.get(step);
@@ -145,7 +148,7 @@ export class Walk {
     if (afresh) return { reason: afresh };
     if (this.request.isForced && step.block === this.request.last)
       return { reason: "the cache was ignored" };
-    const found = await lookUp(dependencies, this.history.get(step));
+    const found = known ?? (await lookUp(dependencies, this.history.get(step)));
     const { record } = found;
     if (!record) return found;
     if (record.unseen && (isWanted || this.agenda.needed.has(step))) {
