@@ -1,71 +1,28 @@
-import morphdom from "morphdom";
-import type { FromPreview, ToPreview } from "../extension/editor/preview/messages";
+import type { Action, FromPreview, ToPreview } from "../extension/editor/preview/messages";
+import { PageContent } from "./preview/content";
+import { anchorOf, PageScroll } from "./preview/scroll";
 
 declare function acquireVsCodeApi(): { postMessage(message: FromPreview): void };
 
 const host = acquireVsCodeApi();
 const page = document.querySelector("main") as HTMLElement;
-/** Figure key -> object URL. */
-const figures = new Map<string, string>();
-
-/** The content security policy stops scripts. These could also navigate, or show as empty boxes. */
-const forbidden = "script, meta, base, link, iframe, frame, object, embed";
-
-function render(message: Extract<ToPreview, { type: "render" }>): void {
-  for (const { key, mediaType, content } of message.figures) {
-    if (!content || figures.has(key)) continue;
-    const blob = new Blob([new Uint8Array(content)], { type: mediaType });
-    figures.set(key, URL.createObjectURL(blob));
-  }
-
-  // A template's content is inert: nothing in it loads until it joins the page.
-  const template = document.createElement("template");
-  template.innerHTML = `<main>${message.html.replace(/<\/main\b/gi, "</selvage-main")}</main>`;
-  const next = template.content.firstElementChild as HTMLElement;
-  for (const element of next.querySelectorAll(forbidden)) element.remove();
-  for (const image of next.querySelectorAll("img")) {
-    const address = figures.get(image.getAttribute("src") ?? "");
-    if (address) image.src = address;
-  }
-  morphdom(page, next, {
-    childrenOnly: true,
-    onBeforeElUpdated(shown, wanted) {
-      if (shown instanceof HTMLDetailsElement) wanted.toggleAttribute("open", shown.open);
-      return !shown.isEqualNode(wanted);
-    },
-  });
-  for (const text of page.querySelectorAll('[data-state="running"] > .preview-live')) {
-    text.scrollTop = text.scrollHeight;
-  }
-
-  const used = new Set(message.figures.map(({ key }) => key));
-  for (const [key, address] of figures) {
-    if (used.has(key)) continue;
-    URL.revokeObjectURL(address);
-    figures.delete(key);
-  }
-}
-
-function scrollToChunk(line: number): void {
-  const chunk = page.querySelector(`.preview-chunk[data-line="${line}"]`);
-  const top = chunk?.getBoundingClientRect().top ?? 0;
-  if (top < 0 || top > window.innerHeight / 2) chunk?.scrollIntoView({ block: "start" });
-}
+const content = new PageContent(page);
+const scroll = new PageScroll(page, (place) => host.postMessage({ type: "scrolled", place }));
 
 window.addEventListener("message", ({ data }: MessageEvent<ToPreview>) => {
-  if (data.type === "render") render(data);
-  else if (data.type === "scroll") scrollToChunk(data.line);
+  if (data.type === "patch") scroll.keepPlace(() => content.apply(data));
+  else if (data.type === "follow") scroll.follow(data.place);
+  else if (data.type === "show") scroll.show(data.anchor);
 });
 
 page.addEventListener("click", ({ target }) => {
-  const button = (target as Element).closest<HTMLElement>("[data-reveal]");
-  const chunk = button?.closest<HTMLElement>(".preview-chunk");
+  const button = (target as Element).closest<HTMLElement>("[data-action]");
+  const chunk = button?.closest<HTMLElement>("[data-part]");
   if (!button || !chunk) return;
-  host.postMessage({
-    type: "reveal",
-    line: Number(chunk.dataset.line),
-    target: button.dataset.reveal === "error" ? "error" : "block",
-  });
+  const action = button.dataset.action as Action;
+  // The button is about to go, and the keyboard would lose its place with it.
+  if (action === "run") chunk.querySelector("button")?.focus({ preventScroll: true });
+  host.postMessage({ type: "act", action, anchor: anchorOf(chunk) });
 });
 
 host.postMessage({ type: "ready" });

@@ -1,6 +1,10 @@
 import assert from "node:assert/strict";
 import { before, it } from "node:test";
-import { renderPreview } from "../../extension/editor/preview/render";
+import fc from "fast-check";
+import { diffPages } from "../../extension/editor/preview/patch";
+import { lineOfPlace, placeOfLine } from "../../extension/editor/preview/places";
+import { PreviewRenderer } from "../../extension/editor/preview/render";
+import { renderMarkdown } from "../../extension/site/markdown";
 import { UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
 import { resolveNotebook } from "../../server/document/resolve";
@@ -12,14 +16,21 @@ before(loadRParser);
 const output = (markdown, figures = []) => ({ markdown, figures, codeFiles: [] });
 
 /** The preview of `text`, with `view` as the state of each block that has code. */
-function preview(text, view) {
+function render(text, view, renderer = new PreviewRenderer(() => undefined)) {
   const notebook = resolveNotebook(makeProject({ "n.Rmd": text }).path("n.Rmd"), diskFiles);
   const views = notebook.document.blocks.map((block) =>
     block.kind === "prose" && block.inlines.length === 0
       ? { block, state: "fresh", output: output(block.lines.join("\n")) }
-      : { block, ...view },
+      : { block, ...(typeof view === "function" ? view(block) : view) },
   );
-  return renderPreview(notebook, views, () => undefined);
+  return renderer.render(notebook, views);
+}
+
+function preview(text, view) {
+  const { frame, parts } = render(text, view);
+  return frame
+    .replace(/<\w+ data-part data-anchor="(\d+)"><\/\w+>/g, (_, id) => parts.get(+id).trim())
+    .replace(/ data-anchor="\d+"/g, "");
 }
 
 it("keeps a list and a link reference whole across a chunk", () => {
@@ -64,4 +75,92 @@ it("keeps labels, console text and errors as text", () => {
   const html = preview(chunk("r '<i>'", "1"), view);
   assert.doesNotMatch(html, /<[ius]>/);
   assert.equal(html.match(/&#60;[ius]&#62;/g).length, 3);
+});
+
+it("renders prose as the published page does, whatever surrounds a paragraph", () => {
+  const pieces = [
+    ...[
+      "Plain *text*\nin two lines",
+      "# Same",
+      "## Named {#own}",
+      "Title\n===",
+      "- item",
+      "  more",
+    ],
+    ...["```", "~~~r", "<!--", "-->", "<div>", "</div>", "<pre>", "</pre>", "> quote", "    code"],
+    ...["See [it].", "[it]: a.html", "Table: caption", "a|b\n-|-\n1|2", "1. one", "***", "a\n- b"],
+  ];
+  const prose = fc.array(fc.tuple(fc.constantFrom(...pieces), fc.constantFrom("\n", "\n\n")));
+  fc.assert(
+    fc.property(prose, (parts) => {
+      const text = parts.flat().join("") + "End";
+      assert.equal(preview(text, {}), renderMarkdown(text));
+    }),
+    { seed: 5, numRuns: 400 },
+  );
+});
+
+it("renders and sends only what a keystroke or a printed line changes", () => {
+  const rendered = [];
+  const renderer = new PreviewRenderer(
+    () => undefined,
+    (markdown) => (rendered.push(markdown), renderMarkdown(markdown)),
+  );
+  const section = (n) =>
+    `## Part ${n}\n\nText ${n}.\n\n[Link ${n}](a)\n\n${chunk(`r c${n}`, `${n}`)}`;
+  let text = Array.from({ length: 50 }, (_, n) => section(n)).join("\n");
+  let shown = render(text, { state: "not-run" }, renderer);
+  const change = (from, to, view = () => ({ state: "not-run" })) => {
+    rendered.length = 0;
+    const before = shown;
+    shown = render((text = text.replace(from, to)), view, renderer);
+    return diffPages(before, shown);
+  };
+
+  assert.equal(change("", ""), undefined);
+  const typed = change("Text 7.", "Text 7,\nand more.");
+  assert.deepEqual(rendered, ["Text 7,\nand more."]);
+  assert.deepEqual([typed.frame, typed.parts.length], [undefined, 1]);
+  assert.equal(change("\n7\n", "\n7 + 1\n").parts.length, 1);
+  assert.deepEqual(rendered, ["```r\n7 + 1\n```"]);
+  const linked = change("Link 7", "Link 7!");
+  assert.deepEqual([linked.frame.text, linked.parts], ["!", []]);
+  assert.ok(JSON.stringify(change("Text 3.", "New.\n\nText 3.")).length < 250);
+  const printed = change("", "", ({ label }) =>
+    label === "c9" ? { state: "running", liveText: "tick" } : { state: "not-run" },
+  );
+  assert.deepEqual([rendered, printed.frame, printed.parts.length], [[], undefined, 1]);
+});
+
+it("maps every line to a place and back", () => {
+  const text = `---\ntitle: T\n---\n\n# A\n\nb\nc\n\n- d\n\n${chunk("r", "1", "2")}\nlast\n\n- e`;
+  const { anchors } = render(text, { state: "not-run" });
+  assert.deepEqual(
+    anchors.slice(0, 3).map(({ startLine }) => startLine),
+    [5, 7, 12],
+  );
+  const count = text.split("\n").length;
+  for (let line = 1; line <= count; line++)
+    assert.equal(lineOfPlace(anchors, count, placeOfLine(anchors, count, line)), line);
+});
+
+it("caps long output, says so, and still shows what follows", () => {
+  const shown = (markdown) =>
+    preview(chunk("r", "1"), { state: "fresh", output: output(markdown) });
+  for (const printed of ["## line\n".repeat(100_000), `${"x".repeat(1e6)}\n`]) {
+    const html = shown("```\n" + printed + "```\n\n*after*");
+    assert.ok(html.length < 20_000);
+    assert.match(html, /<em>after.*too long to show/s);
+  }
+  assert.match(shown("row\n\n".repeat(10_000)), /too long to show/);
+  assert.doesNotMatch(shown("```\n## line\n```"), /too long/);
+});
+
+it("points to the notebook view in place of a widget", () => {
+  const widget =
+    '<div id="w" style="height:500px" class="plotly html-widget"></div>\n<script type="application/json" data-for="w">{}</script>';
+  const view = { state: "fresh", output: output("```{=html}\n" + widget + "\n```") };
+  const html = preview(chunk("r", "1"), view);
+  assert.match(html, /Open as notebook/);
+  assert.doesNotMatch(html, /height:500px|data-for/);
 });

@@ -3,10 +3,12 @@ import type { Chunk, Notebook } from "../../../server/document/model";
 import { Interrupted } from "../../kernels/kernel";
 import { describeState, formatDuration, formatReason } from "../../repro/wording";
 import type { BlockView } from "../../run/results";
-import { renderMarkdown } from "../../site/markdown";
 
 /** How much streamed text is shown, so that a chunk which prints without end stays cheap. */
 const liveTextLimit = 20_000;
+
+const runButton =
+  '<button class="preview-run" data-action="run" title="Live mode leaves slow chunks for you to start">Run now</button>';
 
 export function isCurrent({ state }: BlockView): boolean {
   return state === "fresh" || state === "unverified";
@@ -16,16 +18,16 @@ export function isCurrent({ state }: BlockView): boolean {
 export function renderBlock(
   notebook: Notebook,
   view: BlockView,
-  resolveImage: (path: string) => string | undefined,
+  renderBody: (markdown: string) => string,
 ): string {
   const { block, state } = view;
   const markdown = block.kind === "chunk" ? chunkMarkdown(notebook, block, view) : "";
   const isOld = showsOutput(view) && !isCurrent(view);
   return [
-    `<section class="preview-chunk" data-state="${state}" data-line="${block.startLine}">`,
+    `<section class="preview-chunk" data-state="${state}">`,
     renderHeader(view),
     `<div class="preview-body${isOld ? " preview-old" : ""}">`,
-    renderMarkdown(markdown, { resolveImage }),
+    renderBody(markdown),
     "</div>",
     renderLiveText(view),
     renderError(notebook, view),
@@ -40,9 +42,10 @@ function renderHeader(view: BlockView): string {
   if (state === "fresh" && milliseconds !== undefined) note = formatDuration(milliseconds);
   return [
     '<div class="preview-header">',
-    `<button class="preview-label" data-reveal="block" title="Go to line ${block.startLine}">${escapeHtml(label)}</button>`,
+    `<button class="preview-label" data-action="source" title="Go to the source">${escapeHtml(label)}</button>`,
     note ? `<span class="preview-note">${formatReason(note, escapeHtml)}</span>` : "",
     `<span class="preview-state">${describeState(view)}</span>`,
+    view.isWaiting ? runButton : "",
     "</div>",
   ].join("");
 }
@@ -74,14 +77,14 @@ function removeIndent(markdown: string, indent: string): string {
 function renderLiveText({ state, liveText }: BlockView): string {
   if (!liveText?.trim() || (state !== "running" && state !== "failed")) return "";
   const notice = liveText.length > liveTextLimit ? "[Earlier output is not shown.]\n" : "";
-  return `<pre class="preview-live">${notice}${escapeHtml(liveText.slice(-liveTextLimit))}</pre>`;
+  return `<pre class="preview-live" tabindex="0">${notice}${escapeHtml(liveText.slice(-liveTextLimit))}</pre>`;
 }
 
 function renderError({ project }: Notebook, { state, error }: BlockView): string {
   if (state !== "failed" || !error || error instanceof Interrupted) return "";
   const { location } = error;
   const place = location && `${displayPath(location.file, project.root)}:${location.line}`;
-  const link = place ? `<button data-reveal="error">${escapeHtml(place)}</button>` : "";
+  const link = place ? `<button data-action="error">${escapeHtml(place)}</button>` : "";
   return `<div class="preview-error" role="alert">${link}<span>${escapeHtml(error.message)}</span></div>`;
 }
 

@@ -2,13 +2,16 @@ import fs from "node:fs";
 import path from "node:path";
 import * as vscode from "vscode";
 import { assetPath } from "../../../server/document/assets";
+import type { BlockView } from "../../run/results";
 import type { NotebookSession } from "../../run/session";
 import { revealLocation } from "../documents";
 import { showFailure } from "../messages";
 import { throttle } from "../throttle";
-import { figureKey, figureMediaType } from "./figures";
-import type { FromPreview, ToPreview } from "./messages";
-import { renderPreview } from "./render";
+import { EditorScroll } from "./editorScroll";
+import type { Action, FromPreview, ToPreview } from "./messages";
+import { diffPages, emptyPage } from "./patch";
+import { lineOfPlace, placeOfLine } from "./places";
+import { PreviewRenderer, type PreviewPage } from "./render";
 import { previewShell } from "./shell";
 
 interface PreviewListener {
@@ -20,15 +23,20 @@ interface PreviewListener {
 export class PreviewPanel {
   private readonly panel: vscode.WebviewPanel;
   private readonly rendering = throttle(60, () => this.render());
+  private readonly renderer = new PreviewRenderer((image) => this.localImage(image));
+  private readonly editorScroll: EditorScroll;
   /** What the webview holds. Absent until its script has loaded. */
-  private sent?: { html: string; figures: Set<string> };
+  private shown?: PreviewPage;
   private pendingLine?: number;
+  /** Where the text scrolled to while the preview could not follow. */
+  private pendingTop?: number;
 
   constructor(
     private readonly uri: vscode.Uri,
     private readonly session: () => NotebookSession,
     listener: PreviewListener,
   ) {
+    this.editorScroll = new EditorScroll(uri, (line) => this.follow(line));
     const media = vscode.Uri.file(assetPath("media"));
     const { root, outputDirectory } = session().notebook.project;
     const folders = (vscode.workspace.workspaceFolders ?? []).map((folder) => folder.uri);
@@ -59,6 +67,7 @@ export class PreviewPanel {
     });
     this.panel.onDidDispose(() => {
       this.rendering.dispose();
+      this.editorScroll.dispose();
       listener.onClose();
     });
   }
@@ -85,39 +94,54 @@ export class PreviewPanel {
     this.panel.dispose();
   }
 
+  private get lineCount(): number {
+    return this.session().notebook.document.blocks.at(-1)?.endLine ?? 1;
+  }
+
   private receive(message: FromPreview): void {
     if (message.type === "ready") {
-      this.sent = { html: "", figures: new Set() };
+      this.shown = emptyPage;
+      this.pendingTop = this.editorScroll.topLine;
       return this.render();
     }
-    const view = this.session()
-      .views()
-      .find(({ block }) => block.startLine === message.line);
-    if (!view) return;
-    const error = message.target === "error" ? view.error?.location : undefined;
-    revealLocation(error ?? { file: this.uri.fsPath, line: message.line }).catch(showFailure);
+    const anchors = this.shown?.anchors ?? [];
+    if (message.type === "scrolled") {
+      const line = lineOfPlace(anchors, this.lineCount, message.place);
+      if (line !== undefined) this.editorScroll.moveTo(line);
+      return;
+    }
+    const view = anchors.find(({ id }) => id === message.anchor)?.view;
+    if (view) this.act(message.action, view).catch(showFailure);
+  }
+
+  private async act(action: Action, { block, error, isWaiting }: BlockView): Promise<void> {
+    const source = { file: this.uri.fsPath, line: block.startLine };
+    if (action === "source") await revealLocation(source);
+    else if (action === "error") await revealLocation(error?.location ?? source);
+    else if (action === "notebook")
+      await vscode.commands.executeCommand("selvage.openAsNotebook", this.uri);
+    else if (isWaiting)
+      await vscode.commands.executeCommand("selvage.runChunk", this.uri, source.line);
   }
 
   private render(): void {
-    const { sent } = this;
-    if (!sent || !this.panel.visible) return;
+    if (!this.shown || !this.panel.visible) return;
     const session = this.session();
-    const views = session.views();
-    const html = renderPreview(session.notebook, views, (image) => this.localImage(image));
-    if (html !== sent.html) {
-      const figures = views
-        .flatMap(({ output }) => output?.figures ?? [])
-        .map((figure) => ({
-          key: figureKey(figure),
-          mediaType: figureMediaType(figure),
-          // A copy, since VS Code would send a Buffer as JSON.
-          content: sent.figures.has(figureKey(figure)) ? undefined : new Uint8Array(figure.content),
-        }));
-      this.sent = { html, figures: new Set(figures.map(({ key }) => key)) };
-      this.post({ type: "render", html, figures });
-    }
-    if (this.pendingLine) this.post({ type: "scroll", line: this.pendingLine });
+    const page = this.renderer.render(session.notebook, session.views());
+    const patch = diffPages(this.shown, page);
+    this.shown = page;
+    if (patch) this.post({ type: "patch", ...patch });
+    if (this.pendingTop) this.follow(this.pendingTop);
+    const wanted = page.anchors.find(({ view }) => view.block.startLine === this.pendingLine);
+    if (wanted) this.post({ type: "show", anchor: wanted.id });
     this.pendingLine = undefined;
+  }
+
+  private follow(line: number): void {
+    this.pendingTop = line;
+    if (!this.shown || !this.panel.visible) return;
+    this.pendingTop = undefined;
+    this.post({ type: "follow", place: placeOfLine(this.shown.anchors, this.lineCount, line) });
   }
 
   private localImage(image: string): string | undefined {

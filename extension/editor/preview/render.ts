@@ -1,47 +1,116 @@
-import { randomBytes } from "node:crypto";
 import type { Notebook } from "../../../server/document/model";
+import type { Figure } from "../../kernels/kernel";
 import type { BlockView } from "../../run/results";
+import { resolveImages, type ImageResolver } from "../../site/images";
 import { renderMarkdown } from "../../site/markdown";
 import { renderTitleBlock } from "../../site/titleBlock";
 import { isCurrent, renderBlock } from "./block";
 import { figureKey } from "./figures";
+import { Memo } from "./memo";
+import { fillSlots, findStandingSlots, outline, proseOf, splitProse, type Piece } from "./outline";
+import { renderOutput } from "./output";
 
-/** A word that no notebook holds, and that Markdown leaves alone. */
-const slotWord = `slot${randomBytes(8).toString("hex")}x`;
-const slotPattern = new RegExp(`<p>${slotWord}(\\d+)</p>|${slotWord}(\\d+)`, "g");
-
-/**
- * The notebook as HTML. The prose is rendered as one text, with a slot for each chunk, so that
- * lists, quotes and link references reach across chunks, and no chunk's output can swallow prose.
- */
-export function renderPreview(
-  notebook: Notebook,
-  views: BlockView[],
-  localImage: (path: string) => string | undefined,
-): string {
-  const imagesOf = (owners: BlockView[]) => (path: string) => {
-    const figures = owners.flatMap(({ output }) => output?.figures ?? []);
-    const figure = figures.find((candidate) => candidate.path === path);
-    return figure ? figureKey(figure) : localImage(path);
-  };
-  const { html, body } = renderTitleBlock(views.map(outline).join("\n"));
-  const current = views.filter(isCurrent);
-  const prose = renderMarkdown(body, { resolveImage: imagesOf(current) });
-  return (
-    html +
-    prose.replace(slotPattern, (_, alone?: string, within?: string) => {
-      const view = views[Number(alone ?? within)];
-      return view ? renderBlock(notebook, view, imagesOf([view, ...current])) : "";
-    })
-  );
+/** A piece that the page can scroll to. It keeps its id through edits. */
+export interface Anchor extends Piece {
+  id: number;
 }
 
-function outline(view: BlockView, index: number): string {
-  const { block, state, output } = view;
-  const slot = (indent: string): string => [indent, indent + slotWord + index, indent].join("\n");
-  if (block.kind === "chunk") return slot(block.indent);
-  // Inline code shows its value only while that is current, and otherwise itself.
-  if (isCurrent(view) && output) return output.markdown;
-  const source = block.lines.join("\n");
-  return state === "failed" ? `${source}\n${slot("")}` : source;
+export interface PreviewPage {
+  frame: string;
+  /** The HTML of chunks and plain paragraphs, by the id of their anchor. */
+  parts: Map<number, string>;
+  anchors: Anchor[];
+  figures: Map<string, Figure>;
+}
+
+/**
+ * Renders a notebook again and again, each time only what has changed. Chunks and plain paragraphs
+ * are rendered one by one. The rest of the prose is the frame: one text with a slot for each of
+ * them, so that lists, quotes and references reach across chunks, and no output can swallow prose.
+ */
+export class PreviewRenderer {
+  private readonly titles = new Memo(renderTitleBlock);
+  private readonly prose = new Memo((text) => this.renderText(text));
+  private readonly outputs = new Memo((text) => renderOutput(text, this.renderText));
+  private anchors: Anchor[] = [];
+  private lastId = 0;
+
+  constructor(
+    private readonly localImage: ImageResolver,
+    private readonly renderText: (markdown: string) => string = renderMarkdown,
+  ) {}
+
+  render(notebook: Notebook, views: BlockView[]): PreviewPage {
+    const { title, pieces } = this.split(views);
+    const { html, slots } = this.renderFrame(pieces);
+    const anchors = (this.anchors = this.identify(slots));
+
+    const figures = new Map<string, Figure>();
+    const currentFigures = views.filter(isCurrent).flatMap(({ output }) => output?.figures ?? []);
+    const withImages = (text: string, own: Figure[] = []): string =>
+      resolveImages(text, (path) => {
+        const isIt = (candidate: Figure): boolean => candidate.path === path;
+        const figure = own.find(isIt) ?? currentFigures.find(isIt);
+        if (!figure) return this.localImage(path);
+        figures.set(figureKey(figure), figure);
+        return figureKey(figure);
+      });
+
+    const parts = new Map<number, string>();
+    const frame = fillSlots(withImages(html), (slot, headingTag) => {
+      const { id, kind, text, view } = anchors[slot] as Anchor;
+      if (headingTag) return `${headingTag} data-anchor="${id}">`;
+      const renderBody = (markdown: string): string =>
+        withImages(this.outputs.get(markdown), view.output?.figures);
+      const isBlock = kind === "block";
+      parts.set(id, isBlock ? renderBlock(notebook, view, renderBody) : this.prose.get(text));
+      const tag = isBlock ? "section" : "p";
+      return `<${tag} data-part data-anchor="${id}"></${tag}>`;
+    });
+    for (const memo of [this.titles, this.prose, this.outputs]) memo.forgetUnused();
+    return { frame: title + frame, parts, anchors, figures };
+  }
+
+  private split(views: BlockView[]): { title: string; pieces: Piece[] } {
+    let title = "";
+    const pieces = views.flatMap((view, index): Piece[] => {
+      const { kind, lines, startLine, endLine } = view.block;
+      const whole: Piece = { kind: "block", text: lines.join("\n"), view, startLine, endLine };
+      if (kind === "chunk") return [whole];
+      let body = proseOf(view);
+      if (index === 0) ({ html: title, body } = this.titles.get(body));
+      const error = view.state === "failed" ? [{ ...whole, startLine: endLine }] : [];
+      return [...splitProse(view, body), ...error];
+    });
+    return { title, pieces };
+  }
+
+  private renderFrame(pieces: Piece[]): { html: string; slots: Piece[] } {
+    const isOneParagraph = (text: string): boolean =>
+      /^<p>(?:(?!<\/p>)[^])*<\/p>\s*$/.test(this.prose.get(text));
+    const candidates = pieces.filter(({ kind, text }) =>
+      kind === "paragraph" ? isOneParagraph(text) : kind !== "text",
+    );
+    // Only the renderer knows what is truly a paragraph. The others go back into the frame.
+    const standing = findStandingSlots(this.prose.get(outline(pieces, candidates)));
+    const slots = candidates.filter(({ kind }, index) => kind === "block" || standing.has(index));
+    return { html: this.prose.get(outline(pieces, slots)), slots };
+  }
+
+  /** Unchanged pieces keep their ids, and an edited one takes over an id that fell free. */
+  private identify(slots: Piece[]): Anchor[] {
+    const free = new Set(this.anchors);
+    const byText = new Map<string, Anchor[]>();
+    for (const anchor of free) {
+      const key = anchor.kind + anchor.text;
+      byText.set(key, [...(byText.get(key) ?? []), anchor]);
+    }
+    const take = (anchor: Anchor | undefined): number | undefined =>
+      anchor && free.delete(anchor) ? anchor.id : undefined;
+    const kept = slots.map(({ kind, text }) => take(byText.get(kind + text)?.shift()));
+    return slots.map((piece, index) => ({
+      ...piece,
+      id: kept[index] ?? take([...free].find(({ kind }) => kind === piece.kind)) ?? ++this.lastId,
+    }));
+  }
 }
