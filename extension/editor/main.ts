@@ -4,9 +4,11 @@ import { createLanguageClient } from "./languageClient";
 import { registerLenses } from "./lenses";
 import { registerKeyContexts } from "./neighbours";
 import { Notebooks } from "./notebooks";
+import { registerNotebookView } from "./notebookView";
 import { registerProvenanceHover } from "./provenanceHover";
 import { registerStatusBar } from "./statusBar";
 import { registerTextView } from "./textView/register";
+import { registerViews } from "./views/register";
 
 let shutDown: (() => Promise<unknown>) | undefined;
 
@@ -17,11 +19,14 @@ export function activate(context: vscode.ExtensionContext): void {
   shutDown = () => Promise.allSettled([notebooks.dispose(), client.dispose()]);
   context.subscriptions.push(
     registerCommands(notebooks),
+    // Later lenses are shown first, and those that come and go must not move the others.
+    registerTextView(notebooks, context),
     registerLenses(client),
     registerProvenanceHover(notebooks, client),
+    registerNotebookView(notebooks, context.extension.id),
     registerKeyContexts(),
     registerStatusBar(notebooks),
-    registerTextView(notebooks, context),
+    registerViews(notebooks, context.extensionUri),
   );
 }
 

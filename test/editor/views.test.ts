@@ -1,0 +1,76 @@
+import assert from "node:assert/strict";
+import { after, before, describe, it } from "node:test";
+import { startEditor } from "../support/editorHost";
+import { isRunning, until } from "../support/processes";
+import { chunk, makeProject } from "../support/project";
+import { workbench } from "../support/workbench";
+
+describe("variables, the grid and the graph", () => {
+  const project = makeProject({
+    "n.Rmd": [
+      chunk("r load", 'x <- scan("x.txt", quiet = TRUE)', 'source("f.R")'),
+      chunk("r table", 'big <- data.frame(id = 1:1e6, note = c("<b>a</b>", NA))'),
+      chunk("r total", "total <- f(x) + nrow(big)"),
+    ].join("\n"),
+    "x.txt": "1 2 3\n",
+    "f.R": "f <- function(x) sum(x)\n",
+    ".Rprofile": 'if (file.exists("spy")) cat(Sys.getpid(), file = "pid")\n',
+  });
+  let editor, page, user;
+  const variable = (text) => page.locator(".sidebar .monaco-list-row", { hasText: text });
+
+  before(async () => {
+    editor = await startEditor({
+      folder: project.root,
+      env: { SELVAGE_R: "" },
+      settings: { "selvage.openPreviewOnRun": false },
+    });
+    page = editor.page;
+    page.setDefaultTimeout(20_000);
+    user = workbench(page);
+    await user.open("n.Rmd");
+  });
+  after(() => editor?.close());
+
+  it("lists variables, and goes to their chunks", async () => {
+    await user.command("Selvage: Show variables");
+    await user.command("Selvage: Run all.*");
+    await variable("numeric [1] · total").click();
+    await user.status("Ln 10,").waitFor();
+  });
+
+  it("pages and sorts a million rows, and ends its R with the tab", async () => {
+    project.write("spy", "");
+    await variable("data.frame 1,000,000 × 2").hover();
+    await variable("data.frame").getByRole("button", { name: "View data" }).click();
+    const grid = user.frame();
+    await grid.getByText("Rows 1–100 of 1,000,000").waitFor();
+    assert.equal(await grid.locator(".missing").first().textContent(), "NA");
+    await grid.getByText("<b>a</b>").first().click();
+    await page.keyboard.press("Control+End");
+    await grid.getByText("Rows 999,901–1,000,000").waitFor();
+    await grid.locator("thead th").nth(1).click();
+    await grid.locator('[aria-sort="ascending"]:focus').waitFor();
+    await page.keyboard.press("Enter");
+    await grid.locator('[aria-sort="descending"]').waitFor();
+    assert.equal(await grid.locator("td").first().textContent(), "1000000");
+    assert.equal(await variable("data.frame").count(), 1);
+    const pid = Number(project.read("pid"));
+    assert.ok(isRunning(pid));
+    await user.tab("big").click({ button: "middle" });
+    await until(() => !isRunning(pid));
+  });
+
+  it("keeps the graph up to date, and goes to the source by keyboard", async () => {
+    await user.command("Selvage: Show graph");
+    const node = (label, state) =>
+      user.frame().locator(`.node[data-state="${state}"]`, { hasText: label });
+    await node("x.txt", "data").waitFor();
+    await node("f.R", "script").waitFor();
+    project.write("x.txt", "4 5\n");
+    await node("load", "stale").waitFor();
+    await variable("Stale · numeric [3] · load").waitFor();
+    await node("load", "stale").press("Enter");
+    await user.status("Ln 1,").waitFor();
+  });
+});
