@@ -16,6 +16,9 @@ const programs: Record<string, string> = {
   embeddedR: "extension/kernels/embedded/main.ts",
 };
 
+/** VS Code imports it, so unlike the other browser code it is an ES module. */
+const renderer = "media/notebookRenderer.ts";
+
 /** Files and folders that ship as they are: place in dist -> source. */
 const copies: Record<string, string> = {
   r: "extension/kernels/r",
@@ -77,7 +80,8 @@ async function main(): Promise<void> {
   const browserEntries = fs
     .readdirSync(path.join(root, "media"))
     .filter((name) => /\.(ts|css)$/.test(name))
-    .map((name) => `media/${name}`);
+    .map((name) => `media/${name}`)
+    .filter((file) => file !== renderer);
   const results = await Promise.allSettled([
     ...Object.entries(programs).map(([name, source]) =>
       bundle(name, {
@@ -91,6 +95,12 @@ async function main(): Promise<void> {
       }),
     ),
     bundle("media", { entryPoints: browserEntries, outdir: "dist/media", target: "es2020" }),
+    bundle("renderer", {
+      entryPoints: [renderer],
+      outdir: "dist/media",
+      target: "es2020",
+      format: "esm",
+    }),
   ]);
   const inputs = results.flatMap((result) => {
     if (result.status === "fulfilled") return result.value;

@@ -2,6 +2,12 @@ import * as vscode from "vscode";
 import { diskFiles, withOverlay } from "../../server/document/files";
 import type { FileSource, Location } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
+import { toCellRange, toFilePosition, placeOf } from "./notebookView/positions";
+import { layoutOf } from "./notebookView/serializer";
+
+export const NOTEBOOK_TYPE = "selvage";
+
+export const cellFilter = { notebookType: NOTEBOOK_TYPE };
 
 /** By name, since another extension or a setting may give these files any language. */
 export const notebookFilter = { scheme: "file", pattern: "**/*.[RrQq][Mm][Dd]" };
@@ -18,6 +24,36 @@ export function isNotebook(uri: vscode.Uri): boolean {
   return uri.scheme === "file" && isNotebookPath(uri.fsPath);
 }
 
+export function isNotebookView(view: vscode.NotebookDocument): boolean {
+  return view.notebookType === NOTEBOOK_TYPE && isNotebook(view.uri);
+}
+
+/** The file's cells, if it is open as a notebook. */
+export function notebookViewOf(uri: vscode.Uri): vscode.NotebookDocument | undefined {
+  return vscode.workspace.notebookDocuments.find(
+    (view) => isNotebookView(view) && !view.isClosed && view.uri.fsPath === uri.fsPath,
+  );
+}
+
+/** The file in the notebook view that has the focus. */
+export function activeNotebookUri(): vscode.Uri | undefined {
+  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
+  const isView = input instanceof vscode.TabInputNotebook && input.notebookType === NOTEBOOK_TYPE;
+  return isView && isNotebook(input.uri) ? input.uri : undefined;
+}
+
+/** The file's line at the cursor or the selected cell of the active notebook view. Counts from 1. */
+export function activeCellLine(uri: vscode.Uri): number | undefined {
+  const editor = vscode.window.activeNotebookEditor;
+  if (!editor || activeNotebookUri()?.fsPath !== uri.fsPath) return undefined;
+  const [cell] = editor.notebook.getCells(editor.selection);
+  if (!cell) return undefined;
+  const { start, end } = placeOf(cell);
+  const text = vscode.window.activeTextEditor;
+  if (text?.document !== cell.document) return start + 1;
+  return Math.min(toFilePosition(cell, text.selection.active).line + 1, end);
+}
+
 export function unsavedDocument(file: string): vscode.TextDocument | undefined {
   const { fsPath } = vscode.Uri.file(file);
   return vscode.workspace.textDocuments.find(
@@ -26,9 +62,25 @@ export function unsavedDocument(file: string): vscode.TextDocument | undefined {
 }
 
 /** Files as the user sees them: unsaved text over the disk. */
-export const editorFiles: FileSource = withOverlay(diskFiles, (file) =>
-  unsavedDocument(file)?.getText(),
-);
+export const editorFiles: FileSource = withOverlay(diskFiles, (file) => {
+  const text = unsavedDocument(file)?.getText();
+  const view = notebookViewOf(vscode.Uri.file(file));
+  // Where both views have edits, the one in use counts.
+  const isInUse = text === undefined || activeNotebookUri()?.fsPath === view?.uri.fsPath;
+  return view?.isDirty && isInUse ? layoutOf(view).text : text;
+});
+
+/** The tabs that show the file, as text or as a notebook. */
+export function tabsOf(uri: vscode.Uri): vscode.Tab[] {
+  const showsFile = ({ input }: vscode.Tab): boolean =>
+    (input instanceof vscode.TabInputText || input instanceof vscode.TabInputNotebook) &&
+    input.uri.toString() === uri.toString();
+  return vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs.filter(showsFile));
+}
+
+export function hasTab(uri: vscode.Uri): boolean {
+  return columnOf(uri) !== undefined || tabsOf(uri).length > 0;
+}
 
 /** The first editor group that has a tab with the file's text. */
 export function columnOf(uri: vscode.Uri): vscode.ViewColumn | undefined {
@@ -42,8 +94,17 @@ export function columnOf(uri: vscode.Uri): vscode.ViewColumn | undefined {
 export async function revealLocation({ file, line }: Location): Promise<void> {
   const uri = vscode.Uri.file(file);
   const position = new vscode.Position(Math.max(line - 1, 0), 0);
+  const selection = new vscode.Range(position, position);
+  const view = columnOf(uri) === undefined && hasTab(uri) ? notebookViewOf(uri) : undefined;
+  const found = view && toCellRange(view, selection);
+  if (found) return showCell(found.cell, found.range);
   await vscode.window.showTextDocument(uri, {
     viewColumn: columnOf(uri) ?? vscode.ViewColumn.One,
-    selection: new vscode.Range(position, position),
+    selection,
   });
+}
+
+export async function showCell(cell: vscode.NotebookCell, selection: vscode.Range): Promise<void> {
+  const viewColumn = tabsOf(cell.notebook.uri)[0]?.group.viewColumn;
+  await vscode.commands.executeCommand("vscode.open", cell.document.uri, { viewColumn, selection });
 }

@@ -1,8 +1,16 @@
 import * as vscode from "vscode";
 import { LanguageClient, TransportKind } from "vscode-languageclient/node";
 import { assetPath } from "../../server/document/assets";
-import { findNotebooks, isNotebook, notebookFilter, scriptFilter } from "./documents";
+import {
+  findNotebooks,
+  isNotebook,
+  isNotebookView,
+  notebookFilter,
+  scriptFilter,
+} from "./documents";
 import { hasNeighbour } from "./neighbours";
+import { registerCellFeatures } from "./notebookView/languageFeatures";
+import { ServerSync } from "./notebookView/serverSync";
 
 export interface LazyClient {
   /** The running client. The first call starts the server. */
@@ -21,6 +29,8 @@ async function needsServer(document: vscode.TextDocument): Promise<boolean> {
 
 /** Starts the server only on need, since plain Markdown and R also activate the extension. */
 export function createLanguageClient(): LazyClient {
+  const sync = new ServerSync();
+  let cellFeatures: vscode.Disposable | undefined;
   const client = new LanguageClient(
     "selvage",
     "Selvage",
@@ -28,6 +38,7 @@ export function createLanguageClient(): LazyClient {
     {
       documentSelector: [notebookFilter, scriptFilter],
       middleware: {
+        ...sync.middleware,
         // Any answer would turn off VS Code's folding by indent, which suits R code better.
         provideFoldingRanges: (document, context, token, next) =>
           isNotebook(document.uri) ? next(document, context, token) : undefined,
@@ -40,6 +51,8 @@ export function createLanguageClient(): LazyClient {
   let starting: Promise<LanguageClient> | undefined;
   const started = (): Promise<LanguageClient> =>
     (starting ??= client.start().then(() => {
+      sync.start(client);
+      cellFeatures = registerCellFeatures(client, sync);
       didStart.fire();
       return client;
     }));
@@ -50,13 +63,22 @@ export function createLanguageClient(): LazyClient {
       .then((isNeeded) => (isNeeded ? started() : undefined))
       .catch(() => undefined);
   };
-  const listener = vscode.workspace.onDidOpenTextDocument(startFor);
+  const startForView = (view: vscode.NotebookDocument): void => {
+    if (isNotebookView(view)) started().catch(() => undefined);
+  };
+  const listener = vscode.Disposable.from(
+    vscode.workspace.onDidOpenTextDocument(startFor),
+    vscode.workspace.onDidOpenNotebookDocument(startForView),
+  );
+  vscode.workspace.notebookDocuments.forEach(startForView);
   vscode.workspace.textDocuments.forEach(startFor);
   return {
     started,
     onDidStart: didStart.event,
     async dispose() {
       listener.dispose();
+      sync.dispose();
+      cellFeatures?.dispose();
       didStart.dispose();
       await (await starting)?.dispose();
     },

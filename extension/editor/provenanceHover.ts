@@ -11,9 +11,17 @@ import {
   type ChunkResult,
   type ProvenanceReport,
 } from "../repro/provenanceMarkdown";
-import { editorFiles, findNotebooks, isNotebook, notebookFilter, scriptFilter } from "./documents";
+import {
+  cellFilter,
+  editorFiles,
+  findNotebooks,
+  isNotebook,
+  notebookFilter,
+  scriptFilter,
+} from "./documents";
 import type { LazyClient } from "./languageClient";
 import type { Notebooks } from "./notebooks";
+import { cellOf, placeOf } from "./notebookView/positions";
 import { openSession } from "./openNotebook";
 import { chosenR } from "./rSetting";
 
@@ -28,7 +36,8 @@ export function registerProvenanceHover(
 ): vscode.Disposable {
   const provider: vscode.HoverProvider = {
     async provideHover(document, position, token) {
-      const describe = isNotebook(document.uri) ? describeChunk : describeSection;
+      const inFile = isNotebook(document.uri) ? describeHeader : describeSection;
+      const describe = document.uri.scheme === "file" ? inFile : describeCell;
       const report = await describe(notebooks, document, position.line + 1, token);
       if (!report) return undefined;
       const markdown = new vscode.MarkdownString(provenanceMarkdown(report), true);
@@ -37,7 +46,7 @@ export function registerProvenanceHover(
     },
   };
   const register = (): vscode.Disposable =>
-    vscode.languages.registerHoverProvider([notebookFilter, scriptFilter], provider);
+    vscode.languages.registerHoverProvider([notebookFilter, scriptFilter, cellFilter], provider);
   let registration = register();
   return vscode.Disposable.from(
     // The latest provider is shown first, and the state must not sink below the server's long code.
@@ -49,13 +58,32 @@ export function registerProvenanceHover(
   );
 }
 
-async function describeChunk(
+async function describeHeader(
   notebooks: Notebooks,
   document: vscode.TextDocument,
   line: number,
 ): Promise<ProvenanceReport | undefined> {
   if (!/```+\s*\{/.test(document.lineAt(line - 1).text)) return undefined;
-  const results = await resultsIn(notebooks, document.uri, ({ document: { blocks } }) =>
+  return describeChunk(notebooks, document.uri, line);
+}
+
+/** A cell hides its header, so its first line stands for that. */
+async function describeCell(
+  notebooks: Notebooks,
+  document: vscode.TextDocument,
+  line: number,
+): Promise<ProvenanceReport | undefined> {
+  const cell = line === 1 ? cellOf(document) : undefined;
+  if (!cell || !isNotebook(cell.notebook.uri)) return undefined;
+  return describeChunk(notebooks, cell.notebook.uri, placeOf(cell).start + 1);
+}
+
+async function describeChunk(
+  notebooks: Notebooks,
+  uri: vscode.Uri,
+  line: number,
+): Promise<ProvenanceReport | undefined> {
+  const results = await resultsIn(notebooks, uri, ({ document: { blocks } }) =>
     blocks.filter(({ startLine }) => startLine === line),
   );
   const [result] = results;

@@ -3,7 +3,7 @@ import * as vscode from "vscode";
 import { UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
-import { unsavedDocument } from "./documents";
+import { notebookViewOf, unsavedDocument } from "./documents";
 
 /** A publish reads the disk, so what the user sees of the notebook and its code must be there. */
 export function saveForPublish({ document, codeFiles, project }: Notebook): Promise<void> {
@@ -36,9 +36,14 @@ export async function offerToSaveScripts({ codeFiles, sections }: Notebook): Pro
   return choice !== undefined;
 }
 
-async function save(files: string[]): Promise<void> {
+export async function save(files: string[]): Promise<void> {
   for (const file of files) {
-    const document = unsavedDocument(file);
+    const [text, view] = [unsavedDocument(file), notebookViewOf(vscode.Uri.file(file))];
+    if (text && view?.isDirty) {
+      const problem = "has unsaved edits both as text and as a notebook. Save or revert one first.";
+      throw new UserError(`${path.basename(file)} ${problem}`);
+    }
+    const document = view?.isDirty ? view : text;
     if (document && !(await document.save()) && document.isDirty) {
       throw new UserError(`${path.basename(file)} could not be saved.`);
     }
