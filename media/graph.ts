@@ -1,5 +1,5 @@
 import type { Layout, Point } from "../extension/editor/views/graphLayout";
-import type { Graph, GraphNode } from "../extension/run/graph";
+import type { Graph, GraphNode } from "../extension/run/graphModel";
 import { button, element, host } from "./views/elements";
 
 const looks = {

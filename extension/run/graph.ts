@@ -2,35 +2,11 @@
 import { displayPath } from "../../server/document/errors";
 import { flowOf, type Piece } from "../../server/analysis/flow";
 import { reachingDefinitions } from "../../server/analysis/reaching";
-import type { Block, FileSource, Location, Notebook } from "../../server/document/model";
+import type { Block, FileSource, Notebook } from "../../server/document/model";
 import { describeState } from "../repro/wording";
-import type { BlockState, BlockView, Provenance } from "./results";
+import type { Graph, GraphEdge, GraphNode } from "./graphModel";
+import type { BlockView, Provenance } from "./results";
 import { hasCode } from "./steps";
-
-export interface GraphNode extends Location {
-  id: string;
-  kind: "chunk" | "script" | "data";
-  label: string;
-  /** Files have none. */
-  state?: BlockState;
-  /** The state, or the kind of file, in words. */
-  caption: string;
-  reason?: string;
-}
-
-export interface GraphEdge {
-  from: string;
-  to: string;
-  /** The variables that pass along it. */
-  names: string[];
-  /** Read from the code, and not seen in a run. */
-  isInferred: boolean;
-}
-
-export interface Graph {
-  nodes: GraphNode[];
-  edges: GraphEdge[];
-}
 
 interface Results {
   notebook: Notebook;

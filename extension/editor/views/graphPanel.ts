@@ -1,6 +1,7 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { buildGraph, type Graph, type GraphNode } from "../../run/graph";
+import { buildGraph } from "../../run/graph";
+import type { Graph, GraphNode } from "../../run/graphModel";
 import { editorFiles, revealLocation } from "../documents";
 import { showFailure } from "../messages";
 import type { Notebooks } from "../notebooks";
