@@ -66,8 +66,13 @@ describe("in an untrusted workspace, beside a stand-in for the R extension", () 
     await refusal.waitFor({ state: "hidden" });
     await user.command("Selvage: Publish notebook");
     await refusal.waitFor();
+    await user.command("Notifications: Clear All Notifications");
+    await refusal.waitFor({ state: "hidden" });
+    await user.status("Live: off").click();
+    await refusal.waitFor();
     await user.command("Selvage: Show preview");
     await user.chunk("mark", "not-run").waitFor();
+    assert.equal(await user.status("Live: off").count(), 1);
     assert.equal(project.exists("ran"), false);
     assert.equal(project.git("rev-list", "--all"), "");
   });

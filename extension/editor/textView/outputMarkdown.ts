@@ -3,7 +3,7 @@ import { Interrupted, type Figure } from "../../kernels/kernel";
 import { isHtml, isOverLimit, itemsOf, LIMIT, type Result } from "./summary";
 
 const PLOT_LIMIT = 6;
-const PLOT_HEIGHT = 220;
+const PLOT_HEIGHT = 195;
 const headings: Record<string, string> = { warning: "Warning", message: "Message", error: "Error" };
 
 /** `addressOf` gives nothing for a figure that a hover cannot show. */

@@ -38,8 +38,7 @@ export function registerStaleActions(notebooks: Notebooks): vscode.Disposable {
       if (!vscode.workspace.getConfiguration("selvage", document).get("lenses")) return [];
       return dueIn(document.uri).flatMap(({ block, isWaiting }) => {
         if (block.kind !== "chunk") return [];
-        // The second column puts it after the lenses that are always there.
-        const place = new vscode.Position(block.startLine - 1, 1);
+        const place = new vscode.Position(block.startLine - 1, 0);
         return new vscode.CodeLens(new vscode.Range(place, place), {
           title: isWaiting ? "Waiting: run now" : "Run stale",
           command: isWaiting ? "selvage.runChunk" : "selvage.runStale",
