@@ -38,7 +38,10 @@ function render(output: CellOutput, host: HTMLElement, isTrusted: boolean): void
   if (output.external) {
     external.prepend(element("div", "selvage-origin", `From ${output.external.source}`));
   }
-  child(cell, "selvage-reason").textContent = output.parts.length ? (output.outdated ?? "") : "";
+  const reason = output.parts.length > 0 ? (output.outdated?.split(/`([^`]+)`/) ?? []) : [];
+  child(cell, "selvage-reason").replaceChildren(
+    ...reason.map((piece, index) => (index % 2 ? element("code", "", piece) : piece)),
+  );
   cell.classList.toggle("selvage-outdated", output.outdated !== undefined);
   const parts = child(cell, "selvage-parts");
   if (parts.dataset.revision === output.revision) return;
