@@ -34,7 +34,7 @@ describe("variables, the grid and the graph", () => {
 
   it("lists variables, and goes to their chunks", async () => {
     await user.command("Selvage: Show variables");
-    await user.command("Selvage: Run all.*");
+    await user.command("Selvage: Run all");
     await variable("numeric [1] · total").click();
     await user.status("Ln 10,").waitFor();
   });
