@@ -32,7 +32,6 @@ it("edits, runs and reopens a file as a notebook", async (context) => {
     settings: { "files.autoSave": "off" },
   });
   context.after(close);
-  await page.setViewportSize({ width: 1300, height: 1400 });
   const editor = workbench(page);
   const output = editor.frame();
   const saved = () => fs.readFileSync(project.path("cells.Rmd"), "utf8");
@@ -40,6 +39,7 @@ it("edits, runs and reopens a file as a notebook", async (context) => {
   const code = (label) => page.locator(".notebookOverlay .view-line", { hasText: label }).first();
 
   await editor.open("cells.Rmd");
+  await page.setViewportSize({ width: 1300, height: 1400 });
   await page.getByRole("button", { name: /^Open as notebook/i }).click();
   await output.getByText("From shared.R:2").waitFor();
   await page.locator(".notebook-toolbar-container").getByText("Run All").click();
