@@ -133,6 +133,6 @@ describe("the text view", () => {
 
   it("opens the walkthrough", async () => {
     await user.command("Selvage: Getting started");
-    await user.frame().getByText("Opening runs nothing").waitFor();
+    await page.getByText("See what is stale").first().waitFor();
   });
 });

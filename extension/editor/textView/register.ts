@@ -27,7 +27,7 @@ export function registerTextView(
     registerProgress(notebooks),
     registerHandlers({
       gettingStarted: () =>
-        vscode.commands.executeCommand("workbench.action.openWalkthrough", walkthrough, true),
+        vscode.commands.executeCommand("workbench.action.openWalkthrough", walkthrough),
     }),
   );
 }
