@@ -87,6 +87,8 @@ export interface RunFacts {
   /** Milliseconds since 1970. */
   at: number;
   milliseconds: number;
+  /** The same for all that one request ran. */
+  request?: string;
   runtime: Runtime;
   seed: number;
   /** The name of the notebook at the time. */

@@ -5,9 +5,12 @@ import { describeError, UserError } from "../../server/document/errors";
 import { UnknownParameter } from "../run/failures";
 import { addBuildCommand } from "./build";
 import { addCacheCommand } from "./cache";
+import { addCheckCommand } from "./check";
 import { addChunksCommand } from "./chunks";
+import { addHistoryCommand } from "./history";
 import { addLspCommand } from "./lsp";
 import { addPublishCommand } from "./publish";
+import { addStatusCommand } from "./status";
 import { EXIT_FAILURE, EXIT_USAGE, printError } from "./terminal";
 
 const program = new Command("selvage")
@@ -20,6 +23,9 @@ const program = new Command("selvage")
 for (const add of [
   addBuildCommand,
   addPublishCommand,
+  addCheckCommand,
+  addStatusCommand,
+  addHistoryCommand,
   addChunksCommand,
   addCacheCommand,
   addLspCommand,

@@ -103,6 +103,13 @@ export class Repository {
     }
   }
 
+  /** `object` is `COMMIT:PATH`. The bytes are as stored: no filter of the repository's runs. */
+  async readBlob(object: string): Promise<Buffer | undefined> {
+    if (object.startsWith("-")) return undefined;
+    const content = simpleGit(this.root).binaryCatFile(["blob", object]) as Promise<Buffer>;
+    return content.catch(() => undefined);
+  }
+
   /** Undefined before the first commit. */
   head(): Promise<string | undefined> {
     return this.ask(["rev-parse", "--quiet", "--verify", "HEAD"]);

@@ -19,13 +19,14 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
   const settings = { target, r, params, files: diskFiles };
   const outcomes = new Map<Block, Outcome>();
   let failed: Block | undefined;
-  let result: Pick<Knitted, "runtime" | "markdown" | "sessionInfo" | "error"> = {
+  let result: Pick<Knitted, "runtime" | "markdown" | "sessionInfo" | "evidence" | "error"> = {
     runtime: {},
     markdown: "",
     sessionInfo: "",
   };
   const request: WalkRequest = {
     isBuild: true,
+    isAfresh: options.isAfresh,
     signal,
     onProcess: (runtime) => onProgress?.(`Using ${describeRuntime((result.runtime = runtime))}`),
     onRun(block, reason) {
@@ -50,6 +51,7 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     ...result,
     notebook,
     figures: outputs.flatMap(({ figures }) => figures),
+    htmlDependencies: outputs.flatMap(({ htmlDependencies = [] }) => htmlDependencies),
     codeFiles: [...new Set(outputs.flatMap(({ codeFiles }) => codeFiles))],
     chunks: reportChunks(notebook, outcomes, failed, result.error),
   };

@@ -3,6 +3,7 @@ import type { UserError } from "../../server/document/errors";
 import type { Block } from "../../server/document/model";
 import type { StepRecord } from "../cache/record";
 import type { BlockOutput, Runtime } from "../kernels/kernel";
+import type { Evidence } from "./evidence";
 
 export interface Outcome {
   output: BlockOutput;
@@ -20,6 +21,8 @@ export interface WalkRequest {
   isLazy?: boolean;
   /** Runs `last` even if it is cached. */
   isForced?: boolean;
+  /** Runs every step, in a new process, and records it. */
+  isAfresh?: boolean;
   /** Also joins the document, and describes the session for a page. */
   isBuild?: boolean;
   signal?: AbortSignal;
@@ -34,6 +37,8 @@ export interface WalkResult {
   runtime: Runtime;
   markdown: string;
   sessionInfo: string;
+  /** For a tracked build. */
+  evidence?: Evidence;
 }
 
 /** As in knitr, the block after `knit_exit` gives way to its text, and the rest are empty. */

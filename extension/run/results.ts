@@ -1,5 +1,7 @@
 import type { UserError } from "../../server/document/errors";
 import type { Block, Notebook } from "../../server/document/model";
+import type { HtmlDependency } from "../kernels/items";
+import type { Evidence } from "./evidence";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
 
 /**
@@ -67,6 +69,10 @@ export interface Knitted {
   runtime: Runtime;
   /** Empty for the `md` target. */
   sessionInfo: string;
+  /** What each chunk was seen to do. Absent without `useCache`. */
+  evidence?: Evidence;
+  /** The scripts and styles that its widgets need, in order of first use. */
+  htmlDependencies?: HtmlDependency[];
 }
 
 export interface KnitOptions {
@@ -78,4 +84,6 @@ export interface KnitOptions {
   signal?: AbortSignal;
   /** Without it, every chunk runs, nothing is tracked, and no cache is read or written. */
   useCache?: boolean;
+  /** With `useCache`: runs every chunk all the same, and so has evidence of a fresh run. */
+  isAfresh?: boolean;
 }

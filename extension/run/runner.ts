@@ -1,17 +1,22 @@
 // The scheduler that the editor and the command line share.
+import { UserError } from "../../server/document/errors";
 import type { Block, Notebook } from "../../server/document/model";
+import { Dependencies } from "../cache/dependencies";
+import { lookUp } from "../cache/lookup";
 import { loadOutput } from "../cache/outputs";
 import { Outside } from "../cache/outside";
 import { cacheLimit } from "../cache/prune";
 import type { Step, Surroundings } from "../cache/step";
 import { Store } from "../cache/store";
+import { World } from "../cache/world";
 import type { BlockOutput, KernelSettings } from "../kernels/kernel";
 import { assess, type Assessment } from "./assess";
+import { gatherEvidence, type Evidence } from "./evidence";
 import { refuseUnrunnable } from "./failures";
 import { History } from "./history";
 import { ProcessKeeper } from "./processKeeper";
 import type { WalkRequest, WalkResult } from "./request";
-import { blockSteps } from "./steps";
+import { blockSteps, startupStep } from "./steps";
 import { Walk } from "./walk";
 
 export interface RunnerSettings extends KernelSettings {
@@ -52,6 +57,29 @@ export class Runner {
   async assess(notebook: Notebook): Promise<Map<Block, Assessment>> {
     const { surroundings, steps } = this.prepare(notebook);
     return assess(surroundings, steps, this.history);
+  }
+
+  /** Undefined unless the cache holds a current result for every step that a run would reach. */
+  async evidence(notebook: Notebook): Promise<Evidence | undefined> {
+    const { surroundings, steps } = this.prepare(notebook);
+    try {
+      const dependencies = new Dependencies(surroundings, new World(), startupStep(surroundings));
+      const startup = (await lookUp(dependencies, undefined)).record;
+      if (!startup) return undefined;
+      const runs = [];
+      for (const { step, record, state } of (
+        await assess(surroundings, steps, this.history)
+      ).values()) {
+        if (!record || (state !== "fresh" && state !== "unverified")) return undefined;
+        runs.push({ step, record });
+        if (record.output.exit !== undefined) break;
+      }
+      return gatherEvidence(startup, runs);
+    } catch (error) {
+      // A bad setting, which a run would report.
+      if (error instanceof UserError) return undefined;
+      throw error;
+    }
   }
 
   outputOf(notebook: Notebook, { record, step }: Assessment): BlockOutput | undefined {

@@ -7,6 +7,7 @@ import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "
 import { plainOutput } from "../kernels/prose";
 import type { Assessment } from "./assess";
 import { DataView } from "./dataView";
+import type { Evidence } from "./evidence";
 import { appendLiveText } from "./liveText";
 import { matchBlocks } from "./matchBlocks";
 import { describeProvenance } from "./provenance";
@@ -123,8 +124,8 @@ export class NotebookSession {
     return this.request((block) => block.endLine < line);
   }
 
-  runAll(): Failure {
-    return this.request(() => true);
+  runAll({ ignoringCache = false } = {}): Failure {
+    return this.request(() => true, { isAfresh: ignoringCache });
   }
 
   /**
@@ -178,6 +179,10 @@ export class NotebookSession {
       });
     });
     return error ? { error } : result;
+  }
+
+  evidence(): Promise<Evidence | undefined> {
+    return this.runner.evidence(this.notebook);
   }
 
   variables(): Variable[] {

@@ -2,6 +2,7 @@
 import { UserError } from "../../server/document/errors";
 import type { Block } from "../../server/document/model";
 import { Dependencies } from "../cache/dependencies";
+import { uniqueDigest } from "../cache/digest";
 import { findChange, lookUp, type Lookup } from "../cache/lookup";
 import { loadOutput } from "../cache/outputs";
 import type { StepRecord } from "../cache/record";
@@ -11,6 +12,7 @@ import { restoreFiles } from "../cache/writtenFiles";
 import { Interrupted, KernelDied, type BlockOutput } from "../kernels/kernel";
 import { joinBlocks, plainOutput } from "../kernels/prose";
 import { Agenda, StartOver } from "./agenda";
+import { gatherEvidence } from "./evidence";
 import { locateAt } from "./failures";
 import type { History } from "./history";
 import { digestWrites, Pass } from "./pass";
@@ -20,6 +22,7 @@ import { closingStep, hasCode, startupStep } from "./steps";
 import { RestoreFailed, type Execution, type Work } from "./trackedKernel";
 
 export class Walk {
+  private readonly id = uniqueDigest();
   private readonly need: Need;
   private readonly agenda = new Agenda();
   /** What this request has run, which need not run again on starting over. */
@@ -36,6 +39,14 @@ export class Walk {
   }
 
   async run(): Promise<WalkResult> {
+    const last = this.steps.at(-1);
+    if (this.request.isAfresh) await this.keeper.stop();
+    if (this.request.isAfresh && last) {
+      this.agenda.afresh = {
+        upTo: { ...last, block: undefined },
+        reason: "the cache was not used",
+      };
+    }
     await this.keeper.review(this.need);
     for (let attempt = 0; ; attempt++) {
       try {
@@ -54,6 +65,7 @@ export class Walk {
     const { notebook, settings } = this.surroundings;
     const pass = new Pass(this.need.startup, await this.findStartup(isFirst), this.agenda);
     const outputs: BlockOutput[] = [];
+    const runs: Parameters<typeof gatherEvidence>[1] = [];
     for (const step of this.steps) {
       const block = step.block as Block;
       const isPlain = !hasCode(block) && !pass.world.values.has("knit_hooks:text");
@@ -65,10 +77,13 @@ export class Walk {
         : await this.take(step, pass, blockWork(step, pass.world, onText), found);
       this.request.onDone?.(block, outcome);
       outputs.push(outcome.output);
+      if (outcome.record)
+        runs.push({ step, record: outcome.record, isCached: outcome.status === "cached" });
       if (block === last || outcome.output.exit !== undefined) break;
     }
-    const result = { runtime: pass.startup.run.runtime, markdown: "", sessionInfo: "" };
+    const result: WalkResult = { runtime: pass.startup.run.runtime, markdown: "", sessionInfo: "" };
     if (!isBuild) return result;
+    result.evidence = gatherEvidence(pass.startup, runs);
 
     const close = async (
       step: Step,
@@ -194,6 +209,7 @@ export class Walk {
       ) {
         await this.demandHistory(step);
       }
+      execution.record.run.request = this.id;
       store.addRecord(execution.record);
       const outcome = { ...execution, status: "ran", reason } as const;
       this.done.set(step, outcome);

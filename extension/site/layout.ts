@@ -3,20 +3,23 @@ import { UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
 import { isFile, isInside, realPath } from "../repro/paths";
 
+/** What decides where a notebook's outputs go. */
+export type Placed = Pick<Notebook, "project"> & { document: Pick<Notebook["document"], "file"> };
+
 /** The notebook's file name with another extension. */
-export function outputName({ document }: Notebook, extension: string): string {
+export function outputName({ document }: Placed, extension: string): string {
   return `${path.parse(document.file).name}.${extension}`;
 }
 
 /** The folder that outputs may not leave. */
-export function projectFolder({ project }: Notebook): string {
+export function projectFolder({ project }: Placed): string {
   // A site without _workflowr.yml still keeps docs/ beside analysis/.
   const isBareSite = !project.isWorkflowr && isFile(siteFile(project.sourceDirectory));
   return realPath(isBareSite ? path.dirname(project.sourceDirectory) : project.root);
 }
 
 /** Where the notebook's page belongs in the site. */
-export function pageFile(notebook: Notebook): string {
+export function pageFile(notebook: Placed): string {
   const { sourceDirectory, outputDirectory } = notebook.project;
   const directory = path.dirname(notebook.document.file);
   const subfolder = isInside(sourceDirectory, directory)

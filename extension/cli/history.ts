@@ -1,0 +1,40 @@
+import path from "node:path";
+import type { Command } from "commander";
+import { diskFiles } from "../../server/document/files";
+import { resolveNotebook } from "../../server/document/resolve";
+import { loadRParser } from "../../server/document/rParser";
+import { NoRepository, Repository } from "../repro/git";
+import { notebookHistory, publishedScripts } from "../repro/history";
+import { notebookArgument, printJson, printTable, shown } from "./terminal";
+
+export function addHistoryCommand(program: Command): void {
+  program
+    .command("history")
+    .description("list the past versions of a notebook, its page and its scripts")
+    .argument("<FILE>", "a notebook", notebookArgument)
+    .option("--json", "print the versions as JSON")
+    .action(async (file: string, options: { json?: boolean }) => {
+      const [repository] = await Promise.all([Repository.find(path.dirname(file)), loadRParser()]);
+      const notebook = resolveNotebook(file, diskFiles);
+      if (!repository) throw new NoRepository(notebook.project.root);
+      const versions = (
+        await notebookHistory(repository, notebook, publishedScripts(notebook))
+      ).map(({ renamedFrom, ...version }) => ({
+        ...version,
+        file: shown(version.file),
+        renamedFrom: renamedFrom && shown(renamedFrom),
+      }));
+      if (options.json) return printJson({ versions });
+      if (versions.length === 0) return console.log("There are no past versions yet.");
+      printTable([
+        ["File", "Version", "Author", "Date", "Message"],
+        ...versions.map(({ file, commit, author, date, message, tags }) => [
+          file,
+          commit.slice(0, 7),
+          author,
+          date.slice(0, 10),
+          tags.length > 0 ? `${message} (${tags.join(", ")})` : message,
+        ]),
+      ]);
+    });
+}

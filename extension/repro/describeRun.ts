@@ -1,0 +1,219 @@
+// Makes the report of a run from its records.
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { displayPath, UserError } from "../../server/document/errors";
+import type { Notebook } from "../../server/document/model";
+import { resolvedChunksOf } from "../cache/dependencies";
+import { kindOf } from "../cache/fileHashes";
+import { splitKey, type StepRecord } from "../cache/record";
+import { R_PACKAGES } from "../cache/vocabulary";
+import { wordsOf } from "../cache/words";
+import type { Evidence, StepEvidence } from "../run/evidence";
+import { configFiles, projectFolder } from "../site/layout";
+import { isInside, realPath } from "./paths";
+import { REPORT_FORMAT, type ChunkProvenance, type Input, type RunReport } from "./runReport";
+
+/** R and its packages read these on their own account. */
+const SYSTEM_FOLDER =
+  /^(\/(etc|usr|proc|sys|dev|opt|var\/lib|Library|System)\/|[a-z]:\\(Windows|Program Files))/i;
+
+/** An input is no longer what the run read. */
+export class InputChanged extends UserError {}
+
+/** `boundary` is the folder outside which a file is foreign: for a lone file, its repository. */
+export async function describeRun(
+  notebook: Notebook,
+  evidence: Evidence,
+  boundary?: string,
+): Promise<RunReport> {
+  const { project, document } = notebook;
+  const { startup, steps } = evidence;
+  const home = project.isWorkflowr
+    ? projectFolder(notebook)
+    : (boundary ?? projectFolder(notebook));
+  const isOwn = (file: string): boolean =>
+    isInside(home, file) || isInside(project.root, file) || isInside(home, realPath(file));
+  const nameOf = (file: string): string =>
+    isOwn(file) ? displayPath(file, project.root) : withoutHome(file);
+  const libraries = [startup, ...steps.map(({ record }) => record)].flatMap(({ reads, writes }) => [
+    ...(writes.libraries?.entries ?? []),
+    ...Object.keys(reads).flatMap((key) =>
+      key.startsWith("package:") ? path.dirname(path.resolve(project.root, key.slice(8))) : [],
+    ),
+  ]);
+  const readsOf = (record: StepRecord, code: string[]): Read[] => {
+    const named = new Set(
+      wordsOf(code).strings.map((text) => path.resolve(project.knitDirectory, text)),
+    );
+    return findReads(record, project.root).filter(
+      ({ file }) =>
+        named.has(file) ||
+        !(
+          libraries.some((library) => isInside(library, file)) ||
+          (!isOwn(file) && SYSTEM_FOLDER.test(file))
+        ),
+    );
+  };
+
+  const code = new Set([document.file, ...configFiles(notebook)]);
+  const read = new Map<string, Read>();
+  const written = new Set<string>();
+  // A user's own start-up files are not the project's business, and .Renviron holds secrets.
+  for (const each of readsOf(startup, [])) {
+    if (isOwn(each.file) && path.basename(each.file) !== ".Renviron") read.set(each.file, each);
+    if (/\.(r|rprofile)$/i.test(each.file) && isOwn(each.file)) code.add(each.file);
+  }
+  const chunks = steps.map((step) => {
+    const reads = readsOf(step.record, step.step.code);
+    for (const each of reads)
+      if (!written.has(each.file) && !read.has(each.file)) read.set(each.file, each);
+    for (const name of step.record.output.codeFiles) code.add(path.resolve(project.root, name));
+    for (const name of Object.keys(step.record.files))
+      written.add(path.resolve(project.root, name));
+    return describeChunk(
+      step,
+      reads.filter(({ isFile }) => isFile).map(({ file }) => nameOf(file)),
+      notebook,
+      nameOf,
+    );
+  });
+
+  const files = [
+    ...new Set([
+      ...code,
+      ...[...read.values()].filter(({ isFile }) => isFile).map(({ file }) => file),
+    ]),
+  ];
+  const inputs: Input[] = [];
+  for (const file of files.filter((each) => isOwn(each) && kindOf(each) === "file")) {
+    const { sha256, bytes } = await hashFile(file);
+    const recorded = written.has(file) ? undefined : read.get(file)?.hash;
+    if (recorded && !sha256.startsWith(recorded))
+      throw new InputChanged(`${nameOf(file)} changed during the run`);
+    inputs.push({ path: nameOf(file), kind: code.has(file) ? "code" : "data", sha256, bytes });
+  }
+  const r = startup.run.runtime.r;
+  return {
+    format: REPORT_FORMAT,
+    notebook: nameOf(document.file),
+    r: r && { version: r.version, knitr: r.knitr, isEmbedded: r.path === "embedded" },
+    seed: project.seed,
+    knitDirectory: nameOf(project.knitDirectory),
+    startingVariables: Object.keys(startup.writes)
+      .flatMap((key) => /^var:(?!\.|params$)(.*)/s.exec(key)?.[1] ?? [])
+      .sort(),
+    chunks,
+    inputs: inputs.sort((left, right) => (left.path < right.path ? -1 : 1)),
+    outside: [...new Set([...read.keys(), ...code])]
+      .filter((file) => !isOwn(file))
+      .map(nameOf)
+      .sort(),
+    packages: listPackages([startup, ...steps.map(({ record }) => record)]),
+  };
+}
+
+interface Read {
+  file: string;
+  isFile: boolean;
+  /** The start of its SHA-256, where its bytes were hashed. */
+  hash?: string;
+}
+
+function findReads({ reads }: StepRecord, root: string): Read[] {
+  return Object.entries(reads).flatMap(([key, value]): Read[] => {
+    const [kind, name] = splitKey(key);
+    if (value === "absent" || !/^(file|text|tree|list)$/.test(kind)) return [];
+    const file = path.resolve(
+      root,
+      kind === "list" ? ((JSON.parse(name) as string[])[0] as string) : name,
+    );
+    if (kind === "list") return [{ file, isFile: false }];
+    if (kind !== "tree") return [{ file, isFile: true, hash: kind === "file" ? value : undefined }];
+    const names =
+      kindOf(file) === "directory"
+        ? fs.readdirSync(file, { recursive: true, encoding: "utf8" })
+        : [];
+    return names.map((inner) => ({ file: path.join(file, inner), isFile: true }));
+  });
+}
+
+function describeChunk(
+  { step, record, isCached, providers }: StepEvidence,
+  filesRead: string[],
+  notebook: Notebook,
+  nameOf: (file: string) => string,
+): ChunkProvenance {
+  const { document, project } = notebook;
+  const { block } = step;
+  const first = resolvedChunksOf(notebook, block)[0]?.code[0];
+  const inline = block?.kind === "prose" ? block.inlines : [];
+  const variables = Object.keys(record.reads).flatMap((key) => {
+    const [kind, name] = splitKey(key);
+    if (kind === "param") return [{ name: `params$${name}` }];
+    return kind === "var" && name !== ".Random.seed" ? [{ name, from: providers.get(key) }] : [];
+  });
+  const written = Object.entries(record.files).filter(
+    ([, state]) => state !== "absent" && state !== "directory",
+  );
+  return {
+    label: block?.kind === "chunk" ? block.label : undefined,
+    line: inline[0]?.line ?? block?.startLine ?? 1,
+    source:
+      first && first.file !== document.file
+        ? { path: nameOf(first.file), line: first.line }
+        : undefined,
+    isCached,
+    variables: variables.sort((left, right) => (left.name < right.name ? -1 : 1)),
+    filesRead: filesRead.sort(),
+    filesWritten: written.map(([name]) => nameOf(path.resolve(project.root, name))).sort(),
+    packages: record.run.packages,
+    drawsRandomNumbers: "var:.Random.seed" in record.writes,
+    unrecorded:
+      record.unseen && !record.unseen.isByRequest ? withoutHome(record.unseen.reason) : undefined,
+    isFrontMatter:
+      inline.some(({ span }) => span.end <= (document.frontMatter?.span.end ?? 0)) || undefined,
+  };
+}
+
+function listPackages(records: StepRecord[]): RunReport["packages"] {
+  const knitr = records[0]?.run.runtime.r?.knitr;
+  const loaded = records.flatMap(({ writes }) =>
+    Object.entries(writes).flatMap(([key, value]) => {
+      const [kind, name] = splitKey(key);
+      return kind === "loaded" && value?.version && !R_PACKAGES.has(name)
+        ? [{ name, version: value.version }]
+        : [];
+    }),
+  );
+  return [...loaded, ...(knitr ? [{ name: "knitr", version: knitr }] : [])].sort((left, right) =>
+    left.name < right.name ? -1 : 1,
+  );
+}
+
+function withoutHome(text: string): string {
+  const home = os.homedir();
+  return (
+    path.dirname(home) === home ? text : text.replaceAll(home + path.sep, `~${path.sep}`)
+  ).replaceAll("\\", "/");
+}
+
+const hashes = new Map<string, { signature: string; sha256: string }>();
+
+/** Reads a file again only once it has changed. */
+export async function hashFile(file: string): Promise<{ sha256: string; bytes: number }> {
+  const { size, mtimeMs, ctimeMs, ino } = fs.statSync(file);
+  const signature = `${size} ${mtimeMs} ${ctimeMs} ${ino}`;
+  const known = hashes.get(file);
+  if (known?.signature === signature) return { sha256: known.sha256, bytes: size };
+  const isSettled = Date.now() - ctimeMs > 2100;
+  const hash = createHash("sha256");
+  if (size < 1 << 20) hash.update(fs.readFileSync(file));
+  else
+    for await (const piece of fs.createReadStream(file, { highWaterMark: 1 << 22 }))
+      hash.update(piece);
+  const sha256 = hash.digest("hex");
+  if (isSettled) hashes.set(file, { signature, sha256 });
+  return { sha256, bytes: size };
+}

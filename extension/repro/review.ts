@@ -1,0 +1,113 @@
+// A notebook's summary and checks, as they stand now. Nothing is run.
+import path from "node:path";
+import { displayPath, UserError } from "../../server/document/errors";
+import type { Notebook } from "../../server/document/model";
+import type { Evidence } from "../run/evidence";
+import { pageFile } from "../site/layout";
+import { runChecks, type Check } from "./checks";
+import { describeRun, InputChanged } from "./describeRun";
+import { Repository } from "./git";
+import { GitState } from "./gitState";
+import { readReport, reportFileOf, type RunReport } from "./runReport";
+import { findChangedInput } from "./status";
+
+export interface Summary {
+  /** Milliseconds since 1970: the last run, else the page's commit. */
+  lastUpdated?: number;
+  passed: number;
+  failed: number;
+  unknown: number;
+  knitDirectory: string;
+  rVersion?: string;
+  seed: number;
+  commit?: string;
+}
+
+export interface Review {
+  summary: Summary;
+  checks: Check[];
+  report?: RunReport;
+}
+
+/** Without `evidence` from the cache, the published report serves while its inputs are unchanged. */
+export async function reviewNotebook(
+  notebook: Notebook,
+  evidence: Evidence | undefined,
+  unsaved: string[] = [],
+): Promise<Review> {
+  const { git, gitTrouble } = await readGit(path.dirname(notebook.document.file));
+  let report = await (evidence && describeRun(notebook, evidence, git?.repository.root))?.catch(
+    (error: unknown) => {
+      if (error instanceof InputChanged) return undefined;
+      throw error;
+    },
+  );
+  let lastUpdated =
+    report &&
+    evidence &&
+    Math.max(evidence.startup.run.at, ...evidence.steps.map(({ record }) => record.run.at));
+  if (!report && git) {
+    report = await findPublishedReport(notebook, git, unsaved);
+    const seconds =
+      report &&
+      (await git.repository.ask([
+        "log",
+        "-1",
+        "--no-show-signature",
+        "--format=%ct",
+        ...git.repository.pathspecs([pageFile(notebook)]),
+      ]));
+    if (seconds) lastUpdated = Number(seconds) * 1000;
+  }
+  const checks = runChecks({ notebook, report, git, gitTrouble, unsaved });
+  return {
+    summary: { ...summarise(notebook, checks, report, git?.head), lastUpdated },
+    checks,
+    report,
+  };
+}
+
+export function summarise(
+  { project }: Notebook,
+  checks: Check[],
+  report: RunReport | undefined,
+  commit: string | undefined,
+): Summary {
+  const tally = (wanted: Check["state"]): number =>
+    checks.filter(({ state }) => state === wanted).length;
+  return {
+    passed: tally("passed"),
+    failed: tally("failed"),
+    unknown: tally("unknown"),
+    knitDirectory: `${displayPath(project.knitDirectory, path.dirname(project.root))}/`,
+    rVersion: report?.r?.version,
+    seed: project.seed,
+    commit,
+  };
+}
+
+export async function readGit(directory: string): Promise<{ git?: GitState; gitTrouble?: string }> {
+  try {
+    const repository = await Repository.find(directory);
+    return { git: repository && (await GitState.read(repository)) };
+  } catch (error) {
+    if (error instanceof UserError) return { gitTrouble: error.message };
+    throw error;
+  }
+}
+
+async function findPublishedReport(
+  notebook: Notebook,
+  git: GitState,
+  unsaved: string[],
+): Promise<RunReport | undefined> {
+  const { root } = notebook.project;
+  const report = readReport(reportFileOf(pageFile(notebook)));
+  const isSaved = report?.inputs.every(
+    (input) => !unsaved.includes(path.resolve(root, input.path)),
+  );
+  const isOwn = report?.notebook === displayPath(notebook.document.file, root);
+  return report && isOwn && isSaved && !(await findChangedInput(report, root, git))
+    ? report
+    : undefined;
+}

@@ -1,0 +1,77 @@
+// What a run really did, in a form that can be published: paths are relative, and there are no
+// values of variables. docs/publishing.md describes the format.
+import fs from "node:fs";
+
+export const REPORT_FORMAT = 1;
+
+export interface RunReport {
+  format: typeof REPORT_FORMAT;
+  /** Paths are relative to the project's root, with forward slashes. */
+  notebook: string;
+  /** The commit of the sources. Only a published report has it. */
+  commit?: string;
+  r?: { version: string; knitr?: string; isEmbedded: boolean };
+  seed: number;
+  knitDirectory: string;
+  /** What the profile left in the workspace before the first chunk. */
+  startingVariables: string[];
+  chunks: ChunkProvenance[];
+  /** The notebook, and each file of the project that the run read and did not first write. */
+  inputs: Input[];
+  /** Files and folders outside the project that it read. The home folder is `~`. */
+  outside: string[];
+  /** Every loaded package, other than those that come with R. */
+  packages: { name: string; version: string }[];
+}
+
+export interface ChunkProvenance {
+  /** Absent for a paragraph's inline code. */
+  label?: string;
+  line: number;
+  /** The script that its code is in, if not the notebook. */
+  source?: { path: string; line: number };
+  /** Its result was made by an earlier run than the rest. */
+  isCached: boolean;
+  variables: { name: string; from?: string }[];
+  filesRead: string[];
+  filesWritten: string[];
+  packages: { name: string; version: string }[];
+  drawsRandomNumbers: boolean;
+  /** What it does that no record can hold; completes "It ...". */
+  unrecorded?: string;
+  /** It is inline code in the front matter, such as a date stamp. */
+  isFrontMatter?: boolean;
+}
+
+export interface Input {
+  path: string;
+  kind: "code" | "data";
+  sha256: string;
+  bytes: number;
+  /** Git's id for the content, where the source commit holds it. It ignores line-end conversion. */
+  blob?: string;
+}
+
+/** `docs/fit.html` -> `docs/fit.provenance.json` */
+export function reportFileOf(page: string): string {
+  return page.replace(/(\.html?)?$/i, ".provenance.json");
+}
+
+/** Undefined where there is none, or it is not a report that this release can read. */
+export function readReport(file: string): RunReport | undefined {
+  try {
+    const report = JSON.parse(fs.readFileSync(file, "utf8")) as RunReport;
+    const lists = [
+      report.chunks,
+      report.inputs,
+      report.outside,
+      report.packages,
+      report.startingVariables,
+    ];
+    const isWhole =
+      lists.every(Array.isArray) && report.inputs.every(({ path }) => typeof path === "string");
+    return report.format === REPORT_FORMAT && isWhole ? report : undefined;
+  } catch {
+    return undefined;
+  }
+}

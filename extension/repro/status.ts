@@ -1,0 +1,136 @@
+// Whether each notebook's page is current. The number of git calls does not grow with the notebooks.
+import fs from "node:fs";
+import path from "node:path";
+import { displayPath, UserError } from "../../server/document/errors";
+import { diskFiles } from "../../server/document/files";
+import type { Project } from "../../server/document/model";
+import { isNotebookPath, parseDocument } from "../../server/document/parse";
+import { findProject, findProjectRoot } from "../../server/document/project";
+import { resolveNotebook } from "../../server/document/resolve";
+import { loadRParser } from "../../server/document/rParser";
+import { pageFile } from "../site/layout";
+import { hashFile } from "./describeRun";
+import type { GitState } from "./gitState";
+import { isFile, realLocation } from "./paths";
+import { readReport, reportFileOf, type RunReport } from "./runReport";
+
+export interface NotebookStatus {
+  file: string;
+  page: string;
+  state: "scratch" | "unpublished" | "published" | "outdated";
+  /** Why it is outdated, or why its page cannot be placed. */
+  reason?: string;
+}
+
+const SKIPPED_FOLDER = /^([_.]|(node_modules|renv|packrat|docs|figure|site_libs)$)|_(cache|files)$/;
+
+/** The notebooks of the project around `directory`. A name that starts with `_` marks a child. */
+export function listNotebooks(directory: string): string[] {
+  const root = findProjectRoot(directory, diskFiles);
+  const analysis = path.join(root ?? directory, "analysis");
+  const within = (folder: string): string[] =>
+    fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+      const file = path.join(folder, entry.name);
+      if (entry.isDirectory()) return SKIPPED_FOLDER.test(entry.name) ? [] : within(file);
+      return isNotebookPath(file) && !/^[_.]/.test(entry.name) ? [file] : [];
+    });
+  return within(fs.existsSync(analysis) ? analysis : (root ?? directory)).sort();
+}
+
+export async function findStatuses(
+  files: string[],
+  git: GitState | undefined,
+): Promise<NotebookStatus[]> {
+  const projects = new Map<string, Project>();
+  const statuses: NotebookStatus[] = [];
+  const foreign: NotebookStatus[] = [];
+  for (const file of files) {
+    const status: NotebookStatus = { file, page: "", state: "scratch" };
+    statuses.push(status);
+    // Where the page goes depends on the folder alone, so no notebook need be parsed.
+    try {
+      const folder = path.dirname(file);
+      const project = projects.get(folder) ?? findProject(parseDocument("", file), diskFiles);
+      projects.set(folder, project);
+      status.page = pageFile({ document: { file }, project });
+      if (!git || ["untracked", "ignored", "outside"].includes(git.stateOf(file))) continue;
+      status.state = git.blobOf(file) && git.blobOf(status.page) ? "published" : "unpublished";
+      if (status.state !== "published") continue;
+      const report = findCommittedReport(status.page, git);
+      if (report) outdate(status, await findChangedInput(report, project.root, git));
+      else foreign.push(status);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      status.reason = error.message;
+    }
+  }
+  if (git && foreign.length > 0) await judgeByCommits(foreign, git);
+  return statuses;
+}
+
+/** "data/counts.csv changed", for the first input that is not what the run read. */
+export async function findChangedInput(
+  { inputs }: RunReport,
+  root: string,
+  git: GitState,
+): Promise<string | undefined> {
+  for (const { path: name, sha256, bytes, blob } of inputs) {
+    const file = path.resolve(root, name);
+    if (blob && blob === git.blobOf(file) && git.stateOf(file) === "committed") continue;
+    // Data that git never held is not expected in every clone.
+    if (!isFile(file) && !blob) continue;
+    if (!isFile(file)) return `${name} is missing`;
+    if (fs.statSync(file).size !== bytes || (await hashFile(file)).sha256 !== sha256)
+      return `${name} changed`;
+  }
+  return undefined;
+}
+
+/** A report counts only for the page that it came with: workflowr may have published since. */
+function findCommittedReport(page: string, git: GitState): RunReport | undefined {
+  const file = reportFileOf(page);
+  const report = git.stateOf(file) === "committed" ? readReport(file) : undefined;
+  if (!report?.commit || git.stateOf(page) !== "committed") return report;
+  const head = Buffer.alloc(2048);
+  const descriptor = fs.openSync(page, "r");
+  fs.readSync(descriptor, head);
+  fs.closeSync(descriptor);
+  return head.includes(report.commit) ? report : undefined;
+}
+
+/** For a page without a report: is any file that the notebook names newer than the page? */
+async function judgeByCommits(statuses: NotebookStatus[], git: GitState): Promise<void> {
+  const { repository } = git;
+  const options = ["--format=%x00", "--name-only", "-z", "--no-renames", "--no-show-signature"];
+  const [listing] = await Promise.all([repository.ask(["log", ...options, "HEAD"]), loadRParser()]);
+  const ages = new Map<string, number>();
+  for (const [age, commit] of (listing ?? "").split("\0\0\n").entries()) {
+    for (const name of commit.split("\0")) if (!ages.has(name)) ages.set(name, age);
+  }
+  const ageOf = (file: string): number =>
+    ages.get(repository.nameOf(realLocation(file))) ?? Infinity;
+  for (const status of statuses) {
+    const isNewer = (file: string): boolean =>
+      ["modified", "staged"].includes(git.stateOf(file)) || ageOf(file) < ageOf(status.page);
+    const describe = (file: string | undefined, root: string): string | undefined =>
+      file && `${displayPath(file, root)} changed`;
+    const text = diskFiles.read(status.file) ?? "";
+    const named =
+      /\.\w+["']/.test(text) && !isNewer(status.file)
+        ? resolveNotebook(status.file, diskFiles)
+        : undefined;
+    const literals = [...text.matchAll(/["']([^"'\n]{1,200}\.\w{1,8})["']/g)].flatMap(
+      ([, name = ""]) => (named ? path.resolve(named.project.knitDirectory, name) : []),
+    );
+    const files = [
+      status.file,
+      ...(named?.codeFiles ?? []),
+      ...literals.filter((file) => !file.endsWith(".html") && git.blobOf(file)),
+    ];
+    outdate(status, describe(files.find(isNewer), named?.project.root ?? repository.root));
+  }
+}
+
+function outdate(status: NotebookStatus, reason: string | undefined): void {
+  if (reason) Object.assign(status, { state: "outdated", reason });
+}

@@ -1,0 +1,40 @@
+// The records behind a whole notebook's results, for the checks and the page.
+import type { Block } from "../../server/document/model";
+import type { StepRecord } from "../cache/record";
+import type { Step } from "../cache/step";
+
+export interface StepEvidence {
+  step: Step;
+  record: StepRecord;
+  isCached: boolean;
+  /** Key of a variable -> the label of the chunk that it came from. */
+  providers: Map<string, string>;
+}
+
+export interface Evidence {
+  startup: StepRecord;
+  steps: StepEvidence[];
+}
+
+/** Without `isCached`, a result counts as cached unless the newest run made it. */
+export function gatherEvidence(
+  startup: StepRecord,
+  runs: { step: Step; record: StepRecord; isCached?: boolean }[],
+): Evidence {
+  const newest = runs.map(({ record }) => record.run).sort((left, right) => right.at - left.at)[0];
+  const writers = new Map<string, Block | undefined>();
+  const steps = runs.map(({ step, record, isCached }) => {
+    const providers = Object.keys(record.reads).flatMap((key): [string, string][] => {
+      const writer = writers.get(key);
+      return writer?.kind === "chunk" ? [[key, writer.label]] : [];
+    });
+    for (const key of Object.keys(record.writes)) writers.set(key, step.block);
+    return {
+      step,
+      record,
+      isCached: isCached ?? record.run.request !== newest?.request,
+      providers: new Map(providers),
+    };
+  });
+  return { startup, steps };
+}
