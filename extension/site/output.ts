@@ -2,7 +2,7 @@ import path from "node:path";
 import type { Knitted } from "../run/results";
 import { FileChanges, type OutputFile } from "./fileChanges";
 import { checkNotSources, figureFile, outputName, pageFile } from "./layout";
-import { planPage } from "./pageFiles";
+import { planPage } from "./page/files";
 
 export interface OutputOptions {
   target: "md" | "html";

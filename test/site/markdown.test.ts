@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { renderMarkdown } from "../../extension/site/markdown";
-import { renderTitleBlock } from "../../extension/site/titleBlock";
+import { renderTitleBlock } from "../../extension/site/markdown/titleBlock";
 
 const fence = (info, text) => "```" + `${info}\n${text}\n` + "```\n";
 

@@ -1,9 +1,9 @@
 import type { Notebook } from "../../../server/document/model";
 import type { Figure } from "../../kernels/kernel";
 import type { BlockView } from "../../run/results";
-import { resolveImages, type ImageResolver } from "../../site/images";
+import { resolveImages, type ImageResolver } from "../../site/markdown/images";
 import { renderMarkdown } from "../../site/markdown";
-import { renderTitleBlock } from "../../site/titleBlock";
+import { renderTitleBlock } from "../../site/markdown/titleBlock";
 import { isCurrent, renderBlock } from "./block";
 import { figureKey } from "./figures";
 import { Memo } from "./memo";

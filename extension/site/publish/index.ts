@@ -1,24 +1,24 @@
 import path from "node:path";
-import { describeError, UserError } from "../../server/document/errors";
-import { diskFiles } from "../../server/document/files";
-import { resolveNotebook } from "../../server/document/resolve";
-import { loadRParser } from "../../server/document/rParser";
-import { Interrupted } from "../kernels/kernel";
-import type { Repository } from "../repro/git";
-import { realLocation } from "../repro/paths";
-import { findPushRemote, pushRefs } from "../repro/push";
-import { checkCanCommit, checkNewTag } from "../repro/readiness";
-import { SourceSnapshot } from "../repro/sourceSnapshot";
-import { GitTransaction } from "../repro/transaction";
-import { refuseUnrunnable } from "../run/failures";
-import type { Knitted } from "../run/results";
-import { FileChanges } from "./fileChanges";
-import { pageFile } from "./layout";
-import { checkCommittable, checkDistinctPages, findRepository } from "./publishChecks";
+import { describeError, UserError } from "../../../server/document/errors";
+import { diskFiles } from "../../../server/document/files";
+import { resolveNotebook } from "../../../server/document/resolve";
+import { loadRParser } from "../../../server/document/rParser";
+import { Interrupted } from "../../kernels/kernel";
+import type { Repository } from "../../repro/git";
+import { realLocation } from "../../repro/paths";
+import { findPushRemote, pushRefs } from "../../repro/push";
+import { checkCanCommit, checkNewTag } from "../../repro/readiness";
+import { SourceSnapshot } from "../../repro/sourceSnapshot";
+import { GitTransaction } from "../../repro/transaction";
+import { refuseUnrunnable } from "../../run/failures";
+import type { Knitted } from "../../run/results";
+import { FileChanges } from "../fileChanges";
+import { pageFile } from "../layout";
+import { checkCommittable, checkDistinctPages, findRepository } from "./refusals";
 import { noJekyllFile, planSite, standingSourceCommit } from "./siteFiles";
 import { certainSourcesOf, knitSources, sourcesOf } from "./sources";
 
-export { NoRepository } from "../repro/git";
+export { NoRepository } from "../../repro/git";
 
 export interface PublishOptions {
   /** Of the commit of the sources. */

@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { assetPath } from "../../server/document/assets";
-import { describeRuntime } from "../kernels/kernel";
-import type { Knitted } from "../run/results";
-import { escapeHtml } from "./html";
-import { resolveImages, type ImageResolver } from "./images";
-import { renderMarkdown } from "./markdown";
-import { renderTitleBlock } from "./titleBlock";
+import { assetPath } from "../../../server/document/assets";
+import { describeRuntime } from "../../kernels/kernel";
+import type { Knitted } from "../../run/results";
+import { escapeHtml } from "../html";
+import { resolveImages, type ImageResolver } from "../markdown/images";
+import { renderMarkdown } from "../markdown";
+import { renderTitleBlock } from "../markdown/titleBlock";
 
 /** Goes up when a program that reads pages would have to change. */
 const pageFormat = 1;

@@ -1,9 +1,9 @@
 import path from "node:path";
-import { displayPath, UserError } from "../../server/document/errors";
-import type { Notebook } from "../../server/document/model";
-import { NoRepository, Repository } from "../repro/git";
-import { realLocation } from "../repro/paths";
-import { pageFile, projectFolder } from "./layout";
+import { displayPath, UserError } from "../../../server/document/errors";
+import type { Notebook } from "../../../server/document/model";
+import { NoRepository, Repository } from "../../repro/git";
+import { realLocation } from "../../repro/paths";
+import { pageFile, projectFolder } from "../layout";
 
 /** The one repository that holds all the notebooks. */
 export async function findRepository(notebooks: Notebook[]): Promise<Repository> {

@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
-import { isFile } from "../repro/paths";
-import type { Knitted } from "../run/results";
-import type { OutputFile } from "./fileChanges";
-import { encodePath } from "./images";
-import { checkNotSources, figureFile, figureFolder } from "./layout";
-import { renderPage } from "./page";
+import { isFile } from "../../repro/paths";
+import type { Knitted } from "../../run/results";
+import type { OutputFile } from "../fileChanges";
+import { encodePath } from "../markdown/images";
+import { checkNotSources, figureFile, figureFolder } from "../layout";
+import { renderPage } from ".";
 
 export interface PageFiles {
   page: OutputFile;

@@ -1,6 +1,6 @@
 import { parseDocument } from "yaml";
-import { textOfHtml } from "./html";
-import { renderInlineMarkdown, renderMarkdown } from "./markdown";
+import { textOfHtml } from "../html";
+import { renderInlineMarkdown, renderMarkdown } from ".";
 
 export interface TitleBlock {
   /** Empty where the front matter has nothing to show. */

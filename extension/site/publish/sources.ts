@@ -1,11 +1,11 @@
 import fs from "node:fs";
-import type { Notebook } from "../../server/document/model";
-import type { Repository } from "../repro/git";
-import { isFile, realLocation, realPath } from "../repro/paths";
-import type { SourceSnapshot } from "../repro/sourceSnapshot";
-import { knitNotebook } from "../run/knit";
-import type { KnitOptions, Knitted } from "../run/results";
-import { configFiles } from "./layout";
+import type { Notebook } from "../../../server/document/model";
+import type { Repository } from "../../repro/git";
+import { isFile, realLocation, realPath } from "../../repro/paths";
+import type { SourceSnapshot } from "../../repro/sourceSnapshot";
+import { knitNotebook } from "../../run/knit";
+import type { KnitOptions, Knitted } from "../../run/results";
+import { configFiles } from "../layout";
 
 /** File times can lag behind the clock by a tick. */
 const clockTickMilliseconds = 20;

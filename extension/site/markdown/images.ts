@@ -1,6 +1,6 @@
 import type { MarkdownIt, StateCore, StateInline, Token } from "markdown-it";
 import { parseAttributes } from "./attributes";
-import { decodeEntities, escapeHtml } from "./html";
+import { decodeEntities, escapeHtml } from "../html";
 
 /** Gives the address of a local image from its unescaped path, or undefined to link it as it is. */
 export type ImageResolver = (path: string) => string | undefined;

@@ -13,7 +13,7 @@ import sql from "highlight.js/lib/languages/sql";
 import yaml from "highlight.js/lib/languages/yaml";
 import type { MarkdownIt } from "markdown-it";
 import { parseAttributes } from "./attributes";
-import { escapeHtml } from "./html";
+import { escapeHtml } from "../html";
 
 const languages = { bash, c, cpp, css, javascript, json, julia, perl, python, r, sql, yaml };
 for (const [name, language] of Object.entries(languages)) {

@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { Notebook } from "../../server/document/model";
-import type { Repository } from "../repro/git";
-import { isFile, isInside, realLocation, realPath, statOf } from "../repro/paths";
-import type { Knitted } from "../run/results";
-import type { OutputFile } from "./fileChanges";
-import { figureFolder, pageFile } from "./layout";
-import { readSourceCommit } from "./page";
-import { planPage } from "./pageFiles";
+import type { Notebook } from "../../../server/document/model";
+import type { Repository } from "../../repro/git";
+import { isFile, isInside, realLocation, realPath, statOf } from "../../repro/paths";
+import type { Knitted } from "../../run/results";
+import type { OutputFile } from "../fileChanges";
+import { figureFolder, pageFile } from "../layout";
+import { readSourceCommit } from "../page";
+import { planPage } from "../page/files";
 
 /** What the site commit changes. */
 export interface SiteFiles {
