@@ -1,6 +1,7 @@
 import type { Layout, Point } from "../extension/editor/views/graphLayout";
 import type { Graph, GraphNode } from "../extension/run/graphModel";
-import { button, element, host } from "./views/elements";
+import { element } from "./views/element";
+import { button, host } from "./views/host";
 
 const looks = {
   fresh: ["✓", "Up to date"],

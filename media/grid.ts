@@ -1,6 +1,7 @@
 import type { GridMessage, PageRequest } from "../extension/editor/views/protocol";
 import type { TablePage } from "../extension/kernels/items";
-import { button, element, host } from "./views/elements";
+import { element } from "./views/element";
+import { button, host } from "./views/host";
 
 const PAGE_ROWS = 100;
 const HEADER = -1;

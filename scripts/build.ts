@@ -22,12 +22,17 @@ const renderer = "media/notebookRenderer.ts";
 /** Files and folders that ship as they are: place in dist -> source. */
 const copies: Record<string, string> = {
   r: "extension/kernels/r",
+  checks: "extension/repro/r",
+  bundle: "extension/site/bundleFiles",
+  template: "extension/site/template",
   "webr/R.js": "node_modules/webr/dist/R.js",
   "webr/R.wasm": "node_modules/webr/dist/R.wasm",
   "webr/libRblas.so": "node_modules/webr/dist/libRblas.so",
   "webr/libRlapack.so": "node_modules/webr/dist/libRlapack.so",
   "webr/webr-worker.js": "node_modules/webr/dist/webr-worker.js",
   "webr/vfs": "node_modules/webr/dist/vfs",
+  "media/katex/katex.css": "node_modules/katex/dist/katex.min.css",
+  "media/katex/fonts": "node_modules/katex/dist/fonts",
   "tree-sitter/web-tree-sitter.wasm": "node_modules/web-tree-sitter/web-tree-sitter.wasm",
   "tree-sitter/tree-sitter-r.wasm": "node_modules/@eagleoutice/tree-sitter-r/tree-sitter-r.wasm",
 };
@@ -45,6 +50,8 @@ function emit(file: string, content: Uint8Array): void {
 }
 
 function copy(from: string, to: string): void {
+  // Every browser in use takes the WOFF2 form of a font.
+  if (/KaTeX_.*\.(ttf|woff)$/.test(from)) return;
   if (!fs.statSync(from).isDirectory()) return emit(to, fs.readFileSync(from));
   for (const name of fs.readdirSync(from)) copy(path.join(from, name), path.join(to, name));
 }

@@ -140,5 +140,5 @@ function isName(text: string): boolean {
 }
 
 function isOwnEnvironment(entry: string): boolean {
-  return !entry.startsWith("package:") && entry !== ".GlobalEnv" && entry !== "Autoloads";
+  return !/^(package:|(\.GlobalEnv|Autoloads|devtools_shims)$)/.test(entry);
 }

@@ -6,6 +6,7 @@ import { remember } from "../../server/document/remember";
 import { ABSENT, digest } from "./digest";
 import { splitKey } from "./record";
 import type { Step, Surroundings } from "./step";
+import { digestTarget } from "./targets";
 import type { World } from "./world";
 
 /** What R and renv read as they start. */
@@ -71,6 +72,10 @@ export class Dependencies {
     switch (kind) {
       case "target":
         return settings.target;
+      case "pipeline": {
+        const [store = "", target = ""] = JSON.parse(name) as string[];
+        return digestTarget(outside.fileOf(store), target);
+      }
       case "label":
         return label;
       case "notebook-name":

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { ABSENT, digestBytes, finishDigest, startDigest } from "./digest";
 
 /** A file that changed this recently could change again without its times showing it. */
-const SETTLED_MS = 2100;
+export const SETTLED_MS = 2100;
 /** Smaller files are quicker to read again than to remember between processes. */
 const LARGE = 256 * 1024;
 

@@ -37,6 +37,8 @@ export interface LoadedPackage {
   version?: string;
   isPervasive: boolean;
   isInstalled?: boolean;
+  /** It is loaded from its sources, and each use of its functions is seen. */
+  isWatched?: Flag;
 }
 
 export interface Observation {
@@ -54,6 +56,7 @@ export interface Observation {
   loadingEnvironment: string[];
   files: TouchedFile[];
   listings: Listing[];
+  targets: { path: string; name: string }[];
   loaded: LoadedPackage[];
   search: string[];
   /** `package:name` -> its names, for those newly attached. */
@@ -107,6 +110,7 @@ export const NOTHING_OBSERVED: Observation = {
   loadingEnvironment: [],
   files: [],
   listings: [],
+  targets: [],
   loaded: [],
   search: [],
   exports: {},

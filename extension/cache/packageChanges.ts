@@ -1,5 +1,6 @@
 // The packages that a step loaded or attached, as dependencies and as state.
 import path from "node:path";
+import { diskFiles } from "../../server/document/files";
 import type { Dependencies } from "./dependencies";
 import { digest } from "./digest";
 import type { Observation } from "./observation";
@@ -37,6 +38,7 @@ export async function describePackageChanges(
     if (!R_PACKAGES.has(name) && isInstalled) {
       const keys = packageKeys(folder, libraries, dependencies);
       reads.push(...keys);
+      value.commit = commitOf(folder);
       value.hash = digest(await dependencies.valueOf(keys.at(-1) as string), loadInputs);
     }
     writes.set(`loaded:${name}`, isInstalled ? { ...value, library: path.dirname(folder) } : value);
@@ -53,4 +55,10 @@ export async function describePackageChanges(
       writes.set(key, { hash, entries });
   }
   return { reads, writes };
+}
+
+/** remotes, pak and renv note the commit when they install from git. For CRAN, some note a version. */
+function commitOf(folder: string): string | undefined {
+  const description = diskFiles.read(path.join(folder, "DESCRIPTION")) ?? "";
+  return /^(?:RemoteSha|GithubSHA1|git_last_commit):\s*([\da-f]{7,64})\s*$/m.exec(description)?.[1];
 }

@@ -4,6 +4,7 @@ import type { Dependencies } from "./dependencies";
 import { kindOf } from "./fileHashes";
 import { splitKey } from "./record";
 import { describeStep } from "./step";
+import { targetOfKey } from "./targets";
 
 const FIXED: Record<string, string> = {
   startup: "the R installation, its locale or the knit directory",
@@ -47,6 +48,10 @@ export function describeKey(key: string): string {
     case "package":
     case "loaded":
       return `the package ${path.basename(name)}`;
+    case "source":
+      return name.includes("::") ? `\`${name}\`` : `a function of the package ${name}`;
+    case "pipeline":
+      return targetOfKey(key) ? `the target \`${targetOfKey(key)?.name}\`` : "the list of targets";
     case "param":
       return name ? `\`params$${name}\`` : "`params`";
     case "env":
@@ -83,7 +88,7 @@ export function describeChange(key: string, { world, surroundings, step }: Depen
     return kind === "kind" ? `${subject} now exists` : `${subject} changed`;
   }
   const writer = world.values.get(kind === "exists" ? `var:${name}` : key)?.writer;
-  const isNamed = writer?.block && !["ran", "loaded", "effects", "node"].includes(kind);
+  const isNamed = writer?.block && !["ran", "source", "loaded", "effects", "node"].includes(kind);
   const place = isNamed ? ` in ${describeStep(writer)}` : "";
   if (kind === "var" || kind === "exists") {
     if (!writer) return `${subject} is no longer defined`;

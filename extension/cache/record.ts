@@ -33,6 +33,9 @@ export interface Value {
   /** For a loaded package. */
   library?: string;
   version?: string;
+  commit?: string;
+  /** For a chain: names the whole effect, where `hash` leaves out what is tracked by itself. */
+  token?: string;
 }
 
 /** Why a step's result cannot be trusted without running it. */
@@ -94,7 +97,14 @@ export interface RunFacts {
   /** The name of the notebook at the time. */
   notebook: string;
   /** The packages that its code names, or whose functions it calls. */
-  packages: { name: string; version: string }[];
+  packages: PackageVersion[];
+}
+
+export interface PackageVersion {
+  name: string;
+  version: string;
+  /** For a package that was installed from git. */
+  commit?: string;
 }
 
 export function blobsOf(record: StepRecord): string[] {

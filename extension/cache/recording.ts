@@ -12,6 +12,8 @@ import { codeKeys, contextKeys, stateKeys, textsRead } from "./readKeys";
 import { describeKey } from "./reasons";
 import { splitKey, type RunFacts, type StepRecord, type Unseen, type Value } from "./record";
 import { storeValues } from "./savedValues";
+import { digestLoading, hasSourcePackage, readSourcePackage, sourceKeys } from "./sourcePackages";
+import { targetKeys } from "./targets";
 import * as vocabulary from "./vocabulary";
 
 export interface Run {
@@ -52,6 +54,13 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
   const packages = await describePackageChanges(observation, dependencies, loadInputs);
   const writes = new Map([...changedValues(stored.values, run, dependencies), ...packages.writes]);
 
+  const targets = targetKeys(
+    observation.targets.map(({ path: store, name }) => ({
+      store: outside.nameOf(path.resolve(store)),
+      name,
+    })),
+    conduct.words,
+  );
   const keys = [
     ...stateKeys(run, writes, dependencies),
     ...world.ambientKeys(conduct),
@@ -60,18 +69,24 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
     ...codeKeys(run, dependencies),
     ...contextKeys(run, writes, dependencies),
     ...(files.needsRoot ? ["root"] : []),
+    ...targets.keys,
+    ...(hasSourcePackage(world)
+      ? sourceKeys([...conduct.words, ...observation.lookedUp], world.values)
+      : []),
   ];
   const reads: Record<string, string> = {};
   for (const key of keys) reads[key] ??= await dependencies.valueOf(key);
   for (const [file, hash] of textsRead(run, dependencies))
     reads[`text:${outside.nameOf(file)}`] = hash;
   Object.assign(reads, files.reads);
+  for (const key of targets.replaced) delete reads[key];
 
   const storedOutput = await storeOutput(output, surroundings);
   const unseen = findUnseen(run, files, writes, stored.hasFailed || !storedOutput.isWhole);
   const isSteady = !unseen || unseen.isByRequest;
   const token = (): Value => ({ hash: isSteady ? digest(step.key, reads) : uniqueDigest() });
   if (conduct.hasEffect) writes.set("effects", token());
+  if (isSteady) splitSourcePackages(run, reads, writes, dependencies);
   if (conduct.usesNode) writes.set("node", token());
 
   // A name that it only makes itself could not have been read first, unless a package has it.
@@ -93,6 +108,32 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
     output: storedOutput.output,
     run: describeRun(run, packages.writes, dependencies),
   };
+}
+
+/** Lets the chunks below depend on single functions of a package that `load_all()` loaded. */
+function splitSourcePackages(
+  { observation, conduct }: Run,
+  reads: Record<string, string>,
+  writes: Map<string, Value | null>,
+  { step, surroundings }: Dependencies,
+): void {
+  const watched = observation.loaded.filter(({ isWatched }) => isWatched);
+  if (watched.length === 0) return;
+  const folders = watched.map(({ path: folder }) =>
+    surroundings.outside.nameOf(path.resolve(folder, "R")),
+  );
+  const isScript = (key: string): boolean =>
+    folders.some(
+      (folder) =>
+        key.startsWith(`list:${JSON.stringify([folder]).slice(0, -1)},`) ||
+        (splitKey(key)[1].startsWith(`${folder}/`) && /\.[rsq]$/i.test(key)) ||
+        key === `tree:${folder}`,
+    );
+  const loaded = watched.map(({ name, path: folder }) => readSourcePackage(name, folder));
+  const otherReads = Object.fromEntries(Object.entries(reads).filter(([key]) => !isScript(key)));
+  const hash = digest(step.key, digestLoading(loaded, conduct.words, otherReads));
+  writes.set("effects", { hash, token: digest(step.key, reads) });
+  for (const [key, value] of loaded.flatMap(({ values }) => [...values])) writes.set(key, value);
 }
 
 /** A value that it read and left as it was is no write. One that holds a pointer always is. */
@@ -154,8 +195,9 @@ function describeRun(
     [...run.conduct.words].flatMap((word) => [word, world.providerOf(word) ?? word]),
   );
   const packages = [...names].sort().flatMap((name) => {
-    const version = (loaded.get(`loaded:${name}`) ?? world.values.get(`loaded:${name}`))?.version;
-    return version && !vocabulary.DEFAULT_PACKAGES.has(name) ? [{ name, version }] : [];
+    const { version, commit } =
+      loaded.get(`loaded:${name}`) ?? world.values.get(`loaded:${name}`) ?? {};
+    return version && !vocabulary.DEFAULT_PACKAGES.has(name) ? [{ name, version, commit }] : [];
   });
   const { startedAt: at, milliseconds, runtime } = run;
   return {

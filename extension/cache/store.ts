@@ -22,7 +22,7 @@ export interface StoredRecord extends StepRecord {
 }
 
 /** Enough for the branches and parameter sets that one chunk is run under. */
-const RECORDS_PER_STEP = 48;
+const RECORDS_PER_STEP = 200;
 
 const names = new WeakMap<StepRecord, string>();
 

@@ -27,8 +27,12 @@ export function keyTrouble(): string | undefined {
 }
 
 /** No XDG variable moves it, since an editor and a terminal often disagree on those. */
+export function userFolder(): string {
+  return path.join(os.homedir(), ".config", "selvage");
+}
+
 function keyFile(): string {
-  return path.join(os.homedir(), ".config", "selvage", "cache-key");
+  return path.join(userFolder(), "cache-key");
 }
 
 function readKey(): string | undefined {

@@ -22,7 +22,12 @@ export const NAME_BUILDERS = set(`
 export const PACKAGE_REACHERS = set(`
   library require requireNamespace loadNamespace asNamespace getNamespace getExportedValue
   loadedNamespaces isNamespaceLoaded search searchpaths sessionInfo conflicts methods getS3method
-  getAnywhere data readRDS load unserialize dget`);
+  getAnywhere data readRDS load unserialize dget variant_values`);
+
+/** Code with these can reach a package's function without its name, and past the search path. */
+export const NAMESPACE_REACHERS = set(`
+  asNamespace getNamespace getExportedValue getFromNamespace getAnywhere getNamespaceExports ns_env
+  pkg_env ls objects lsf.str apropos`);
 
 /** Code with these can find a name missing, and carry on. */
 export const ERROR_CATCHERS = set("try tryCatch withCallingHandlers");
@@ -80,3 +85,7 @@ export const PURE_CALLS = set(`
   as.numeric as.integer as.character as.factor as.matrix unlist cbind rbind merge subset t apply
   lapply sapply vapply rowMeans colMeans rowSums colSums quantile cor lm glm coef predict plot hist
   lines points abline legend boxplot barplot Sys.sleep %in% %% %/% %*%`);
+
+export function isSessionInformation(call: string): boolean {
+  return /^session(_i|I)nfo$/.test(call);
+}

@@ -10,7 +10,7 @@ export interface Held extends Value {
 /** A step whose work cannot be restored, only repeated. */
 export interface Link {
   step: Step;
-  /** The value of the chain's key after it. */
+  /** Names the chain up to and including it. */
   token: string;
   before: World;
 }
@@ -23,8 +23,12 @@ export type Chain = (typeof CHAINS)[number];
 const DESCRIPTIVE = new Set([
   ...CHAINS,
   ...["startup", "loaded", "package", "search", "libraries", "startenv", "param", "ran"],
-  "attached",
+  ...["attached", "source"],
 ]);
+
+export function tokenOf(link: Value | null | undefined): string | undefined {
+  return link?.token ?? link?.hash;
+}
 
 export function isRestorable(key: string): boolean {
   return !DESCRIPTIVE.has(splitKey(key)[0]);
@@ -43,7 +47,7 @@ export class World {
     const linked = CHAINS.filter((chain) => record.writes[chain]);
     const before = linked.length > 0 ? this.copy() : this;
     for (const chain of linked) {
-      const token = (record.writes[chain] as Value).hash;
+      const token = tokenOf(record.writes[chain]) as string;
       this.chains[chain] = [...this.chains[chain], { step, token, before }];
     }
     const order = ++this.order;

@@ -1,13 +1,21 @@
 import type { Command } from "commander";
-import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
-import { resolveNotebook } from "../../server/document/resolve";
-import { loadRParser } from "../../server/document/rParser";
 import type { Check } from "../repro/checks";
-import { reviewNotebook } from "../repro/review";
-import type { Evidence } from "../run/evidence";
-import { Runner } from "../run/runner";
-import { EXIT_FAILURE, notebookArgument, printable, printJson, shown } from "./terminal";
+import { installPackage, makeTargets } from "../repro/fixes";
+import { reviewNotebook, type Review } from "../repro/review";
+import { describeTally } from "../repro/wording";
+import { consultCache } from "../run/knit";
+import type { Runner } from "../run/runner";
+import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
+import {
+  cancellation,
+  EXIT_FAILURE,
+  notebookArgument,
+  printable,
+  printJson,
+  printProgress,
+  shown,
+} from "./terminal";
 
 const MARKS: Record<Check["state"], string> = {
   passed: "ok  ",
@@ -16,16 +24,30 @@ const MARKS: Record<Check["state"], string> = {
   skipped: "-   ",
 };
 
+const FIXES = { "make-targets": makeTargets, "install-package": installPackage };
+
 export function addCheckCommand(program: Command): void {
   program
     .command("check")
-    .description("show a notebook's reproducibility checks; runs nothing, and exits 1 on a failure")
+    .description(
+      "show a notebook's reproducibility checks; runs no chunk, and exits 1 on a failure",
+    )
     .argument("<FILE>", "a notebook", notebookArgument)
+    .option("--fix", "first make outdated targets, and install the project's package if it differs")
+    .option(...VARIANT_OPTION)
     .option("--json", "print the summary and checks as JSON")
-    .action(async (file: string, options: { json?: boolean }) => {
-      await loadRParser();
-      const notebook = resolveNotebook(file, diskFiles);
-      const { summary, checks } = await reviewNotebook(notebook, await findEvidence(notebook));
+    .action(async (file: string, options: { json?: boolean; fix?: boolean; variant?: string }) => {
+      const notebook = await chooseNotebook(file, options);
+      let found = await review(notebook);
+      for (const action of options.fix ? (["install-package", "make-targets"] as const) : []) {
+        if (!found.checks.some(({ fix }) => fix?.action === action)) continue;
+        printProgress(
+          action === "make-targets" ? "Making the outdated targets" : "Installing the package",
+        );
+        await FIXES[action](found.probes, { signal: cancellation() });
+        found = await review(notebook);
+      }
+      const { summary, checks } = found;
       if (summary.failed > 0) process.exitCode = EXIT_FAILURE;
       const lastUpdated = summary.lastUpdated && new Date(summary.lastUpdated).toISOString();
       if (options.json)
@@ -38,20 +60,15 @@ export function addCheckCommand(program: Command): void {
       ];
       console.log(printable(`${shown(file)}: ${facts.filter(Boolean).join(", ")}\n`));
       for (const check of checks) console.log(printable(describe(check)));
-      console.log(
-        `\n${summary.passed} passed, ${summary.failed} failed, ${summary.unknown} not known.`,
-      );
+      console.log(`\n${describeTally(summary)}.`);
     });
 }
 
-/** The last complete run, whether it made a page or Markdown. */
-async function findEvidence(notebook: Notebook): Promise<Evidence | undefined> {
-  for (const target of ["html", "md"] as const) {
-    const runner = new Runner({ target, files: diskFiles });
-    const evidence = await runner.evidence(notebook).finally(() => runner.dispose());
-    if (evidence) return evidence;
-  }
-  return undefined;
+/** Of the last complete run, whether it made a page or Markdown. */
+async function review(notebook: Notebook): Promise<Review> {
+  const find = (target: "html" | "md"): ReturnType<Runner["evidence"]> =>
+    consultCache(notebook, { target }, (runner) => runner.evidence(notebook));
+  return reviewNotebook(notebook, (await find("html")) ?? (await find("md")), { mayRunCode: true });
 }
 
 function describe({ state, title, summary, explanation, lists, fix }: Check): string {

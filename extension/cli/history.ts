@@ -1,10 +1,8 @@
 import path from "node:path";
 import type { Command } from "commander";
-import { diskFiles } from "../../server/document/files";
-import { resolveNotebook } from "../../server/document/resolve";
-import { loadRParser } from "../../server/document/rParser";
 import { NoRepository, Repository } from "../repro/git";
 import { notebookHistory, publishedScripts } from "../repro/history";
+import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
 import { notebookArgument, printJson, printTable, shown } from "./terminal";
 
 export function addHistoryCommand(program: Command): void {
@@ -12,10 +10,13 @@ export function addHistoryCommand(program: Command): void {
     .command("history")
     .description("list the past versions of a notebook, its page and its scripts")
     .argument("<FILE>", "a notebook", notebookArgument)
+    .option(...VARIANT_OPTION)
     .option("--json", "print the versions as JSON")
-    .action(async (file: string, options: { json?: boolean }) => {
-      const [repository] = await Promise.all([Repository.find(path.dirname(file)), loadRParser()]);
-      const notebook = resolveNotebook(file, diskFiles);
+    .action(async (file: string, options: { json?: boolean; variant?: string }) => {
+      const [repository, notebook] = await Promise.all([
+        Repository.find(path.dirname(file)),
+        chooseNotebook(file, options),
+      ]);
       if (!repository) throw new NoRepository(notebook.project.root);
       const versions = (
         await notebookHistory(repository, notebook, publishedScripts(notebook))

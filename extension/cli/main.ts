@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import path from "node:path";
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { describeError, UserError } from "../../server/document/errors";
@@ -7,11 +8,16 @@ import { addBuildCommand } from "./build";
 import { addCacheCommand } from "./cache";
 import { addCheckCommand } from "./check";
 import { addChunksCommand } from "./chunks";
+import { addDiffCommand } from "./diff";
 import { addHistoryCommand } from "./history";
+import { addInitCommand } from "./init";
 import { addLspCommand } from "./lsp";
+import { recoverPublish } from "./notebooks";
 import { addPublishCommand } from "./publish";
 import { addStatusCommand } from "./status";
+import { addTangleCommand } from "./tangle";
 import { EXIT_FAILURE, EXIT_USAGE, printError } from "./terminal";
+import { addVerifyCommand } from "./verify";
 
 const program = new Command("selvage")
   .description("Run and publish R Markdown notebooks.")
@@ -20,13 +26,23 @@ const program = new Command("selvage")
   .addHelpText("after", '\nSELVAGE_R is the path of the R to use, or "embedded".')
   .exitOverride();
 
+program.hook("preAction", async (_, command) => {
+  if (!/^(build|publish|check|status|history|verify|diff|tangle)$/.test(command.name())) return;
+  const [file] = command.args;
+  await recoverPublish(file ? path.dirname(path.resolve(file)) : process.cwd());
+});
+
 for (const add of [
   addBuildCommand,
   addPublishCommand,
   addCheckCommand,
   addStatusCommand,
   addHistoryCommand,
+  addVerifyCommand,
+  addDiffCommand,
+  addTangleCommand,
   addChunksCommand,
+  addInitCommand,
   addCacheCommand,
   addLspCommand,
 ])

@@ -1,9 +1,79 @@
-import type { Command } from "commander";
+import { InvalidArgumentError, type Command } from "commander";
+import { parse as parseYaml } from "yaml";
+import type { Notebook } from "../../server/document/model";
+import { Repository } from "../repro/git";
 import { listNotebooks } from "../repro/status";
+import { resolveEditions } from "../site/editions";
+import { Journal } from "../site/publish/journal";
+import { chooseVariant, withAllVariants } from "../site/variants";
+import { printProgress } from "./terminal";
 
-/** The named notebooks, else those of the project. */
-export function chooseNotebooks(named: string[], command: Command): string[] {
+export interface VariantOptions {
+  variant?: string;
+  param?: Record<string, unknown>;
+  allVariants?: boolean;
+}
+
+export const VARIANT_OPTION = ["--variant <name>", "use a named set of parameters"] as const;
+
+export function addVariantOptions(command: Command): Command {
+  return command
+    .option(...VARIANT_OPTION)
+    .option("--param <name=value>", "set a parameter; the value is YAML", parameterOption)
+    .option("--all-variants", "take the defaults and every variant");
+}
+
+export async function chooseNotebook(
+  file: string,
+  options: VariantOptions = {},
+): Promise<Notebook> {
+  const [notebook] = (await resolveEditions([file])) as [Notebook];
+  return { ...notebook, variant: chooseVariant(notebook, options.variant, options.param) };
+}
+
+/** The named notebooks, else those of the project with all their variants. */
+export async function chooseNotebooks(
+  named: string[],
+  options: VariantOptions,
+  command: Command,
+): Promise<Notebook[]> {
   const files = named.length > 0 ? named : listNotebooks(process.cwd());
   if (files.length === 0) command.error("error: there is no notebook here; name one");
-  return files;
+  const isChosen = options.variant !== undefined || options.param !== undefined;
+  if (isChosen && options.allVariants)
+    command.error("error: --all-variants takes no --variant or --param");
+  const takesAll = options.allVariants ?? (named.length === 0 && !isChosen);
+  return (await resolveEditions(files)).flatMap((notebook) =>
+    takesAll
+      ? withAllVariants(notebook)
+      : { ...notebook, variant: chooseVariant(notebook, options.variant, options.param) },
+  );
+}
+
+/** Mends what a killed publish left in the repository around `directory`. */
+export async function recoverPublish(directory: string): Promise<void> {
+  const repository = await Repository.find(directory).catch(() => undefined);
+  const outcome = repository && (await Journal.recover(repository));
+  if (outcome) printProgress(outcome);
+}
+
+function parameterOption(
+  text: string,
+  earlier: Record<string, unknown> = {},
+): Record<string, unknown> {
+  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined || value === undefined)
+    throw new InvalidArgumentError("Write name=value.");
+  return { ...earlier, [name]: parameterValue(value) };
+}
+
+/** Numbers, booleans, null, quoted strings and bracketed lists are YAML; all else is plain text. */
+function parameterValue(text: string): unknown {
+  try {
+    const value: unknown = parseYaml(text, { logLevel: "error" });
+    const isScalar = typeof value === "number" || typeof value === "boolean";
+    return /^(["'[{]|null$)/.test(text) || (isScalar && !/\s/.test(text)) ? value : text;
+  } catch {
+    return text;
+  }
 }

@@ -13,8 +13,9 @@ export function addStatusCommand(program: Command): void {
       if (!git)
         printProgress(gitTrouble ?? "This is not a git repository, so every notebook is scratch.");
       const notebooks = (await findStatuses(listNotebooks(process.cwd()), git)).map(
-        ({ file, page, state, reason }) => ({
+        ({ file, variant, page, state, reason }) => ({
           file: shown(file),
+          variant: variant?.name,
           page: page ? shown(page) : null,
           status: state,
           reason,
@@ -22,6 +23,12 @@ export function addStatusCommand(program: Command): void {
       );
       if (options.json) return printJson({ notebooks });
       if (notebooks.length === 0) return console.log("There is no notebook here.");
-      printTable(notebooks.map(({ status, file, reason }) => [status, file, reason ?? ""]));
+      printTable(
+        notebooks.map(({ status, file, variant, reason }) => [
+          status,
+          variant ? `${file} (${variant})` : file,
+          reason ?? "",
+        ]),
+      );
     });
 }

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import readline from "node:readline/promises";
 import { InvalidArgumentError } from "commander";
 import { describeError, displayPath } from "../../server/document/errors";
 import { isNotebookPath } from "../../server/document/parse";
@@ -45,7 +46,7 @@ export function cancellation(): AbortSignal {
 
 /** Commit messages and file names must not steer the terminal. */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
+  return text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
 }
 
 export function printTable(rows: string[][]): void {
@@ -59,4 +60,13 @@ export function printTable(rows: string[][]): void {
       .trimEnd(),
   );
   console.log(printable(lines.join("\n")));
+}
+
+/** Without a terminal the answer is no. */
+export async function ask(question: string): Promise<boolean> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
+  const prompt = readline.createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await prompt.question(`${printable(question)} [y/N] `).catch(() => "");
+  prompt.close();
+  return /^y/i.test(answer);
 }

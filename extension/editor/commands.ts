@@ -5,7 +5,6 @@ import { clearCache } from "./cache";
 import { activeCellLine, isNotebook } from "./documents";
 import { checkTrust, showFailure } from "./messages";
 import type { Notebooks } from "./notebooks";
-import { publishNotebook } from "./publish";
 import { selectR } from "./rSetting";
 import { isInCells, keepTab } from "./textView/tabs";
 
@@ -77,7 +76,6 @@ export function registerCommands(notebooks: Notebooks): vscode.Disposable {
     },
     restart: (resource) => notebooks.find(target(resource))?.session.restart(),
     showPreview: async (resource) => (await notebooks.open(target(resource))).showPreview(),
-    publish: (resource) => checkTrust() && publishNotebook(target(resource)),
     clearCache: (resource) => clearCache(notebooks, find(resource)),
     selectR: (resource) => selectR(find(resource)),
   };

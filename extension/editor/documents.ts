@@ -61,6 +61,13 @@ export function unsavedDocument(file: string): vscode.TextDocument | undefined {
   );
 }
 
+/** The files whose text, in either view, is not saved. */
+export function unsavedFiles(): string[] {
+  return [...vscode.workspace.textDocuments, ...vscode.workspace.notebookDocuments]
+    .filter(({ isDirty, uri }) => isDirty && uri.scheme === "file")
+    .map(({ uri }) => uri.fsPath);
+}
+
 /** Files as the user sees them: unsaved text over the disk. */
 export const editorFiles: FileSource = withOverlay(diskFiles, (file) => {
   const text = unsavedDocument(file)?.getText();

@@ -5,6 +5,7 @@ import { registerLenses } from "./lenses";
 import { registerKeyContexts } from "./neighbours";
 import { Notebooks } from "./notebooks";
 import { registerNotebookView } from "./notebookView";
+import { registerProject } from "./project/register";
 import { registerProvenanceHover } from "./provenanceHover";
 import { registerStatusBar } from "./statusBar";
 import { registerTextView } from "./textView/register";
@@ -27,6 +28,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerKeyContexts(),
     registerStatusBar(notebooks),
     registerViews(notebooks, context.extensionUri),
+    registerProject(notebooks, context.extensionUri),
   );
 }
 

@@ -62,7 +62,7 @@ export class Notebooks {
       vscode.window.tabGroups.onDidChangeTabGroups(sweep.request),
       vscode.workspace.onDidChangeConfiguration((event) => {
         if (!event.affectsConfiguration("selvage.r")) return;
-        for (const notebook of this.all) notebook.followRSetting().catch(showFailure);
+        for (const notebook of this.all) notebook.followSettings().catch(showFailure);
       }),
     );
   }

@@ -1,7 +1,10 @@
+import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
-import type { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/document/errors";
+import type { Variant } from "../../server/document/model";
 import { Interrupted } from "../kernels/kernel";
 import { NotebookSession } from "../run/session";
+import { findVariants } from "../site/variants";
 import { editorFiles } from "./documents";
 import { showFailure } from "./messages";
 import { PreviewPanel } from "./preview/panel";
@@ -20,6 +23,7 @@ export class OpenNotebook {
   private subscription: { dispose(): void };
   /** The error of the last run, where it belongs to no block: bad configuration, for one. */
   private otherError?: UserError;
+  private variantName?: string;
   private disposed = false;
 
   static async open(uri: vscode.Uri, onChange: () => void): Promise<OpenNotebook> {
@@ -47,7 +51,7 @@ export class OpenNotebook {
   }
 
   private async runAndReport(action: RunAction, isQuiet: boolean): Promise<void> {
-    await this.followRSetting();
+    await this.followSettings();
     const { session } = this;
     this.otherError = undefined;
     // The text is read at once; the run need not wait for the states.
@@ -67,14 +71,29 @@ export class OpenNotebook {
   update(): void {
     this.otherError = undefined;
     this.session.update().catch(showFailure);
+    if (this.variantName) this.followSettings().catch(showFailure);
   }
 
-  /** Replaces the session if another R has been chosen. */
-  async followRSetting(): Promise<void> {
-    const r = chosenR(this.uri);
-    if (r === this.r) return;
-    const next = await openSession(this.uri, r);
-    if (this.disposed || r === this.r || r !== chosenR(this.uri)) return next.dispose();
+  /** Undefined goes back to the defaults. */
+  useVariant(name: string | undefined): Promise<void> {
+    this.variantName = name;
+    return this.followSettings();
+  }
+
+  /** Replaces the session if another R or variant has been chosen, or the variant has changed. */
+  async followSettings(): Promise<void> {
+    const findWanted = (): [string | undefined, Variant | undefined] => [
+      chosenR(this.uri),
+      this.findVariant(),
+    ];
+    const wanted = findWanted();
+    const isInUse = (): boolean =>
+      isDeepStrictEqual(wanted, [this.r, this.session.notebook.variant]);
+    if (isInUse()) return;
+    const [r, variant] = wanted;
+    const next = await openSession(this.uri, r, variant);
+    if (this.disposed || isInUse() || !isDeepStrictEqual(wanted, findWanted()))
+      return next.dispose();
     const previous = this.session;
     this.subscription.dispose();
     this.r = r;
@@ -104,6 +123,19 @@ export class OpenNotebook {
     await this.session.dispose();
   }
 
+  private findVariant(): Variant | undefined {
+    const { notebook } = this.session;
+    try {
+      return this.variantName
+        ? findVariants(notebook).find(({ name }) => name === this.variantName)
+        : undefined;
+    } catch (error) {
+      // _variants.yml is half edited.
+      if (error instanceof UserError) return notebook.variant;
+      throw error;
+    }
+  }
+
   private changed(): void {
     const errors = this.session
       .views()
@@ -118,9 +150,14 @@ export class OpenNotebook {
   }
 }
 
-export function openSession(uri: vscode.Uri, r: string | undefined): Promise<NotebookSession> {
+export function openSession(
+  uri: vscode.Uri,
+  r: string | undefined,
+  variant?: Variant,
+): Promise<NotebookSession> {
   return NotebookSession.open(uri.fsPath, {
     r,
+    variant,
     files: editorFiles,
     cacheLimit: chosenCacheLimit(uri),
   });

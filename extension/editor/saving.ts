@@ -3,15 +3,18 @@ import * as vscode from "vscode";
 import { UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
-import { notebookViewOf, unsavedDocument } from "./documents";
+import { configFiles } from "../site/layout";
+import { filesOfOptions, findPageOptions } from "../site/page/options";
+import { editorFiles, notebookViewOf, unsavedDocument } from "./documents";
 
 /** A publish reads the disk, so what the user sees of the notebook and its code must be there. */
-export function saveForPublish({ document, codeFiles, project }: Notebook): Promise<void> {
+export function saveForPublish(notebook: Notebook): Promise<void> {
+  const { document, codeFiles } = notebook;
   return save([
     document.file,
     ...codeFiles,
-    path.join(project.root, "_workflowr.yml"),
-    path.join(project.sourceDirectory, "_site.yml"),
+    ...configFiles(notebook),
+    ...filesOfOptions(findPageOptions(notebook, editorFiles)),
   ]);
 }
 

@@ -23,7 +23,7 @@ function candidatesIn(folder: string): string[] {
   return [path.join(folder, process.platform === "win32" ? "Rscript.exe" : "R")];
 }
 
-function firstExecutable(candidates: string[]): string | undefined {
+export function firstExecutable(candidates: string[]): string | undefined {
   for (const candidate of candidates) {
     const found = which.sync(candidate, { nothrow: true });
     if (found) return path.resolve(found);
@@ -32,7 +32,7 @@ function firstExecutable(candidates: string[]): string | undefined {
 }
 
 /** Relative entries are left out: they would let a cloned folder supply the executable. */
-function searchPath(): string[] {
+export function searchPath(): string[] {
   return (process.env.PATH ?? "").split(path.delimiter).filter((folder) => path.isAbsolute(folder));
 }
 

@@ -27,6 +27,8 @@ export interface HtmlDependency {
   address: string | null;
   scripts: string[];
   stylesheets: string[];
+  /** The page needs only the listed files, and not the whole folder. */
+  isListed?: boolean;
   /** HTML for the page's head. */
   head: string;
 }

@@ -1,18 +1,21 @@
 // Makes the report of a run from its records.
-import { createHash } from "node:crypto";
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { displayPath, UserError } from "../../server/document/errors";
+import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { resolvedChunksOf } from "../cache/dependencies";
 import { kindOf } from "../cache/fileHashes";
 import { splitKey, type StepRecord } from "../cache/record";
-import { R_PACKAGES } from "../cache/vocabulary";
+import { targetOfKey } from "../cache/targets";
+import { isSessionInformation, R_PACKAGES } from "../cache/vocabulary";
 import { wordsOf } from "../cache/words";
 import type { Evidence, StepEvidence } from "../run/evidence";
 import { configFiles, projectFolder } from "../site/layout";
-import { isInside, realPath } from "./paths";
+import { placeFigures } from "../site/page/figures";
+import { filesOfOptions, findPageOptions } from "../site/page/options";
+import { digestFigure, hashFile } from "./hashes";
+import { isInside, realPath, replaceFolder, withoutHome } from "./paths";
 import { REPORT_FORMAT, type ChunkProvenance, type Input, type RunReport } from "./runReport";
 
 /** R and its packages read these on their own account. */
@@ -27,6 +30,7 @@ export async function describeRun(
   notebook: Notebook,
   evidence: Evidence,
   boundary?: string,
+  images: string[] = [],
 ): Promise<RunReport> {
   const { project, document } = notebook;
   const { startup, steps } = evidence;
@@ -36,7 +40,7 @@ export async function describeRun(
   const isOwn = (file: string): boolean =>
     isInside(home, file) || isInside(project.root, file) || isInside(home, realPath(file));
   const nameOf = (file: string): string =>
-    isOwn(file) ? displayPath(file, project.root) : withoutHome(file);
+    isOwn(file) ? displayPath(file, project.root) : withoutHome(file).replaceAll("\\", "/");
   const libraries = [startup, ...steps.map(({ record }) => record)].flatMap(({ reads, writes }) => [
     ...(writes.libraries?.entries ?? []),
     ...Object.keys(reads).flatMap((key) =>
@@ -57,7 +61,15 @@ export async function describeRun(
     );
   };
 
-  const code = new Set([document.file, ...configFiles(notebook)]);
+  const code = new Set([
+    document.file,
+    ...configFiles(notebook),
+    ...filesOfOptions(findPageOptions(notebook, diskFiles)),
+  ]);
+  const links = placeFigures(
+    notebook,
+    steps.flatMap(({ output }) => output.figures),
+  );
   const read = new Map<string, Read>();
   const written = new Set<string>();
   // A user's own start-up files are not the project's business, and .Renviron holds secrets.
@@ -67,6 +79,10 @@ export async function describeRun(
   }
   const chunks = steps.map((step) => {
     const reads = readsOf(step.record, step.step.code);
+    const unsteady = /^uses (.*), which changed while it ran$/s.exec(
+      step.record.unseen?.reason ?? "",
+    );
+    if (unsteady) throw new InputChanged(`${unsteady[1]} changed during the run`);
     for (const each of reads)
       if (!written.has(each.file) && !read.has(each.file)) read.set(each.file, each);
     for (const name of step.record.output.codeFiles) code.add(path.resolve(project.root, name));
@@ -77,9 +93,12 @@ export async function describeRun(
       reads.filter(({ isFile }) => isFile).map(({ file }) => nameOf(file)),
       notebook,
       nameOf,
+      links,
     );
   });
 
+  for (const file of images)
+    if (!written.has(file) && !read.has(file)) read.set(file, { file, isFile: true });
   const files = [
     ...new Set([
       ...code,
@@ -94,10 +113,28 @@ export async function describeRun(
       throw new InputChanged(`${nameOf(file)} changed during the run`);
     inputs.push({ path: nameOf(file), kind: code.has(file) ? "code" : "data", sha256, bytes });
   }
+  const listings = new Map(
+    steps.flatMap(({ record }) =>
+      Object.entries(record.reads).flatMap(([key, hash]) => {
+        const [kind, name] = splitKey(key);
+        return kind === "list"
+          ? [[key, { key: name, path: (JSON.parse(name) as string[])[0] as string, hash }] as const]
+          : [];
+      }),
+    ),
+  );
+  const stores = new Set(
+    steps
+      .flatMap(({ record }) =>
+        Object.keys(record.reads).flatMap((key) => targetOfKey(key)?.store ?? []),
+      )
+      .map((store) => nameOf(path.resolve(project.root, store))),
+  );
   const r = startup.run.runtime.r;
   return {
     format: REPORT_FORMAT,
     notebook: nameOf(document.file),
+    variant: notebook.variant,
     r: r && { version: r.version, knitr: r.knitr, isEmbedded: r.path === "embedded" },
     seed: project.seed,
     knitDirectory: nameOf(project.knitDirectory),
@@ -106,6 +143,18 @@ export async function describeRun(
       .sort(),
     chunks,
     inputs: inputs.sort((left, right) => (left.path < right.path ? -1 : 1)),
+    // The project's top and the site change with every publish.
+    listings: [...listings.values()].filter(({ path: name }) => {
+      const folder = path.resolve(project.root, name);
+      const { outputDirectory } = project;
+      return (
+        isOwn(folder) &&
+        !isInside(folder, outputDirectory) &&
+        !isInside(outputDirectory, folder) &&
+        ![...written].some((file) => isInside(folder, file))
+      );
+    }),
+    targetStores: stores.size > 0 ? [...stores] : undefined,
     outside: [...new Set([...read.keys(), ...code])]
       .filter((file) => !isOwn(file))
       .map(nameOf)
@@ -140,10 +189,11 @@ function findReads({ reads }: StepRecord, root: string): Read[] {
 }
 
 function describeChunk(
-  { step, record, isCached, providers }: StepEvidence,
+  { step, record, output, isCached, providers }: StepEvidence,
   filesRead: string[],
   notebook: Notebook,
   nameOf: (file: string) => string,
+  links: Map<string, string>,
 ): ChunkProvenance {
   const { document, project } = notebook;
   const { block } = step;
@@ -154,6 +204,7 @@ function describeChunk(
     if (kind === "param") return [{ name: `params$${name}` }];
     return kind === "var" && name !== ".Random.seed" ? [{ name, from: providers.get(key) }] : [];
   });
+  const targets = Object.keys(record.reads).flatMap((key) => targetOfKey(key)?.name ?? []);
   const written = Object.entries(record.files).filter(
     ([, state]) => state !== "absent" && state !== "directory",
   );
@@ -169,6 +220,15 @@ function describeChunk(
     filesRead: filesRead.sort(),
     filesWritten: written.map(([name]) => nameOf(path.resolve(project.root, name))).sort(),
     packages: record.run.packages,
+    targets: targets.length > 0 ? targets : undefined,
+    output: withoutHome(
+      replaceFolder(output.inlines?.join("\n") ?? output.markdown, project.root, "<project>"),
+    ),
+    figures: output.figures.map((figure) => ({
+      path: links.get(figure.path) ?? figure.path,
+      sha256: digestFigure(figure.content),
+    })),
+    isSessionInformation: wordsOf(step.code).calls.some(isSessionInformation) || undefined,
     drawsRandomNumbers: "var:.Random.seed" in record.writes,
     unrecorded:
       record.unseen && !record.unseen.isByRequest ? withoutHome(record.unseen.reason) : undefined,
@@ -183,37 +243,11 @@ function listPackages(records: StepRecord[]): RunReport["packages"] {
     Object.entries(writes).flatMap(([key, value]) => {
       const [kind, name] = splitKey(key);
       return kind === "loaded" && value?.version && !R_PACKAGES.has(name)
-        ? [{ name, version: value.version }]
+        ? [{ name, version: value.version, commit: value.commit }]
         : [];
     }),
   );
   return [...loaded, ...(knitr ? [{ name: "knitr", version: knitr }] : [])].sort((left, right) =>
     left.name < right.name ? -1 : 1,
   );
-}
-
-function withoutHome(text: string): string {
-  const home = os.homedir();
-  return (
-    path.dirname(home) === home ? text : text.replaceAll(home + path.sep, `~${path.sep}`)
-  ).replaceAll("\\", "/");
-}
-
-const hashes = new Map<string, { signature: string; sha256: string }>();
-
-/** Reads a file again only once it has changed. */
-export async function hashFile(file: string): Promise<{ sha256: string; bytes: number }> {
-  const { size, mtimeMs, ctimeMs, ino } = fs.statSync(file);
-  const signature = `${size} ${mtimeMs} ${ctimeMs} ${ino}`;
-  const known = hashes.get(file);
-  if (known?.signature === signature) return { sha256: known.sha256, bytes: size };
-  const isSettled = Date.now() - ctimeMs > 2100;
-  const hash = createHash("sha256");
-  if (size < 1 << 20) hash.update(fs.readFileSync(file));
-  else
-    for await (const piece of fs.createReadStream(file, { highWaterMark: 1 << 22 }))
-      hash.update(piece);
-  const sha256 = hash.digest("hex");
-  if (isSettled) hashes.set(file, { signature, sha256 });
-  return { sha256, bytes: size };
 }

@@ -1,4 +1,8 @@
+import { execFile } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import fs from "node:fs";
 import path from "node:path";
+import { promisify } from "node:util";
 import { simpleGit } from "simple-git";
 import { UserError } from "../../server/document/errors";
 import { isInside, realPath, statOf } from "./paths";
@@ -6,7 +10,7 @@ import { isInside, realPath, statOf } from "./paths";
 export class NoRepository extends UserError {
   /** `directory` is where a repository would belong. */
   constructor(readonly directory: string) {
-    super(`${directory} is not in a git repository. Run "git init" there, then publish again.`);
+    super(`${directory} is not in a git repository. Run "git init" there first.`);
   }
 }
 
@@ -21,6 +25,9 @@ export class GitFailure extends UserError {
   }
 }
 
+/** Of the indexes that Selvage keeps beside the user's for a moment. */
+export const INDEX_PREFIX = "selvage-index-";
+
 export interface GitOptions {
   input?: string;
   /** An index to use in place of the user's. */
@@ -31,12 +38,15 @@ export interface GitOptions {
 /** Set by git for its hooks. They would point our commands at another repository or index. */
 const locationVariable = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|\w+_PATHSPECS)$/i;
 
-async function runGit(directory: string, args: string[], options: GitOptions): Promise<string> {
+function gitEnvironment(): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(([name]) => !locationVariable.test(name));
+  // Reading must not rewrite the user's index.
+  return { ...Object.fromEntries(inherited), GIT_OPTIONAL_LOCKS: "0" };
+}
+
+async function runGit(directory: string, args: string[], options: GitOptions): Promise<string> {
   const environment = {
-    ...Object.fromEntries(inherited),
-    // Reading must not rewrite the user's index.
-    GIT_OPTIONAL_LOCKS: "0",
+    ...gitEnvironment(),
     ...(options.indexFile && { GIT_INDEX_FILE: options.indexFile }),
   };
   const git = simpleGit({
@@ -62,6 +72,12 @@ async function runGit(directory: string, args: string[], options: GitOptions): P
     }
     throw new GitFailure(args[0] ?? "", output.replace(/(:\/\/)[^\s/]*@/g, "$1").trim());
   }
+}
+
+/** A clone that borrows this repository's objects, and changes nothing in it. */
+export async function cloneAt(source: Repository, commit: string, folder: string): Promise<void> {
+  await source.run(["clone", "--quiet", "--shared", "--no-checkout", "--", source.root, folder]);
+  await runGit(folder, ["checkout", "--quiet", "--detach", commit], {});
 }
 
 export async function initRepository(directory: string): Promise<void> {
@@ -103,16 +119,62 @@ export class Repository {
     }
   }
 
-  /** `object` is `COMMIT:PATH`. The bytes are as stored: no filter of the repository's runs. */
+  /** `object` is a blob's id or `COMMIT:PATH`. */
   async readBlob(object: string): Promise<Buffer | undefined> {
-    if (object.startsWith("-")) return undefined;
-    const content = simpleGit(this.root).binaryCatFile(["blob", object]) as Promise<Buffer>;
-    return content.catch(() => undefined);
+    return (await this.readBlobs([object])).get(object);
+  }
+
+  /** Those that exist, as they are stored: no filter of the repository's runs. */
+  async readBlobs(objects: string[]): Promise<Map<string, Buffer>> {
+    const asked = objects.filter((object) => !object.includes("\n"));
+    // simple-git takes no input for a command whose output is bytes.
+    const options = {
+      cwd: this.root,
+      env: gitEnvironment(),
+      encoding: "buffer",
+      maxBuffer: Infinity,
+      windowsHide: true,
+    } as const;
+    const reading = promisify(execFile)("git", ["cat-file", "--batch"], options);
+    reading.child.stdin
+      ?.on("error", () => undefined)
+      .end(asked.map((object) => `${object}\n`).join(""));
+    const { stdout } = await reading;
+    const blobs = new Map<string, Buffer>();
+    let start = 0;
+    for (const object of asked) {
+      const end = stdout.indexOf("\n", start);
+      const [, type, size] =
+        /^[\da-f]+ (\w+) (\d+)$/.exec(stdout.toString("utf8", start, end)) ?? [];
+      start = size ? end + Number(size) + 2 : end + 1;
+      if (type === "blob") blobs.set(object, stdout.subarray(end + 1, start - 1));
+    }
+    return blobs;
   }
 
   /** Undefined before the first commit. */
   head(): Promise<string | undefined> {
     return this.ask(["rev-parse", "--quiet", "--verify", "HEAD"]);
+  }
+
+  /** The commit that a tag, branch or other revision names. */
+  async commitOf(revision: string): Promise<string | undefined> {
+    if (revision.startsWith("-")) return undefined;
+    return this.ask(["rev-parse", "--quiet", "--verify", `${revision}^{commit}`]);
+  }
+
+  /** File -> blob, for all that a commit holds. */
+  async blobsIn(commit: string): Promise<Map<string, string>> {
+    const listing = await this.ask(["ls-tree", "-r", "-z", "--full-tree", commit]);
+    return new Map(
+      splitList(listing ?? "").map((entry) => {
+        const tab = entry.indexOf("\t");
+        return [
+          path.join(this.root, entry.slice(tab + 1)),
+          entry.slice(0, tab).split(" ")[2] as string,
+        ];
+      }),
+    );
   }
 
   /** The full name of the current branch; undefined where HEAD is detached. */
@@ -163,18 +225,36 @@ export class Repository {
     return this.filesOf((await this.ask(["check-ignore", "-z", "--stdin"], { input })) ?? "");
   }
 
-  /** The files that HEAD has in or below `folders`. */
-  async committedIn(folders: string[]): Promise<string[]> {
-    const args = ["ls-tree", "-r", "-z", "--name-only", "HEAD", ...this.pathspecs(folders)];
-    return this.filesOf((await this.ask(args)) ?? "");
+  /** Those of `files` that differ from the index, where git has been told not to look. */
+  async changedUnseen(files: string[]): Promise<string[]> {
+    const marked = splitList(await this.run(["ls-files", "-v", "-s", "-z"])).flatMap((entry) => {
+      const [, blob, name = ""] = /^[^H] \d+ (\w+) \d\t(.*)/s.exec(entry) ?? [];
+      const file = path.join(this.root, name);
+      return blob && files.includes(file) && statOf(file) ? [{ file, blob }] : [];
+    });
+    if (marked.length === 0) return [];
+    const blobs = (
+      await this.run(["hash-object", "--", ...marked.map(({ file }) => this.nameOf(file))])
+    ).split("\n");
+    return marked.filter(({ blob }, index) => blob !== blobs[index]).map(({ file }) => file);
   }
 
-  /** Those of `files` that are new, modified or staged. */
-  async uncommitted(files: string[]): Promise<string[]> {
-    const args = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=all"];
-    const entries = splitList(await this.run([...args, ...this.pathspecs(files)]));
-    const names = new Set(entries.map((entry) => entry.slice("XY ".length)));
-    return files.filter((file) => names.has(this.nameOf(file)));
+  /** Makes an index agree with HEAD about `files`, and no others. */
+  async resetIndex(files: string[], indexFile?: string): Promise<void> {
+    const input = this.pathspecs(files).slice(1).join("\0");
+    const args = ["reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul", "HEAD"];
+    if (input) await this.run(args, { input, indexFile });
+  }
+
+  /** A copy of the user's index, in which `files` are as in HEAD. The caller removes it. */
+  async draftIndex(files: string[], name = INDEX_PREFIX + randomUUID()): Promise<string> {
+    const [own, draft] = [
+      path.join(this.gitDirectory, "index"),
+      path.join(this.gitDirectory, name),
+    ];
+    if (statOf(own)) fs.cpSync(own, draft, { preserveTimestamps: true });
+    await this.resetIndex(files, draft);
+    return draft;
   }
 }
 

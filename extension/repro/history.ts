@@ -4,7 +4,7 @@ import type { Notebook } from "../../server/document/model";
 import { pageFile } from "../site/layout";
 import type { Repository } from "./git";
 import { realLocation } from "./paths";
-import { readReport, reportFileOf } from "./runReport";
+import { readReport, reportFileOf, type RunReport } from "./runReport";
 
 export interface Version {
   /** Absolute, under the name that it had in that commit. */
@@ -29,30 +29,34 @@ export async function notebookHistory(
   repository: Repository,
   notebook: Notebook,
   scripts: string[] = [],
+  tip = "HEAD",
 ): Promise<Version[]> {
   const { document } = notebook;
   const pageOf = (file: string): string =>
-    realLocation(path.join(path.dirname(pageFile(notebook)), `${path.parse(file).name}.html`));
+    realLocation(pageFile({ ...notebook, document: { file } }));
   const held = [...new Set([...notebook.codeFiles, ...scripts].map(realLocation))].filter((file) =>
     repository.holds(file),
   );
   const [own, page, ...others] = await Promise.all([
-    follow(repository, realLocation(document.file), "notebook"),
-    versionsOf(repository, [pageOf(document.file)], "page"),
-    ...held.map((file) => follow(repository, file, "script")),
+    follow(repository, realLocation(document.file), "notebook", tip),
+    versionsOf(repository, [pageOf(document.file)], "page", tip),
+    ...held.map((file) => follow(repository, file, "script", tip)),
   ]);
   // Pages resemble each other too much for git to follow them, so they go by the notebook's names.
   const oldPages = [...new Set(own.map(({ file }) => pageOf(file)))].filter(
     (file) => file !== pageOf(document.file),
   );
-  const all = [page, await versionsOf(repository, oldPages, "page"), own, ...others].flat();
-  return orderByAncestry(repository, all);
+  const all = [page, await versionsOf(repository, oldPages, "page", tip), own, ...others].flat();
+  return orderByAncestry(repository, all, tip);
 }
 
 /** The scripts that the published run read. */
 export function publishedScripts(notebook: Notebook): string[] {
-  const inputs = readReport(reportFileOf(pageFile(notebook)))?.inputs ?? [];
-  return inputs
+  return scriptsOf(notebook, readReport(reportFileOf(pageFile(notebook))));
+}
+
+export function scriptsOf(notebook: Notebook, report: RunReport | undefined): string[] {
+  return (report?.inputs ?? [])
     .filter((input) => input.kind === "code" && /\.(r|[rq]md)$/i.test(input.path))
     .map((input) => path.resolve(notebook.project.root, input.path))
     .filter((file) => file !== notebook.document.file);
@@ -63,9 +67,14 @@ export async function versionsOf(
   repository: Repository,
   files: string[],
   kind: Version["kind"],
+  tip = "HEAD",
 ): Promise<Version[]> {
   if (files.length === 0) return [];
-  const entries = await log(repository, ["--no-renames", ...repository.pathspecs(files)], kind);
+  const entries = await log(
+    repository,
+    ["--no-renames", tip, ...repository.pathspecs(files)],
+    kind,
+  );
   return entries.filter(({ status }) => status !== "D").map(({ version }) => version);
 }
 
@@ -78,12 +87,13 @@ export function readVersion(
   return repository.readBlob(`${commit}:${repository.nameOf(file)}`);
 }
 
-async function follow(
+export async function follow(
   repository: Repository,
   file: string,
   kind: Version["kind"],
+  tip = "HEAD",
 ): Promise<Version[]> {
-  const entries = await log(repository, ["--follow", ...repository.pathspecs([file])], kind);
+  const entries = await log(repository, ["--follow", tip, ...repository.pathspecs([file])], kind);
   // Git also follows a copy back to its model, which is another file.
   const copy = entries.findIndex(({ status }) => status === "C");
   const own = copy < 0 ? entries : entries.slice(0, copy + 1);
@@ -105,7 +115,7 @@ async function log(
     "--decorate=full",
     "--encoding=UTF-8",
   ];
-  const listing = (await repository.ask(["log", FORMAT, ...options, "HEAD", ...selection])) ?? "";
+  const listing = (await repository.ask(["log", FORMAT, ...options, ...selection])) ?? "";
   return listing
     .split(/\0\0(?=[\da-f]{40,64}\0\d+\0)/)
     .slice(1)
@@ -138,7 +148,11 @@ async function log(
 }
 
 /** Commits of one second, such as a publish's two, are put in order by asking git. */
-async function orderByAncestry(repository: Repository, versions: Version[]): Promise<Version[]> {
+async function orderByAncestry(
+  repository: Repository,
+  versions: Version[],
+  tip: string,
+): Promise<Version[]> {
   const timeOf = (version: Version): number => times.get(version) ?? 0;
   const seconds = new Map<number, string>();
   const isTied = versions.some((version) => {
@@ -147,7 +161,7 @@ async function orderByAncestry(repository: Repository, versions: Version[]): Pro
     return other !== version.commit;
   });
   if (!isTied) return versions.sort((left, right) => timeOf(right) - timeOf(left));
-  const commits = ((await repository.ask(["rev-list", "--date-order", "HEAD"])) ?? "").split("\n");
+  const commits = ((await repository.ask(["rev-list", "--date-order", tip])) ?? "").split("\n");
   const ranks = new Map(commits.map((commit, index) => [commit, index]));
   return versions.sort(
     (left, right) => (ranks.get(left.commit) ?? 0) - (ranks.get(right.commit) ?? 0),

@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import os from "node:os";
 import path from "node:path";
 
 /** Whether `file` is `directory` or lies below it. Follows no links. */
@@ -35,4 +36,26 @@ export function statOf(file: string): fs.Stats | undefined {
 
 export function isFile(file: string): boolean {
   return statOf(realPath(file))?.isFile() ?? false;
+}
+
+/**
+ * Library paths and warnings give away the user's home folder; `~` says the same without it.
+ * `spell` gives the folder as the text would have it.
+ */
+export function withoutHome(text: string, spell = (name: string): string => name): string {
+  const home = os.homedir().replace(/[\\/]+$/, "");
+  if (path.dirname(home) === home || !path.isAbsolute(home)) return text;
+  return replaceFolder(text, spell(home), "~");
+}
+
+/** Finds the folder with either kind of slash, and only as a whole. */
+export function replaceFolder(text: string, folder: string, replacement: string): string {
+  const pattern = folder
+    .split(/[\\/]/)
+    .map((part) => part.replace(/[.*+?^${}()|[\]]/g, "\\$&"))
+    .join("(?:/|\\\\{1,2})");
+  return text.replace(
+    new RegExp(`(?<![\\w.~/+<-])${pattern}(?![\\w+-]|\\.\\w)`, "g"),
+    () => replacement,
+  );
 }

@@ -5,7 +5,14 @@ import type { Block, Location, Notebook } from "../../server/document/model";
 import { describeRuntime, Interrupted } from "../kernels/kernel";
 import type { BlockState, BlockView, Provenance } from "../run/results";
 import type { LastCommit } from "./lastCommit";
-import { describeState, formatDate, formatDuration, formatMoment, formatReason } from "./wording";
+import {
+  describeState,
+  describeVersion,
+  formatDate,
+  formatDuration,
+  formatMoment,
+  formatReason,
+} from "./wording";
 
 /** One chunk of one notebook. */
 export interface ChunkResult {
@@ -115,7 +122,10 @@ function factsOf(
     ["Files read", files(run.filesRead)],
     ["Files written", files(run.filesWritten)],
     ["Environment", list(run.environmentVariables.map(code))],
-    ["Packages", list(run.packages.map(({ name, version }) => escapeText(`${name} ${version}`)))],
+    [
+      "Packages",
+      list(run.packages.map((each) => escapeText(`${each.name} ${describeVersion(each)}`))),
+    ],
     ["Used by", list(run.dependents.map(blockLink))],
   ];
 }

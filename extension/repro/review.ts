@@ -6,10 +6,11 @@ import type { Evidence } from "../run/evidence";
 import { pageFile } from "../site/layout";
 import { runChecks, type Check } from "./checks";
 import { describeRun, InputChanged } from "./describeRun";
-import { Repository } from "./git";
+import { NoRepository, Repository } from "./git";
 import { GitState } from "./gitState";
-import { readReport, reportFileOf, type RunReport } from "./runReport";
-import { findChangedInput } from "./status";
+import { probe, type Probes, type Probing } from "./probes";
+import type { RunReport } from "./runReport";
+import { findChange, findCommittedReport } from "./status";
 
 export interface Summary {
   /** Milliseconds since 1970: the last run, else the page's commit. */
@@ -27,13 +28,15 @@ export interface Review {
   summary: Summary;
   checks: Check[];
   report?: RunReport;
+  git?: GitState;
+  probes: Probes;
 }
 
 /** Without `evidence` from the cache, the published report serves while its inputs are unchanged. */
 export async function reviewNotebook(
   notebook: Notebook,
   evidence: Evidence | undefined,
-  unsaved: string[] = [],
+  { unsaved = [], ...probing }: Probing & { unsaved?: string[] } = {},
 ): Promise<Review> {
   const { git, gitTrouble } = await readGit(path.dirname(notebook.document.file));
   let report = await (evidence && describeRun(notebook, evidence, git?.repository.root))?.catch(
@@ -59,11 +62,14 @@ export async function reviewNotebook(
       ]));
     if (seconds) lastUpdated = Number(seconds) * 1000;
   }
-  const checks = runChecks({ notebook, report, git, gitTrouble, unsaved });
+  const probes = await probe({ notebook, report, evidence, git }, probing);
+  const checks = runChecks({ notebook, report, git, gitTrouble, unsaved, ...probes });
   return {
     summary: { ...summarise(notebook, checks, report, git?.head), lastUpdated },
     checks,
     report,
+    git,
+    probes,
   };
 }
 
@@ -96,18 +102,24 @@ export async function readGit(directory: string): Promise<{ git?: GitState; gitT
   }
 }
 
+export async function requireGit({ document, project }: Notebook): Promise<GitState> {
+  const repository = await Repository.find(path.dirname(document.file));
+  if (!repository) throw new NoRepository(project.root);
+  return GitState.read(repository);
+}
+
 async function findPublishedReport(
   notebook: Notebook,
   git: GitState,
   unsaved: string[],
 ): Promise<RunReport | undefined> {
   const { root } = notebook.project;
-  const report = readReport(reportFileOf(pageFile(notebook)));
+  const report = await findCommittedReport(pageFile(notebook), git);
   const isSaved = report?.inputs.every(
     (input) => !unsaved.includes(path.resolve(root, input.path)),
   );
   const isOwn = report?.notebook === displayPath(notebook.document.file, root);
-  return report && isOwn && isSaved && !(await findChangedInput(report, root, git))
+  return report && isOwn && isSaved && !(await findChange(report, notebook, git))
     ? report
     : undefined;
 }

@@ -1,6 +1,8 @@
-// What a run really did, in a form that can be published: paths are relative, and there are no
-// values of variables. docs/publishing.md describes the format.
-import fs from "node:fs";
+// What a run really did, in a form that can be published: paths are relative, and it holds no
+// value that the page does not show. docs/formats.md describes the format.
+import type { Variant } from "../../server/document/model";
+import { diskFiles } from "../../server/document/files";
+import type { PackageVersion } from "../cache/record";
 
 export const REPORT_FORMAT = 1;
 
@@ -10,6 +12,9 @@ export interface RunReport {
   notebook: string;
   /** The commit of the sources. Only a published report has it. */
   commit?: string;
+  /** The day of the run, as YYYY-MM-DD. */
+  date?: string;
+  variant?: Variant;
   r?: { version: string; knitr?: string; isEmbedded: boolean };
   seed: number;
   knitDirectory: string;
@@ -18,10 +23,14 @@ export interface RunReport {
   chunks: ChunkProvenance[];
   /** The notebook, and each file of the project that the run read and did not first write. */
   inputs: Input[];
+  /** The project's folders whose names it listed, with a hash of those names. */
+  listings: { key: string; path: string; hash: string }[];
+  /** The stores of the targets that it read. */
+  targetStores?: string[];
   /** Files and folders outside the project that it read. The home folder is `~`. */
   outside: string[];
   /** Every loaded package, other than those that come with R. */
-  packages: { name: string; version: string }[];
+  packages: PackageVersion[];
 }
 
 export interface ChunkProvenance {
@@ -35,12 +44,19 @@ export interface ChunkProvenance {
   variables: { name: string; from?: string }[];
   filesRead: string[];
   filesWritten: string[];
-  packages: { name: string; version: string }[];
+  packages: PackageVersion[];
+  /** The targets that it read. */
+  targets?: string[];
+  /** What it put on the page. For inline code, its values. */
+  output: string;
+  /** Paths are from the page's folder. */
+  figures: { path: string; sha256: string }[];
   drawsRandomNumbers: boolean;
   /** What it does that no record can hold; completes "It ...". */
   unrecorded?: string;
   /** It is inline code in the front matter, such as a date stamp. */
   isFrontMatter?: boolean;
+  isSessionInformation?: boolean;
 }
 
 export interface Input {
@@ -59,11 +75,16 @@ export function reportFileOf(page: string): string {
 
 /** Undefined where there is none, or it is not a report that this release can read. */
 export function readReport(file: string): RunReport | undefined {
+  return parseReport(diskFiles.read(file));
+}
+
+export function parseReport(text: Buffer | string | undefined): RunReport | undefined {
   try {
-    const report = JSON.parse(fs.readFileSync(file, "utf8")) as RunReport;
+    const report = JSON.parse(String(text)) as RunReport;
     const lists = [
       report.chunks,
       report.inputs,
+      report.listings,
       report.outside,
       report.packages,
       report.startingVariables,

@@ -1,21 +1,26 @@
 // Whether each notebook's page is current. The number of git calls does not grow with the notebooks.
 import fs from "node:fs";
 import path from "node:path";
-import { displayPath, UserError } from "../../server/document/errors";
+import { isDeepStrictEqual } from "node:util";
+import { describeError, displayPath, UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
-import type { Project } from "../../server/document/model";
+import type { Project, Variant } from "../../server/document/model";
 import { isNotebookPath, parseDocument } from "../../server/document/parse";
 import { findProject, findProjectRoot } from "../../server/document/project";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
-import { pageFile } from "../site/layout";
-import { hashFile } from "./describeRun";
+import { FileHashes } from "../cache/fileHashes";
+import { Outside } from "../cache/outside";
+import { pageFile, type Placed } from "../site/layout";
+import { findVariants } from "../site/variants";
 import type { GitState } from "./gitState";
+import { hashFile } from "./hashes";
 import { isFile, realLocation } from "./paths";
-import { readReport, reportFileOf, type RunReport } from "./runReport";
+import { parseReport, reportFileOf, type RunReport } from "./runReport";
 
 export interface NotebookStatus {
   file: string;
+  variant?: Variant;
   page: string;
   state: "scratch" | "unpublished" | "published" | "outdated";
   /** Why it is outdated, or why its page cannot be placed. */
@@ -42,26 +47,34 @@ export async function findStatuses(
   git: GitState | undefined,
 ): Promise<NotebookStatus[]> {
   const projects = new Map<string, Project>();
+  const sites = new Map<string, string[]>();
   const statuses: NotebookStatus[] = [];
   const foreign: NotebookStatus[] = [];
   for (const file of files) {
-    const status: NotebookStatus = { file, page: "", state: "scratch" };
-    statuses.push(status);
-    // Where the page goes depends on the folder alone, so no notebook need be parsed.
     try {
+      // Where the page goes depends on the folder alone, so no notebook need be parsed.
       const folder = path.dirname(file);
       const project = projects.get(folder) ?? findProject(parseDocument("", file), diskFiles);
       projects.set(folder, project);
-      status.page = pageFile({ document: { file }, project });
-      if (!git || ["untracked", "ignored", "outside"].includes(git.stateOf(file))) continue;
-      status.state = git.blobOf(file) && git.blobOf(status.page) ? "published" : "unpublished";
-      if (status.state !== "published") continue;
-      const report = findCommittedReport(status.page, git);
-      if (report) outdate(status, await findChangedInput(report, project.root, git));
-      else foreign.push(status);
+      for (const variant of [undefined, ...findVariants({ document: { file }, project }, sites)]) {
+        const page = pageFile({ document: { file }, project, variant });
+        const status: NotebookStatus = { file, variant, page, state: "scratch" };
+        statuses.push(status);
+        if (!git || ["untracked", "ignored", "outside"].includes(git.stateOf(file))) continue;
+        status.state = git.blobOf(file) && git.blobOf(page) ? "published" : "unpublished";
+        if (status.state !== "published") continue;
+        const report = await findCommittedReport(page, git);
+        if (report) outdate(status, await findChange(report, { project, variant }, git));
+        else foreign.push(status);
+      }
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      status.reason = error.message;
+      statuses.push({
+        file,
+        page: "",
+        state: "scratch",
+        reason: describeError(error, path.dirname(file)),
+      });
     }
   }
   if (git && foreign.length > 0) await judgeByCommits(foreign, git);
@@ -69,33 +82,38 @@ export async function findStatuses(
 }
 
 /** "data/counts.csv changed", for the first input that is not what the run read. */
-export async function findChangedInput(
-  { inputs }: RunReport,
-  root: string,
-  git: GitState,
+export async function findChange(
+  report: RunReport,
+  { project: { root }, variant }: Pick<Placed, "project" | "variant">,
+  git?: GitState,
 ): Promise<string | undefined> {
-  for (const { path: name, sha256, bytes, blob } of inputs) {
+  if (!isDeepStrictEqual(report.variant, variant)) return "its parameters changed";
+  const outside = new Outside(root, new FileHashes(), diskFiles);
+  for (const { path: name, sha256, bytes, blob } of report.inputs) {
     const file = path.resolve(root, name);
-    if (blob && blob === git.blobOf(file) && git.stateOf(file) === "committed") continue;
+    if (blob && blob === git?.blobOf(file) && git.stateOf(file) === "committed") continue;
     // Data that git never held is not expected in every clone.
-    if (!isFile(file) && !blob) continue;
+    if (!isFile(file) && !blob && report.commit) continue;
     if (!isFile(file)) return `${name} is missing`;
     if (fs.statSync(file).size !== bytes || (await hashFile(file)).sha256 !== sha256)
       return `${name} changed`;
   }
-  return undefined;
+  const listed = report.listings.find(
+    ({ key, path: name, hash }) =>
+      fs.existsSync(outside.fileOf(name)) && outside.valueOf("list", key) !== hash,
+  );
+  return listed && `the files in ${listed.path} changed`;
 }
 
 /** A report counts only for the page that it came with: workflowr may have published since. */
-function findCommittedReport(page: string, git: GitState): RunReport | undefined {
-  const file = reportFileOf(page);
-  const report = git.stateOf(file) === "committed" ? readReport(file) : undefined;
-  if (!report?.commit || git.stateOf(page) !== "committed") return report;
-  const head = Buffer.alloc(2048);
-  const descriptor = fs.openSync(page, "r");
-  fs.readSync(descriptor, head);
-  fs.closeSync(descriptor);
-  return head.includes(report.commit) ? report : undefined;
+export async function findCommittedReport(
+  page: string,
+  git: GitState,
+): Promise<RunReport | undefined> {
+  const report = parseReport(await git.readCommitted(reportFileOf(page)));
+  return report?.commit && (await git.readCommitted(page))?.includes(report.commit)
+    ? report
+    : undefined;
 }
 
 /** For a page without a report: is any file that the notebook names newer than the page? */

@@ -2,34 +2,61 @@ import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../server/document/errors";
-import { GitFailure, splitList, type GitOptions, type Repository } from "./git";
+import { GitFailure, INDEX_PREFIX, splitList, type GitOptions, type Repository } from "./git";
 import { isFile, statOf } from "./paths";
 
 const commitHooks = ["pre-commit", "prepare-commit-msg", "commit-msg"];
+
+export interface TransactionState {
+  branchRef: string;
+  start?: string;
+  tip?: string;
+  pendingTree?: string;
+  tagRef?: string;
+  files: string[];
+  indexName: string;
+}
 
 /**
  * Commits that can be taken back. They are real `git commit`s, so hooks and signing apply, but from
  * an index of their own: the user's index is not written until `finish`.
  */
 export class GitTransaction {
-  private readonly files = new Set<string>();
+  private readonly files: Set<string>;
   private readonly indexFile: string;
+  private readonly branchRef: string;
+  private readonly start?: string;
   private tagRef?: string;
   private tip?: string;
   /** The tree of a commit that was begun, but is not known to have been made. */
   private pendingTree?: string;
 
-  private constructor(
+  /** `onChange` gets the state before each step, so that another process can take it up. */
+  constructor(
     private readonly repository: Repository,
-    private readonly branchRef: string,
-    private readonly start: string | undefined,
+    state: TransactionState,
+    private readonly onChange?: (state: TransactionState) => void,
   ) {
-    this.tip = start;
-    this.indexFile = path.join(repository.gitDirectory, `selvage-index-${randomUUID()}`);
+    ({ branchRef: this.branchRef, start: this.start, tip: this.tip } = state);
+    ({ tagRef: this.tagRef, pendingTree: this.pendingTree } = state);
+    this.files = new Set(state.files);
+    this.indexFile = path.join(repository.gitDirectory, path.basename(state.indexName));
   }
 
-  static async begin(repository: Repository, branchRef: string): Promise<GitTransaction> {
-    return new GitTransaction(repository, branchRef, await repository.head());
+  static async begin(
+    repository: Repository,
+    branchRef: string,
+    onChange?: (state: TransactionState) => void,
+  ): Promise<GitTransaction> {
+    const start = await repository.head();
+    const state = {
+      branchRef,
+      start,
+      tip: start,
+      files: [],
+      indexName: INDEX_PREFIX + randomUUID(),
+    };
+    return new GitTransaction(repository, state, onChange);
   }
 
   get head(): string | undefined {
@@ -40,6 +67,7 @@ export class GitTransaction {
   async commit(files: string[], message: string): Promise<string | undefined> {
     const { repository } = this;
     for (const file of files) this.files.add(file);
+    this.announce();
     const tree = await this.stage(files);
     if (this.tip && tree === (await repository.run(["rev-parse", `${this.tip}^{tree}`]))) return;
 
@@ -48,6 +76,7 @@ export class GitTransaction {
       throw new UserError("Another git command moved HEAD while publishing. Publish again.");
     }
     this.pendingTree = tree;
+    this.announce();
     try {
       await this.git(["commit", "--cleanup=whitespace", "--file=-"], { input: `${message}\n` });
     } catch (error) {
@@ -56,38 +85,57 @@ export class GitTransaction {
     this.tip = await repository.run(["rev-parse", "HEAD"]);
     this.pendingTree = undefined;
     await this.adoptHookChanges(tree);
+    this.announce();
     return this.tip;
   }
 
   async tag(name: string): Promise<void> {
-    // The empty old value makes git refuse to replace a tag.
-    await this.repository.run(["update-ref", `refs/tags/${name}`, this.tip ?? "HEAD", ""]);
     this.tagRef = `refs/tags/${name}`;
+    this.announce();
+    // The empty old value makes git refuse to replace a tag.
+    await this.repository.run(["update-ref", this.tagRef, this.tip ?? "HEAD", ""]);
   }
 
   /** Brings the committed files, and no others, up to date in the user's index. */
   async finish(): Promise<void> {
-    const input = this.repository
-      .pathspecs([...this.files])
-      .slice(1)
-      .join("\0");
-    const args = ["reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul", "HEAD"];
-    if (input) await this.repository.run(args, { input });
+    await this.repository.resetIndex([...this.files]);
     fs.rmSync(this.indexFile, { force: true });
   }
 
-  async rollBack(): Promise<void> {
+  /** False where the branch has moved on since, which leaves everything as it is. */
+  async rollBack({ mayBeRunning = false } = {}): Promise<boolean> {
     const { repository, branchRef, start, pendingTree } = this;
-    fs.rmSync(this.indexFile, { force: true });
+    // A git that outlived its caller would take a missing index for an empty one, and commit that.
+    if (mayBeRunning) fs.writeFileSync(this.indexFile, "void");
+    else fs.rmSync(this.indexFile, { force: true });
+    const now = await repository.commitOf(branchRef);
     // Git may have been stopped in a post-commit hook, with the commit already made.
     const isMade =
-      pendingTree && pendingTree === (await repository.ask(["rev-parse", "HEAD^{tree}"]));
-    const tip = isMade ? await repository.head() : this.tip;
-    if (this.tagRef) await repository.run(["update-ref", "-d", this.tagRef]);
-    if (!tip || tip === start) return;
-    // Naming the old value keeps a commit that someone else has made since.
+      pendingTree &&
+      pendingTree === (await repository.ask(["rev-parse", `${branchRef}^{tree}`])) &&
+      this.tip === (await repository.commitOf(`${branchRef}^`));
+    const tip = isMade ? now : this.tip;
+    if (now !== tip && now !== start && tip !== start) return false;
+    // Naming the old value keeps a tag or commit that someone else has made since.
+    if (this.tagRef && tip) await repository.ask(["update-ref", "-d", this.tagRef, tip]);
+    if (!tip || tip === start || now === start) return true;
     const move = start ? [branchRef, start, tip] : ["-d", branchRef, tip];
     await repository.run(["update-ref", "-m", "selvage: undo a failed publish", ...move]);
+    return true;
+  }
+
+  private announce(): void {
+    const { branchRef, start, tip, pendingTree, tagRef } = this;
+    const indexName = path.basename(this.indexFile);
+    this.onChange?.({
+      branchRef,
+      start,
+      tip,
+      pendingTree,
+      tagRef,
+      files: [...this.files],
+      indexName,
+    });
   }
 
   private git(args: string[], options: GitOptions = {}): Promise<string> {
@@ -98,8 +146,7 @@ export class GitTransaction {
   private async stage(files: string[]): Promise<string> {
     if (!statOf(this.indexFile)) {
       // Starting from a copy spares git from hashing every tracked file again.
-      const userIndex = path.join(this.repository.gitDirectory, "index");
-      if (isFile(userIndex)) fs.cpSync(userIndex, this.indexFile, { preserveTimestamps: true });
+      await this.repository.draftIndex([], path.basename(this.indexFile));
       await this.git(["read-tree", ...(this.tip ? ["--reset", this.tip] : ["--empty"])]);
     }
     const names = new Set(files.map((file) => this.repository.nameOf(file)));

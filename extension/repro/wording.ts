@@ -1,4 +1,5 @@
-// The words that the preview and the hover share.
+// The words that the preview, the hover, the panel and the page share.
+import type { PackageVersion } from "../cache/record";
 import { Interrupted } from "../kernels/kernel";
 import type { BlockState, BlockView } from "../run/results";
 
@@ -42,4 +43,24 @@ export function formatMoment(at: number, now: number): string {
   if (minutes === 0) return "just now";
   if (minutes > 0 && minutes < 60) return `${minutes} min ago`;
   return `${formatDate(at)} at ${new Date(at).toLocaleTimeString("en-GB", { timeStyle: "short" })}`;
+}
+
+export const STATE_MARKS = {
+  passed: { sign: "✓", word: "Passed" },
+  failed: { sign: "✕", word: "Failed" },
+  unknown: { sign: "?", word: "Not known" },
+  skipped: { sign: "–", word: "Does not apply" },
+};
+
+/** "9 passed, 1 failed" */
+export function describeTally(tally: Record<"passed" | "failed" | "unknown", number>): string {
+  const { passed, failed, unknown } = tally;
+  return [`${passed} passed`, failed && `${failed} failed`, unknown && `${unknown} not known`]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** "1.2.0 (3f9c2ab)", for a package that was installed from git. */
+export function describeVersion({ version, commit }: PackageVersion): string {
+  return commit ? `${version} (${commit.slice(0, 7)})` : version;
 }

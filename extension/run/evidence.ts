@@ -2,10 +2,12 @@
 import type { Block } from "../../server/document/model";
 import type { StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
+import type { BlockOutput } from "../kernels/kernel";
 
 export interface StepEvidence {
   step: Step;
   record: StepRecord;
+  output: BlockOutput;
   isCached: boolean;
   /** Key of a variable -> the label of the chunk that it came from. */
   providers: Map<string, string>;
@@ -19,11 +21,11 @@ export interface Evidence {
 /** Without `isCached`, a result counts as cached unless the newest run made it. */
 export function gatherEvidence(
   startup: StepRecord,
-  runs: { step: Step; record: StepRecord; isCached?: boolean }[],
+  runs: { step: Step; record: StepRecord; output: BlockOutput; isCached?: boolean }[],
 ): Evidence {
   const newest = runs.map(({ record }) => record.run).sort((left, right) => right.at - left.at)[0];
   const writers = new Map<string, Block | undefined>();
-  const steps = runs.map(({ step, record, isCached }) => {
+  const steps = runs.map(({ step, record, output, isCached }) => {
     const providers = Object.keys(record.reads).flatMap((key): [string, string][] => {
       const writer = writers.get(key);
       return writer?.kind === "chunk" ? [[key, writer.label]] : [];
@@ -32,6 +34,7 @@ export function gatherEvidence(
     return {
       step,
       record,
+      output,
       isCached: isCached ?? record.run.request !== newest?.request,
       providers: new Map(providers),
     };

@@ -3,6 +3,7 @@ import type { Block, Notebook } from "../../server/document/model";
 import { createKernel } from "../kernels/createKernel";
 import { Interrupted, type BlockOutput, type KernelSettings } from "../kernels/kernel";
 import { locateAt, refuseUnrunnable } from "./failures";
+import { keepValues, keptValues } from "./keptValues";
 import { piecesOf, type WalkRequest, type WalkResult } from "./request";
 
 /** Runs every block in a new process, with no cache and no tracking: a plain knit. */
@@ -34,6 +35,8 @@ export async function walkFresh(
       if (output.exit !== undefined) break;
     }
     current = undefined;
+    const kept = keptValues(notebook);
+    if (kept) await keepValues(kernel, kept);
     return {
       markdown: await kernel.assemble(piecesOf(blocks.length, outputs)),
       runtime: await kernel.runtime(),

@@ -69,5 +69,6 @@ export class History {
 }
 
 function nameOf({ notebook, outside, settings }: Surroundings): string {
-  return `${settings.target} ${outside.nameOf(notebook.document.file)}`;
+  const variant = notebook.variant ? `\0${notebook.variant.name}` : "";
+  return `${settings.target} ${outside.nameOf(notebook.document.file)}${variant}`;
 }

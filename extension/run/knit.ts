@@ -14,9 +14,9 @@ import type { Outcome, WalkRequest } from "./request";
 /** Builds a whole notebook, as saved, in a process of its own if anything must run. */
 export async function knitNotebook(file: string, options: KnitOptions): Promise<Knitted> {
   await loadRParser();
-  const notebook = resolveNotebook(path.resolve(file), diskFiles);
-  const { target, r, params, signal, onProgress } = options;
-  const settings = { target, r, params, files: diskFiles };
+  const { target, r, variant, signal, onProgress } = options;
+  const notebook = { ...resolveNotebook(path.resolve(file), diskFiles), variant };
+  const settings = { target, r, params: variant?.params, files: diskFiles };
   const outcomes = new Map<Block, Outcome>();
   let failed: Block | undefined;
   let result: Pick<Knitted, "runtime" | "markdown" | "sessionInfo" | "evidence" | "error"> = {
@@ -50,6 +50,7 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
   return {
     ...result,
     notebook,
+    outputs: new Map([...outcomes].map(([block, { output }]) => [block, output])),
     figures: outputs.flatMap(({ figures }) => figures),
     htmlDependencies: outputs.flatMap(({ htmlDependencies = [] }) => htmlDependencies),
     codeFiles: [...new Set(outputs.flatMap(({ codeFiles }) => codeFiles))],
@@ -72,4 +73,14 @@ function reportChunks(
     const reason = error ? "the run stopped above" : "knit_exit() ended the document above";
     return [{ label, status: "skipped", reason }];
   });
+}
+
+/** What the cache knows of the notebook as it stands. Runs nothing. */
+export async function consultCache<Answer>(
+  notebook: Notebook,
+  settings: Pick<KnitOptions, "target" | "r">,
+  ask: (runner: Runner) => Promise<Answer>,
+): Promise<Answer> {
+  const runner = new Runner({ ...settings, params: notebook.variant?.params, files: diskFiles });
+  return ask(runner).finally(() => runner.dispose());
 }

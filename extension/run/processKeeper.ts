@@ -3,7 +3,7 @@ import { Dependencies } from "../cache/dependencies";
 import { findChange } from "../cache/lookup";
 import type { StepRecord } from "../cache/record";
 import type { Step, Surroundings } from "../cache/step";
-import { World, type Link } from "../cache/world";
+import { tokenOf, World, type Link } from "../cache/world";
 import { Interrupted, type TextListener } from "../kernels/kernel";
 import { RestoreFailed, TrackedKernel, type Execution, type Work } from "./trackedKernel";
 
@@ -88,7 +88,7 @@ export class ProcessKeeper {
       await tracked.restore(link.before, surroundings, effects.includes(link));
       const again = new Dependencies(surroundings, link.before, link.step);
       const { record } = await tracked.execute(again, blockWork(link.step, link.before));
-      if (![record.writes.effects?.hash, record.writes.node?.hash].includes(link.token))
+      if (![record.writes.effects, record.writes.node].map(tokenOf).includes(link.token))
         throw new RestoreFailed();
     }
     const hadNode = isReady() && tracked.chains.node.length === world.chains.node.length;

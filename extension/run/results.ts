@@ -1,5 +1,6 @@
 import type { UserError } from "../../server/document/errors";
-import type { Block, Notebook } from "../../server/document/model";
+import type { Block, Notebook, Variant } from "../../server/document/model";
+import type { PackageVersion } from "../cache/record";
 import type { HtmlDependency } from "../kernels/items";
 import type { Evidence } from "./evidence";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
@@ -50,7 +51,7 @@ export interface Provenance {
   filesRead: string[];
   filesWritten: string[];
   environmentVariables: string[];
-  packages: { name: string; version: string }[];
+  packages: PackageVersion[];
   /** The blocks below that used what it made. */
   dependents: Block[];
 }
@@ -64,6 +65,7 @@ export interface Knitted {
   /** With the front matter, whose inline code has been run. */
   markdown: string;
   figures: Figure[];
+  outputs?: Map<Block, BlockOutput>;
   /** The scripts and children that the run read, as absolute paths. */
   codeFiles: string[];
   runtime: Runtime;
@@ -78,7 +80,7 @@ export interface Knitted {
 export interface KnitOptions {
   target: "md" | "html";
   r?: string;
-  params?: Record<string, unknown>;
+  variant?: Variant;
   /** Gets one line for each step, for people. */
   onProgress?: (message: string) => void;
   signal?: AbortSignal;

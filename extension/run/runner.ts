@@ -71,7 +71,9 @@ export class Runner {
         await assess(surroundings, steps, this.history)
       ).values()) {
         if (!record || (state !== "fresh" && state !== "unverified")) return undefined;
-        runs.push({ step, record });
+        const output = loadOutput(record, step, surroundings);
+        if (!output) return undefined;
+        runs.push({ step, record, output });
         if (record.output.exit !== undefined) break;
       }
       return gatherEvidence(startup, runs);

@@ -1,5 +1,5 @@
 import { UserError } from "../../server/document/errors";
-import type { Block, FileSource, Notebook } from "../../server/document/model";
+import type { Block, FileSource, Notebook, Variant } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import type { StepRecord } from "../cache/record";
@@ -20,6 +20,7 @@ import type { WalkRequest } from "./request";
 
 export interface SessionSettings {
   r?: string;
+  variant?: Variant;
   files: FileSource;
   /** In megabytes. */
   cacheLimit?: number;
@@ -40,6 +41,8 @@ interface Slot extends Omit<BlockView, "block"> {
 
 /** Pruning reads the whole store, so it waits for a pause. */
 const TIDY_DELAY_MS = 5000;
+
+const SUPERSEDED = Symbol();
 
 class TooSlow extends Error {}
 
@@ -65,7 +68,7 @@ export class NotebookSession {
   /** Shows what the cache holds. It starts no process and writes nothing. */
   static async open(file: string, settings: SessionSettings): Promise<NotebookSession> {
     await loadRParser();
-    const session = new NotebookSession(resolveNotebook(file, settings.files), settings);
+    const session = new NotebookSession(resolve(file, settings), settings);
     void session.reassess();
     return session;
   }
@@ -74,7 +77,7 @@ export class NotebookSession {
     public notebook: Notebook,
     private readonly settings: SessionSettings,
   ) {
-    this.runner = new Runner({ ...settings, target: "html" });
+    this.runner = new Runner({ ...settings, params: settings.variant?.params, target: "html" });
     for (const block of notebook.document.blocks) this.slots.set(block, { state: "not-run" });
   }
 
@@ -146,7 +149,7 @@ export class NotebookSession {
         const { notebook } = this;
         const last = notebook.document.blocks.find((block) => this.slotOf(block) === slot);
         if (!last || !slot.activity) continue;
-        const watchers = this.watch(slots);
+        const watchers = this.watch(slots, signal);
         const onRun = (block: Block, reason: string): void => {
           if ((this.slotOf(block).milliseconds ?? 0) > patience) throw new TooSlow();
           watchers.onRun?.(block, reason);
@@ -195,8 +198,9 @@ export class NotebookSession {
     return DataView.open(name, file, this.notebook.project, this.settings.r);
   }
 
-  interrupt(): void {
-    this.cancellation.abort();
+  /** A run that is superseded leaves its block as it was, and not as interrupted. */
+  interrupt({ isSuperseded = false } = {}): void {
+    this.cancellation.abort(isSuperseded ? SUPERSEDED : undefined);
     this.cancellation = new AbortController();
   }
 
@@ -223,7 +227,7 @@ export class NotebookSession {
   private reread(): void {
     let notebook: Notebook;
     try {
-      notebook = resolveNotebook(this.notebook.document.file, this.settings.files);
+      notebook = resolve(this.notebook.document.file, this.settings);
     } catch (error) {
       // The file has gone; its last text stays on show.
       if (error instanceof UserError) return;
@@ -292,7 +296,12 @@ export class NotebookSession {
       // The text may have been edited while the request waited.
       const last = this.notebook.document.blocks.findLast((block) => slots.has(this.slotOf(block)));
       if (last)
-        await this.runner.walk(this.notebook, { ...manner, ...this.watch(slots), last, signal });
+        await this.runner.walk(this.notebook, {
+          ...manner,
+          ...this.watch(slots, signal),
+          last,
+          signal,
+        });
     });
   }
 
@@ -329,7 +338,7 @@ export class NotebookSession {
   }
 
   /** `touched` gathers the slots whose activity the request must clear. */
-  private watch(touched: Set<Slot>): WalkRequest {
+  private watch(touched: Set<Slot>, signal: AbortSignal): WalkRequest {
     const change = (block: Block, changes: Partial<Slot>): void => {
       touched.add(Object.assign(this.slotOf(block), changes));
       // A run of cache hits, or a flood of text, is told once.
@@ -344,7 +353,9 @@ export class NotebookSession {
       onText: (block, text) =>
         change(block, { liveText: appendLiveText(this.slotOf(block).liveText, text) }),
       onFail: (block, error) =>
-        change(block, { activity: undefined, error, failedOn: undefined, text: textOf(block) }),
+        signal.reason === SUPERSEDED
+          ? change(block, { activity: undefined, liveText: undefined })
+          : change(block, { activity: undefined, error, failedOn: undefined, text: textOf(block) }),
       onDone: (block, { output, record, status, isInDoubt }) => {
         if (!record) return;
         const reason = record.unseen ? `it ${record.unseen.reason}` : undefined;
@@ -356,7 +367,14 @@ export class NotebookSession {
           error: undefined,
         };
         const ranAt = status === "ran" ? record.run.at : undefined;
-        const result = { ...cleared, output, record, ranAt, text: textOf(block) };
+        const result = {
+          ...cleared,
+          output,
+          record,
+          ranAt,
+          milliseconds: record.run.milliseconds,
+          text: textOf(block),
+        };
         // The walk speaks for the text and files that it started with.
         if (updates === this.updates && notebook.document.text === this.notebook.document.text) {
           change(block, { ...result, state, reason });
@@ -374,4 +392,8 @@ export class NotebookSession {
     this.announcing = undefined;
     for (const listener of this.listeners) listener();
   }
+}
+
+function resolve(file: string, { files, variant }: SessionSettings): Notebook {
+  return { ...resolveNotebook(file, files), variant };
 }

@@ -10,7 +10,7 @@ import { recordRun } from "../cache/recording";
 import { completeStartup, type StartupFacts } from "../cache/startup";
 import type { Step, Surroundings } from "../cache/step";
 import { KNITTING_PACKAGES } from "../cache/vocabulary";
-import { CHAINS, isRestorable, World, type Chain } from "../cache/world";
+import { CHAINS, isRestorable, tokenOf, World, type Chain } from "../cache/world";
 import { createKernel, startDirectory } from "../kernels/createKernel";
 import { fromEmbeddedPath, toEmbeddedPath } from "../kernels/embedded/paths";
 import { Interrupted, KernelDied, type BlockOutput, type Kernel } from "../kernels/kernel";
@@ -143,7 +143,7 @@ export class TrackedKernel {
   private async observe(): Promise<Observation> {
     const observation = (await this.r?.request<Observation>("track_end")) ?? NOTHING_OBSERVED;
     if (observation.lost) throw new RestoreFailed(observation.lost);
-    for (const place of [...observation.files, ...observation.listings])
+    for (const place of [...observation.files, ...observation.listings, ...observation.targets])
       place.path = this.fromR(place.path);
     return observation;
   }
@@ -197,7 +197,7 @@ export class TrackedKernel {
       else if (isRestorable(key) || /^(loaded:|search$)/.test(key)) this.held.set(key, value.hash);
     }
     for (const chain of CHAINS) {
-      const token = record.writes[chain]?.hash;
+      const token = tokenOf(record.writes[chain]);
       if (token) this.chains[chain].push(token);
     }
     if (step.kind !== "startup") this.journey?.push(step);

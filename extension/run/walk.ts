@@ -15,6 +15,7 @@ import { Agenda, StartOver } from "./agenda";
 import { gatherEvidence } from "./evidence";
 import { locateAt } from "./failures";
 import type { History } from "./history";
+import { keepValues, keptValues } from "./keptValues";
 import { digestWrites, Pass } from "./pass";
 import { blockWork, type Need, type ProcessKeeper } from "./processKeeper";
 import { piecesOf, type Outcome, type WalkRequest, type WalkResult } from "./request";
@@ -78,7 +79,12 @@ export class Walk {
       this.request.onDone?.(block, outcome);
       outputs.push(outcome.output);
       if (outcome.record)
-        runs.push({ step, record: outcome.record, isCached: outcome.status === "cached" });
+        runs.push({
+          step,
+          record: outcome.record,
+          output: outcome.output,
+          isCached: outcome.status === "cached",
+        });
       if (block === last || outcome.output.exit !== undefined) break;
     }
     const result: WalkResult = { runtime: pass.startup.run.runtime, markdown: "", sessionInfo: "" };
@@ -100,6 +106,14 @@ export class Walk {
     result.markdown = pass.world.values.has("knit_hooks:document")
       ? await close(closingStep("assemble", pieces), (kernel) => kernel.assemble(pieces))
       : joinBlocks(pieces);
+    const kept = keptValues(notebook);
+    if (kept) {
+      const step = closingStep("keep", [
+        this.surroundings.outside.nameOf(kept.folder),
+        ...kept.names,
+      ]);
+      await close(step, (kernel) => keepValues(kernel, kept).then(() => ""));
+    }
     if (settings.target === "html" && notebook.project.sessionInfo) {
       const step = closingStep("sessionInfo", [notebook.project.sessionInfo]);
       result.sessionInfo = await close(step, (kernel) => kernel.sessionInfo());

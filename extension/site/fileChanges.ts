@@ -4,6 +4,8 @@ import path from "node:path";
 import { UserError } from "../../server/document/errors";
 import { statOf } from "../repro/paths";
 
+export const DRAFT_PREFIX = ".selvage-draft-";
+
 export interface OutputFile {
   /** Absolute path. */
   file: string;
@@ -16,6 +18,7 @@ export class FileChanges {
 
   write({ file, content }: OutputFile): void {
     try {
+      if (statOf(file)?.isFile() && fs.readFileSync(file).equals(Buffer.from(content))) return;
       this.makeDirectory(path.dirname(file));
       const restore = restorerOf(file);
       replaceFile(file, content, statOf(file)?.isFile() ? statOf(file)?.mode : undefined);
@@ -64,8 +67,8 @@ function restorerOf(file: string): () => void {
   return () => replaceFile(file, content, stat.mode);
 }
 
-function replaceFile(file: string, content: Uint8Array | string, mode?: number): void {
-  const draft = path.join(path.dirname(file), `.selvage-${randomUUID()}`);
+export function replaceFile(file: string, content: Uint8Array | string, mode?: number): void {
+  const draft = path.join(path.dirname(file), DRAFT_PREFIX + randomUUID());
   try {
     fs.writeFileSync(draft, content);
     if (mode !== undefined) fs.chmodSync(draft, mode);

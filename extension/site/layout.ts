@@ -4,11 +4,13 @@ import type { Notebook } from "../../server/document/model";
 import { isFile, isInside, realPath } from "../repro/paths";
 
 /** What decides where a notebook's outputs go. */
-export type Placed = Pick<Notebook, "project"> & { document: Pick<Notebook["document"], "file"> };
+export type Placed = Pick<Notebook, "project" | "variant"> & {
+  document: Pick<Notebook["document"], "file">;
+};
 
-/** The notebook's file name with another extension. */
-export function outputName({ document }: Placed, extension: string): string {
-  return `${path.parse(document.file).name}.${extension}`;
+/** `fit.html`, or `fit--liver.html` for a variant. */
+export function outputName({ document, variant }: Placed, extension: string): string {
+  return `${path.parse(document.file).name}${variant ? `--${variant.name}` : ""}.${extension}`;
 }
 
 /** The folder that outputs may not leave. */
@@ -36,8 +38,8 @@ export function pageFile(notebook: Placed): string {
 }
 
 /** The folder of a page's figures, relative to the page, with a closing slash. */
-export function figureFolder({ document }: Notebook): string {
-  return `figure/${path.basename(document.file)}/`;
+export function figureFolder(notebook: Placed): string {
+  return `figure/${outputName(notebook, path.extname(notebook.document.file).slice(1))}/`;
 }
 
 /** The workflowr files that set a notebook's seed, knit directory and output folder. */
@@ -49,14 +51,23 @@ export function configFiles({ project }: Notebook): string[] {
 /** Where a figure that is linked from a file in `directory` lies. Refuses one that strays. */
 export function figureFile(notebook: Notebook, directory: string, figurePath: string): string {
   const file = path.resolve(directory, figurePath);
-  const folder = realPath(path.dirname(file));
-  if (![realPath(directory), projectFolder(notebook)].some((root) => isInside(root, folder))) {
+  if (strays(notebook, directory, file)) {
     throw new UserError(
       `${path.basename(notebook.document.file)}: the figure ${figurePath} would be written ` +
         "outside the project and the output folder. Change fig.path or the chunk's label.",
     );
   }
   return file;
+}
+
+export function checkInProject(notebook: Placed, directory: string, file: string): void {
+  if (strays(notebook, directory, file))
+    throw new UserError(`${file} would be written through a link that leads out of the project.`);
+}
+
+function strays(notebook: Placed, directory: string, file: string): boolean {
+  const folder = realPath(path.dirname(file));
+  return ![realPath(directory), projectFolder(notebook)].some((root) => isInside(root, folder));
 }
 
 /** Refuses to write over anything that the notebook is made from. */

@@ -3,11 +3,12 @@ import type { Knitted } from "../run/results";
 import { FileChanges, type OutputFile } from "./fileChanges";
 import { checkNotSources, figureFile, outputName, pageFile } from "./layout";
 import { planPage } from "./page/files";
+import { recordBuild } from "./page/record";
 
 export interface OutputOptions {
   target: "md" | "html";
   out?: string;
-  /** Gets a line for each image that the page cannot show. */
+  /** Gets a line for each thing that the page cannot show. */
   onProgress?: (message: string) => void;
 }
 
@@ -16,9 +17,12 @@ export async function writeOutput(knitted: Knitted, options: OutputOptions): Pro
   if (knitted.error) throw knitted.error;
   const { notebook } = knitted;
   const isPage = options.target === "html";
-  const beside = path.join(path.dirname(notebook.document.file), outputName(notebook, "md"));
+  const name = outputName({ ...notebook, variant: undefined }, "md");
+  const beside = path.join(path.dirname(notebook.document.file), name);
   const file = path.resolve(options.out ?? (isPage ? pageFile(notebook) : beside));
-  const outputs = isPage ? pageOutputs(knitted, file, options) : markdownOutputs(knitted, file);
+  const outputs = isPage
+    ? await pageOutputs(knitted, file, options)
+    : markdownOutputs(knitted, file);
   const changes = new FileChanges();
   try {
     for (const output of outputs) changes.write(output);
@@ -29,10 +33,14 @@ export async function writeOutput(knitted: Knitted, options: OutputOptions): Pro
   return file;
 }
 
-function pageOutputs(knitted: Knitted, file: string, { onProgress }: OutputOptions): OutputFile[] {
-  const { page, figures, missingImages } = planPage(knitted, file);
-  for (const image of missingImages) onProgress?.(`Warning: the image ${image} was not found`);
-  return [...figures, page];
+async function pageOutputs(
+  knitted: Knitted,
+  file: string,
+  { onProgress }: OutputOptions,
+): Promise<OutputFile[]> {
+  const { page, others, warnings } = planPage(knitted, file, await recordBuild(knitted));
+  for (const warning of warnings) onProgress?.(`Warning: ${warning}`);
+  return [...others, page];
 }
 
 function markdownOutputs(knitted: Knitted, file: string): OutputFile[] {

@@ -1,12 +1,15 @@
 import fs from "node:fs";
 import path from "node:path";
 import { announce, run, toolsFolder } from "../shell";
-import { cranPackages } from "./requirements";
-
-const library = path.join(toolsFolder, "r-cran");
+import { cranLibraries } from "./requirements";
 
 export function installCranPackages(): void {
-  const missing = cranPackages.filter(
+  for (const [name, packages] of Object.entries(cranLibraries))
+    install(path.join(toolsFolder, name), packages);
+}
+
+function install(library: string, packages: string[]): void {
+  const missing = packages.filter(
     (name) => !fs.existsSync(path.join(library, name, "Meta/package.rds")),
   );
   if (missing.length === 0) return;

@@ -1,5 +1,7 @@
 // What the scripts and tests need of the machine. A test that needs another tool adds a line here.
 import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
 import { findProgram } from "../shell";
 import { findChromium } from "./chromium";
 
@@ -14,12 +16,20 @@ function program(name: string, ...packages: string[]): Requirement {
   return { name, packages, isPresent: () => findProgram(name) !== undefined };
 }
 
+let libraries: string[] | undefined;
+
 function rPackage(name: string): Requirement {
-  const check = `quit(status = !nzchar(system.file(package = '${name}')))`;
+  const listLibraries = (): string[] | undefined =>
+    spawnSync("Rscript", ["--default-packages=base", "-e", "writeLines(.libPaths())"], {
+      encoding: "utf8",
+    }).stdout?.split("\n");
   return {
     name: `the R package ${name}`,
     packages: [`r-cran-${name.toLowerCase()}`],
-    isPresent: () => spawnSync("Rscript", ["--default-packages=base", "-e", check]).status === 0,
+    isPresent: () =>
+      (libraries ??= listLibraries())?.some(
+        (library) => library && fs.existsSync(path.join(library, name, "Meta")),
+      ) ?? false,
   };
 }
 
@@ -54,11 +64,31 @@ export const forTests: Requirement[] = [
   rPackage("ggplot2"),
   rPackage("readr"),
   rPackage("jsonlite"),
+  rPackage("htmlwidgets"),
+  rPackage("pkgload"),
+  // What workflowr and targets need. Debian has them built.
+  ...[
+    "callr",
+    "fs",
+    "git2r",
+    "httpuv",
+    "httr",
+    "rmarkdown",
+    "rprojroot",
+    "rstudioapi",
+    "whisker",
+  ].map(rPackage),
+  ...["backports", "igraph", "prettyunits"].map(rPackage),
+  program("pandoc", "pandoc"),
   program("nvim", "neovim"),
   program("ps", "procps"),
   { name: "Chromium", packages: ["chromium"], isPresent: () => findChromium() !== undefined },
   fonts,
 ];
 
-/** Installed from CRAN into a library of their own, to test the current knitr beside Debian's. */
-export const cranPackages = ["knitr", "evaluate", "xfun", "highr", "yaml"];
+/** Installed from CRAN, each list into a library of its own in .tools/. */
+export const cranLibraries = {
+  // The current knitr, to test beside Debian's.
+  "r-cran": ["knitr", "evaluate", "xfun", "highr", "yaml"],
+  "r-peers": ["getPass", "workflowr", "base64url", "ps", "secretbase", "targets"],
+};

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import type { FileSource } from "./model";
 
 /** UTF-16 where a byte-order mark says so, else UTF-8. The mark is dropped, as editors drop it. */
-function decodeText(bytes: Uint8Array): string {
+export function decodeText(bytes: Uint8Array): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder("utf-16be").decode(bytes);
   return new TextDecoder().decode(bytes);

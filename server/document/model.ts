@@ -163,10 +163,20 @@ export interface ResolvedChunk {
   children: Document[];
 }
 
+/** A named set of values for a notebook's parameters. */
+export interface Variant {
+  name: string;
+  params: Record<string, unknown>;
+  /** The variables whose values other notebooks can read. */
+  keep: string[];
+}
+
 /** A notebook with all that it draws on, as far as that can be known without running it. */
 export interface Notebook {
   document: Document;
   project: Project;
+  /** Set by whoever runs it with other parameters than its defaults. */
+  variant?: Variant;
   /** In knit order: a child's chunks follow the chunk that includes it. */
   chunks: ResolvedChunk[];
   sections: Section[];

@@ -26,6 +26,18 @@ export function findUpwards(
   }
 }
 
+/** The nearest file of that name, from `directory` up to the top of its repository. */
+export function findInProject(
+  directory: string,
+  name: string,
+  files: FileSource,
+): string | undefined {
+  const has = (folder: string): boolean => files.read(path.join(folder, name)) !== undefined;
+  const isTop = (folder: string): boolean => files.list?.(folder).includes(".git") ?? false;
+  const folder = findUpwards(directory, (each) => has(each) || isTop(each));
+  return folder && has(folder) ? path.join(folder, name) : undefined;
+}
+
 const rootMarker = /^(\.here|.+\.Rproj|\.git|\.svn|\.projectile|remake\.yml|_quarto\.yml)$/;
 
 export function isRootMarker(name: string): boolean {

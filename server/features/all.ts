@@ -8,10 +8,12 @@ import { links } from "./links";
 import { namesFeature } from "./names";
 import { outline } from "./outline";
 import { refactorings } from "./refactor";
+import { targets } from "./targets";
 
 /** Where one answer is wanted, the first topic that has one gives it. */
 export const allFeatures: ((workspace: Workspace) => Feature)[] = [
   labels,
+  targets,
   namesFeature,
   links,
   lenses,

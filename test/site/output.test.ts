@@ -60,7 +60,7 @@ test("local images are embedded; other files and missing ones are reported", asy
   });
   const warnings = [];
   await writeOutput(knitted, { target: "html", onProgress: (line) => warnings.push(line) });
-  const sources = [...project.read("docs/a.html").matchAll(/src="(.*?)"/g)].map((m) => m[1]);
+  const sources = [...project.read("docs/a.html").matchAll(/<img src="(.*?)"/g)].map((m) => m[1]);
   assert.deepEqual(sources, [
     `data:image/png;base64,${btoa("one")}`,
     `data:image/svg+xml;base64,${btoa("two")}`,

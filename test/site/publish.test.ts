@@ -38,7 +38,10 @@ describe("publishing", { concurrency: 3 }, () => {
     assert.deepEqual(filesIn(project, result.siteCommit), [
       "docs/.nojekyll",
       "docs/a.html",
+      "docs/a.provenance.json",
       "docs/figure/a.Rmd/old plot-1.png",
+      "docs/index.html",
+      "docs/site_libs/selvage-search.js",
     ]);
     const page = project.read("docs/a.html");
     assert.ok(page.includes(`"selvage-commit" content="${project.git("rev-parse", "HEAD~")}"`));

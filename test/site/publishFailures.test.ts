@@ -122,7 +122,7 @@ describe("a publish that fails changes nothing", { concurrency: 3 }, () => {
       ["Committing the site", "_workflowr.yml"],
     ]) {
       const project = makeSite({ "analysis/a.Rmd": chunk("node slow", "1") });
-      const onProgress = (line) => line === step && project.write(name, "# Edited\n");
+      const onProgress = (line) => line.startsWith(step) && project.write(name, "# Edited\n");
       await assert.rejects(publishA(project, { onProgress }), new RegExp(`${name} changed`));
       assert.deepEqual(subjects(project), ["Start"]);
       assert.equal(project.read(name), "# Edited\n");

@@ -33,12 +33,12 @@ export function addHook(project, name, script) {
   fs.chmodSync(project.path(`.git/hooks/${name}`), 0o755);
 }
 
-/** Refs, the index and every file and folder, byte for byte. */
+/** Refs, the index and every file and folder but the cache, byte for byte. */
 export function stateOf(project) {
   const names = fs
     .readdirSync(project.root, { recursive: true })
-    .filter((name) => !name.startsWith(`.git${path.sep}`) || /index|\bHEAD$/.test(name))
-    .filter((name) => !name.includes("logs"));
+    .filter((name) => !name.startsWith(`.git${path.sep}`) || /index|selvage|\bHEAD$/.test(name))
+    .filter((name) => !name.includes("logs") && !/^\.selvage($|[/\\])/.test(name));
   const read = (name) =>
     fs.statSync(project.path(name)).isFile() && fs.readFileSync(project.path(name), "latin1");
   return {

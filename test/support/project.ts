@@ -9,6 +9,9 @@ export const cliPath = path.join(repositoryRoot, "dist/cli.js");
 /** CRAN's current knitr, which the test set-up installs beside the machine's own. */
 export const cranLibrary = path.join(repositoryRoot, ".tools/r-cran");
 
+/** workflowr and targets, from CRAN. */
+export const peersLibrary = path.join(repositoryRoot, ".tools/r-peers");
+
 const folders = [];
 process.on("exit", () => {
   for (const folder of folders) fs.rmSync(folder, { recursive: true, force: true });

@@ -11,6 +11,11 @@ export class Memo<Result> {
     return result;
   }
 
+  forgetAll(): void {
+    this.earlier.clear();
+    this.current.clear();
+  }
+
   forgetUnused(): void {
     this.earlier = this.current;
     this.current = new Map();

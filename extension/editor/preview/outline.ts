@@ -14,13 +14,13 @@ export interface Piece {
 /** A word that no notebook holds, and that Markdown leaves alone. */
 const slotWord = `slot${randomBytes(8).toString("hex")}x`;
 const slotPattern = new RegExp(
-  `<p>${slotWord}(\\d+)</p>|(<h[1-6]\\b[^>]*)><${slotWord}(\\d+)>|<${slotWord}\\d+>|${slotWord}(\\d+)`,
+  `<p>${slotWord}(\\d+)</p>|(<h[1-6]\\b[^>]*)>(?=(?:<span class="selvage-number">[\\d.]+</span> )?<${slotWord}(\\d+)>)|<${slotWord}\\d+>|${slotWord}(\\d+)`,
   "g",
 );
 
 const headingStart = /^#{1,6} +(?=\S)/;
 /** What may depend on the rest of the document: references, notes, citations, HTML, captions. */
-const reachesOut = /[[\]@^\\{|]|<[a-z/!?]|^[\s:#>]|^table:|^(`{3}|~{3}|\$\$)/im;
+const reachesOut = /[[\]@^\\{|$]|<[a-z/!?]|^[\s:#>]|^table:|^(`{3}|~{3}|\$\$)/im;
 
 /** Inline code shows its value only while that is current, and otherwise itself. */
 export function proseOf(view: BlockView): string {

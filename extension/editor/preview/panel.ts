@@ -2,9 +2,13 @@ import fs from "node:fs";
 import path from "node:path";
 import * as vscode from "vscode";
 import { assetPath } from "../../../server/document/assets";
+import { UserError } from "../../../server/document/errors";
+import type { Notebook } from "../../../server/document/model";
 import type { BlockView } from "../../run/results";
 import type { NotebookSession } from "../../run/session";
-import { revealLocation } from "../documents";
+import type { RenderContext } from "../../site/markdown/context";
+import { findPageOptions, renderContextOf } from "../../site/page/options";
+import { editorFiles, revealLocation } from "../documents";
 import { showFailure } from "../messages";
 import { throttle } from "../throttle";
 import { EditorScroll } from "./editorScroll";
@@ -127,7 +131,11 @@ export class PreviewPanel {
   private render(): void {
     if (!this.shown || !this.panel.visible) return;
     const session = this.session();
-    const page = this.renderer.render(session.notebook, session.views());
+    const page = this.renderer.render(
+      session.notebook,
+      session.views(),
+      contextOf(session.notebook),
+    );
     const patch = diffPages(this.shown, page);
     this.shown = page;
     if (patch) this.post({ type: "patch", ...patch });
@@ -160,5 +168,15 @@ export class PreviewPanel {
 
   private post(message: ToPreview): void {
     void this.panel.webview.postMessage(message);
+  }
+}
+
+/** A bibliography that is missing or half typed leaves citations as they are written. */
+function contextOf(notebook: Notebook): RenderContext {
+  try {
+    return renderContextOf(notebook, findPageOptions(notebook, editorFiles), editorFiles);
+  } catch (error) {
+    if (error instanceof UserError) return {};
+    throw error;
   }
 }

@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Notebook } from "../../../server/document/model";
 import type { Figure } from "../../kernels/kernel";
 import type { BlockView } from "../../run/results";
+import type { RenderContext } from "../../site/markdown/context";
 import { resolveImages, type ImageResolver } from "../../site/markdown/images";
 import { renderMarkdown } from "../../site/markdown";
 import { renderTitleBlock } from "../../site/markdown/titleBlock";
@@ -30,17 +32,20 @@ export interface PreviewPage {
  */
 export class PreviewRenderer {
   private readonly titles = new Memo(renderTitleBlock);
-  private readonly prose = new Memo((text) => this.renderText(text));
+  private readonly prose = new Memo((text) => this.renderText(text, this.context));
   private readonly outputs = new Memo((text) => renderOutput(text, this.renderText));
+  private context: RenderContext = {};
   private anchors: Anchor[] = [];
   private lastId = 0;
 
   constructor(
     private readonly localImage: ImageResolver,
-    private readonly renderText: (markdown: string) => string = renderMarkdown,
+    private readonly renderText: typeof renderMarkdown = renderMarkdown,
   ) {}
 
-  render(notebook: Notebook, views: BlockView[]): PreviewPage {
+  render(notebook: Notebook, views: BlockView[], context: RenderContext = {}): PreviewPage {
+    if (!isDeepStrictEqual(context, this.context)) this.prose.forgetAll();
+    this.context = context;
     const { title, pieces } = this.split(views);
     const { html, slots } = this.renderFrame(pieces);
     const anchors = (this.anchors = this.identify(slots));

@@ -21,6 +21,7 @@ export function previewShell(source: string, media: string): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${contentSecurityPolicy(source, nonce)}; base-uri 'none'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="stylesheet" href="${media}/katex/katex.css">
 <link rel="stylesheet" href="${media}/page.css">
 <link rel="stylesheet" href="${media}/preview.css">
 </head>

@@ -47,7 +47,8 @@ export function registerLiveMode(notebooks: Notebooks): vscode.Disposable {
       if (!uses(notebook.session, document.uri)) continue;
       due.add(notebook);
       // A run that the user asked for is left to finish.
-      if (isNewer && running.has(notebook) && notebook.runCount === 1) notebook.session.interrupt();
+      if (isNewer && running.has(notebook) && notebook.runCount === 1)
+        notebook.session.interrupt({ isSuperseded: true });
     }
     start.request();
   };

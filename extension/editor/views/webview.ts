@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 /** Opens a panel that runs dist/media/NAME.js, with NAME.css, and can load nothing else. */
 export function openPanel(
   extension: vscode.Uri,
-  name: "graph" | "grid",
+  name: "graph" | "grid" | "reproducibility",
   title: string,
 ): vscode.WebviewPanel {
   const media = vscode.Uri.joinPath(extension, "dist", "media");

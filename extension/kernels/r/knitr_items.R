@@ -87,7 +87,8 @@ take_html_dependencies <- function() {
       name = item$name, version = as.character(item$version),
       directory = if (!is.null(folder)) absolute_path(folder), address = item$src$href,
       scripts = lapply(unname(scripts), function(script) as.list(script)$src %||% script),
-      stylesheets = as.list(unname(item$stylesheet)), head = paste(item$head, collapse = "\n")
+      stylesheets = as.list(unname(item$stylesheet)), head = paste(item$head, collapse = "\n"),
+      isListed = isFALSE(item$all_files) && is.null(item$attachment)
     )
   })
 }

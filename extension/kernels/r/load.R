@@ -10,3 +10,6 @@ for (r_file in list.files(r_directory, pattern = "[.]R$", recursive = TRUE)) {
   if (r_file %in% c("load.R", "main.R", "profile.R")) next
   sys.source(file.path(r_directory, r_file), private, keep.source = FALSE)
 }
+
+# This environment is on the search path already, so neither the workspace nor `search()` changes.
+assign("variant_values", variant_values, envir = .AutoloadEnv)

@@ -1,5 +1,6 @@
 import type { Location, Notebook } from "../../../server/document/model";
 import type { GitState } from "../gitState";
+import type { Probes } from "../probes";
 import type { RunReport } from "../runReport";
 
 export interface Check {
@@ -20,12 +21,20 @@ export interface Check {
 export interface Fix {
   text: string;
   /** What an editor can do about it. */
-  action?: "publish" | "run" | "run-afresh" | "git-init" | "open";
+  action?:
+    | "publish"
+    | "run"
+    | "run-afresh"
+    | "git-init"
+    | "open"
+    | "ask-targets"
+    | "make-targets"
+    | "install-package";
   /** For `open`. */
   location?: Location;
 }
 
-export interface CheckInput {
+export interface CheckInput extends Probes {
   notebook: Notebook;
   /** Absent where no run is known for the notebook as it now stands. */
   report?: RunReport;
@@ -43,6 +52,8 @@ export interface CheckRule {
   id: string;
   title: string;
   why: string;
+  /** Without this, it is always listed. */
+  appliesTo?(input: CheckInput): boolean;
   judge(input: CheckInput): Finding;
 }
 

@@ -4,6 +4,7 @@ import path from "node:path";
 import { displayPath } from "../../../server/document/errors";
 import { diskFiles } from "../../../server/document/files";
 import type { Location, Notebook } from "../../../server/document/model";
+import { isSessionInformation } from "../../cache/vocabulary";
 import { wordsOf } from "../../cache/words";
 import { projectFolder } from "../../site/layout";
 import { isInside, realPath } from "../paths";
@@ -23,7 +24,7 @@ export const sessionInformation: CheckRule = {
         .filter(({ chunk }) => chunk.engine === "r")
         .map(({ code }) => code.map(({ text }) => text).join("\n")),
     );
-    if (project.sessionInfo || calls.some((name) => /^session(_i|I)nfo$/.test(name))) {
+    if (project.sessionInfo || calls.some(isSessionInformation)) {
       return { state: "passed", summary: "recorded" };
     }
     const isOverridden = document.frontMatter?.data.workflowr !== undefined || !project.isWorkflowr;

@@ -2,6 +2,7 @@
 import type { Check, CheckInput } from "./check";
 import { relativePaths, sessionInformation } from "./codeRules";
 import { inputsCommitted, notebookCommitted, versionControl } from "./gitRules";
+import { packageIsCurrent, targetsAreCurrent } from "./projectRules";
 import * as run from "./runRules";
 
 export type { Check, CheckInput, Fix } from "./check";
@@ -19,19 +20,23 @@ const RULES = [
   run.insideProject,
   run.nothingUnrecorded,
   run.packagesMatchLock,
+  packageIsCurrent,
+  targetsAreCurrent,
 ];
 
 export function runChecks(input: CheckInput): Check[] {
-  return RULES.map(({ id, title, why, judge }) => {
-    const { state, summary, lists = [], fix } = judge(input);
-    return {
-      id,
-      title,
-      state,
-      summary,
-      explanation: why,
-      lists: lists.filter(({ items }) => items.length > 0),
-      fix,
-    };
-  });
+  return RULES.filter(({ appliesTo }) => appliesTo?.(input) ?? true).map(
+    ({ id, title, why, judge }) => {
+      const { state, summary, lists = [], fix } = judge(input);
+      return {
+        id,
+        title,
+        state,
+        summary,
+        explanation: why,
+        lists: lists.filter(({ items }) => items.length > 0),
+        fix,
+      };
+    },
+  );
 }

@@ -18,6 +18,7 @@ export function parseAttributes(source: string): Attributes | undefined {
     if (!match) return undefined;
     const [, id, className, key, value = ""] = match;
     if (id) attributes.id = id;
+    if (match[0].trim() === "-") attributes.classes.push("unnumbered");
     if (className) attributes.classes.push(className);
     if (key) attributes.values.set(key, value.replace(/^(["'])(.*)\1$/, "$2"));
   }

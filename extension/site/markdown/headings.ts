@@ -1,5 +1,6 @@
 import type { MarkdownIt, StateCore, Token } from "markdown-it";
 import { parseAttributes } from "./attributes";
+import { contextOf } from "./context";
 
 /** Gives headings the ids that pandoc gives them, so that links to sections keep working. */
 export function headings(markdown: MarkdownIt): void {
@@ -25,6 +26,39 @@ export function headings(markdown: MarkdownIt): void {
       heading.attrSet("id", id);
     }
   });
+  markdown.core.ruler.push("heading_numbers", numberHeadings);
+}
+
+/** Also reports each heading, for a table of contents. */
+function numberHeadings(state: StateCore): void {
+  const { numbersSections, onHeading } = contextOf(state);
+  const all = headingsOf(state);
+  const levelOf = (heading: Token): number => Number(heading.tag.slice(1));
+  const top = Math.min(...all.map(([heading]) => levelOf(heading)));
+  let counts: number[] = [];
+  let tabsetLevel = Infinity;
+  for (const [heading, inline] of all) {
+    const level = levelOf(heading);
+    const has = (name: string): boolean =>
+      String(heading.attrGet("class")).split(" ").includes(name);
+    const isTab = level > tabsetLevel;
+    if (!isTab) tabsetLevel = has("tabset") ? level : Infinity;
+    const children = inline.children ?? [];
+    if (numbersSections && !has("unnumbered")) {
+      const depth = level - top;
+      counts = Array.from(
+        { length: depth + 1 },
+        (_, at) => (counts[at] ?? 0) + Number(at === depth),
+      );
+      const content = `<span class="selvage-number">${counts.join(".")}</span> `;
+      children.unshift(Object.assign(new state.Token("html_inline", "", 0), { content }));
+    }
+    if (!onHeading) continue;
+    const plain = children.filter(({ type }) => !/^(link|footnote)/.test(type));
+    const html = state.md.renderer.renderInline(plain, state.md.options, state.env);
+    const isUnlisted = isTab || has("unlisted") || !html;
+    onHeading({ level, id: String(heading.attrGet("id")), html, isUnlisted });
+  }
 }
 
 function headingsOf({ tokens }: StateCore): [Token, Token][] {

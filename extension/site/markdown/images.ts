@@ -71,17 +71,21 @@ function markFigures(state: StateCore): void {
     open.tag = close.tag = "figure";
     const markup = (content: string): Token =>
       Object.assign(new state.Token("html_inline", "", 0), { content });
-    const caption = state.md.renderInline(image.content, state.env);
-    inline.children = [image, markup(`<figcaption>${caption}</figcaption>`)];
+    inline.children = [
+      image,
+      markup("<figcaption>"),
+      ...(image.children ?? []),
+      markup("</figcaption>"),
+    ];
   });
 }
 
 /** knitr leaves `fig.cap` as Markdown inside the HTML of a figure. */
-function renderHtmlCaptions({ tokens, md, env }: StateCore): void {
+function renderHtmlCaptions({ tokens, md }: StateCore): void {
   for (const token of tokens) {
     if (token.type !== "html_block" || /^\s*<(script|style|pre)/i.test(token.content)) continue;
     token.content = token.content.replace(/<p class="caption">([^]*?)<\/p>/g, (_, text: string) =>
-      defaultCaption.test(text) ? "" : `<p class="caption">${md.renderInline(text, env)}</p>`,
+      defaultCaption.test(text) ? "" : `<p class="caption">${md.renderInline(text, {})}</p>`,
     );
   }
 }
@@ -106,7 +110,7 @@ export function resolveImages(html: string, resolve?: ImageResolver): string {
   });
 }
 
-function decodePath(address: string): string {
+export function decodePath(address: string): string {
   try {
     return decodeURIComponent(address);
   } catch {

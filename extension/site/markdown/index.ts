@@ -1,25 +1,44 @@
 import MarkdownIt from "markdown-it";
+import definitionLists from "markdown-it-deflist";
+import footnotes from "markdown-it-footnote";
+import subscripts from "markdown-it-sub";
+import superscripts from "markdown-it-sup";
+import { citations } from "./citations";
 import { codeBlocks } from "./codeBlocks";
+import { containers } from "./containers";
+import type { RenderContext } from "./context";
 import { headings } from "./headings";
 import { images, resolveImages, type ImageResolver } from "./images";
+import { maths } from "./maths";
+import { punctuation } from "./punctuation";
 import { tables } from "./tables";
 
-export interface RenderOptions {
+export interface RenderOptions extends RenderContext {
   resolveImage?: ImageResolver;
 }
 
-const renderer = new MarkdownIt({ html: true })
+const renderer = new MarkdownIt({ html: true, typographer: true })
   .use(codeBlocks)
   .use(headings)
   .use(images)
-  .use(tables);
+  .use(tables)
+  .use(containers)
+  .use(maths)
+  .use(citations)
+  .use(punctuation)
+  .use(footnotes)
+  .use(definitionLists)
+  .use(subscripts)
+  .use(superscripts);
 
 /** Knitted Markdown as an HTML fragment: the one renderer of the preview and the page. */
 export function renderMarkdown(markdown: string, options: RenderOptions = {}): string {
-  return resolveImages(renderer.render(markdown), options.resolveImage);
+  // Plugins keep their own notes in this object, so each rendering gets a copy.
+  return resolveImages(renderer.render(markdown, { ...options }), options.resolveImage);
 }
 
 /** One line of Markdown, without a paragraph around it. */
 export function renderInlineMarkdown(markdown: string): string {
-  return renderer.renderInline(markdown);
+  // Only a whole rendering lists the notes.
+  return renderer.renderInline(markdown.replace(/\^\[([^\]]*)\]/g, " ($1)"), {});
 }

@@ -1,90 +1,121 @@
-import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
-import { assetPath } from "../../../server/document/assets";
+import { diskFiles } from "../../../server/document/files";
 import { describeRuntime } from "../../kernels/kernel";
 import type { Knitted } from "../../run/results";
+import type { OutputFile } from "../fileChanges";
 import { escapeHtml } from "../html";
-import { resolveImages, type ImageResolver } from "../markdown/images";
-import { renderMarkdown } from "../markdown";
+import type { Heading } from "../markdown/context";
+import { encodePath, resolveImages, type ImageResolver } from "../markdown/images";
 import { renderTitleBlock } from "../markdown/titleBlock";
+import { reportFileOf } from "../../repro/runReport";
+import { renderContent } from "./content";
+import { renderFrame } from "./frame";
+import { mathsLibrary, planLibraries } from "./libraries";
+import { renderNavbar } from "./navbar";
+import { findPageOptions, readNamedFile, renderContextOf, type PageOptions } from "./options";
+import type { PageRecord } from "./record";
+import { renderCommit, renderFacts, renderReport } from "./report";
 
-/** Goes up when a program that reads pages would have to change. */
-const pageFormat = 1;
-
-export interface PageOptions {
-  /** Only for a page that was made from exactly this commit's sources. */
-  sourceCommit?: string;
-  resolveImage?: ImageResolver;
+export interface PageSetting {
+  file: string;
+  /** The site's folder. Absent for a page that is written elsewhere, which gets no navbar. */
+  site?: string;
+  /** Absent for a run that was not watched. */
+  record?: PageRecord;
+  resolveImage: ImageResolver;
+  figureFiles: Map<string, string>;
+  onWarning(message: string): void;
 }
 
 /** A whole HTML file. It holds no time of day, so the same run gives the same page. */
-export function renderPage(knitted: Knitted, { sourceCommit, resolveImage }: PageOptions): string {
-  const { document, project } = knitted.notebook;
+export function renderPage(
+  knitted: Knitted,
+  { file, site, record, resolveImage, figureFiles, onWarning }: PageSetting,
+): { html: string; libraries: OutputFile[] } {
+  const { notebook } = knitted;
+  const { document, project, variant } = notebook;
+  const options = findPageOptions(notebook, diskFiles);
+  const read = (files: string[]): string[] =>
+    files.map((each) => readNamedFile(each, notebook, diskFiles));
   const { html: titleBlock, title, body } = renderTitleBlock(knitted.markdown);
-  const content = resolveImages(titleBlock, resolveImage) + renderMarkdown(body, { resolveImage });
-  const language = document.frontMatter?.data.lang;
-  const lines = [
-    "<!doctype html>",
-    `<html lang="${escapeHtml(typeof language === "string" ? language : "en")}">`,
-    "<head>",
-    '<meta charset="utf-8">',
-    meta("viewport", "width=device-width, initial-scale=1"),
-    meta("color-scheme", "light dark"),
-    meta("generator", "Selvage"),
-    meta("selvage-format", pageFormat),
-    meta("selvage-seed", project.seed),
-    sourceCommit && meta("selvage-commit", sourceCommit),
-    `<title>${escapeHtml(title ?? path.parse(document.file).name)}</title>`,
-    `<style>${fs.readFileSync(assetPath("media", "page.css"), "utf8").trim()}</style>`,
-    "</head>",
-    '<body class="selvage-page selvage-standalone">',
-    `<main>\n${content}</main>`,
-    renderFooter(knitted, sourceCommit),
-    "</body>",
-    "</html>\n",
-  ];
-  return hideHome(lines.filter(Boolean).join("\n"));
+  const headings: Heading[] = [];
+  const context = {
+    ...renderContextOf(notebook, options, diskFiles),
+    ...{ resolveImage, onWarning, onHeading: (heading: Heading) => headings.push(heading) },
+  };
+  const shownRecord = options.hidesReport ? undefined : record;
+  const content = renderContent(knitted, body, context, figureFiles, shownRecord);
+
+  const depth = site ? path.relative(site, file).split(path.sep).length - 1 : 0;
+  const toSite = "../".repeat(depth);
+  const hasMaths = (titleBlock + content).includes('<span class="katex">');
+  const needed = [...(hasMaths ? [mathsLibrary()] : []), ...(knitted.htmlDependencies ?? [])];
+  const libraries = planLibraries(needed, site ?? path.dirname(file), toSite);
+  const contents = renderContents(headings, options);
+  const { lang } = document.frontMatter?.data ?? {};
+  const name = title ?? path.parse(document.file).name;
+  const html = renderFrame({
+    title: variant ? `${name} (${variant.name})` : name,
+    language: typeof lang === "string" ? lang : undefined,
+    facts: { seed: project.seed, commit: record?.report.commit },
+    head: [
+      ...libraries.head,
+      ...read(options.stylesheets).map((css) => `<style>${css}</style>`),
+      ...read(options.includes.in_header),
+    ],
+    bodyClasses: contents && options.contentsFloat ? ["selvage-floating"] : [],
+    body: [
+      site ? renderNavbar(project, toSite) : "",
+      `<main data-folding="${options.folding}">`,
+      resolveImages(titleBlock, resolveImage),
+      renderVariant(knitted),
+      shownRecord ? renderReport(shownRecord, encodePath(path.basename(reportFileOf(file)))) : "",
+      contents,
+      ...read(options.includes.before_body),
+      `<article>\n${content}</article>`,
+      ...read(options.includes.after_body),
+      "</main>",
+      renderFooter(knitted, record),
+    ],
+  });
+  return { html, libraries: libraries.files };
 }
 
-/** The source commit that a page names. */
-export function readSourceCommit(page: string): string | undefined {
-  return /<meta name="selvage-commit" content="([\da-f]+)">/.exec(page)?.[1];
+function renderVariant({ notebook: { variant } }: Knitted): string {
+  if (!variant) return "";
+  const values = Object.entries(variant.params).map(
+    ([name, value]) => `<code>${escapeHtml(`${name} = ${JSON.stringify(value)}`)}</code>`,
+  );
+  return `<p class="selvage-variant">Variant <strong>${escapeHtml(variant.name)}</strong> ${values.join(" ")}</p>`;
 }
 
-function meta(name: string, content: string | number): string {
-  return `<meta name="${name}" content="${escapeHtml(String(content))}">`;
+function renderContents(headings: Heading[], { contentsDepth }: PageOptions): string {
+  const listed = headings.filter(({ level, isUnlisted }) => level <= contentsDepth && !isUnlisted);
+  if (listed.length === 0) return "";
+  const top = Math.min(...listed.map(({ level }) => level));
+  const items = listed.map(
+    ({ level, id, html }) =>
+      `<li data-depth="${level - top}"><a href="#${escapeHtml(id)}">${html}</a></li>`,
+  );
+  return `<nav class="selvage-contents" aria-label="Contents"><ul>${items.join("")}</ul></nav>`;
 }
 
-function renderFooter({ notebook, runtime, sessionInfo }: Knitted, sourceCommit?: string): string {
-  const commit = sourceCommit
-    ? `<code title="${sourceCommit}">${sourceCommit.slice(0, 7)}</code>`
-    : "None: this page is an unpublished build";
-  const fact = (name: string, html: string): string =>
-    `<div><dt>${name}</dt><dd>${html}</dd></div>`;
+function renderFooter({ notebook, runtime, sessionInfo }: Knitted, record?: PageRecord): string {
+  const commit = record?.report.commit;
+  const isCached = record?.report.chunks.some(({ isCached }) => isCached);
   const lines = [
     '<footer class="selvage-footer">',
-    "<h2>Reproducibility</h2>",
-    "<dl>",
-    fact("Seed", `<code>${notebook.project.seed}</code>`),
-    fact("Source commit", commit),
-    fact("Run with", escapeHtml(describeRuntime(runtime))),
-    "</dl>",
+    renderFacts({
+      Seed: `<code>${notebook.project.seed}</code>`,
+      "Source commit": commit
+        ? renderCommit(commit, record.address)
+        : "None: this page is an unpublished build",
+      "Run with": escapeHtml(describeRuntime(runtime)) + (isCached ? ", using cached results" : ""),
+    }),
     sessionInfo.trim() &&
       "<details><summary>Session information</summary>" +
         `<pre><code>${escapeHtml(sessionInfo.trimEnd())}</code></pre></details>`,
     "</footer>",
   ];
   return lines.filter(Boolean).join("\n");
-}
-
-/** Library paths and warnings give away the user's home folder; `~` says the same without it. */
-function hideHome(html: string): string {
-  const home = os.homedir().replace(/[\\/]+$/, "");
-  if (path.dirname(home) === home || !path.isAbsolute(home)) return html;
-  const pattern = escapeHtml(home)
-    .split(/[\\/]/)
-    .map((part) => part.replace(/[.*+?^${}()|[\]]/g, "\\$&"))
-    .join("(?:/|\\\\{1,2})");
-  return html.replace(new RegExp(`(?<![\\w.~/+<-])${pattern}(?![\\w+-]|\\.\\w)`, "g"), "~");
 }

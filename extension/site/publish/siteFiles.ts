@@ -1,84 +1,118 @@
+// What the site commit changes.
 import fs from "node:fs";
 import path from "node:path";
-import type { Notebook } from "../../../server/document/model";
 import type { Repository } from "../../repro/git";
-import { isFile, isInside, realLocation, realPath, statOf } from "../../repro/paths";
-import type { Knitted } from "../../run/results";
+import { GitState } from "../../repro/gitState";
+import { isFile, isInside, realLocation, realPath } from "../../repro/paths";
+import { readReport, reportFileOf } from "../../repro/runReport";
 import type { OutputFile } from "../fileChanges";
-import { figureFolder, pageFile } from "../layout";
-import { readSourceCommit } from "../page";
+import { checkInProject, figureFolder, pageFile } from "../layout";
 import { planPage } from "../page/files";
+import { recordPage, today } from "../page/record";
+import { planSiteWide } from "./siteWide";
+import type { PublishedRun } from "./sources";
 
-/** What the site commit changes. */
 export interface SiteFiles {
   outputs: OutputFile[];
-  /** Committed figures that the notebooks no longer draw. */
+  /** Committed figures that the notebooks no longer draw, and the leftovers that were chosen. */
   obsolete: string[];
   /** Every path of the commit. */
   files: string[];
-  missingImages: string[];
+  warnings: string[];
 }
 
-/** Keeps GitHub Pages from running the site through Jekyll. */
-export function noJekyllFile({ project }: Notebook): string {
-  return realLocation(path.join(project.outputDirectory, ".nojekyll"));
+export interface SiteBasis {
+  repository: Repository;
+  runs: PublishedRun[];
+  /** Of the source commit. */
+  sources: string[];
+  leftovers: string[];
 }
 
+/** Without `commit` it is a draft: the same files, with no report in the pages. */
 export async function planSite(
-  repository: Repository,
-  runs: Knitted[],
-  sourceCommit?: string,
+  { repository, runs, sources, leftovers }: SiteBasis,
+  commit?: string,
+  date = today(),
 ): Promise<SiteFiles> {
-  const plans = runs.map((run) => planPage(run, pageFile(run.notebook), sourceCommit));
-  const markers = [...new Set(runs.map(({ notebook }) => noJekyllFile(notebook)))];
-  const outputs = [
-    ...plans.flatMap(({ figures, page }) => [...figures, page]),
-    ...markers.filter((file) => !statOf(file)).map((file) => ({ file, content: "" })),
-  ].map(({ file, content }) => ({ file: realLocation(file), content }));
+  const git = await GitState.read(repository, commit ? sources : []);
+  const plans = [];
+  for (const run of runs) {
+    const { notebook, probes } = run;
+    const { root, outputDirectory } = notebook.project;
+    const inputs = run.report.inputs.map((input) => ({
+      ...input,
+      blob: git.blobOf(path.resolve(root, input.path)),
+    }));
+    const report = { ...run.report, inputs, commit, date };
+    // Like workflowr, the report leaves out the files that publishing itself makes.
+    const isApart = !sources.some((source) => isInside(realPath(outputDirectory), source));
+    const state = commit && git.at(commit, isApart ? realPath(outputDirectory) : undefined);
+    const record = state ? await recordPage(notebook, report, { git: state }, probes) : undefined;
+    plans.push(planPage(run, pageFile(notebook), record));
+  }
+  const locate = ({ file, content }: OutputFile): OutputFile => ({
+    file: realLocation(file),
+    content,
+  });
+  const pages = plans.map(({ page }) => locate(page));
+  const outputs = [...plans.flatMap(({ others }) => others.map(locate)), ...pages];
+  for (const notebook of new Map(
+    runs.map(({ notebook }) => [notebook.project.outputDirectory, notebook]),
+  ).values()) {
+    const shared = await planSiteWide(notebook.project, git, pages, leftovers);
+    for (const { file } of shared) checkInProject(notebook, notebook.project.outputDirectory, file);
+    outputs.push(...shared.map(locate));
+  }
 
   const folders = runs.map(({ notebook }) =>
     realLocation(path.join(path.dirname(pageFile(notebook)), figureFolder(notebook))),
   );
-  const written = outputs.map(({ file }) => file);
+  const written = [...outputs, ...pages.map(({ file }) => ({ file: reportFileOf(file) }))].map(
+    ({ file }) => file,
+  );
   const used = new Set([...written, ...plans.flatMap(({ images }) => images.map(realPath))]);
-  const obsolete = (await repository.committedIn(folders)).filter((file) => !used.has(file));
+  const drawn = [...git.blobs.keys()].filter((file) =>
+    folders.some((folder) => isInside(folder, file)),
+  );
+  const obsolete = [...drawn, ...leftovers].filter((file) => !used.has(file));
   return {
-    outputs,
+    outputs: [...new Map(outputs.map((output) => [output.file, output])).values()],
     obsolete,
-    files: [...new Set([...written, ...markers, ...obsolete])],
-    missingImages: plans.flatMap(({ missingImages }) => missingImages),
+    files: [...new Set([...written, ...obsolete])],
+    warnings: plans.flatMap(({ warnings }) => warnings),
   };
 }
 
 /**
- * The commit that the present pages name, if they are what these runs give and only the site has
- * changed since. Naming HEAD instead would make every publish differ from the one before.
+ * The present pages, if they are what these runs give and only the site has changed since their
+ * source commit. Naming HEAD instead would make every publish differ from the one before.
  */
-export async function standingSourceCommit(
-  repository: Repository,
-  runs: Knitted[],
-  sources: string[],
-): Promise<string | undefined> {
-  const pages = runs.map(({ notebook }) => pageFile(notebook));
-  const texts = pages.map((page) => (isFile(page) ? fs.readFileSync(page, "utf8") : ""));
-  const commit = readSourceCommit(texts[0] ?? "");
-  if (!commit) return undefined;
-  const isSame = (run: Knitted, index: number): boolean =>
-    planPage(run, pageFile(run.notebook), commit).page.content === texts[index];
-  if (!runs.every(isSame)) return undefined;
-
-  const listing = ["diff-tree", "-r", "-z", "--name-only", commit, "HEAD"];
+export async function findStandingSite(
+  basis: SiteBasis,
+): Promise<{ commit: string; site: SiteFiles } | undefined> {
+  const { repository, runs, sources } = basis;
+  const pages = runs.map(({ notebook }) => realLocation(pageFile(notebook)));
+  const { commit, date } = readReport(reportFileOf(pages[0] ?? "")) ?? {};
+  if (!commit || !/^[\da-f]+$/.test(commit)) return undefined;
   const [ancestry, changes] = await Promise.all([
     repository.ask(["merge-base", "--is-ancestor", commit, "HEAD"]),
-    repository.ask(listing),
+    repository.ask(["diff-tree", "-r", "-z", "--name-only", commit, "HEAD"]),
   ]);
   if (ancestry === undefined || changes === undefined) return undefined;
-  const { files } = await planSite(repository, runs, commit);
+  const site = await planSite(basis, commit, date);
+  const isSame = ({ file, content }: OutputFile): boolean =>
+    isFile(file) && fs.readFileSync(file).equals(Buffer.from(content));
+  const own = site.outputs.filter(({ file }) =>
+    pages.some((page) => file === page || file === reportFileOf(page)),
+  );
   const siteFolders = runs.map(({ notebook }) => realPath(notebook.project.outputDirectory));
   const isSiteFile = (file: string): boolean =>
-    files.includes(file) ||
+    site.files.includes(file) ||
     siteFolders.some(
       (folder) => isInside(folder, file) && !sources.some((source) => isInside(folder, source)),
     );
-  return repository.filesOf(changes).every(isSiteFile) ? commit : undefined;
+  return own.every(isSame) && repository.filesOf(changes).every(isSiteFile)
+    ? { commit, site }
+    : undefined;
 }

@@ -1,18 +1,33 @@
 import fs from "node:fs";
+import { UserError } from "../../../server/document/errors";
+import { diskFiles } from "../../../server/document/files";
 import type { Notebook } from "../../../server/document/model";
+import { InputChanged } from "../../repro/describeRun";
 import type { Repository } from "../../repro/git";
 import { isFile, realLocation, realPath } from "../../repro/paths";
+import { probe, type Probes } from "../../repro/probes";
+import type { RunReport } from "../../repro/runReport";
 import type { SourceSnapshot } from "../../repro/sourceSnapshot";
+import { findChange } from "../../repro/status";
 import { knitNotebook } from "../../run/knit";
 import type { KnitOptions, Knitted } from "../../run/results";
 import { configFiles } from "../layout";
+import { filesOfOptions, findPageOptions } from "../page/options";
+import { describePage } from "../page/record";
+import { variantsFile } from "../variants";
 
 /** File times can lag behind the clock by a tick. */
 const clockTickMilliseconds = 20;
 
 /** All that a page is made from, data aside. A link counts together with its target. */
 export function sourcesOf(notebook: Notebook, codeFiles: string[]): string[] {
-  const files = [notebook.document.file, ...codeFiles, ...configFiles(notebook)];
+  const files = [
+    notebook.document.file,
+    ...codeFiles,
+    ...configFiles(notebook),
+    ...filesOfOptions(findPageOptions(notebook, diskFiles)).filter(isFile),
+    ...(notebook.variant ? [variantsFile(notebook.project)].filter(isFile) : []),
+  ];
   return [...new Set(files.flatMap((file) => [realLocation(file), realPath(file)]))];
 }
 
@@ -24,15 +39,20 @@ export function certainSourcesOf(notebook: Notebook): string[] {
   return sourcesOf(notebook, maySkip ? [] : notebook.codeFiles);
 }
 
-/** Runs a notebook afresh, and leaves in `snapshot` its sources as the run read them. */
-export async function knitSources(
+/** Runs a notebook, and leaves in `snapshot` its sources as the run read them. */
+async function knitSources(
   notebook: Notebook,
   repository: Repository,
   snapshot: SourceSnapshot,
   options: Omit<KnitOptions, "target">,
 ): Promise<Knitted> {
   const knit = async (): Promise<[Knitted, string[]]> => {
-    const knitted = await knitNotebook(notebook.document.file, { ...options, target: "html" });
+    const knitted = await knitNotebook(notebook.document.file, {
+      ...options,
+      variant: notebook.variant,
+      target: "html",
+      useCache: true,
+    });
     if (knitted.error) throw knitted.error;
     const sources = sourcesOf(knitted.notebook, knitted.codeFiles);
     return [knitted, sources.filter((file) => repository.holds(file))];
@@ -51,4 +71,39 @@ export async function knitSources(
   }
   snapshot.checkUnchanged(sources);
   return knitted;
+}
+
+export interface PublishedRun extends Knitted {
+  report: RunReport;
+  probes: Probes;
+}
+
+export async function runForPublishing(
+  ...[notebook, repository, snapshot, options]: Parameters<typeof knitSources>
+): Promise<PublishedRun> {
+  const knitted = await knitSources(notebook, repository, snapshot, options);
+  const { evidence } = knitted;
+  const report = await describePage(knitted, repository.root).catch((error: unknown) => {
+    throw error instanceof InputChanged ? stopped(error.message) : error;
+  });
+  const probes = await probe({ notebook, report, evidence }, { r: options.r, mayRunCode: true });
+  return { ...knitted, report, probes };
+}
+
+export async function checkInputs(
+  runs: PublishedRun[],
+  repository: Repository,
+  snapshot: SourceSnapshot,
+): Promise<void> {
+  for (const { notebook, codeFiles, report } of runs) {
+    snapshot.checkUnchanged(
+      sourcesOf(notebook, codeFiles).filter((file) => repository.holds(file)),
+    );
+    const change = await findChange({ ...report, listings: [] }, notebook);
+    if (change) throw stopped(`${change} while it was being published`);
+  }
+}
+
+function stopped(cause: string): UserError {
+  return new UserError(`${cause}, so nothing was published. Publish again.`);
 }

@@ -62,10 +62,13 @@ const tests = {
 
   async "a setting turns the lenses off"() {
     const { document } = await open("analysis/normalise.Rmd");
-    assert.notDeepEqual(await lenses(document.uri), []);
+    assert.match((await lenses(document.uri)).join(), /Run chunk/);
     const settings = vscode.workspace.getConfiguration("selvage");
     await settings.update("lenses", false, vscode.ConfigurationTarget.Workspace);
-    assert.deepEqual(await lenses(document.uri), []);
+    assert.deepEqual(
+      (await lenses(document.uri)).filter((title) => /Run/.test(title)),
+      [],
+    );
     await settings.update("lenses", undefined, vscode.ConfigurationTarget.Workspace);
   },
 

@@ -72,6 +72,9 @@ watch_package <- function(package) {
     fs = watch(package, "path_expand", function(path) {
       note_files(as.character(path), "named", parent.frame())
     }),
+    targets = watch(package, "tar_read_inner", function(name, path_store) {
+      journal$targets <- c(journal$targets, list(list(name = name, path = full_path(path_store))))
+    }),
     ggplot2 = {
       watch(package, "set_last_plot", function() journal$has_plot <- TRUE)
       watch(package, c("last_plot", "get_last_plot"), function() {

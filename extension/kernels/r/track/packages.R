@@ -7,7 +7,7 @@ packages <- list2env(list(ids = new.env(), found = new.env(), databases = new.en
 # Their environments hold only caches, or state that has a home already.
 stateless_packages <- c(
   r_packages, knitting_packages, "cli", "data.table", "dplyr", "pillar", "R6", "Rcpp", "renv",
-  "S7", "tibble", "tidyselect", "vctrs", "withr"
+  "S7", "tibble", "tidyselect", "vctrs", "withr", "pkgload", "devtools", "targets"
 )
 
 # ggplot2 keeps every plot in the first (see `watch_package`), and font sizes in the second.
@@ -146,12 +146,30 @@ is_pervasive <- function(package) {
 describe_package <- function(package) {
   if (package == "base") return(list(name = package, path = system.file(), isPervasive = TRUE))
   path <- getNamespaceInfo(package, "path")
+  is_installed <- file.exists(file.path(path, "Meta", "package.rds"))
   list(
     name = package, path = path, version = getNamespaceVersion(package)[[1]],
     isPervasive = is_pervasive(package),
     # pkgload loads a package from its sources.
-    isInstalled = file.exists(file.path(path, "Meta", "package.rds"))
+    isInstalled = is_installed, isWatched = !is_installed && watch_attached(package)
   )
+}
+
+# Notes each use of a function through the search path, whoever computed its name.
+watch_attached <- function(package) {
+  place <- match(paste0("package:", package), search())
+  if (is.na(place) || environmentIsLocked(as.environment(place))) return(FALSE)
+  attached <- as.environment(place)
+  lapply(Filter(function(name) !bindingIsActive(name, attached), names(attached)), function(name) {
+    value <- attached[[name]]
+    rm(list = name, envir = attached)
+    makeActiveBinding(name, env = attached, function(replacement) {
+      if (!missing(replacement)) value <<- replacement
+      note_each(journal$names, name)
+      value
+    })
+  })
+  TRUE
 }
 
 # What was loaded or attached since the host last heard.

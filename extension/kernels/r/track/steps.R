@@ -58,7 +58,7 @@ operations$track_end <- function() {
     labels = as.list(names(journal$labels)), listsLabels = journal$lists_labels,
     environment = as.list(names(journal$environment)),
     loadingEnvironment = as.list(names(journal$loading_environment)),
-    files = files, listings = as.list(journal$listings),
+    files = files, listings = as.list(journal$listings), targets = as.list(journal$targets),
     libraries = as.list(session_settings$libraries()), temporary = basename(tempdir()),
     readsRandomKind = journal$reads_random_kind, hasCompiledCode = tracker$has_compiled_code,
     unseen = journal$unseen, effect = journal$effect, runsPrograms = journal$runs_programs,

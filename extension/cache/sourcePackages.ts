@@ -1,0 +1,105 @@
+// Packages that `load_all()` loads from their sources. The chunks below depend on each function that
+// they can reach, and on everything else in the package as a whole.
+import path from "node:path";
+import { diskFiles } from "../../server/document/files";
+import { withRTree, type SyntaxNode } from "../../server/document/rParser";
+import { digest } from "./digest";
+import type { Value } from "./record";
+import { NAME_BUILDERS, NAMESPACE_REACHERS } from "./vocabulary";
+import { wordsOf } from "./words";
+import type { World } from "./world";
+
+export interface SourcePackage {
+  /** `source:NAME` for all of its functions, and `source:NAME::function` for each. */
+  values: Map<string, Value>;
+  /** Of what is not a plain function: data, methods, classes, load hooks. */
+  restHash: string;
+  restWords: string[];
+}
+
+export function scriptsOfPackage(folder: string): string[] {
+  const names = diskFiles.list?.(path.join(folder, "R")).filter((name) => /\.[rsq]$/i.test(name));
+  return (names ?? []).sort().map((name) => path.join(folder, "R", name));
+}
+
+/** A name with a dot may be a method, which code reaches without naming it. */
+function plainFunctionName(statement: SyntaxNode): string | undefined {
+  const [left, operator, right] = ["lhs", "operator", "rhs"].map((field) =>
+    statement.childForFieldName(field),
+  );
+  const isDefinition =
+    right?.type === "function_definition" && /^(<-|=)$/.test(operator?.text ?? "");
+  return isDefinition && /^\p{L}[\p{L}\d_]*$/u.test(left?.text ?? "") ? left?.text : undefined;
+}
+
+/** A string may be code, as in a formula or a template. */
+function namesIn(pieces: string[]): string[] {
+  const { names, strings } = wordsOf(pieces);
+  return [
+    ...new Set([
+      ...names,
+      ...strings.flatMap((text) => text.match(/[\p{L}.][\p{L}\d._]*/gu) ?? []),
+    ]),
+  ];
+}
+
+export function readSourcePackage(name: string, folder: string): SourcePackage {
+  const functions = new Map<string, string[]>();
+  const rest: string[] = [];
+  for (const file of scriptsOfPackage(folder)) {
+    withRTree(diskFiles.read(file) ?? "", (root) => {
+      for (const statement of root.namedChildren.filter(({ type }) => type !== "comment")) {
+        const defined = root.hasError ? undefined : plainFunctionName(statement);
+        if (defined) functions.set(defined, [...(functions.get(defined) ?? []), statement.text]);
+        else rest.push(statement.text);
+      }
+    });
+  }
+  const values = new Map<string, Value>([
+    [`source:${name}`, { hash: digest([...functions].sort()) }],
+  ]);
+  for (const [defined, texts] of functions)
+    values.set(`source:${name}::${defined}`, { hash: digest(texts), symbols: namesIn(texts) });
+  return { values, restHash: digest(rest), restWords: namesIn(rest) };
+}
+
+/** The keys of all that code with these words can reach. A word that names nothing yet counts too. */
+export function sourceKeys(
+  words: Iterable<string>,
+  values: Map<string, Pick<Value, "symbols">>,
+): string[] {
+  const packages = [...values.keys()].filter((key) => /^source:[^:]+$/.test(key));
+  if (packages.length === 0) return [];
+  const reached = new Set(words);
+  let seesAll = [...reached].some((word) => NAMESPACE_REACHERS.has(word));
+  // A set visits what is added on the way.
+  for (const word of reached) {
+    for (const inner of packages.flatMap((key) => values.get(`${key}::${word}`)?.symbols ?? [])) {
+      seesAll ||= NAME_BUILDERS.has(inner) || NAMESPACE_REACHERS.has(inner);
+      reached.add(inner);
+    }
+  }
+  return packages.flatMap((key) => [
+    ...[...reached].map((word) => `${key}::${word}`),
+    ...(seesAll ? [key] : []),
+  ]);
+}
+
+export function hasSourcePackage({ values }: World): boolean {
+  return values.has("effects") && [...values.keys()].some((key) => key.startsWith("source:"));
+}
+
+/** What the chunks below depend on, in place of all that the loading step read. */
+export function digestLoading(
+  loaded: SourcePackage[],
+  words: Iterable<string>,
+  otherReads: Record<string, string>,
+): string {
+  const values = new Map(loaded.flatMap((each) => [...each.values]));
+  const reached = sourceKeys([...words, ...loaded.flatMap(({ restWords }) => restWords)], values);
+  return digest(
+    otherReads,
+    loaded.map(({ restHash }) => restHash),
+    reached.sort().flatMap((key) => values.get(key)?.hash ?? []),
+  );
+}

@@ -1,0 +1,91 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { Command } from "commander";
+import { assetPath } from "../../server/document/assets";
+import { compareVersions, type Comparison } from "../compare/comparison";
+import { renderComparison, summariseComparison } from "../compare/html";
+import { describeChange } from "../compare/results";
+import { FileChanges } from "../site/fileChanges";
+import { checkNotSources } from "../site/layout";
+import { renderFrame } from "../site/page/frame";
+import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
+import {
+  cancellation,
+  notebookArgument,
+  printable,
+  printJson,
+  printProgress,
+  shown,
+} from "./terminal";
+
+interface DiffOptions {
+  run?: boolean;
+  out?: string;
+  variant?: string;
+  json?: boolean;
+}
+
+export function addDiffCommand(program: Command): void {
+  program
+    .command("diff")
+    .description("compare the code, results and inputs of two versions, chunk by chunk")
+    .argument("<FILE>", "a notebook", notebookArgument)
+    .argument("<REV>", "a commit, branch or tag")
+    .argument("[REV]", "another; the working copy if none is named")
+    .option("--run", "run a version that has no stored results")
+    .option("--out <path>", "also write a page, with the figures side by side")
+    .option(...VARIANT_OPTION)
+    .option("--json", "print the differences as JSON")
+    .action(async (file: string, from: string, to: string | undefined, options: DiffOptions) => {
+      const notebook = await chooseNotebook(file, options);
+      const running = { mayRun: options.run, signal: cancellation(), onProgress: printProgress };
+      const comparison = await compareVersions(notebook, from, to, running);
+      const { before, after, hasResults, changes, chunks } = comparison;
+      if (options.out) {
+        const [out, title] = [path.resolve(options.out), path.basename(file)];
+        checkNotSources(notebook, [], [out]);
+        const head = [
+          `<style>${fs.readFileSync(assetPath("media", "comparison.css"), "utf8")}</style>`,
+        ];
+        const content = renderFrame({
+          title,
+          facts: {},
+          head,
+          body: [await renderComparison(comparison, title)],
+        });
+        new FileChanges().write({ file: out, content });
+      }
+      if (options.json)
+        printJson({
+          file: shown(file),
+          from: before.name,
+          to: after.name,
+          hasResults,
+          changes,
+          chunks,
+        });
+      else console.log(printable(describe(comparison, shown(file))));
+    });
+}
+
+function describe(comparison: Comparison, name: string): string {
+  const { before, after, changes, chunks, hasResults } = comparison;
+  const part = (title: string, lines: string[]): string[] =>
+    lines.length > 0 ? [`  ${title}:`, ...lines.map((line) => `    ${line}`)] : [];
+  return [
+    `${name}, from ${before.name} to ${after.name}`,
+    ...part("inputs", changes.map(describeChange)),
+    ...chunks
+      .filter(({ status }) => status !== "same")
+      .flatMap(({ label, status, code, output, figures }) => [
+        `\n${label}: ${status}`,
+        ...part("code", code),
+        ...part("output", output),
+        ...part(
+          "figures",
+          figures.map((figure) => figure.after ?? figure.before ?? ""),
+        ),
+      ]),
+    `\n${summariseComparison(comparison)}${hasResults ? "" : " --run computes them."}`,
+  ].join("\n");
+}

@@ -1,0 +1,139 @@
+// Runs a notebook as a commit has it, in a scratch clone.
+import fs from "node:fs";
+import path from "node:path";
+import { UserError } from "../../server/document/errors";
+import { diskFiles } from "../../server/document/files";
+import type { Notebook } from "../../server/document/model";
+import { resolveNotebook } from "../../server/document/resolve";
+import { metadataFile } from "../cache/targets";
+import { createScratchFolder } from "../kernels/supervision";
+import { cloneAt, type Repository } from "../repro/git";
+import { hashFile } from "../repro/hashes";
+import {
+  isFile,
+  isInside,
+  realLocation,
+  realPath,
+  replaceFolder,
+  statOf,
+  withoutHome,
+} from "../repro/paths";
+import type { RunReport } from "../repro/runReport";
+import { knitNotebook } from "../run/knit";
+import type { KnitOptions, Knitted } from "../run/results";
+import { describePage } from "../site/page/record";
+
+export type RunOptions = Pick<KnitOptions, "r" | "signal" | "onProgress">;
+
+export interface Rerun {
+  knitted: Knitted;
+  /** Absent where the run failed. */
+  report?: RunReport;
+}
+
+/** Git does not hold these, and the working copy has none with the right hash. */
+export class InputsUnavailable extends UserError {
+  constructor(readonly names: string[]) {
+    super(
+      `Git does not hold ${names.join(", ")}, and the working copy has no file with the same hash.`,
+    );
+  }
+}
+
+/**
+ * `notebook` has the working copy's paths. `known` is the report of a run of that version, which
+ * says what it needs beyond the commit.
+ */
+export async function rerunAt(
+  repository: Repository,
+  commit: string,
+  notebook: Notebook,
+  known: RunReport | undefined,
+  options: RunOptions,
+): Promise<Rerun> {
+  const scratch = createScratchFolder();
+  // The same name, since code may print it.
+  const clone = path.join(realPath(scratch.path), path.basename(repository.root) || "project");
+  const cloned = (file: string): string => path.join(clone, repository.nameOf(file));
+  const root = realPath(notebook.project.root);
+  try {
+    await cloneAt(repository, commit, clone);
+    const file = cloned(realLocation(notebook.document.file));
+    refuseReachingBack(resolveNotebook(file, diskFiles), repository, notebook);
+    await supplyInputs(
+      known,
+      root,
+      (each) => (isInside(repository.root, each) ? cloned(each) : undefined),
+      clone,
+    );
+    const library = path.join(root, "renv", "library");
+    if (statOf(library) && statOf(path.dirname(cloned(library))) && !statOf(cloned(library)))
+      fs.symlinkSync(library, cloned(library), "junction");
+    const { variant } = notebook;
+    const knitted = await knitNotebook(file, {
+      ...options,
+      variant,
+      target: "html",
+      useCache: true,
+      isAfresh: true,
+    });
+    const { location } = knitted.error ?? {};
+    if (location && isInside(clone, location.file))
+      location.file = path.join(repository.root, path.relative(clone, location.file));
+    return { knitted, report: knitted.error ? undefined : await describePage(knitted, clone) };
+  } finally {
+    await scratch.remove();
+  }
+}
+
+/** Such code would read and write the user's files, and not the clone's. */
+function refuseReachingBack(
+  { document, codeFiles }: Notebook,
+  { root }: Repository,
+  own: Notebook,
+): void {
+  const texts = [document.text, ...codeFiles.map((file) => diskFiles.read(file) ?? "")];
+  const spellings = [root, withoutHome(root)].filter((spelling) => spelling !== "~");
+  if (
+    !texts.some((text) => spellings.some((spelling) => replaceFolder(text, spelling, "") !== text))
+  )
+    return;
+  const message =
+    "That version names the project by an absolute path, so it cannot run in a scratch copy";
+  throw new UserError(message, { file: own.document.file, line: 1 });
+}
+
+async function supplyInputs(
+  known: RunReport | undefined,
+  root: string,
+  cloned: (file: string) => string | undefined,
+  clone: string,
+): Promise<void> {
+  const makeFolder = (file: string | undefined): file is string =>
+    !!file &&
+    isInside(clone, realPath(file)) &&
+    (fs.mkdirSync(path.dirname(file), { recursive: true }), true);
+  const copy = (from: string): void => {
+    const to = cloned(from);
+    if (makeFolder(to)) fs.copyFileSync(from, to, fs.constants.COPYFILE_FICLONE);
+  };
+  const has = async (file: string | undefined, sha256: string): Promise<boolean> =>
+    !!file && isFile(file) && (await hashFile(file)).sha256 === sha256;
+  const unavailable = [];
+  for (const { path: name, sha256, blob } of known?.inputs ?? []) {
+    const file = path.resolve(root, name);
+    const isThere = blob ? isFile(cloned(file) ?? "") : await has(cloned(file), sha256);
+    if (isThere) continue;
+    if (await has(file, sha256)) copy(file);
+    else unavailable.push(name);
+  }
+  if (unavailable.length > 0) throw new InputsUnavailable(unavailable);
+  // Git holds no empty folder.
+  for (const name of known?.chunks.flatMap(({ filesWritten }) => filesWritten) ?? [])
+    makeFolder(cloned(path.resolve(root, name)));
+  // The values of targets have been checked above; their metadata only says where each one is.
+  for (const store of known?.targetStores ?? []) {
+    const file = metadataFile(path.resolve(root, store));
+    if (isFile(file) && !statOf(cloned(file) ?? "")) copy(file);
+  }
+}

@@ -1,0 +1,168 @@
+// One version of a notebook with its results: from a published report, the cache, or a run.
+import fs from "node:fs";
+import path from "node:path";
+import { UserError } from "../../server/document/errors";
+import { decodeText, diskFiles } from "../../server/document/files";
+import type { FileSource, Notebook } from "../../server/document/model";
+import { resolveNotebook } from "../../server/document/resolve";
+import type { Figure } from "../kernels/kernel";
+import { describeRun } from "../repro/describeRun";
+import type { Repository } from "../repro/git";
+import type { GitState } from "../repro/gitState";
+import { follow, readVersion, versionsOf } from "../repro/history";
+import { isFile, realLocation } from "../repro/paths";
+import { parseReport, readReport, reportFileOf, type RunReport } from "../repro/runReport";
+import { findChange } from "../repro/status";
+import { consultCache, knitNotebook } from "../run/knit";
+import { pageFile } from "../site/layout";
+import { placeFigures } from "../site/page/figures";
+import { rerunAt, type RunOptions } from "./rerun";
+
+export interface Snapshot {
+  /** For people: what the user typed, or "the working copy". */
+  name: string;
+  notebook: Notebook;
+  /** Absent where no results are stored. */
+  report?: RunReport;
+  /** `link` is a figure's path as the report gives it. */
+  readFigure?(link: string): Promise<Uint8Array | undefined>;
+  /** File -> blob. Absent for the working copy. */
+  blobs?: Map<string, string>;
+}
+
+export interface SnapshotOptions extends RunOptions {
+  /** Runs a version that has no stored results. */
+  mayRun?: boolean;
+}
+
+function figureReader(notebook: Notebook, figures: Figure[]): Snapshot["readFigure"] {
+  const links = placeFigures(notebook, figures);
+  return async (link) => figures.find((figure) => links.get(figure.path) === link)?.content;
+}
+
+export async function workingSnapshot(
+  notebook: Notebook,
+  git: GitState,
+  options: SnapshotOptions,
+): Promise<Snapshot> {
+  const snapshot = { name: "the working copy", notebook };
+  const page = pageFile(notebook);
+  let evidence = await consultCache(notebook, { target: "html", r: options.r }, (runner) =>
+    runner.evidence(notebook),
+  );
+  const built = evidence ? undefined : readReport(reportFileOf(page));
+  if (built && !(await findChange(built, notebook, git))) {
+    const fileOf = (link: string): string => path.join(path.dirname(page), link);
+    return {
+      ...snapshot,
+      report: built,
+      readFigure: async (link) =>
+        isFile(fileOf(link)) ? fs.readFileSync(fileOf(link)) : undefined,
+    };
+  }
+  if (!evidence && options.mayRun) {
+    const { document, variant } = notebook;
+    const knitted = await knitNotebook(document.file, {
+      ...options,
+      variant,
+      target: "html",
+      useCache: true,
+    });
+    if (knitted.error) throw knitted.error;
+    evidence = knitted.evidence;
+  }
+  if (!evidence) return snapshot;
+  const figures = evidence.steps.flatMap(({ output }) => output.figures);
+  const report = await describeRun(notebook, evidence, git.repository.root);
+  return { ...snapshot, report, readFigure: figureReader(notebook, figures) };
+}
+
+export async function snapshotAt(
+  revision: string,
+  own: Notebook,
+  { repository }: GitState,
+  options: SnapshotOptions,
+): Promise<Snapshot> {
+  const location = { file: own.document.file, line: 1 };
+  const commit = await repository.commitOf(revision);
+  if (!commit)
+    throw new UserError(
+      `"${revision}" is not a commit, branch or tag of this repository`,
+      location,
+    );
+  const blobs = await repository.blobsIn(commit);
+  const present = realLocation(own.document.file);
+  const file = blobs.has(present)
+    ? present
+    : (await follow(repository, present, "notebook")).find((version) => blobs.has(version.file))
+        ?.file;
+  if (!file) throw new UserError(`The notebook does not exist in ${revision}`, location);
+  const notebook = { ...(await resolveIn(repository, blobs, file)), variant: own.variant };
+  const snapshot = {
+    name: /^[\da-f]{40,}$/.test(revision) ? revision.slice(0, 7) : revision,
+    notebook,
+    blobs,
+  };
+
+  const page = realLocation(pageFile(notebook));
+  const later = await versionsOf(repository, [reportFileOf(page)], "page");
+  const places = [commit, ...later.map((version) => version.commit)];
+  const objectOf = (place: string): string => `${place}:${repository.nameOf(reportFileOf(page))}`;
+  const texts = await repository.readBlobs(places.map(objectOf));
+  const stored = places.flatMap((place) => {
+    const report = parseReport(texts.get(objectOf(place)));
+    return report?.commit ? [{ place, report }] : [];
+  });
+  const isOfThis = ({ report }: (typeof stored)[number]): boolean =>
+    report.inputs.every(
+      ({ path: name, blob }) =>
+        !blob || blob === blobs.get(path.resolve(notebook.project.root, name)),
+    );
+  // A source commit's results are in the commit after it. Its own page may be from other data.
+  const found = stored.find(({ report }) => report.commit === commit) ?? stored.find(isOfThis);
+  if (found) {
+    const readFigure: Snapshot["readFigure"] = (link) =>
+      readVersion(repository, found.place, path.join(path.dirname(page), link));
+    return { ...snapshot, report: found.report, readFigure };
+  }
+  if (!options.mayRun) return snapshot;
+
+  options.onProgress?.(`Running ${snapshot.name}`);
+  // The nearest published run tells which files it will need that git does not hold.
+  const nearest = stored[0]?.report;
+  const isUnheld = ({ path: name, blob }: RunReport["inputs"][number]): boolean =>
+    !blob && !blobs.has(path.resolve(notebook.project.root, name));
+  const known = nearest && { ...nearest, inputs: nearest.inputs.filter(isUnheld) };
+  const { knitted, report } = await rerunAt(repository, commit, notebook, known, options);
+  if (knitted.error)
+    throw Object.assign(knitted.error, {
+      message: `in ${snapshot.name}: ${knitted.error.message}`,
+    });
+  return { ...snapshot, report, readFigure: figureReader(notebook, knitted.figures) };
+}
+
+/** Resolving cannot wait for git, so it goes round until it has asked for nothing new. */
+async function resolveIn(
+  repository: Repository,
+  blobs: Map<string, string>,
+  file: string,
+): Promise<Notebook> {
+  const texts = new Map<string, string>();
+  for (
+    let wanted = new Set([file]);
+    ;
+    wanted = new Set([...wanted].filter((each) => !texts.has(each)))
+  ) {
+    const contents = await repository.readBlobs(
+      [...wanted].map((each) => blobs.get(each) as string),
+    );
+    for (const each of wanted)
+      texts.set(each, decodeText(contents.get(blobs.get(each) as string) ?? Buffer.alloc(0)));
+    const files: FileSource = {
+      read: (each) => (blobs.has(each) && wanted.add(each), texts.get(each)),
+      list: diskFiles.list,
+    };
+    const notebook = resolveNotebook(file, files);
+    if ([...wanted].every((each) => texts.has(each))) return notebook;
+  }
+}

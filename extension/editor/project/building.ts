@@ -1,0 +1,103 @@
+// The commands that write files: builds, exports and a new project.
+import path from "node:path";
+import * as vscode from "vscode";
+import type { Notebook } from "../../../server/document/model";
+import { Interrupted } from "../../kernels/kernel";
+import { count } from "../../repro/checks/check";
+import { listNotebooks } from "../../repro/status";
+import { knitNotebook } from "../../run/knit";
+import { buildAll } from "../../site/build";
+import { describeEdition, resolveEditions } from "../../site/editions";
+import { writeBundle, writeScript } from "../../site/export";
+import { createProject } from "../../site/init";
+import { findPandoc, writeWithPandoc } from "../../site/pandoc";
+import { withAllVariants } from "../../site/variants";
+import { plainText, showFailure } from "../messages";
+import { withProgress } from "../progress";
+import { chosenR } from "../rSetting";
+import { saveForPublish } from "../saving";
+
+/** Builds what is outdated of `files`, or of the whole project, with every variant. */
+export async function buildOutdated(root: string, files = listNotebooks(root)): Promise<void> {
+  for (const notebook of await resolveEditions(files)) await saveForPublish(notebook);
+  const notebooks = (await resolveEditions(files)).flatMap(withAllVariants);
+  const uri = vscode.Uri.file(root);
+  const jobs = Math.max(1, vscode.workspace.getConfiguration("selvage", uri).get("buildJobs", 2));
+  const results = await withProgress("Building", async ({ signal, onProgress }) => {
+    let done = 0;
+    const built = await buildAll(notebooks, {
+      ...{ jobs, signal, r: chosenR(uri), target: "html", useCache: true, onlyOutdated: true },
+      onProgress: (notebook, message) =>
+        onProgress(
+          message.startsWith("Warning:")
+            ? message
+            : `${done} of ${notebooks.length}. ${describeEdition(notebook, root)}: ${message}`,
+        ),
+      onDone: (_, finished) => (done = finished),
+    });
+    if (signal.aborted) throw new Interrupted();
+    return built;
+  });
+  if (!results) return;
+  for (const { error } of results.filter(({ status }) => status === "failed")) showFailure(error);
+  const tally = (wanted: string): number =>
+    results.filter(({ status }) => status === wanted).length;
+  const rest = [
+    ["current", "up to date"],
+    ["failed", "failed"],
+    ["skipped", "waiting for those"],
+  ].flatMap(([status = "", words]) => (tally(status) ? `${tally(status)} ${words}` : []));
+  void vscode.window.showInformationMessage(
+    `${[`Built ${count(tally("built"), "page")}`, ...rest].join("; ")}.`,
+  );
+}
+
+export async function exportNotebook(
+  notebook: Notebook,
+  format: "R" | "zip" | "docx" | "pdf",
+): Promise<void> {
+  const { document, variant } = notebook;
+  const r = chosenR(vscode.Uri.file(document.file));
+  if (format === "R")
+    return void (await vscode.window.showTextDocument(vscode.Uri.file(writeScript(notebook))));
+  if (format !== "zip") findPandoc(format);
+  const file = await withProgress(`Exporting ${path.basename(document.file)}`, async (task) => {
+    if (format === "zip") return writeBundle(notebook, { ...task, r });
+    const knitted = await knitNotebook(document.file, {
+      ...task,
+      r,
+      variant,
+      target: "md",
+      useCache: true,
+    });
+    if (knitted.error) throw knitted.error;
+    return writeWithPandoc(knitted, format, task);
+  });
+  if (!file) return;
+  void vscode.window
+    .showInformationMessage(
+      plainText(`Wrote ${vscode.workspace.asRelativePath(file)}.`),
+      "Show in Explorer",
+    )
+    .then(
+      (choice) =>
+        choice && vscode.commands.executeCommand("revealInExplorer", vscode.Uri.file(file)),
+    );
+}
+
+export async function newProject(): Promise<void> {
+  const [uri] =
+    (await vscode.window.showOpenDialog({
+      title: "Folder for the new project",
+      openLabel: "Create project here",
+      canSelectFiles: false,
+      canSelectFolders: true,
+    })) ?? [];
+  if (!uri) return;
+  const notebook = vscode.Uri.file(await createProject(uri.fsPath));
+  if (vscode.workspace.getWorkspaceFolder(notebook)) await vscode.window.showTextDocument(notebook);
+  else
+    await vscode.commands.executeCommand("vscode.openFolder", uri, {
+      forceNewWindow: !!vscode.workspace.workspaceFolders,
+    });
+}

@@ -1,0 +1,79 @@
+import path from "node:path";
+import * as vscode from "vscode";
+import { displayPath } from "../../../server/document/errors";
+import { resolveNotebook } from "../../../server/document/resolve";
+import { loadRParser } from "../../../server/document/rParser";
+import { count } from "../../repro/checks/check";
+import { Repository } from "../../repro/git";
+import { realPath } from "../../repro/paths";
+import type { Edition } from "../../site/editions";
+import { NoRepository, publish, pushSite, type PublishResult } from "../../site/publish";
+import { editorFiles } from "../documents";
+import { plainText, showFailure } from "../messages";
+import { withProgress } from "../progress";
+import { chosenR } from "../rSetting";
+import { saveForPublish } from "../saving";
+import { showPage } from "./pageView";
+import { acceptsLarge, askWishes, chooseCommit, offerRepository } from "./publishQuestions";
+
+export async function publishEditions(editions: Edition[]): Promise<void> {
+  const [first] = editions;
+  if (!first) return void vscode.window.showInformationMessage("No page is outdated.");
+  const name =
+    editions.length > 1
+      ? count(editions.length, "page")
+      : path.basename(first.file) + (first.variant ? ` (${first.variant.name})` : "");
+  const wishes = await askWishes(`Publish ${name}`);
+  if (!wishes) return;
+  const attempt = async (): Promise<PublishResult | undefined> => {
+    await loadRParser();
+    for (const { file } of editions) await saveForPublish(resolveNotebook(file, editorFiles));
+    const r = chosenR(vscode.Uri.file(first.file));
+    return withProgress(`Publishing ${name}`, (task) =>
+      publish(editions, { ...wishes, ...task, r, choose: chooseCommit, acceptsLarge }),
+    );
+  };
+  try {
+    const result = await attempt().catch(async (error: unknown) => {
+      if (!(error instanceof NoRepository)) throw error;
+      return (await offerRepository(error.directory)) ? attempt() : undefined;
+    });
+    if (result) announce(name, first, result, wishes.tag).catch(showFailure);
+  } catch (error) {
+    showFailure(error, `Could not publish ${name}. `);
+  }
+}
+
+async function announce(
+  name: string,
+  { file }: Edition,
+  { pages: [page], siteCommit }: PublishResult,
+  tag?: string,
+): Promise<void> {
+  const text = siteCommit
+    ? `Published ${name} in commit ${siteCommit.slice(0, 7)}.`
+    : `Published ${name}. Its page has not changed.`;
+  const repository = await Repository.find(path.dirname(file));
+  const actions = [
+    "View page",
+    // A browser cannot reach the files of a remote machine.
+    ...(vscode.env.remoteName ? [] : ["Open in browser"]),
+    ...((await repository?.run(["remote"])) ? ["Push"] : []),
+  ];
+  const choice = await vscode.window.showInformationMessage(plainText(text), ...actions);
+  if (!page || !choice || !repository) return;
+  if (choice === "View page") return showPage(page);
+  if (choice === "Open in browser") return void vscode.env.openExternal(vscode.Uri.file(page));
+  const link = displayPath(
+    page,
+    realPath(resolveNotebook(file, editorFiles).project.outputDirectory),
+  );
+  const pushed = await withProgress("Pushing", async ({ signal }) => ({
+    address: await pushSite(repository, link, { tag, signal }),
+  }));
+  if (!pushed) return;
+  const where = pushed.address
+    ? ` Once Pages is switched on, it is at [${pushed.address}](${pushed.address}).`
+    : "";
+  void vscode.window.showInformationMessage(`Pushed.${where}`);
+}

@@ -1,0 +1,56 @@
+// Other programs that run to their end, such as pandoc.
+import fs from "node:fs";
+import path from "node:path";
+import { UserError } from "../../server/document/errors";
+import { firstExecutable, searchPath } from "./findR";
+import { Interrupted } from "./kernel";
+import { spawnSupervised, stopProcess } from "./supervision";
+
+const LAST_WORDS_LENGTH = 1500;
+
+/** On the PATH, else in `folder`. */
+export function findProgram(name: string, folder?: string): string | undefined {
+  return firstExecutable(
+    [...searchPath(), ...(folder ? [folder] : [])].map((each) => path.join(each, name)),
+  );
+}
+
+export interface ProgramOptions {
+  directory: string;
+  variables?: Record<string, string>;
+  inputFile?: string;
+  signal?: AbortSignal;
+}
+
+/** Gives its standard output. Rejects with the end of its messages if it fails. */
+export function runProgram(
+  program: string,
+  args: string[],
+  { directory, variables, inputFile, signal }: ProgramOptions,
+): Promise<string> {
+  const child = spawnSupervised(program, args, {
+    cwd: directory,
+    env: { ...process.env, ...variables },
+  });
+  const stop = (): void => void stopProcess(child);
+  signal?.addEventListener("abort", stop);
+  child.stdin?.on("error", () => undefined).end(inputFile && fs.readFileSync(inputFile));
+  let [output, messages] = ["", ""];
+  child.stdout?.setEncoding("utf8").on("data", (text: string) => (output += text));
+  child.stderr
+    ?.setEncoding("utf8")
+    .on("data", (text: string) => (messages = (messages + text).slice(-LAST_WORDS_LENGTH)));
+  const name = path.parse(program).name;
+  return new Promise<string>((resolve, reject) => {
+    child.on("error", ({ message }) =>
+      reject(new UserError(`${name} could not be started: ${message}`)),
+    );
+    child.on("close", (status) => {
+      if (status === 0) resolve(output);
+      else
+        reject(
+          signal?.aborted ? new Interrupted() : new UserError(`${name} failed: ${messages.trim()}`),
+        );
+    });
+  }).finally(() => signal?.removeEventListener("abort", stop));
+}

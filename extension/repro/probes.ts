@@ -1,0 +1,200 @@
+// What two of the checks must ask R. An answer is kept for as long as its files stay the same.
+import fs from "node:fs";
+import path from "node:path";
+import { UserError } from "../../server/document/errors";
+import { diskFiles } from "../../server/document/files";
+import type { Notebook } from "../../server/document/model";
+import { findInProject } from "../../server/document/paths";
+import { findPipeline, findTargetUses, pipelineScripts } from "../../server/document/targets";
+import { digest } from "../cache/digest";
+import { signatureOf, statOf } from "../cache/fileHashes";
+import { scriptsOfPackage } from "../cache/sourcePackages";
+import { metadataFile } from "../cache/targets";
+import { wordsOf } from "../cache/words";
+import { createScratchFolder } from "../kernels/supervision";
+import type { Evidence } from "../run/evidence";
+import type { GitState } from "./gitState";
+import { realPath } from "./paths";
+import { runRScript } from "./rScript";
+import type { RunReport } from "./runReport";
+
+export interface Probing {
+  r?: string;
+  /** R may start, with no code of the user's. */
+  mayStartR?: boolean;
+  /** `_targets.R` may run too. */
+  mayRunCode?: boolean;
+}
+
+/** Undefined where R was not asked. */
+type Answer<Found> = Found | { trouble: string } | undefined;
+
+export interface Installed {
+  /** Absent where it is not installed. */
+  version?: string;
+  /** The names whose code differs from that in R/, and from that in the commit. */
+  fromFolder: string[];
+  fromCommit: string[];
+}
+
+export interface Probes {
+  ownPackage?: {
+    name: string;
+    version?: string;
+    folder: string;
+    /** The run took it from R/, through `load_all()`. */
+    isFromSource: boolean;
+    installed: Answer<Installed>;
+  };
+  pipeline?: { file: string; names: string[]; outdated: Answer<{ names: string[] }> };
+}
+
+interface Subject {
+  notebook: Notebook;
+  report?: RunReport;
+  evidence?: Evidence;
+  git?: GitState;
+}
+
+const answers = new Map<string, Promise<unknown>>();
+
+export async function probe(subject: Subject, probing: Probing = {}): Promise<Probes> {
+  const [ownPackage, pipeline] = await Promise.all([
+    probePackage(subject, probing),
+    probePipeline(subject, probing),
+  ]);
+  return { ownPackage, pipeline };
+}
+
+/** For after something that an answer cannot see, such as an installation. */
+export function forgetAnswers(): void {
+  answers.clear();
+}
+
+async function remembered<Found>(
+  question: unknown,
+  files: string[],
+  ask: false | undefined | (() => Promise<Found>),
+): Promise<Answer<Found>> {
+  const key = digest(
+    question,
+    files.map((file) => [file, statOf(file) && signatureOf(fs.statSync(file))]),
+  );
+  const explain = (error: unknown): Answer<Found> => {
+    if (!(error instanceof UserError)) throw error;
+    return { trouble: error.message };
+  };
+  if (ask && !answers.has(key)) answers.set(key, ask().catch(explain));
+  return answers.get(key) as Promise<Answer<Found>> | undefined;
+}
+
+async function probePackage(
+  { notebook, evidence, git }: Subject,
+  { r, mayStartR, mayRunCode }: Probing,
+): Promise<Probes["ownPackage"]> {
+  const description = findInProject(notebook.project.root, "DESCRIPTION", diskFiles);
+  const field = (name: string): string | undefined =>
+    new RegExp(`^${name}:\\s*([\\w.-]+)`, "m").exec(
+      (description && diskFiles.read(description)) ?? "",
+    )?.[1];
+  const name = field("Package");
+  if (!description || !name) return undefined;
+  const folder = realPath(path.dirname(description));
+  const records = evidence ? [evidence.startup, ...evidence.steps.map(({ record }) => record)] : [];
+  const loaded = records.find(({ writes }) => writes[`loaded:${name}`])?.writes[`loaded:${name}`];
+  const libraries = [
+    ...(loaded?.library ? [loaded.library] : []),
+    ...(records.findLast(({ writes }) => writes.libraries)?.writes.libraries?.entries ?? []),
+  ];
+  const watched = [
+    ...scriptsOfPackage(folder),
+    ...libraries.map((library) => path.join(library, name, "DESCRIPTION")),
+  ];
+  const ask = (): Promise<Installed> => compareInstalled(name, folder, libraries, git, r);
+  const installed = await remembered(
+    [name, r, git?.head],
+    watched,
+    (mayStartR || mayRunCode) && ask,
+  );
+  return {
+    name,
+    version: field("Version"),
+    folder,
+    isFromSource: !!loaded && !loaded.library,
+    installed,
+  };
+}
+
+async function compareInstalled(
+  name: string,
+  folder: string,
+  libraries: string[],
+  git?: GitState,
+  r?: string,
+): Promise<Installed> {
+  const scripts = path.join(folder, "R");
+  const scratch = createScratchFolder();
+  try {
+    for (const file of [...(git?.blobs.keys() ?? [])].filter(
+      (each) => path.dirname(each) === scripts,
+    ))
+      fs.writeFileSync(
+        path.join(scratch.path, path.basename(file)),
+        (await git?.readCommitted(file)) ?? "",
+      );
+    const variables = {
+      SELVAGE_PACKAGE: name,
+      SELVAGE_LIBRARIES: libraries.join("\n"),
+      SELVAGE_FOLDERS: [scripts, ...(git ? [scratch.path] : [])].join("\n"),
+    };
+    const printed = await runRScript("compare_package.R", {
+      r,
+      directory: scratch.path,
+      variables,
+      skipsProfile: true,
+    });
+    return {
+      version: linesOf(printed, "version")[0],
+      fromFolder: linesOf(printed, "1"),
+      fromCommit: linesOf(printed, "2"),
+    };
+  } finally {
+    await scratch.remove();
+  }
+}
+
+async function probePipeline(
+  { notebook, report }: Subject,
+  { r, mayRunCode }: Probing,
+): Promise<Probes["pipeline"]> {
+  const spelled = notebook.chunks.flatMap(({ code }) =>
+    findTargetUses(code.map(({ text }) => text).join("\n")),
+  );
+  const read =
+    report?.chunks.flatMap(({ targets = [] }) => targets) ?? spelled.map(({ name }) => name);
+  const names = [...new Set(read)].sort();
+  const file = names.length > 0 ? findPipeline(notebook, diskFiles) : undefined;
+  if (!file) return undefined;
+  const directory = path.dirname(file);
+  const scripts = pipelineScripts(file, diskFiles);
+  const metadata = metadataFile(path.join(directory, "_targets"));
+  // The metadata names the files that targets track, and the scripts name what they source.
+  const mentioned = [
+    ...wordsOf(scripts.map((script) => diskFiles.read(script) ?? "")).strings,
+    ...(diskFiles.read(metadata)?.split(/[|*\n]/) ?? []),
+  ].filter((text) => /\.\w+$/.test(text) && !/^[\\/]{2}/.test(text));
+  const ask = async (): Promise<{ names: string[] }> => {
+    const variables = { SELVAGE_TARGETS: names.join("\n") };
+    return {
+      names: linesOf(await runRScript("targets.R", { r, directory, variables }), "outdated"),
+    };
+  };
+  const watched = [...scripts, metadata, ...mentioned.map((name) => path.resolve(directory, name))];
+  return { file, names, outdated: await remembered([names, r], watched, mayRunCode && ask) };
+}
+
+function linesOf(printed: string, label: string): string[] {
+  return printed
+    .split(/\r?\n/)
+    .flatMap((line) => (line.startsWith(`${label}\t`) ? line.slice(label.length + 1) : []));
+}

@@ -1,0 +1,34 @@
+import path from "node:path";
+import { assetPath } from "../../server/document/assets";
+import { UserError } from "../../server/document/errors";
+import { findR } from "../kernels/findR";
+import { runProgram } from "../kernels/program";
+
+export interface ScriptOptions {
+  r?: string;
+  directory: string;
+  /** The script's input, as environment variables: R's front end would mangle arguments. */
+  variables?: Record<string, string>;
+  /** Keeps .Rprofile, which is the user's code, from running. */
+  skipsProfile?: boolean;
+  signal?: AbortSignal;
+}
+
+/** Runs a script of r/ in the machine's R, and gives what it printed. */
+export async function runRScript(
+  name: string,
+  { r, directory, variables, skipsProfile, signal }: ScriptOptions,
+): Promise<string> {
+  const executable = findR(r);
+  if (!executable)
+    throw new UserError("This needs R on the machine; the embedded R has no packages.");
+  const flags = ["--no-save", "--no-restore", ...(skipsProfile ? ["--no-init-file"] : [])];
+  const start = assetPath("checks", "start.R");
+  const isRscript = /^rscript/i.test(path.basename(executable));
+  return runProgram(executable, isRscript ? [...flags, start] : [...flags, "--no-echo"], {
+    directory,
+    variables: { ...variables, SELVAGE_SCRIPT: assetPath("checks", name) },
+    inputFile: start,
+    signal,
+  });
+}

@@ -1,0 +1,77 @@
+// The scripts and styles that widgets and maths need, in site_libs/ as rmarkdown keeps them.
+import fs from "node:fs";
+import path from "node:path";
+import { devDependencies } from "../../../package.json";
+import { assetPath } from "../../../server/document/assets";
+import { UserError } from "../../../server/document/errors";
+import type { HtmlDependency } from "../../kernels/items";
+import { isFile, isInside } from "../../repro/paths";
+import type { OutputFile } from "../fileChanges";
+import { escapeHtml } from "../html";
+import { encodePath } from "../markdown/images";
+
+export const LIBRARY_FOLDER = "site_libs";
+
+export function mathsLibrary(): HtmlDependency {
+  return {
+    name: "selvage-katex",
+    version: devDependencies.katex,
+    directory: assetPath("media", "katex"),
+    address: null,
+    scripts: [],
+    stylesheets: ["katex.css"],
+    head: "",
+  };
+}
+
+export interface Libraries {
+  /** HTML for the page's head. */
+  head: string[];
+  files: OutputFile[];
+}
+
+export function planLibraries(needed: HtmlDependency[], site: string, toSite: string): Libraries {
+  const libraries: Libraries = { head: [], files: [] };
+  for (const library of newestOf(needed)) {
+    const { name, version, directory, address, scripts, stylesheets, head } = library;
+    const folder = `${LIBRARY_FOLDER}/${`${name}-${version}`.replace(/[^\w.-]/g, "_")}`;
+    const base = directory ? toSite + folder : address?.replace(/\/$/, "");
+    const link = (file: string): string => escapeHtml(`${base}/${encodePath(file)}`);
+    libraries.head.push(
+      ...stylesheets.map((file) => `<link rel="stylesheet" href="${link(file)}">`),
+      ...scripts.map((file) => `<script src="${link(file)}"></script>`),
+      head,
+    );
+    for (const inner of directory ? filesOf(library, directory) : []) {
+      const file = path.join(site, folder, inner);
+      // One name and version is one content, so a copy that is there already stays.
+      const content = fs.readFileSync(isFile(file) ? file : path.join(directory as string, inner));
+      libraries.files.push({ file, content });
+    }
+  }
+  return libraries;
+}
+
+function newestOf(libraries: HtmlDependency[]): HtmlDependency[] {
+  const chosen = new Map<string, HtmlDependency>();
+  for (const library of libraries) {
+    const known = chosen.get(library.name)?.version;
+    if (!known || library.version.localeCompare(known, "en", { numeric: true }) > 0)
+      chosen.set(library.name, library);
+  }
+  return [...chosen.values()];
+}
+
+function filesOf(
+  { name, scripts, stylesheets, isListed }: HtmlDependency,
+  directory: string,
+): string[] {
+  const named = [...scripts, ...stylesheets];
+  const missing = named.find((file) => !isFile(path.join(directory, file)));
+  if (missing) throw new UserError(`The widget library ${name} has no file ${missing}`);
+  const all = isListed ? named : fs.readdirSync(directory, { recursive: true, encoding: "utf8" });
+  return [...new Set([...named, ...all].map((inner) => path.normalize(inner)))].filter((inner) => {
+    const file = path.join(directory, inner);
+    return isInside(directory, file) && isFile(file);
+  });
+}

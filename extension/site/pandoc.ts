@@ -1,0 +1,92 @@
+// Word and PDF files, which pandoc makes from the knitted Markdown.
+import fs from "node:fs";
+import path from "node:path";
+import { UserError } from "../../server/document/errors";
+import { findProgram, runProgram } from "../kernels/program";
+import { createScratchFolder } from "../kernels/supervision";
+import type { Knitted } from "../run/results";
+import { FileChanges } from "./fileChanges";
+import { checkNotSources, outputName } from "./layout";
+
+export type PandocFormat = "docx" | "pdf";
+
+/** Pandoc's own default first. */
+const PDF_ENGINES = [
+  "pdflatex",
+  "xelatex",
+  "lualatex",
+  "tectonic",
+  "typst",
+  "weasyprint",
+  "wkhtmltopdf",
+];
+
+/** Call it before the run, which may be long. */
+export function findPandoc(format: PandocFormat): { program: string; flags: string[] } {
+  const program = findProgram("pandoc", process.env.RSTUDIO_PANDOC);
+  if (!program)
+    throw new UserError(
+      `Writing ${format} needs pandoc, which is not installed. See https://pandoc.org/installing.html`,
+    );
+  if (format === "docx") return { program, flags: [] };
+  const engine = PDF_ENGINES.find((name) => findProgram(name));
+  if (engine) return { program, flags: [`--pdf-engine=${engine}`] };
+  throw new UserError(
+    "Pandoc needs LaTeX to write pdf, and none is installed. In R: tinytex::install_tinytex()",
+  );
+}
+
+export async function writeWithPandoc(
+  { notebook, markdown, figures, codeFiles }: Knitted,
+  format: PandocFormat,
+  { out, signal }: { out?: string; signal?: AbortSignal },
+): Promise<string> {
+  const { program, flags } = findPandoc(format);
+  const directory = path.dirname(notebook.document.file);
+  const file = path.resolve(out ?? path.join(directory, outputName(notebook, format)));
+  checkNotSources(notebook, codeFiles, [file]);
+  const scratch = createScratchFolder();
+  try {
+    const [input, output] = ["knitted.md", `out.${format}`].map((name) =>
+      path.join(scratch.path, name),
+    ) as [string, string];
+    let text = asPandocFigures(markdown);
+    for (const [index, figure] of figures.entries()) {
+      const name = `selvage-figure-${index}${path.extname(figure.path)}`;
+      fs.writeFileSync(path.join(scratch.path, name), figure.content);
+      text = text.replaceAll(`](${figure.path})`, `](${name})`);
+    }
+    fs.writeFileSync(input, text);
+    const places = [scratch.path, directory, notebook.project.knitDirectory].join(path.delimiter);
+    const cites = notebook.document.frontMatter?.data.bibliography ? ["--citeproc"] : [];
+    const from = "--from=markdown+tex_math_single_backslash+autolink_bare_uris";
+    await runProgram(
+      program,
+      [input, from, `--output=${output}`, `--resource-path=${places}`, ...cites, ...flags],
+      { directory, signal },
+    );
+    new FileChanges().write({ file, content: fs.readFileSync(output) });
+    return file;
+  } finally {
+    await scratch.remove();
+  }
+}
+
+/** knitr writes a figure with a size or an alignment as HTML, which pandoc would drop. */
+function asPandocFigures(markdown: string): string {
+  const image = (tag: string, caption = ""): string => {
+    const width = /\bwidth="([^"]*)"/.exec(tag)?.[1];
+    return `![${caption}](${/\bsrc="([^"]*)"/.exec(tag)?.[1]})${width ? `{width=${width}}` : ""}`;
+  };
+  const figure =
+    /^(`{3,})[^]*?^\1$|<div class="figure"[^>]*>\s*((?:<img [^>]*>\s*)+)<p class="caption">([^]*?)<\/p>\s*<\/div>|<img [^>]*>/gm;
+  return markdown
+    .replace(figure, (whole, fence?: string, tags?: string, caption?: string) =>
+      fence
+        ? whole
+        : ((tags ?? whole).match(/<img [^>]*>/g) ?? [])
+            .map((tag) => image(tag, caption))
+            .join("\n\n"),
+    )
+    .replace(/!\[plot of chunk [^\]]*\]\(/g, "![](");
+}

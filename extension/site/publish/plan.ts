@@ -1,0 +1,118 @@
+// What a publish would commit, for the user to see and add to.
+import fs from "node:fs";
+import path from "node:path";
+import { diskFiles } from "../../../server/document/files";
+import type { Notebook } from "../../../server/document/model";
+import { isNotebookPath } from "../../../server/document/parse";
+import type { GitState } from "../../repro/gitState";
+import { follow } from "../../repro/history";
+import { isInside, realLocation, realPath, statOf } from "../../repro/paths";
+import { reportFileOf } from "../../repro/runReport";
+import { figureFolder, pageFile } from "../layout";
+import { sourcesOf, type PublishedRun } from "./sources";
+
+/** GitHub refuses a larger file. */
+export const LARGE_BYTES = 100 * 2 ** 20;
+
+/** Paths are absolute. */
+export interface CommitPlan {
+  /** The notebooks, scripts, children and settings that the pages are made from. */
+  sources: string[];
+  /** Those of `sources` that are not committed yet. */
+  changedSources: string[];
+  /** Data that git holds, and that has changed. It is committed with the sources. */
+  changedData: string[];
+  /** Data that git does not hold. It is committed only where chosen. */
+  untrackedData: string[];
+  pages: string[];
+  /** The pages and figures of the notebooks' earlier names. They are removed only where chosen. */
+  leftovers: string[];
+}
+
+export interface CommitChoice {
+  /** From `untrackedData`. */
+  data: string[];
+  removesLeftovers: boolean;
+}
+
+/** A link counts together with its target. */
+export function inputsOf({ notebook, report }: PublishedRun, kind: "code" | "data"): string[] {
+  return report.inputs
+    .filter((input) => input.kind === kind)
+    .map((input) => path.resolve(notebook.project.root, input.path))
+    .flatMap((file) => [realLocation(file), realPath(file)]);
+}
+
+/** Without `runs`, it holds only what the text of the notebooks tells. */
+export async function planCommit(
+  git: GitState,
+  notebooks: Notebook[],
+  runs?: PublishedRun[],
+): Promise<CommitPlan> {
+  const { repository } = git;
+  const held = (files: string[]): string[] =>
+    [...new Set(files)].filter((file) => repository.holds(file));
+  const renames = await Promise.all(notebooks.map((notebook) => findOldNames(git, notebook)));
+  const moved = renames.flat().filter((file) => git.blobOf(file));
+  const code =
+    runs?.flatMap((run) => [...sourcesOf(run.notebook, run.codeFiles), ...inputsOf(run, "code")]) ??
+    notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles));
+  const sources = held([...code, ...moved]);
+  const data = held(runs?.flatMap((run) => inputsOf(run, "data")) ?? []).filter(
+    (file) => !sources.includes(file),
+  );
+  const hidden = await repository.changedUnseen([...sources, ...data]);
+  const isChanged = (file: string): boolean =>
+    ["staged", "modified"].includes(git.stateOf(file)) || hidden.includes(file);
+  const leftovers = notebooks.flatMap((notebook, index) =>
+    (renames[index] ?? []).flatMap((file) =>
+      filesOfPage(git, { ...notebook, document: { ...notebook.document, file } }),
+    ),
+  );
+  return {
+    sources,
+    changedSources: sources.filter((file) => git.stateOf(file) !== "committed" || isChanged(file)),
+    changedData: data.filter(isChanged),
+    untrackedData: data.filter((file) => git.stateOf(file) === "untracked"),
+    pages: notebooks.map((notebook) => realLocation(pageFile(notebook))),
+    leftovers: [...new Set(leftovers)],
+  };
+}
+
+/** The names that the notebook had, and that no file has now. The rename may be uncommitted. */
+async function findOldNames(git: GitState, { document }: Notebook): Promise<string[]> {
+  const file = realLocation(document.file);
+  const last = git.blobOf(file) ? file : await findMissingTwin(git, file);
+  const versions = last ? await follow(git.repository, last, "notebook") : [];
+  return [...new Set(versions.map((version) => version.file))].filter((name) => !statOf(name));
+}
+
+/** A committed notebook that is gone, and that shares most of its lines with `file`. */
+async function findMissingTwin(git: GitState, file: string): Promise<string | undefined> {
+  const linesOf = (text = ""): string[] => text.split(/\r?\n/).filter((line) => line.trim());
+  const own = linesOf(diskFiles.read(file));
+  let best = { likeness: 0.5, file: undefined as string | undefined };
+  for (const other of [...git.blobs.keys()].filter(
+    (each) => isNotebookPath(each) && !statOf(each),
+  )) {
+    const lines = linesOf((await git.readCommitted(other))?.toString());
+    const shared = lines.filter((line) => own.includes(line)).join("").length;
+    const likeness = shared / Math.max(own.join("").length, lines.join("").length);
+    if (likeness > best.likeness) best = { likeness, file: other };
+  }
+  return best.file;
+}
+
+function filesOfPage(git: GitState, notebook: Notebook): string[] {
+  const page = realLocation(pageFile(notebook));
+  const figures = path.join(path.dirname(page), figureFolder(notebook));
+  return [...git.blobs.keys()].filter(
+    (file) =>
+      (file === page || file === reportFileOf(page) || isInside(figures, file)) &&
+      git.stateOf(file) === "committed",
+  );
+}
+
+export function sizeOf(file: string): number {
+  return statOf(file)?.isFile() ? fs.statSync(file).size : 0;
+}

@@ -1,0 +1,2 @@
+seed: 20260101
+knit_root_dir: "."
