@@ -147,6 +147,8 @@ export class Workspace {
         inputs.add(keyOf(input));
         return this.files.read(input);
       },
+      troubleWith: (input) =>
+        this.openDocument(input) ? undefined : diskFiles.troubleWith?.(input),
       list: (directory) => {
         listed.add(keyOf(directory));
         // The folders above a project, such as the home folder, change all the time.

@@ -130,7 +130,9 @@ function splitSourcePackages(
         key === `tree:${folder}`,
     );
   const loaded = watched.map(({ name, path: folder }) => readSourcePackage(name, folder));
-  const otherReads = Object.fromEntries(Object.entries(reads).filter(([key]) => !isScript(key)));
+  const otherReads = Object.fromEntries(
+    Object.entries(reads).filter(([key]) => !isScript(key) && !key.startsWith("time:")),
+  );
   const hash = digest(step.key, digestLoading(loaded, conduct.words, otherReads));
   writes.set("effects", { hash, token: digest(step.key, reads) });
   for (const [key, value] of loaded.flatMap(({ values }) => [...values])) writes.set(key, value);

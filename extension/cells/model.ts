@@ -48,6 +48,8 @@ export interface CellPlace {
 }
 
 export interface Layout {
+  /** A character that the file's encoding lacks. With one, `bytes` must not be saved. */
+  unwritable?: string;
   bytes: Uint8Array;
   /** As other readers of the file would decode it. */
   text: string;

@@ -1,5 +1,6 @@
+import { decodeText } from "../../server/document/encoding";
 import { groupLines } from "../../server/document/fences";
-import { encode, unreadable } from "./encoding";
+import { encode, findUnwritable, unreadable } from "./encoding";
 import { joinOpening, splitOpening, withLanguage } from "./header";
 import type { Cell, CellPlace, FileForm, Layout, Line, Origin } from "./model";
 import { indentWidth, shownLine } from "./read";
@@ -29,8 +30,10 @@ export function writeCells(cells: Cell[], form: FileForm): Layout {
       ({ lines, places } = arrange(pieces, form));
     }
   }
-  const bytes = encode(joinLines(lines, form), form.encoding);
-  return { bytes, text: new TextDecoder(form.encoding.name).decode(bytes), places };
+  const text = joinLines(lines, form);
+  const bytes = encode(text, form.encoding);
+  const unwritable = findUnwritable(text, form.encoding);
+  return { bytes, text: unwritable ? text : decodeText(bytes, form.encoding), places, unwritable };
 }
 
 function isChunk({ isCode, origin }: Cell): boolean {

@@ -1,8 +1,9 @@
 // One version of a notebook with its results: from a published report, the cache, or a run.
 import fs from "node:fs";
 import path from "node:path";
+import { decodeText } from "../../server/document/encoding";
 import { UserError } from "../../server/document/errors";
-import { decodeText, diskFiles } from "../../server/document/files";
+import { diskFiles } from "../../server/document/files";
 import type { FileSource, Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import type { Figure } from "../kernels/kernel";

@@ -7,12 +7,21 @@ import { findR } from "./findR";
 import type { Kernel, KernelSettings } from "./kernel";
 import { KnitrKernel } from "./knitr/knitrKernel";
 import { needsR } from "./needsR";
+import { limitOutput } from "./outputLimit";
 import { createPlainKernel } from "./plain/plainKernel";
 import type { RConnection } from "./rConnection";
 import { startSystemR } from "./systemR";
 
-/** Real knitr where the notebook needs R and the chosen R has it; else the base-R evaluator. */
 export async function createKernel(
+  notebook: Notebook,
+  settings: KernelSettings,
+  signal?: AbortSignal,
+): Promise<Kernel> {
+  return limitOutput(await chooseKernel(notebook, settings, signal));
+}
+
+/** Real knitr where the notebook needs R and the chosen R has it; else the base-R evaluator. */
+async function chooseKernel(
   notebook: Notebook,
   settings: KernelSettings,
   signal?: AbortSignal,

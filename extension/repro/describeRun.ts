@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { displayPath, UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
-import type { Notebook } from "../../server/document/model";
+import type { InlineCode, Notebook } from "../../server/document/model";
 import { resolvedChunksOf } from "../cache/dependencies";
 import { kindOf } from "../cache/fileHashes";
 import { splitKey, type StepRecord } from "../cache/record";
@@ -21,6 +21,11 @@ import { REPORT_FORMAT, type ChunkProvenance, type Input, type RunReport } from 
 /** R and its packages read these on their own account. */
 const SYSTEM_FOLDER =
   /^(\/(etc|usr|proc|sys|dev|opt|var\/lib|Library|System)\/|[a-z]:\\(Windows|Program Files))/i;
+
+/** `load_all()` reads these as it would read data. */
+const CODE_NAME = /\.[Rr]$|[\\/](DESCRIPTION|NAMESPACE)$/;
+
+const CLOCK_CALL = /\b(Sys\.time|Sys\.Date|date|now|today)\(/;
 
 /** An input is no longer what the run read. */
 export class InputChanged extends UserError {}
@@ -111,7 +116,12 @@ export async function describeRun(
     const recorded = written.has(file) ? undefined : read.get(file)?.hash;
     if (recorded && !sha256.startsWith(recorded))
       throw new InputChanged(`${nameOf(file)} changed during the run`);
-    inputs.push({ path: nameOf(file), kind: code.has(file) ? "code" : "data", sha256, bytes });
+    inputs.push({
+      path: nameOf(file),
+      kind: code.has(file) || CODE_NAME.test(file) ? "code" : "data",
+      sha256,
+      bytes,
+    });
   }
   const listings = new Map(
     steps.flatMap(({ record }) =>
@@ -199,6 +209,8 @@ function describeChunk(
   const { block } = step;
   const first = resolvedChunksOf(notebook, block)[0]?.code[0];
   const inline = block?.kind === "prose" ? block.inlines : [];
+  const isInFront = ({ span }: InlineCode): boolean =>
+    span.end <= (document.frontMatter?.span.end ?? 0);
   const variables = Object.keys(record.reads).flatMap((key) => {
     const [kind, name] = splitKey(key);
     if (kind === "param") return [{ name: `params$${name}` }];
@@ -222,7 +234,11 @@ function describeChunk(
     packages: record.run.packages,
     targets: targets.length > 0 ? targets : undefined,
     output: withoutHome(
-      replaceFolder(output.inlines?.join("\n") ?? output.markdown, project.root, "<project>"),
+      replaceFolder(
+        record.output.inlines?.join("\n") ?? output.markdown,
+        project.root,
+        "<project>",
+      ),
     ),
     figures: output.figures.map((figure) => ({
       path: links.get(figure.path) ?? figure.path,
@@ -233,7 +249,9 @@ function describeChunk(
     unrecorded:
       record.unseen && !record.unseen.isByRequest ? withoutHome(record.unseen.reason) : undefined,
     isFrontMatter:
-      inline.some(({ span }) => span.end <= (document.frontMatter?.span.end ?? 0)) || undefined,
+      (inline.some(isInFront) &&
+        !inline.some((each) => !isInFront(each) && CLOCK_CALL.test(each.code))) ||
+      undefined,
   };
 }
 

@@ -56,7 +56,8 @@ async function runGit(directory: string, args: string[], options: GitOptions): P
     // Git and the user's hooks must behave as they do in the user's own terminal.
     allowEnvironment: Object.keys(environment),
     unsafe: { allowAbbreviatedOptions: true },
-    completion: { onExit: 2000 },
+    // What a hook or ssh leaves running keeps the pipes open. The timer would hold up every exit.
+    completion: { onExit: ["commit", "push"].includes(args[0] ?? "") && 100 },
     // By default a failure that prints nothing, such as a silent hook's, counts as success.
     errors: (error, { exitCode, stdOut, stdErr }) =>
       exitCode === 0 ? error : Buffer.concat([...stdOut, ...stdErr, Buffer.from("\n")]),

@@ -3,6 +3,7 @@
 import { execFile } from "node:child_process";
 import path from "node:path";
 import { promisify } from "node:util";
+import { decodeText } from "../../server/document/encoding";
 import { divideScript } from "../../server/document/sections";
 import type { CodeOrigin } from "./codeOrigin";
 import { realPath } from "./paths";
@@ -29,7 +30,7 @@ export async function findLastCommit(origin: CodeOrigin): Promise<LastCommit> {
     const answer = await git("rev-parse", "--is-inside-work-tree");
     return answer?.trim() === "true" ? "uncommitted" : undefined;
   }
-  const start = findLines(origin, committed.replace(/^\uFEFF/, ""));
+  const start = findLines(origin, committed);
   if (start === undefined) return "uncommitted";
   // Unlike blame, this also finds a commit that only deleted lines.
   const log = await git(
@@ -70,7 +71,10 @@ async function askGit(directory: string, args: string[]): Promise<string | undef
   const options = { env, timeout: TIME_LIMIT_MS, maxBuffer: 2 ** 26, windowsHide: true };
   try {
     const common = ["-C", directory, "-c", "core.fsmonitor=", "--no-pager"];
-    return (await promisify(execFile)("git", [...common, ...args], options)).stdout;
+    return decodeText(
+      (await promisify(execFile)("git", [...common, ...args], { ...options, encoding: "buffer" }))
+        .stdout,
+    );
   } catch {
     return undefined;
   }

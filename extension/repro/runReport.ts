@@ -1,8 +1,9 @@
 // What a run really did, in a form that can be published: paths are relative, and it holds no
 // value that the page does not show. docs/formats.md describes the format.
+import fs from "node:fs";
 import type { Variant } from "../../server/document/model";
-import { diskFiles } from "../../server/document/files";
 import type { PackageVersion } from "../cache/record";
+import { isFile } from "./paths";
 
 export const REPORT_FORMAT = 1;
 
@@ -75,7 +76,7 @@ export function reportFileOf(page: string): string {
 
 /** Undefined where there is none, or it is not a report that this release can read. */
 export function readReport(file: string): RunReport | undefined {
-  return parseReport(diskFiles.read(file));
+  return isFile(file) ? parseReport(fs.readFileSync(file)) : undefined;
 }
 
 export function parseReport(text: Buffer | string | undefined): RunReport | undefined {

@@ -64,7 +64,11 @@ export class GitTransaction {
   }
 
   /** Commits `files` as they are on disk, or their absence. Undefined where nothing differs. */
-  async commit(files: string[], message: string): Promise<string | undefined> {
+  async commit(
+    files: string[],
+    message: string,
+    flags: string[] = [],
+  ): Promise<string | undefined> {
     const { repository } = this;
     for (const file of files) this.files.add(file);
     this.announce();
@@ -78,7 +82,9 @@ export class GitTransaction {
     this.pendingTree = tree;
     this.announce();
     try {
-      await this.git(["commit", "--cleanup=whitespace", "--file=-"], { input: `${message}\n` });
+      await this.git(["commit", "--cleanup=whitespace", "--file=-", ...flags], {
+        input: `${message}\n`,
+      });
     } catch (error) {
       throw error instanceof GitFailure ? await this.explainRefusal(error, message) : error;
     }

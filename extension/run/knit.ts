@@ -17,6 +17,8 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
   const { target, r, variant, signal, onProgress } = options;
   const notebook = { ...resolveNotebook(path.resolve(file), diskFiles), variant };
   const settings = { target, r, params: variant?.params, files: diskFiles };
+  for (const { code, severity, message } of notebook.problems)
+    if (code === "bad-encoding" && severity === "warning") onProgress?.(`Warning: ${message}`);
   const outcomes = new Map<Block, Outcome>();
   let failed: Block | undefined;
   let result: Pick<Knitted, "runtime" | "markdown" | "sessionInfo" | "evidence" | "error"> = {
@@ -31,7 +33,9 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     onProcess: (runtime) => onProgress?.(`Using ${describeRuntime((result.runtime = runtime))}`),
     onRun(block, reason) {
       if (block.kind === "chunk")
-        onProgress?.(`Running ${block.label}${options.useCache ? `: ${reason}` : ""}`);
+        onProgress?.(
+          `Running ${block.label}${options.useCache && !options.isAfresh ? `: ${reason}` : ""}`,
+        );
     },
     onDone: (block, outcome) => outcomes.set(block, outcome),
     onFail: (block) => (failed = block),

@@ -67,6 +67,7 @@ export class TrackedKernel {
         if (!texts.has(file)) texts.set(file, digestText(text));
         return text;
       },
+      troubleWith: settings.files.troubleWith,
     };
     const tracked = new TrackedKernel(
       await createKernel(notebook, { ...settings, files, isTracked: true }, signal),
@@ -162,7 +163,9 @@ export class TrackedKernel {
       if (blob && !(await surroundings.store.hasBlob(blob))) throw new RestoreFailed(key);
     }
     const trace = output.trace ?? { chunks: [] };
-    const sourced = output.codeFiles.filter((file) => !this.texts.has(file) && !/md$/i.test(file));
+    const sourced = output.codeFiles.filter(
+      (file) => !this.texts.has(file) && !/(md|NAMESPACE)$/i.test(file),
+    );
     const isSection = (file: string): boolean =>
       surroundings.notebook.sections.some((section) => section.file === file);
     const scripts = sourced

@@ -74,7 +74,7 @@ export async function writeWithPandoc(
 
 /** knitr writes a figure with a size or an alignment as HTML, which pandoc would drop. */
 function asPandocFigures(markdown: string): string {
-  const image = (tag: string, caption = ""): string => {
+  const image = (tag: string, caption = /\balt="([^"]*)"/.exec(tag)?.[1] ?? ""): string => {
     const width = /\bwidth="([^"]*)"/.exec(tag)?.[1];
     return `![${caption}](${/\bsrc="([^"]*)"/.exec(tag)?.[1]})${width ? `{width=${width}}` : ""}`;
   };

@@ -15,6 +15,11 @@ if (length(repositories) == 0) {
 }
 
 .libPaths(c(target, .libPaths()))
+# Optimising would double the wait, and the C code that comes with targets is never timed.
+if ("targets" %in% packages) {
+  Sys.setenv(R_MAKEVARS_USER = tempfile())
+  writeLines("CFLAGS = -O0", Sys.getenv("R_MAKEVARS_USER"))
+}
 quick <- c("--no-docs", "--no-test-load")
 others <- setdiff(packages, "targets")
 if (length(others) > 0) {

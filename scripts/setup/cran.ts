@@ -3,8 +3,8 @@ import path from "node:path";
 import { announce, run, toolsFolder } from "../shell";
 import { cranLibraries } from "./requirements";
 
-export function installCranPackages(): void {
-  for (const [name, packages] of Object.entries(cranLibraries))
+export function installCranPackages(libraries: Record<string, string[]> = cranLibraries): void {
+  for (const [name, packages] of Object.entries(libraries))
     install(path.join(toolsFolder, name), packages);
 }
 

@@ -90,5 +90,9 @@ export const forTests: Requirement[] = [
 export const cranLibraries = {
   // The current knitr, to test beside Debian's.
   "r-cran": ["knitr", "evaluate", "xfun", "highr", "yaml"],
-  "r-peers": ["getPass", "workflowr", "base64url", "ps", "secretbase", "targets"],
+  "r-peers": ["data.table", "getPass", "workflowr", "base64url", "ps", "secretbase", "targets"],
 };
+
+export const forBenchmarks = [...forTests, rPackage("roxygen2")];
+
+export const benchmarkLibraries = { ...cranLibraries, "r-bench": ["languageserver"] };

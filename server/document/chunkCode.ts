@@ -1,6 +1,7 @@
 import path from "node:path";
 import { fileReadBy } from "./codeEffects";
 import type { Certainty, KnitState, Script } from "./knitState";
+import { LIMITS } from "./limits";
 import { splitLines } from "./lines";
 import type { Chunk, ChunkOption, CodeLine, Document, LabelUse, Place } from "./model";
 import { findOption } from "./parse";
@@ -89,12 +90,16 @@ export function findChunkCode(turn: Turn): Code {
   const code = expandReferences(
     found.code,
     (label) => state.labels.get(label)?.code,
-    ({ isCyclic, ...reference }, wasExpanded) => {
+    ({ isCyclic, isOverLimit, ...reference }, wasExpanded) => {
       const { label } = reference;
       const isDefined = state.labels.get(label) !== undefined;
       codeIsKnown &&= state.labels.isKnown(label) && (wasExpanded || !isDefined);
       // In other languages, and in verbatim text, such a line may mean something else.
       if (isDefined || chunk.engine === "r") useLabel(state, { ...reference, kind: "reference" });
+      if (isOverLimit && isDefined && !isCyclic) {
+        const message = `Its references go over the limits: ${LIMITS.references} of them, ${LIMITS.referenceDepth} deep, or ${LIMITS.expandedLines} lines`;
+        state.report(placeOfChunk(turn.document, chunk), "error", "too-large", message);
+      }
       if (!isCyclic) return;
       const severity = state.severityFor(state.labels.isKnown(label) ? turn.reached : "maybe");
       state.report(reference, severity, "cyclic-reference", `The chunk '${label}' includes itself`);

@@ -1,7 +1,8 @@
 import path from "node:path";
 import { displayPath } from "./errors";
 import { LabelTable } from "./labels";
-import { problemAt } from "./lines";
+import { LIMITS } from "./limits";
+import { placeOfLine, problemAt, splitLines } from "./lines";
 import type { FileSource, Notebook, PathUse, Place, Problem } from "./model";
 import { findHereRoot, locateFile, type PathContext } from "./paths";
 
@@ -18,6 +19,7 @@ const fileWriter =
 
 /** What a knit has done so far, as far as that can be told without running it. */
 export class KnitState {
+  private inclusions = 0;
   readonly labels = new LabelTable();
   /** knitr's `root.dir`: unset, or set to a folder that may be unknown. */
   root: { directory: string | undefined } | undefined;
@@ -92,7 +94,17 @@ export class KnitState {
   ): Script | undefined {
     const file = locateFile(directory, name);
     if (file === undefined) return undefined;
+    if (++this.inclusions > LIMITS.inclusions) {
+      const message = `The notebook takes in children and scripts over ${LIMITS.inclusions} times, the limit`;
+      if (this.inclusions === LIMITS.inclusions + 1)
+        this.report(use, "error", "too-large", message);
+      return undefined;
+    }
     const text = this.files.read(file);
+    // R reads a sourced script itself, in whichever encoding the call names.
+    const isUnread = text === undefined && this.files.troubleWith?.(file);
+    if (use.kind !== "source" && certainty !== "never") this.reportTrouble(file, text);
+    if (isUnread) return undefined;
     const { codeFiles, pathUses, document, project } = this.notebook;
     if (this.isNew(`path ${file}`, use)) {
       pathUses.push({ ...use, target: file, exists: text !== undefined });
@@ -107,5 +119,23 @@ export class KnitState {
     const message = `The ${noun} ${displayPath(file, project.root)} does not exist`;
     this.report(use, severity, `missing-${noun}`, message);
     return undefined;
+  }
+
+  /** Of a file that has just been read. An editor shows what it could not decode as U+FFFD. */
+  reportTrouble(file: string, text = ""): void {
+    const lost = text.indexOf("\uFFFD");
+    const trouble = this.files.troubleWith?.(file);
+    if (!trouble && lost < 0) return;
+    const { line, severity, code, message } = trouble ?? {
+      line: text.slice(0, lost).split(/\r\n?|\n/).length,
+      severity: "warning",
+      code: "bad-encoding",
+      message:
+        'has characters that could not be read. Use "Reopen with Encoding" before you save it',
+    };
+    const place = placeOfLine(
+      splitLines(file, text)[line - 1] ?? { file, line, offset: 0, text: "" },
+    );
+    this.report(place, severity, code, `${path.basename(file)} ${message}`);
   }
 }

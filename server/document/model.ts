@@ -110,10 +110,15 @@ export interface Parameter {
   expression?: string;
 }
 
+/** `message` completes a sentence that starts with the file's name. */
+export type FileTrouble = Pick<Problem, "line" | "severity" | "code" | "message">;
+
 /** Where documents get other files from: the disk, or the editor's unsaved text over it. */
 export interface FileSource {
   /** Undefined where there is no such file. */
   read(file: string): string | undefined;
+  /** What was wrong when the file was last read. */
+  troubleWith?(file: string): FileTrouble | undefined;
   /** The names in a folder. Without it, `here::here()` is known only in a workflowr project. */
   list?(directory: string): string[];
 }

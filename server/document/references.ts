@@ -1,14 +1,13 @@
+import { LIMITS } from "./limits";
 import type { CodeLine, Place } from "./model";
 
 export interface Reference extends Place {
   label: string;
   /** Whether it stands inside the code that it names. */
   isCyclic: boolean;
+  /** References that each name another twice would otherwise fill the memory. */
+  isOverLimit: boolean;
 }
-
-// References that each name another twice would otherwise fill the memory.
-const maximumExpansions = 10_000;
-const maximumDepth = 200;
 
 /**
  * Replaces `<<label>>` lines by their code, with the reference's indent. An unknown or cyclic
@@ -26,11 +25,17 @@ export function expandReferences(
       const [, ownIndent = "", label] = /^(\s*)<<(.+)>>\s*$/.exec(line.text) ?? [];
       if (label !== undefined) {
         const isCyclic = enclosing.includes(label);
-        const hasRoom = expansions++ < maximumExpansions && enclosing.length < maximumDepth;
+        const hasRoom =
+          expansions++ < LIMITS.references &&
+          enclosing.length < LIMITS.referenceDepth &&
+          expanded.length < LIMITS.expandedLines;
         const target = isCyclic || !hasRoom ? undefined : lookup(label);
         const start = line.offset + ownIndent.length + 2;
         const span = { start, end: start + label.length };
-        onReference?.({ file: line.file, line: line.line, span, label, isCyclic }, !!target);
+        onReference?.(
+          { file: line.file, line: line.line, span, label, isCyclic, isOverLimit: !hasRoom },
+          !!target,
+        );
         if (target) {
           expand(target, indent + ownIndent, [...enclosing, label]);
           continue;

@@ -4,6 +4,7 @@ import { certaintyOfEval, followCode, type Scope } from "./codeEffects";
 import { UserError } from "./errors";
 import { type Certainty, KnitState } from "./knitState";
 import { defineChunk, reportUnknownLabels } from "./labelProblems";
+import { LIMITS } from "./limits";
 import { placeOfLine, problemAt, splitLines } from "./lines";
 import type { Document, FileSource, Notebook, Problem, Project, ResolvedChunk } from "./model";
 import { chunksOf, findOption, parseDocument } from "./parse";
@@ -22,6 +23,9 @@ interface Inclusion {
 export function resolveNotebook(file: string, files: FileSource): Notebook {
   file = path.resolve(file);
   const text = files.read(file);
+  const trouble = files.troubleWith?.(file);
+  if (text === undefined && trouble)
+    throw new UserError(`This file ${trouble.message}`, { file, line: 1 });
   if (text === undefined) throw new UserError(`Cannot read ${file}: there is no such file`);
   const document = parseDocument(text, file);
   const problems: Problem[] = [];
@@ -36,6 +40,13 @@ export function resolveNotebook(file: string, files: FileSource): Notebook {
     problems,
   };
   const state = new KnitState(notebook, files);
+  const { root, sourceDirectory } = notebook.project;
+  for (const each of [
+    file,
+    path.join(root, "_workflowr.yml"),
+    path.join(sourceDirectory, "_site.yml"),
+  ])
+    state.reportTrouble(each, each === file ? text : "");
   followDocument(state, document, { reached: "sure", parents: [], isListed: true });
   reportUnknownLabels(state);
   return notebook;
@@ -131,6 +142,9 @@ function followChildren(
       const message = `The child ${path.basename(script.file)} includes itself`;
       const severity = state.severityFor(reached);
       state.report(placeOfChunk(document, chunk), severity, "cyclic-reference", message);
+    } else if (parents.length > LIMITS.childDepth) {
+      const message = `Children are nested over ${LIMITS.childDepth} deep, the limit`;
+      state.report(placeOfChunk(document, chunk), "error", "too-large", message);
     } else {
       const child = parseDocument(script.text, script.file);
       resolved.children.push(child);
@@ -160,7 +174,7 @@ function createScope(
     sourcing: [],
     knitChild(child) {
       const parents = [...inclusion.parents, file];
-      if (parents.includes(child.file)) return;
+      if (parents.includes(child.file) || parents.length > LIMITS.childDepth) return;
       const document = parseDocument(child.text, child.file);
       followDocument(state, document, { reached: "maybe", parents, isListed: false });
     },

@@ -40,7 +40,13 @@ describe("the installed extension", () => {
   async function publish(message, dialogButton?) {
     await user.command("Selvage: Publish notebook");
     await user.answer("Publish normalise.Rmd", message);
-    if (dialogButton) await page.getByRole("button", { name: dialogButton }).click();
+    await user.pick(/^Run afresh$/);
+    if (dialogButton) {
+      await page.getByRole("button", { name: dialogButton }).click();
+    }
+    await page.locator(".quick-input-title", { hasText: "What else" }).waitFor();
+    await page.keyboard.press("Enter");
+    await page.getByRole("button", { name: "Commit", exact: true }).click();
     await user.notification(/Published normalise|Could not/).waitFor();
     assert.match(await user.notification(/Published|Could not/).innerText(), /in commit/);
     assert.deepEqual(project.git("log", "-2", "--format=%s").split("\n"), ["Build site.", message]);

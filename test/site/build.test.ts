@@ -90,7 +90,7 @@ describe("building a project", { concurrency: 2 }, () => {
       ),
     });
     const first = await build(project);
-    assert.deepEqual(first.ran, { a: "all", fit: "shared,own", "fit/two": "own" }, first.stderr);
+    assert.deepEqual(first.ran, { a: "all", "fit/two": "shared,own", fit: "own" }, first.stderr);
     assert.deepEqual((await build(project, "analysis/fit.Rmd", "--param", "n=3")).ran, {
       "fit/n-3": "own",
     });

@@ -79,8 +79,8 @@ describe("manuscript and supplement", { concurrency: 2 }, () => {
     assert.equal((await project.selvage(args)).code, 0);
     const parts = unzipSync(fs.readFileSync(project.path("analysis/a.docx")));
     assert.match(
-      strFromU8(parts["word/document.xml"]),
-      /Paper[^]*total \d[^]*Points|Paper[^]*Points[^]*total \d/,
+      strFromU8(parts["word/document.xml"]).replace(/<.*?>/g, ""),
+      /^\s*Paper[^]*Points[^]*total \d/,
     );
     assert.ok(Object.keys(parts).some((name) => /^word\/media\/.*png$/.test(name)));
   });

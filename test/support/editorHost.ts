@@ -11,6 +11,14 @@ export { builtInExtensionsFolder } from "../../scripts/setup/editorHost";
 /** Generous, because the editor shares its cores with R and the browser. */
 const timeout = 120_000;
 
+/** The browser paints without a GPU, so whatever moves takes time from the tests. */
+const quietSettings = {
+  "security.workspace.trust.startupPrompt": "never",
+  "workbench.reduceMotion": "on",
+  "editor.cursorBlinking": "solid",
+  "editor.minimap.enabled": false,
+};
+
 /** Headless Chromium that can reach 127.0.0.1 and nothing else. */
 export function launchBrowser(): Promise<Browser> {
   const executablePath = findChromium();
@@ -59,14 +67,17 @@ export async function startEditor(
       profile,
       folder: options.folder,
       extensions: [vsixPath, ...(options.extraVsix ?? [])],
-      settings: { "security.workspace.trust.startupPrompt": "never", ...options.settings },
+      settings: { ...quietSettings, ...options.settings },
       env: options.env,
       trustAll: options.trusted ?? true,
     });
     cleanups.push(() => server.stop());
     const browser = await launchBrowser();
     cleanups.push(() => browser.close());
-    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    const page = await browser.newPage({
+      viewport: { width: 1440, height: 900 },
+      reducedMotion: "reduce",
+    });
     page.setDefaultTimeout(timeout / 2);
     await logIn(page, server.url, server.password);
     return { page, close };

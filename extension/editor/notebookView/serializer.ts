@@ -18,7 +18,13 @@ export const serializer: vscode.NotebookSerializer = {
     data.metadata = { form };
     return data;
   },
-  serializeNotebook: ({ cells, metadata }) => write(cells, metadata?.form).bytes,
+  serializeNotebook({ cells, metadata }) {
+    const { bytes, unwritable } = write(cells, metadata?.form);
+    if (!unwritable) return bytes;
+    throw new Error(
+      `The file is in Windows-1252, which has no "${unwritable}". Remove that character, or first save the file as UTF-8 from its text.`,
+    );
+  },
 };
 
 const layouts = new WeakMap<vscode.NotebookDocument, { key: string; layout: Layout }>();

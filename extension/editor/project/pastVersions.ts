@@ -1,7 +1,7 @@
 // Opens what git holds of a file. All of it comes from the local repository.
 import path from "node:path";
 import * as vscode from "vscode";
-import { decodeText } from "../../../server/document/files";
+import { decodeText } from "../../../server/document/encoding";
 import { Repository } from "../../repro/git";
 import { readVersion, type Version } from "../../repro/history";
 import { showPage } from "./pageView";

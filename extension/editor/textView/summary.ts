@@ -78,6 +78,8 @@ function summariseItem(item: OutputItem): string {
     return `${count(item.table.rowCount, "row")} × ${count(item.table.columnCount, "column")}`;
   }
   if (isHtml(item)) return "HTML";
+  const rows = item.kind === "markdown" ? item.text.match(/^\|.*\|$/gm) : null;
+  if (rows && rows.length > 1) return `table of ${count(rows.length - 2, "row")}`;
   return shorten(
     item.text
       .slice(0, 2000)

@@ -195,7 +195,11 @@ export class KnitrKernel implements Kernel {
 
   private async answer(question: string, argument: string, onText?: TextListener): Promise<RValue> {
     if (question === "lines") {
-      const text = (this.settings.files.read(path.resolve(argument)) ?? "").replace(/^\uFEFF/, "");
+      const file = path.resolve(argument);
+      const text = (this.settings.files.read(file) ?? "").replace(/^\uFEFF/, "");
+      const trouble = this.settings.files.troubleWith?.(file);
+      if (trouble?.severity === "error")
+        throw new UserError(`This file ${trouble.message}`, { file, line: trouble.line });
       return text ? text.replace(/(\r\n?|\n)$/, "").split(/\r\n?|\n/) : [];
     }
     const { document, project } = this.notebook;

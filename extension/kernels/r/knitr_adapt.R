@@ -82,6 +82,11 @@ evaluate_and_follow <- function(input, ..., output_handler = evaluate::new_outpu
   output_handler$warning <- function(condition) {
     stream(paste0("Warning: ", conditionMessage(condition), "\n"))
   }
+  count_plot <- plot_counter()
+  output_handler$graphics <- function(plot) {
+    count_plot()
+    plot
+  }
   if (tracker$is_on && is.null(outer)) output_handler <- follow_tables(output_handler)
   evaluate::evaluate(input, ..., output_handler = output_handler)
 }

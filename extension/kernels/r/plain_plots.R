@@ -34,6 +34,7 @@ plain_extends <- function(later, earlier) {
 # Gives a function that returns the device's plot where it shows something new, else NULL.
 plain_plot_watcher <- function(device) {
   seen <- list()
+  count_plot <- plot_counter()
   function(unfinished = FALSE) {
     if (grDevices::dev.cur() != device || !(unfinished || graphics::par("page"))) return(NULL)
     plot <- grDevices::recordPlot()
@@ -41,6 +42,7 @@ plain_plot_watcher <- function(device) {
     added <- if (plain_extends(entries, seen)) entries[seq_along(entries) > length(seen)]
     if (!plain_draws(added %||% entries)) return(NULL)
     seen <<- entries
+    count_plot()
     plot
   }
 }

@@ -20,6 +20,7 @@ answer_request <- function(request) {
   tryCatch(
     list(value = allowInterrupts(do.call(operation, request$parameters, quote = TRUE))),
     interrupt = function(condition) list(interrupted = TRUE),
+    selvage_limit = function(condition) list(error = condition$message),
     error = function(condition) list(error = conditionMessage(condition))
   )
 }
@@ -75,4 +76,18 @@ refuse_input <- function() {
   before_function("base", "readline", function(frame) {
     stop("readline() cannot ask for input in a notebook. Use a parameter instead.", call. = FALSE)
   })
+}
+
+plot_limit <- 1000
+
+# Gives a function to call for each plot of a chunk. Its signal is no error, which R's plot hooks
+# and the notebook's own handlers would swallow.
+plot_counter <- function() {
+  count <- 0
+  function() {
+    count <<- count + 1
+    if (count <= plot_limit) return()
+    message <- paste("This chunk drew over", plot_limit, "plots, the limit, and was stopped")
+    signalCondition(structure(list(message = message), class = c("selvage_limit", "condition")))
+  }
 }

@@ -39,7 +39,8 @@ function readCitation(state: StateInline, silent: boolean): boolean {
   );
   if (!parts.every((part) => part !== null)) return false;
   const cited = parts.map(([, prefix = "", minus, key = "", suffix = ""]): Citation => {
-    return { key, prefix, suffix, hidesNames: !!minus };
+    // The style leaves out the word for a page.
+    return { key, prefix, suffix: suffix.replace(/^, *pp?\. */, ", "), hidesNames: !!minus };
   });
   state.push("citation", "", 0).meta = { cited, isInText };
   state.pos += whole.length;
@@ -111,5 +112,12 @@ function placeList({ tokens, Token }: StateCore, entries: string): void {
   const raw = tokens.find(({ type, content }) => type === "html_block" && LIST_PLACE.test(content));
   if (fenced >= 0) tokens.splice(fenced + 1, 0, html(entries));
   else if (raw) raw.content = raw.content.replace(LIST_PLACE, (tag) => tag + entries);
-  else tokens.push(html(`<div id="refs">\n${entries}</div>\n`));
+  else {
+    const notes = tokens.findIndex(({ type }) => type === "footnote_block_open");
+    tokens.splice(
+      notes < 0 ? tokens.length : notes,
+      0,
+      html(`<div id="refs">\n${entries}</div>\n`),
+    );
+  }
 }

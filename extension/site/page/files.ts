@@ -15,7 +15,7 @@ export interface PageFiles {
   page: OutputFile;
   /** Its figures, its libraries, and its report. */
   others: OutputFile[];
-  /** The local images that the page embeds, as absolute paths. */
+  /** The local images that the page embeds, and its own libraries, as absolute paths. */
   images: string[];
   warnings: string[];
 }
@@ -61,15 +61,15 @@ export function planPage(knitted: Knitted, file: string, record?: PageRecord): P
     ),
     onWarning: (message) => warnings.add(message),
   });
-  for (const library of libraries) checkInProject(notebook, directory, library.file);
+  for (const library of libraries.files) checkInProject(notebook, directory, library.file);
   const report = record && {
     file: reportFileOf(file),
     content: `${JSON.stringify(record.report, undefined, 1)}\n`,
   };
   return {
     page: { file, content: html },
-    others: [...figures, ...libraries, ...(report ? [report] : [])],
-    images,
+    others: [...figures, ...libraries.files, ...(report ? [report] : [])],
+    images: [...images, ...libraries.inputs],
     warnings: [...warnings],
   };
 }

@@ -2,7 +2,6 @@ import path from "node:path";
 import { diskFiles } from "../../../server/document/files";
 import { describeRuntime } from "../../kernels/kernel";
 import type { Knitted } from "../../run/results";
-import type { OutputFile } from "../fileChanges";
 import { escapeHtml } from "../html";
 import type { Heading } from "../markdown/context";
 import { encodePath, resolveImages, type ImageResolver } from "../markdown/images";
@@ -10,7 +9,7 @@ import { renderTitleBlock } from "../markdown/titleBlock";
 import { reportFileOf } from "../../repro/runReport";
 import { renderContent } from "./content";
 import { renderFrame } from "./frame";
-import { mathsLibrary, planLibraries } from "./libraries";
+import { mathsLibrary, planLibraries, type Libraries } from "./libraries";
 import { renderNavbar } from "./navbar";
 import { findPageOptions, readNamedFile, renderContextOf, type PageOptions } from "./options";
 import type { PageRecord } from "./record";
@@ -31,7 +30,7 @@ export interface PageSetting {
 export function renderPage(
   knitted: Knitted,
   { file, site, record, resolveImage, figureFiles, onWarning }: PageSetting,
-): { html: string; libraries: OutputFile[] } {
+): { html: string; libraries: Libraries } {
   const { notebook } = knitted;
   const { document, project, variant } = notebook;
   const options = findPageOptions(notebook, diskFiles);
@@ -50,7 +49,7 @@ export function renderPage(
   const toSite = "../".repeat(depth);
   const hasMaths = (titleBlock + content).includes('<span class="katex">');
   const needed = [...(hasMaths ? [mathsLibrary()] : []), ...(knitted.htmlDependencies ?? [])];
-  const libraries = planLibraries(needed, site ?? path.dirname(file), toSite);
+  const libraries = planLibraries(needed, site ?? path.dirname(file), toSite, project.root);
   const contents = renderContents(headings, options);
   const { lang } = document.frontMatter?.data ?? {};
   const name = title ?? path.parse(document.file).name;
@@ -78,7 +77,7 @@ export function renderPage(
       renderFooter(knitted, record),
     ],
   });
-  return { html, libraries: libraries.files };
+  return { html, libraries };
 }
 
 function renderVariant({ notebook: { variant } }: Knitted): string {

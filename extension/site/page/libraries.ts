@@ -28,10 +28,17 @@ export interface Libraries {
   /** HTML for the page's head. */
   head: string[];
   files: OutputFile[];
+  /** Those of the originals that are the project's own. */
+  inputs: string[];
 }
 
-export function planLibraries(needed: HtmlDependency[], site: string, toSite: string): Libraries {
-  const libraries: Libraries = { head: [], files: [] };
+export function planLibraries(
+  needed: HtmlDependency[],
+  site: string,
+  toSite: string,
+  root: string,
+): Libraries {
+  const libraries: Libraries = { head: [], files: [], inputs: [] };
   for (const library of newestOf(needed)) {
     const { name, version, directory, address, scripts, stylesheets, head } = library;
     const folder = `${LIBRARY_FOLDER}/${`${name}-${version}`.replace(/[^\w.-]/g, "_")}`;
@@ -44,9 +51,15 @@ export function planLibraries(needed: HtmlDependency[], site: string, toSite: st
     );
     for (const inner of directory ? filesOf(library, directory) : []) {
       const file = path.join(site, folder, inner);
-      // One name and version is one content, so a copy that is there already stays.
-      const content = fs.readFileSync(isFile(file) ? file : path.join(directory as string, inner));
-      libraries.files.push({ file, content });
+      const original = path.join(directory as string, inner);
+      const isOwn =
+        isInside(root, original) && !/[\\/](renv|packrat|node_modules)[\\/]/.test(original);
+      // A package's library changes only with its version, so a copy that is there already stays.
+      libraries.files.push({
+        file,
+        content: fs.readFileSync(isFile(file) && !isOwn ? file : original),
+      });
+      if (isOwn) libraries.inputs.push(original);
     }
   }
   return libraries;

@@ -62,7 +62,10 @@ export async function describePage(knitted: Knitted, boundary?: string): Promise
   const { notebook, evidence, markdown } = knitted;
   // Most pages show only their own plots, and need not be rendered to find that out.
   const mayEmbed = /!\[(?![^\]]*\]\(figure\/)|src=(?!"figure\/)/i.test(markdown);
-  const images = mayEmbed ? planPage(knitted, pageFile(notebook)).images : [];
+  const images =
+    mayEmbed || knitted.htmlDependencies?.length
+      ? planPage(knitted, pageFile(notebook)).images
+      : [];
   return describeRun(notebook, evidence as Evidence, boundary, images);
 }
 

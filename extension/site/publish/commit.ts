@@ -2,6 +2,7 @@
 import path from "node:path";
 import { describeError, UserError } from "../../../server/document/errors";
 import { Interrupted } from "../../kernels/kernel";
+import type { Repository } from "../../repro/git";
 import { GitTransaction } from "../../repro/transaction";
 import { FileChanges } from "../fileChanges";
 import { Journal } from "./journal";
@@ -55,7 +56,11 @@ export async function commitAll(
     // Removals come first: where case is ignored, an old name may be a new figure's.
     for (const file of site.obsolete) changes.remove(file);
     for (const output of site.outputs) changes.write(output);
-    const siteCommit = await transaction.commit(site.files, "Build site.");
+    const siteCommit = await transaction.commit(
+      site.files,
+      "Build site.",
+      await dateAfterSources(repository),
+    );
 
     if (tag) await transaction.tag(tag);
     if (signal?.aborted) throw new Interrupted();
@@ -75,4 +80,13 @@ export async function commitAll(
     journal.close();
     throw failure;
   }
+}
+
+/** workflowr takes a page for outdated unless its author date is a later second than its notebook's. */
+async function dateAfterSources(repository: Repository): Promise<string[]> {
+  const seconds = Number(
+    await repository.ask(["log", "-1", "--no-show-signature", "--format=%at"]),
+  );
+  const lead = seconds - Math.floor(Date.now() / 1000);
+  return lead === 0 || lead === 1 ? [`--date=@${seconds + 1}`] : [];
 }

@@ -89,6 +89,7 @@ export async function publish(
   }
 
   const plan = await planCommit(await GitState.read(repository), notebooks, runs);
+  if (options.choose) onProgress?.("The run is done");
   const choice = options.choose
     ? await options.choose(plan)
     : { data: [], removesLeftovers: false };

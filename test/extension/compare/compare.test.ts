@@ -28,7 +28,12 @@ describe("verify and diff", { concurrency: 2 }, () => {
           "getwd()",
         ) +
         chunk("r stamp", 'cat("Made", format(Sys.time(), "%d %B %Y at %H:%M:%OS3"))') +
-        chunk("r draw", 'n <- as.numeric(Sys.getenv("N", "3"))', "sum(x) + n", "plot(rnorm(n))") +
+        chunk(
+          "r draw",
+          'n <- as.numeric(Sys.getenv("SAMPLE_SIZE", "3"))',
+          "sum(x) + n",
+          "plot(rnorm(n))",
+        ) +
         chunk("r", "sessionInfo()"),
       "raw.txt": "1 2\n",
     });
@@ -43,7 +48,7 @@ describe("verify and diff", { concurrency: 2 }, () => {
       [0, "reproduced", project.git("rev-parse", "HEAD~")],
       same.message,
     );
-    const other = await json(project, ["verify", file], { N: "4" });
+    const other = await json(project, ["verify", file], { SAMPLE_SIZE: "4" });
     assert.deepEqual([other.code, other.status, other.chunk.label], [1, "differs", "draw"]);
     assert.deepEqual(other.chunk.output, ["-## [1] 6", "+## [1] 7"]);
     assert.deepEqual(other.chunk.figures, ["figure/a.Rmd/draw-1.png"]);

@@ -32,6 +32,8 @@ note_paths <- function(paths, use, frame) {
   find <- function() asker <<- asker %||% find_asker(frame)
   # A package's own hash covers what R reads to load it. A missing one is missed by DESCRIPTION.
   if (is_loading()) paths <- paths[!is_in_library(paths) | endsWith(paths, "/DESCRIPTION")]
+  # Packages such as ps look the machine up as they load, and it is never the same twice.
+  if (is_loading()) paths <- paths[!grepl("^/(proc|sys)/", paths, useBytes = TRUE)]
   for (path in paths[!is.na(paths) & nzchar(paths) & nchar(paths, "bytes") < 1000]) {
     note_file(path, use, find)
   }

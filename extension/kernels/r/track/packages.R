@@ -114,7 +114,7 @@ adopt_packages <- function() {
 watch_packages <- function() {
   before_function("base", "lazyLoadDBexec", follow_database)
   load_namespace <- loadNamespace
-  replace_function("base", "loadNamespace", function(package, ...) {
+  load_as_baseline <- function(package, ...) {
     if (isNamespaceLoaded(as.character(package)[[1]])) return(load_namespace(package, ...))
     call <- sys.call()
     namespace <- as_baseline(withCallingHandlers(
@@ -126,7 +126,11 @@ watch_packages <- function() {
     ))
     packages$order <- c(packages$order, as.character(package)[[1]])
     invisible(namespace)
-  })
+  }
+  # pkgload builds its own loader from pieces of this function's code.
+  unused <- call("if", FALSE, body(load_namespace))
+  body(load_as_baseline) <- call("{", unused, body(load_as_baseline))
+  replace_function("base", "loadNamespace", load_as_baseline)
   attach_namespace <- attachNamespace
   replace_function("base", "attachNamespace", function(...) {
     invisible(as_baseline(attach_namespace(...)))

@@ -1,0 +1,149 @@
+// Selvage and the tools that it replaces, in turn, on the same notebooks.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { cliPath, makeProject, peersLibrary } from "../support/project";
+import { openSession } from "../support/session";
+import { type Figure, median, rounds, runCommand, time, type Usage } from "./measure";
+import { makeStudy, modelNotebook } from "./workloads";
+
+const selvage = (...args: string[]) => [process.execPath, cliPath, ...args];
+const peer = (...args: string[]) => ["Rscript", path.join(__dirname, "peers.R"), ...args];
+
+/** `turn` gives one sample of Selvage and one of the peer. The first turn warms the disk's cache. */
+async function alternate(
+  turn: (round: number) => Promise<[Usage, Usage]>,
+): Promise<[Usage, Usage]> {
+  const samples = [];
+  for (let round = 0; round <= rounds; round++) samples.push(await turn(round));
+  const typical = (side: number): Usage => ({
+    elapsed: median(samples.slice(1).map((sample) => sample[side].elapsed)),
+    memory: Math.max(...samples.map((sample) => sample[side].memory)),
+  });
+  return [typical(0), typical(1)];
+}
+
+function coldBuild(chunks: number) {
+  return alternate(async () => {
+    const project = makeProject({ "n.Rmd": modelNotebook(chunks) });
+    return [
+      await runCommand(project, selvage("build", "n.Rmd")),
+      await runCommand(project, peer("knit", "n.Rmd")),
+    ];
+  });
+}
+
+function proseEdit(chunks: number) {
+  const [ours, theirs] = [makeProject(), makeProject()];
+  return alternate(async (edition) => {
+    ours.write("n.Rmd", modelNotebook(chunks, { edition }));
+    theirs.write("n.Rmd", modelNotebook(chunks, { edition, knitrCache: true }));
+    const sample = [
+      await runCommand(ours, selvage("build", "n.Rmd")),
+      await runCommand(theirs, peer("render", "n.Rmd")),
+    ];
+    for (const page of [ours.read("docs/n.html"), theirs.read("n.html")])
+      assert.ok(page.includes(`Edition ${edition}`));
+    // The first turn fills both caches, so its memory is not this work's.
+    return sample.map((usage) => (edition > 0 ? usage : { ...usage, memory: 0 }));
+  });
+}
+
+function publishing(chunks: number) {
+  const [ours, theirs] = [makeStudy({}), makeStudy({})];
+  return alternate(async (edition) => {
+    for (const project of [ours, theirs])
+      project.write("analysis/n.Rmd", modelNotebook(chunks, { edition }));
+    const sample = [
+      await runCommand(ours, selvage("publish", "analysis/n.Rmd")),
+      await runCommand(theirs, peer("publish", "analysis/n.Rmd"), { R_LIBS: peersLibrary }),
+    ];
+    for (const project of [ours, theirs])
+      assert.ok(project.git("show", "HEAD:docs/n.html").includes(`Edition ${edition}`));
+    return sample;
+  });
+}
+
+/** From the edit to the new output in the session that the editor shows. Painting is not timed. */
+async function chunkEdit(chunks: number) {
+  const ours = makeProject({ "n.Rmd": modelNotebook(chunks) });
+  const theirs = makeProject({ "n.Rmd": modelNotebook(chunks, { knitrCache: true }) });
+  const endings = [];
+  const { session, view, run } = await openSession({ after: (end) => endings.push(end) }, ours);
+  await session.runAll();
+  const label = `step-${chunks / 2}`;
+  const edit = (project, round) =>
+    project.write(
+      "n.Rmd",
+      project
+        .read("n.Rmd")
+        .replace(new RegExp(`(fit_${chunks / 2}\\)\\$coefficients \\* )\\d+`), `$1${round + 2}`),
+    );
+  try {
+    return await alternate(async (round) => {
+      for (const project of [ours, theirs]) edit(project, round);
+      const before = view(label).output.markdown;
+      let finished;
+      const elapsed = await time(
+        () =>
+          new Promise((resolve) => {
+            const listener = session.onChange(() => {
+              const { state, output } = view(label);
+              if (state === "fresh" && output.markdown !== before) resolve(listener.dispose());
+            });
+            // As the editor's command does.
+            void session.update();
+            finished = run(label);
+          }),
+      );
+      await finished;
+      return [{ elapsed, memory: NaN }, await runCommand(theirs, peer("render", "n.Rmd"))];
+    });
+  } finally {
+    for (const end of endings) await end();
+  }
+}
+
+const works = [
+  { name: "Cold build", against: "knitr::knit", measure: coldBuild, most: 1.5 },
+  { name: "Prose edit", against: "cached render", measure: proseEdit, least: 5 },
+  { name: "Publish", against: "wflow_publish", measure: publishing, least: 2.5 },
+  { name: "Chunk edit", against: "cached render", measure: chunkEdit, least: 25 },
+];
+
+export async function run(): Promise<Figure[]> {
+  assert.ok(fs.existsSync(path.join(peersLibrary, "workflowr")));
+  const figures: Figure[] = [];
+  for (const { name, against, measure, most, least } of works) {
+    const sizes = [];
+    for (const chunks of [40, 400]) {
+      const [ours, theirs] = await measure(chunks);
+      const title = `${name}, ${chunks} chunks`;
+      figures.push(
+        { name: `${title}: Selvage`, value: ours.elapsed, unit: "ms", memory: ours.memory },
+        { name: `${title}: ${against}`, value: theirs.elapsed, unit: "ms", memory: theirs.memory },
+        most
+          ? {
+              name: `${title}: times as long`,
+              value: ours.elapsed / theirs.elapsed,
+              unit: "×",
+              limit: most,
+            }
+          : {
+              name: `${title}: times faster`,
+              value: theirs.elapsed / ours.elapsed,
+              unit: "×",
+              least,
+            },
+      );
+      sizes.push(ours);
+    }
+    figures.push({
+      name: `${name}: time at ten times the size`,
+      value: sizes[1].elapsed / sizes[0].elapsed,
+      unit: "×",
+      limit: 10,
+    });
+  }
+  return figures;
+}
