@@ -8,7 +8,8 @@ const dist = path.join(root, "dist");
 
 /** Programs that run in Node: output name -> source. */
 const programs: Record<string, string> = {
-  cli: "extension/cli/main.ts",
+  cli: "extension/cli/start.ts",
+  commands: "extension/cli/main.ts",
   extension: "extension/editor/main.ts",
   server: "server/main.ts",
   watchdog: "extension/kernels/watchdog.ts",

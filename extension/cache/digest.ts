@@ -1,4 +1,4 @@
-import { createHash, randomBytes, type Hash } from "node:crypto";
+import crypto, { createHash, randomBytes, type Hash } from "node:crypto";
 
 const LENGTH = 32;
 
@@ -14,7 +14,10 @@ export function finishDigest(hash: Hash): string {
 }
 
 export function digestBytes(bytes: Uint8Array | string): string {
-  return finishDigest(startDigest().update(bytes));
+  // The one-step form, from Node 20.12, is several times faster for short input.
+  return (
+    crypto.hash?.("sha256", bytes).slice(0, LENGTH) ?? finishDigest(startDigest().update(bytes))
+  );
 }
 
 export function digest(...parts: unknown[]): string {

@@ -1,9 +1,9 @@
 // The user's secret, with which stored files are signed. It is kept outside every project, so a
 // cache that came with someone else's repository is not believed, and one that was moved still is.
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { isDigest, uniqueDigest } from "./digest";
+import { userFolder } from "./userFolder";
 
 let key: string | undefined;
 let trouble: string | undefined;
@@ -24,11 +24,6 @@ export function storeKey(): string {
 export function keyTrouble(): string | undefined {
   storeKey();
   return trouble;
-}
-
-/** No XDG variable moves it, since an editor and a terminal often disagree on those. */
-export function userFolder(): string {
-  return path.join(os.homedir(), ".config", "selvage");
 }
 
 function keyFile(): string {

@@ -40,6 +40,8 @@ export class World {
   chains: Record<Chain, Link[]> = { effects: [], node: [] };
   /** The `unnamed-chunk-N` labels that steps have used up. */
   unnamed = 0;
+  /** Few of the values, so that a lookup need not go through every variable above. */
+  private ambient = new Map<string, Value>();
   private order = 0;
   private provided?: Map<string, string>;
 
@@ -54,14 +56,21 @@ export class World {
     for (const [key, value] of Object.entries(record.writes)) {
       if (value) this.values.set(key, { ...value, writer: step, order });
       else this.values.delete(key);
+      const mayBeAmbient = value?.isPervasive || !/^(var|ran|code|source):/.test(key);
+      if (value && mayBeAmbient) this.ambient.set(key, value);
+      else this.ambient.delete(key);
     }
     if (record.writes.search) this.provided = undefined;
     this.unnamed += record.unnamed;
   }
 
   copy(): World {
-    const { values, chains } = this;
-    return Object.assign(new World(), this, { values: new Map(values), chains: { ...chains } });
+    const { values, ambient, chains } = this;
+    return Object.assign(new World(), this, {
+      values: new Map(values),
+      ambient: new Map(ambient),
+      chains: { ...chains },
+    });
   }
 
   has(name: string): boolean {
@@ -86,7 +95,7 @@ export class World {
     usesPackages,
   }: Pick<StepRecord, "seesAllNames" | "usesPackages">): string[] {
     const keys = [];
-    for (const [key, { isPervasive }] of this.values) {
+    for (const [key, { isPervasive }] of seesAllNames ? this.values : this.ambient) {
       const [kind, name] = splitKey(key);
       if (kind === "var") {
         if (seesAllNames || isPervasive) keys.push(`exists:${name}`);

@@ -52,6 +52,7 @@ export async function chooseNotebooks(
 
 /** Mends what a killed publish left in the repository around `directory`. */
 export async function recoverPublish(directory: string): Promise<void> {
+  if (!Journal.mayExistAround(directory)) return;
   const repository = await Repository.find(directory).catch(() => undefined);
   const outcome = repository && (await Journal.recover(repository));
   if (outcome) printProgress(outcome);

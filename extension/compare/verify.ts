@@ -5,7 +5,7 @@ import { describeError, UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { digest } from "../cache/digest";
-import { userFolder } from "../cache/storeKey";
+import { userFolder } from "../cache/userFolder";
 import { Interrupted } from "../kernels/kernel";
 import { placeOf } from "../repro/checks/check";
 import { realLocation } from "../repro/paths";

@@ -54,8 +54,7 @@ export class OpenNotebook {
     await this.followSettings();
     const { session } = this;
     this.otherError = undefined;
-    // The text is read at once; the run need not wait for the states.
-    session.update().catch(showFailure);
+    session.reread();
     if (!(await offerToSaveScripts(session.notebook))) return;
     if (this.disposed || session !== this.session) return;
     const error = await action(session);

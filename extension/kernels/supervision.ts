@@ -19,7 +19,8 @@ function tellWatchdog(order: WatchdogOrder): void {
   if (!watchdog) {
     watchdog = spawn(process.execPath, [assetPath("watchdog.js")], {
       cwd: os.tmpdir(),
-      env: nodeEnvironment(),
+      // Reading extra certificates would double its start, while R needs the core.
+      env: { ...nodeEnvironment(), NODE_EXTRA_CA_CERTS: undefined },
       stdio: ["pipe", "ignore", "ignore"],
       detached: true,
       windowsHide: true,

@@ -53,16 +53,14 @@ export async function describeRun(
     ),
   ]);
   const readsOf = (record: StepRecord, code: string[]): Read[] => {
-    const named = new Set(
-      wordsOf(code).strings.map((text) => path.resolve(project.knitDirectory, text)),
-    );
+    const isNamed = (file: string): boolean =>
+      wordsOf(code).strings.some((text) => path.resolve(project.knitDirectory, text) === file);
     return findReads(record, project.root).filter(
       ({ file }) =>
-        named.has(file) ||
         !(
           libraries.some((library) => isInside(library, file)) ||
           (!isOwn(file) && SYSTEM_FOLDER.test(file))
-        ),
+        ) || isNamed(file),
     );
   };
 
@@ -244,7 +242,7 @@ function describeChunk(
       path: links.get(figure.path) ?? figure.path,
       sha256: digestFigure(figure.content),
     })),
-    isSessionInformation: wordsOf(step.code).calls.some(isSessionInformation) || undefined,
+    isSessionInformation: record.words.some(isSessionInformation) || undefined,
     drawsRandomNumbers: "var:.Random.seed" in record.writes,
     unrecorded:
       record.unseen && !record.unseen.isByRequest ? withoutHome(record.unseen.reason) : undefined,

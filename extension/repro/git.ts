@@ -264,7 +264,7 @@ export function splitList(listing: string): string[] {
 }
 
 /** The nearest folder with a .git in it, from `directory` up to but not including `limit`. */
-function enclosingWorkTree(directory: string, limit?: string): string | undefined {
+export function enclosingWorkTree(directory: string, limit?: string): string | undefined {
   if (directory === limit) return undefined;
   if (statOf(path.join(directory, ".git"))) return directory;
   const parent = path.dirname(directory);

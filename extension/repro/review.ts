@@ -6,8 +6,9 @@ import type { Evidence } from "../run/evidence";
 import { pageFile } from "../site/layout";
 import { runChecks, type Check } from "./checks";
 import { describeRun, InputChanged } from "./describeRun";
-import { NoRepository, Repository } from "./git";
+import { enclosingWorkTree, NoRepository, Repository } from "./git";
 import { GitState } from "./gitState";
+import { realPath } from "./paths";
 import { probe, type Probes, type Probing } from "./probes";
 import type { RunReport } from "./runReport";
 import { findChange, findCommittedReport } from "./status";
@@ -93,6 +94,7 @@ export function summarise(
 }
 
 export async function readGit(directory: string): Promise<{ git?: GitState; gitTrouble?: string }> {
+  if (!enclosingWorkTree(realPath(directory))) return {};
   try {
     const repository = await Repository.find(directory);
     return { git: repository && (await GitState.read(repository)) };

@@ -224,7 +224,8 @@ export class NotebookSession {
     return this.slots.get(block) as Slot;
   }
 
-  private reread(): void {
+  /** Takes in the text alone, and leaves the states to `update` or to the end of a run. */
+  reread(): void {
     let notebook: Notebook;
     try {
       notebook = resolve(this.notebook.document.file, this.settings);

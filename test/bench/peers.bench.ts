@@ -92,7 +92,7 @@ async function chunkEdit(chunks: number) {
               if (state === "fresh" && output.markdown !== before) resolve(listener.dispose());
             });
             // As the editor's command does.
-            void session.update();
+            session.reread();
             finished = run(label);
           }),
       );

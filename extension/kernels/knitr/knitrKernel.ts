@@ -62,7 +62,7 @@ export class KnitrKernel implements Kernel {
     if (!previous) await this.setUp();
     if (this.loadedText === notebook.document.text) return;
     this.loadedText = undefined;
-    const blocks = notebook.document.blocks.map((block) => block.lines);
+    const blocks = notebook.document.blocks.map(({ lines }) => `${lines.join("\n")}\n`);
     this.parseErrors = await this.r.request("knitr_load", { blocks });
     this.loadedText = notebook.document.text;
   }

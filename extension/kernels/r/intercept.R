@@ -42,12 +42,12 @@ with_overrides <- function(fun, overrides) {
   as.function(c(formals(fun), body(fun)), envir = scope)
 }
 
-frame_number <- function(frame) match(TRUE, vapply(sys.frames(), identical, NA, frame))
+frame_number <- function(frame) do.call(sys.nframe, list(), envir = frame)
 
 # The function that called the one whose frame is given; NULL at top level.
 caller_of <- function(frame) {
-  parent <- sys.parents()[frame_number(frame)]
-  if (isTRUE(parent > 0)) sys.function(parent)
+  parent <- do.call(sys.parent, list(), envir = frame)
+  if (parent > 0) sys.function(parent)
 }
 
 is_one_of <- function(fun, candidates) any(vapply(candidates, identical, NA, fun))

@@ -39,11 +39,12 @@ watch_labels <- function() {
       note_each(journal$labels, name)
       return(get(name, ...))
     }
+    if (!journal$is_open) return(get(...))
     # These two fetch the whole list, but look up only the labels that they have in hand.
     parsers <- lapply(c("parse_block", "parse_chunk"), knitr_internal)
     if (is_one_of(caller_of(environment()), parsers)) {
       note_each(journal$labels, c(parent.frame()[["label"]], parent.frame()[["labels"]]))
-    } else if (journal$is_open && !is_one_of(caller_of(environment()), list(knitr::knit))) {
+    } else if (!is_one_of(caller_of(environment()), list(knitr::knit))) {
       journal$lists_labels <- TRUE
     }
     get(...)

@@ -83,21 +83,22 @@ parse_blocks <- function(blocks) {
   knitr::knit_code$restore()
   knitr_internal("chunk_counter")(reset = TRUE)
   assign("labels", NULL, envir = knitr_internal(".knitEnv"))
-  texts <- paste(seq_along(blocks) == 1, vapply(blocks, paste, "", collapse = "\n"))
+  texts <- paste(seq_along(blocks) == 1, as.character(blocks))
   earlier <- knitting$parsed[match(texts, names(knitting$parsed))]
   counter <- label_counter()
   code <- list()
   parsed <- lapply(seq_along(blocks), function(index) {
     block <- earlier[[index]]
-    is_same <- is.list(block$groups) && !any(names(block$code) %in% names(code)) &&
+    is_free <- !length(block$code) || !any(names(code) %in% names(block$code))
+    is_same <- is.list(block$groups) && is_free &&
       (block$from == block$to || block$from == counter$n)
     if (is_same) {
       counter$n <- counter$n + block$to - block$from
     } else {
       knitr::knit_code$restore(code)
-      block <- parse_one_block(blocks[[index]], index)
+      block <- parse_one_block(strsplit(blocks[[index]], "\n", fixed = TRUE)[[1]], index)
     }
-    code <<- c(code, block$code)
+    if (length(block$code)) code <<- c(code, block$code)
     block
   })
   knitr::knit_code$restore(code)
@@ -105,7 +106,7 @@ parse_blocks <- function(blocks) {
   knitting$groups <- lapply(parsed, `[[`, "groups")
 }
 
-# Gives, for each block, why knitr cannot read it, or NULL.
+# Each line of a block ends in a newline. Gives, for each block, why knitr cannot read it, or NULL.
 operations$knitr_load <- function(blocks) {
   renew_home("code", unobserved(parse_blocks(blocks)))
   knitting$unnamed <- label_counter()$n

@@ -16,6 +16,7 @@ export const sessionInformation: CheckRule = {
   why: "The versions of R and its packages are needed to repeat a run.",
   judge({ notebook }) {
     const { project, chunks, document } = notebook;
+    if (project.sessionInfo) return { state: "passed", summary: "recorded" };
     const evaluated = chunks.filter(
       ({ chunk }) => !chunk.options.some(({ name, value }) => name === "eval" && value === false),
     );
@@ -24,7 +25,7 @@ export const sessionInformation: CheckRule = {
         .filter(({ chunk }) => chunk.engine === "r")
         .map(({ code }) => code.map(({ text }) => text).join("\n")),
     );
-    if (project.sessionInfo || calls.some(isSessionInformation)) {
+    if (calls.some(isSessionInformation)) {
       return { state: "passed", summary: "recorded" };
     }
     const isOverridden = document.frontMatter?.data.workflowr !== undefined || !project.isWorkflowr;

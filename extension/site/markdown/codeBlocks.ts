@@ -16,12 +16,21 @@ import { parseAttributes } from "./attributes";
 import { escapeHtml } from "../html";
 
 const languages = { bash, c, cpp, css, javascript, json, julia, perl, python, r, sql, yaml };
-for (const [name, language] of Object.entries(languages)) {
-  highlighter.registerLanguage(name, language);
+let hasAllLanguages = false;
+
+/** Most pages hold only R, and the other grammars take time to build. */
+function isKnown(name: string): boolean {
+  if (!highlighter.getLanguage("r")) highlighter.registerLanguage("r", r);
+  if (name !== "r" && !hasAllLanguages) {
+    hasAllLanguages = true;
+    for (const [each, language] of Object.entries(languages))
+      highlighter.registerLanguage(each, language);
+    highlighter.registerAliases("node", { languageName: "javascript" });
+    highlighter.registerAliases("rscript", { languageName: "r" });
+    highlighter.registerAliases("rcpp", { languageName: "cpp" });
+  }
+  return highlighter.getLanguage(name) !== undefined;
 }
-highlighter.registerAliases("node", { languageName: "javascript" });
-highlighter.registerAliases("rscript", { languageName: "r" });
-highlighter.registerAliases("rcpp", { languageName: "cpp" });
 
 /** Fences as knitr writes them: source with a language, printed output without, and raw blocks. */
 export function codeBlocks(markdown: MarkdownIt): void {
@@ -38,14 +47,14 @@ function renderFence(info: string, code: string): string {
   const [, word, braces = ""] = /^([^\s{]*)\s*(?:\{(.*)\})?/.exec(info) ?? [];
   const classes = parseAttributes(braces)?.classes ?? [];
   // `class.output` also puts classes on a fence, so only a known language marks it as source.
-  const language = word || classes.find((name) => highlighter.getLanguage(name));
+  const language = word || classes.find(isKnown);
   const others = classes.filter((name) => name !== language);
   const preClass = escapeHtml(
     [language ? "selvage-source" : "selvage-output", ...others].join(" "),
   );
   const codeClass = language ? ` class="language-${escapeHtml(language)}"` : "";
   const html =
-    language && highlighter.getLanguage(language)
+    language && isKnown(language)
       ? highlighter.highlight(code, { language, ignoreIllegals: true }).value
       : escapeHtml(code);
   return `<pre class="${preClass}"><code${codeClass}>${html}</code></pre>\n`;

@@ -31,7 +31,8 @@ export interface PageRecord {
 
 /** In local time. */
 export function today(): string {
-  return new Date().toLocaleDateString("sv-SE");
+  const now = new Date();
+  return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
 }
 
 /** The history ends at `git.head`. */

@@ -6,8 +6,8 @@ import path from "node:path";
 import { UserError } from "../../../server/document/errors";
 import { digestBytes } from "../../cache/digest";
 import { namesIn } from "../../cache/storeFiles";
-import { INDEX_PREFIX, type Repository } from "../../repro/git";
-import { isInside, statOf } from "../../repro/paths";
+import { enclosingWorkTree, INDEX_PREFIX, type Repository } from "../../repro/git";
+import { isInside, realPath, statOf } from "../../repro/paths";
 import { GitTransaction, type TransactionState } from "../../repro/transaction";
 import { DRAFT_PREFIX, replaceFile, type OutputFile } from "../fileChanges";
 
@@ -25,7 +25,7 @@ interface Entries {
 
 const DAY_MS = 86_400_000;
 
-function folderOf({ gitDirectory }: Repository): string {
+function folderOf({ gitDirectory }: Pick<Repository, "gitDirectory">): string {
   return path.join(gitDirectory, "selvage-publish");
 }
 
@@ -57,6 +57,13 @@ export class Journal {
     const journal = new Journal(repository, entries);
     journal.note({});
     return journal;
+  }
+
+  /** Spares most commands a call to git. In a worktree or submodule, .git is a file. */
+  static mayExistAround(directory: string): boolean {
+    const root = enclosingWorkTree(realPath(directory));
+    const gitDirectory = path.join(root ?? "", ".git");
+    return !!root && (!statOf(gitDirectory)?.isDirectory() || !!statOf(folderOf({ gitDirectory })));
   }
 
   /** Mends what a killed publish left, and says what it did. */

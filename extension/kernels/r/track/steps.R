@@ -47,7 +47,8 @@ operations$track_end <- function() {
   }
   # Values that share a reference are one object to the cache.
   groups <- c(lapply(used$read, function(name) variables[[name]]$group), as.list(setting_groups))
-  sharers <- Filter(function(name) any(variables[[name]]$group %in% groups), names(variables))
+  is_sharer <- function(name) any(variables[[name]]$group %in% groups)
+  sharers <- if (any(lengths(groups) > 0)) Filter(is_sharer, names(variables))
   journal$grouped <- c(names(setting_groups), sprintf("var:%s", sharers))
   files <- describe_files()
   packages <- describe_packages()

@@ -7,6 +7,9 @@ variables <- new.env()
 # Names that an effect provides, such as S4 classes. They are neither watched nor saved.
 unmanaged <- new.env()
 
+# The names whose slot is locked.
+locked <- new.env()
+
 random_seed <- ".Random.seed"
 
 new_slot <- function(...) list2env(list(...), parent = emptyenv())
@@ -24,6 +27,7 @@ is_defined <- function(name) exists(name, globalenv(), inherits = FALSE)
 drop_variable <- function(name) {
   if (is_defined(name)) rm(list = name, envir = globalenv())
   if (!is.null(variables[[name]])) rm(list = name, envir = variables)
+  if (!is.null(locked[[name]])) rm(list = name, envir = locked)
 }
 
 arm_variable <- function(name, slot) {
@@ -43,6 +47,7 @@ arm_variable <- function(name, slot) {
     value
   })
   if (isTRUE(slot$is_locked)) lockBinding(name, globalenv())
+  if (isTRUE(slot$is_locked)) locked[[name]] <- TRUE
 }
 
 is_armed <- function(name) {
@@ -119,10 +124,11 @@ is_s4_definition <- function(name) {
 # Sorts the names that the step used into `read`, `written` and `removed`.
 describe_variables <- function() {
   present <- setdiff(names(globalenv()), names(unmanaged))
-  is_untouched <- function(name) {
-    is_armed(name) && bindingIsLocked(name, globalenv()) == isTRUE(variables[[name]]$is_locked)
-  }
-  touched <- present[!vapply(present, is_untouched, NA)]
+  # This runs for every variable after every step, so it calls no closure of ours.
+  is_untouched <- present %in% names(variables) &
+    vapply(present, bindingIsActive, NA, globalenv()) &
+    vapply(present, bindingIsLocked, NA, globalenv()) == present %in% names(locked)
+  touched <- present[!is_untouched]
   for (name in Filter(is_s4_definition, touched)) {
     if (!is.null(variables[[name]])) rm(list = name, envir = variables)
     unmanaged[[name]] <- TRUE
