@@ -70,7 +70,11 @@ export function unserialize(message: Uint8Array): RValue {
   let position = HEADER.length;
   const take = (length: number): Buffer => bytes.subarray(position, (position += length));
   const integer = (): number => bytes.readInt32BE((position += 4) - 4);
-  const vector = (element: () => RValue): RValue[] => Array.from({ length: integer() }, element);
+  const vector = (element: () => RValue): RValue[] => {
+    const length = integer();
+    if (length > bytes.length) throw new Error("R sent a damaged message");
+    return Array.from({ length }, element);
+  };
   const integerOrNull = (): number | null => {
     const value = integer();
     return value === NA_INTEGER ? null : value;

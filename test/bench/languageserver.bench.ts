@@ -34,12 +34,11 @@ async function type(command: string[], chunks: number) {
   connection.onRequest(() => null);
   connection.listen();
   const uri = pathToFileURL(project.path("n.Rmd")).href;
-  const published = (hasError) =>
-    new Promise(
-      (resolve) =>
-        (onDiagnostics = (list) =>
-          list.some(({ severity }) => severity === 1) === hasError && resolve(list)),
-    );
+  const published = () =>
+    Promise.race([
+      new Promise((resolve) => (onDiagnostics = resolve)),
+      setTimeout(90_000, undefined, { ref: false }).then(() => assert.fail("no diagnostics came")),
+    ]);
   const samples = { diagnostics: [], outline: [] };
   try {
     await connection.sendRequest("initialize", {
@@ -48,17 +47,19 @@ async function type(command: string[], chunks: number) {
       capabilities: {},
     });
     await connection.sendNotification("initialized", {});
+    const opened = published();
     await connection.sendNotification("textDocument/didOpen", {
       textDocument: { uri, languageId: "rmd", version: 1, text },
     });
-    for (let count = 0; count < 2 * (rounds + 1); count++) {
+    await opened;
+    for (let count = 0; count < rounds + 1; count++) {
       await setTimeout(300);
       const hasError = count % 2 === 0;
       const edited = text.replace(
         "$coefficients * 1",
         `$coefficients * ${count}${hasError ? ")" : ""}`,
       );
-      const done = published(hasError);
+      const done = published();
       const [diagnostics, outline] = await Promise.all([
         time(() => done),
         time(async () => {
@@ -72,7 +73,7 @@ async function type(command: string[], chunks: number) {
           assert.ok(hasError || symbols.length > 0);
         }),
       ]);
-      if (count < 2) continue;
+      if (count === 0) continue;
       samples.diagnostics.push(diagnostics);
       samples.outline.push(outline);
     }

@@ -50,7 +50,7 @@ async function manyNotebooks(count: number): Promise<Figure[]> {
 /** Every hundredth commit changes the notebook, and the next one its script. */
 async function longHistory(): Promise<Figure> {
   const notebook = chunk("r", 'source("code/f.R")');
-  const project = makeStudy({ "analysis/n.Rmd": notebook, "code/f.R": "1\n" });
+  const project = makeStudy({ "analysis/n.Rmd": notebook, "code/f.R": "0\n" });
   const commits = Array.from({ length: 10_000 }, (_, index) => {
     const [name, text] = [
       ["analysis/n.Rmd", `${notebook}${index}\n`],

@@ -44,8 +44,7 @@ describe("the installed extension", () => {
     if (dialogButton) {
       await page.getByRole("button", { name: dialogButton }).click();
     }
-    await page.locator(".quick-input-title", { hasText: "What else" }).waitFor();
-    await page.keyboard.press("Enter");
+    await user.answer("What else should be committed?", "");
     await page.getByRole("button", { name: "Commit", exact: true }).click();
     await user.notification(/Published normalise|Could not/).waitFor();
     assert.match(await user.notification(/Published|Could not/).innerText(), /in commit/);
@@ -137,6 +136,8 @@ describe("the installed extension", () => {
   });
 
   it("streams text, and interrupts a chunk that never ends", async () => {
+    await user.goToLine(6);
+    await page.keyboard.insertText("# ");
     await user.goToLine(10);
     await page.keyboard.press("Control+Shift+Enter");
     await user.chunk("endless", "running").locator(".preview-live").getByText("started").waitFor();

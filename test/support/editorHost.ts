@@ -53,7 +53,7 @@ export interface EditorOptions {
 /** Real VS Code with a new profile and selvage.vsix installed, showing `folder` in Chromium. */
 export async function startEditor(
   options: EditorOptions,
-): Promise<{ page: Page; close(): Promise<void> }> {
+): Promise<{ page: Page; profile: string; close(): Promise<void> }> {
   if (!fs.existsSync(vsixPath)) throw new Error("There is no selvage.vsix. Run `npm run package`.");
   const profile = fs.mkdtempSync(path.join(os.tmpdir(), "selvage-editor-"));
   const cleanups: (() => unknown)[] = [
@@ -80,7 +80,7 @@ export async function startEditor(
     });
     page.setDefaultTimeout(timeout / 2);
     await logIn(page, server.url, server.password);
-    return { page, close };
+    return { page, profile, close };
   } catch (error) {
     await close();
     throw error;

@@ -63,7 +63,7 @@ export function workbench(page: Page) {
     /** Answers the input box whose title is `title`. */
     async answer(title: string, text: string) {
       await quickInput.getByText(title, { exact: true }).waitFor();
-      await quickInput.locator("input").first().fill(text);
+      await quickInput.locator("input[type=text]").first().fill(text);
       await page.keyboard.press("Enter");
     },
     /** Waits for a line that holds `code` to have text after its end that matches `pattern`. */
