@@ -1,5 +1,5 @@
 import { execFile, spawn } from "node:child_process";
-import { randomBytes } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
@@ -108,7 +108,9 @@ function writeProfile({ profile, settings }: CodeServerOptions, password: string
     fs.writeFileSync(settingsFile, JSON.stringify({ ...defaultSettings, ...settings }, null, 2));
   }
   const configFile = path.join(profile, "config.yaml");
-  const config = { "bind-addr": "127.0.0.1:0", auth: "password", password };
+  // Given a plain password, code-server runs Argon2 for every request. This one is too long to guess.
+  const hash = createHash("sha256").update(password).digest("hex");
+  const config = { "bind-addr": "127.0.0.1:0", auth: "password", "hashed-password": hash };
   fs.writeFileSync(configFile, JSON.stringify(config), { mode: 0o600 });
   return [
     `--config=${configFile}`,

@@ -103,6 +103,8 @@ describe("the installed extension", () => {
     await user.status("(embedded)").click();
     await user.pick("Automatic");
     await user.frame().getByText("r 6 * 7").waitFor();
+    await user.command("Selvage: Run stale");
+    await user.frame().getByText("The answer is 42.").waitFor();
     await seeResults();
   });
 
