@@ -3,6 +3,7 @@ import { createHmac } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { uniqueDigest } from "./digest";
+import { renameWhenFree } from "./rename";
 import { storeKey } from "./storeKey";
 
 export const STORE_NAME = ".selvage";
@@ -39,7 +40,7 @@ export function putInPlace(draft: string, file: string): void {
   if (entryAt(folder)?.isDirectory() === false) fs.unlinkSync(folder);
   if (entryAt(file)?.isDirectory()) fs.rmSync(file, { recursive: true });
   fs.mkdirSync(folder, { recursive: true });
-  fs.renameSync(draft, file);
+  renameWhenFree(draft, file);
 }
 
 function sign(json: string): string {

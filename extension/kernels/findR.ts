@@ -1,13 +1,19 @@
+import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import which from "which";
 import { UserError } from "../../server/document/errors";
 
-/** The R that a setting selects, or undefined for the embedded one. Starts nothing. */
+let registered: string[] | undefined;
+
+/** The R that a setting selects, or undefined for the embedded one. Starts no R. */
 export function findR(setting?: string): string | undefined {
   const choice = setting || process.env.SELVAGE_R;
   if (choice === "embedded") return undefined;
-  if (!choice) return firstExecutable([...searchPath(), ...usualFolders()].flatMap(candidatesIn));
+  if (!choice) {
+    const usual = firstExecutable([...searchPath(), ...usualFolders()].flatMap(candidatesIn));
+    return usual ?? firstExecutable((registered ??= registeredFolders()).flatMap(candidatesIn));
+  }
   const found = firstExecutable([
     choice,
     ...[choice, path.join(choice, "bin")].flatMap(candidatesIn),
@@ -48,4 +54,17 @@ function usualFolders(): string[] {
     .filter((folder) => fs.existsSync(folder))
     .flatMap((folder) => fs.readdirSync(folder).map((name) => path.join(folder, name, "bin")))
     .sort((left, right) => right.localeCompare(left, "en", { numeric: true }));
+}
+
+/** The Windows installer notes here where it put R, which may be on another drive. */
+function registeredFolders(): string[] {
+  if (process.platform !== "win32") return [];
+  const reg = path.join(process.env.SystemRoot ?? "C:\\Windows", "System32", "reg.exe");
+  return ["HKCU", "HKLM"].flatMap((hive) => {
+    const query = ["query", `${hive}\\Software\\R-core\\R`, "/s", "/v", "InstallPath"];
+    const { stdout } = spawnSync(reg, query, { encoding: "utf8", windowsHide: true });
+    return [...(stdout ?? "").matchAll(/REG_SZ\s+(.*\S)/g)].map(([, home = ""]) =>
+      path.join(home, "bin"),
+    );
+  });
 }

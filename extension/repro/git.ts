@@ -35,6 +35,9 @@ export interface GitOptions {
   signal?: AbortSignal;
 }
 
+// Windows would look for git.exe in the repository before it looks on the PATH.
+if (process.platform === "win32") process.env.NoDefaultCurrentDirectoryInExePath ??= "1";
+
 /** Set by git for its hooks. They would point our commands at another repository or index. */
 const locationVariable = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|\w+_PATHSPECS)$/i;
 

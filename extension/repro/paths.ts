@@ -12,7 +12,9 @@ export function isInside(directory: string, file: string): boolean {
 export function realPath(file: string): string {
   const absolute = path.resolve(file);
   try {
-    return fs.realpathSync.native(absolute);
+    const real = fs.realpathSync.native(absolute);
+    // macOS takes an accent in either form, and git there reports the composed one.
+    return process.platform === "darwin" ? real.normalize() : real;
   } catch {
     const parent = path.dirname(absolute);
     return parent === absolute ? absolute : path.join(realPath(parent), path.basename(absolute));
@@ -55,7 +57,10 @@ export function replaceFolder(text: string, folder: string, replacement: string)
     .map((part) => part.replace(/[.*+?^${}()|[\]]/g, "\\$&"))
     .join("(?:/|\\\\{1,2})");
   return text.replace(
-    new RegExp(`(?<![\\w.~/+<-])${pattern}(?![\\w+-]|\\.\\w)`, "g"),
+    new RegExp(
+      `(?<![\\w.~/+<-])${pattern}(?![\\w+-]|\\.\\w)`,
+      process.platform === "win32" ? "gi" : "g",
+    ),
     () => replacement,
   );
 }

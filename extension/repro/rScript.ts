@@ -25,7 +25,7 @@ export async function runRScript(
   const flags = ["--no-save", "--no-restore", ...(skipsProfile ? ["--no-init-file"] : [])];
   const start = assetPath("checks", "start.R");
   const isRscript = /^rscript/i.test(path.basename(executable));
-  return runProgram(executable, isRscript ? [...flags, start] : [...flags, "--no-echo"], {
+  return runProgram(executable, isRscript ? [...flags, start] : [...flags, "--slave"], {
     directory,
     variables: { ...variables, SELVAGE_SCRIPT: assetPath("checks", name) },
     inputFile: start,

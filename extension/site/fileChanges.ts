@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../server/document/errors";
+import { renameWhenFree } from "../cache/rename";
 import { statOf } from "../repro/paths";
 
 export const DRAFT_PREFIX = ".selvage-draft-";
@@ -72,7 +73,7 @@ export function replaceFile(file: string, content: Uint8Array | string, mode?: n
   try {
     fs.writeFileSync(draft, content);
     if (mode !== undefined) fs.chmodSync(draft, mode);
-    fs.renameSync(draft, file);
+    renameWhenFree(draft, file);
   } finally {
     if (statOf(draft)) fs.rmSync(draft);
   }

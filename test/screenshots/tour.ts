@@ -85,6 +85,13 @@ async function tour(page: Page, text: string): Promise<void> {
   }
   await page.mouse.move(200, 700);
   await photograph(page, "notebook");
+
+  await user.command("Selvage: Open as text");
+  await user.command("Selvage: Show reproducibility");
+  await user.frame().getByRole("button", { name: "Verify" }).click();
+  await user.frame().getByText("Reproduced from").waitFor();
+  await user.command("Notifications: Clear All Notifications");
+  await photograph(page, "panel");
 }
 
 runScript(async () => {
@@ -92,6 +99,8 @@ runScript(async () => {
   project.initGit();
   project.git("add", ".");
   project.git("commit", "--quiet", "-m", "Add quantile normalisation");
+  await project.selvage(["publish", "--tag", "submitted-1"]);
+  fs.rmSync(project.path(".selvage"), { recursive: true });
   fs.mkdirSync(images, { recursive: true });
   const { page, close } = await startEditor({ folder: project.root, settings });
   try {

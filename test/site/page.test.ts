@@ -53,7 +53,9 @@ describe("a published page", () => {
         "#caveat",
       ];
       const all = await Promise.all(parts.map(texts));
-      return all.map((list) => list.map((text) => text.replace(/[\s↩︎]+/g, " ").trim()));
+      return all.map((list) =>
+        list.map((text) => text.replace(/(\s|\u21a9|\ufe0e)+/g, " ").trim()),
+      );
     };
     const ours = await read();
     const oracle = await browser.newPage({ javaScriptEnabled: false });

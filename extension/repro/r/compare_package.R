@@ -24,7 +24,9 @@ is_inert <- function(code) {
   is_function || all(all.names(code) %in% c("c", "list", "(", ":", "-", "+", "*", "/", "^"))
 }
 
-spell <- function(value) deparse(value, control = c("keepNA", "keepInteger", "niceNames", "digits17"))
+spell <- function(value) {
+  deparse(value, control = c("keepNA", "keepInteger", "niceNames", "digits17"))
+}
 
 find_differences <- function(folder) {
   files <- list.files(folder, "[.][RrSsq]$", full.names = TRUE)
@@ -39,7 +41,8 @@ find_differences <- function(folder) {
   }
   # Other code at the top level can define names that the text does not spell.
   has_other_code <- any(vapply(code, function(line) is.call(line) && !is_definition(line), NA))
-  spelled <- c(names, unlist(lapply(definitions, function(line) if (!is_inert(line[[3]])) all.names(line))))
+  computed <- Filter(function(line) !is_inert(line[[3]]), definitions)
+  spelled <- c(names, unlist(lapply(computed, all.names)))
   gone <- if (!has_other_code) setdiff(ls(installed), spelled)
   unique(c(names[as.logical(mapply(differs, definitions, names))], gone))
 }
