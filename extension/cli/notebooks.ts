@@ -1,5 +1,6 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { parse as parseYaml } from "yaml";
+import { describeError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
 import { Repository } from "../repro/git";
 import { listNotebooks } from "../repro/status";
@@ -54,7 +55,10 @@ export async function chooseNotebooks(
 export async function recoverPublish(directory: string): Promise<void> {
   if (!Journal.mayExistAround(directory)) return;
   const repository = await Repository.find(directory).catch(() => undefined);
-  const outcome = repository && (await Journal.recover(repository));
+  // Other commands can go on meanwhile, and the journal stays for the next try.
+  const warn = (error: unknown): string =>
+    `A publish was cut off, and cannot be mended yet: ${describeError(error, process.cwd())}`;
+  const outcome = repository && (await Journal.recover(repository).catch(warn));
   if (outcome) printProgress(outcome);
 }
 

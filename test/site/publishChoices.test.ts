@@ -133,6 +133,11 @@ describe("what a publish commits", { concurrency: 2 }, () => {
     addHook(project, "post-index-change", `[ -z "$GIT_INDEX_FILE" ] && ${killCaller}`);
     assert.equal((await project.selvage(["publish"])).code, "SIGKILL");
     fs.rmSync(project.path(".git/hooks/post-index-change"));
+    project.write(".git/index.lock", "");
+    const locked = await project.selvage(["status"]);
+    assert.equal(locked.code, 0);
+    assert.match(locked.stderr, /cannot be mended yet.*index\.lock/s);
+    fs.rmSync(project.path(".git/index.lock"));
     assert.match((await project.selvage(["status"])).stderr, /has been finished/);
     assert.equal(project.git("status", "--short"), "");
   });
