@@ -10,6 +10,7 @@ import { ScriptError } from "./shell";
 export interface CodeServerOptions {
   /** Holds the server's configuration, user settings and installed extensions. */
   profile: string;
+  /** A folder, or a .code-workspace file. */
   folder: string;
   /** The .vsix files to install. */
   extensions: string[];
@@ -86,8 +87,9 @@ export async function startCodeServer(options: CodeServerOptions): Promise<CodeS
     ended.then(() => reject(new ScriptError(`code-server did not start:\n${log}`)), reject);
   });
 
+  const kind = options.folder.endsWith(".code-workspace") ? "workspace" : "folder";
   return {
-    url: `${address}/?folder=${encodeURIComponent(options.folder)}`,
+    url: `${address}/?${kind}=${encodeURIComponent(options.folder)}`,
     password,
     ended,
     async stop() {

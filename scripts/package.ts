@@ -3,7 +3,7 @@ import { announce, runScript, runSibling, vsixPath } from "./shell";
 import { packSelvage } from "./vsix";
 
 runScript(async () => {
-  if (!process.argv.includes("--no-build")) runSibling("build");
+  if (!process.argv.includes("--no-build")) await runSibling("build");
   await packSelvage(vsixPath);
   announce(`Wrote ${vsixPath}`);
 });

@@ -2,8 +2,8 @@
 import path from "node:path";
 import { root, run, runScript, runSibling } from "./shell";
 
-runScript(() => {
-  if (!process.argv.includes("--no-build")) runSibling("package");
+runScript(async () => {
+  if (!process.argv.includes("--no-build")) await runSibling("package");
   // The tour lives with the tests, whose editor host and workbench it drives.
   run(process.execPath, ["--import", "tsx", path.join(root, "test", "screenshots", "tour.ts")]);
 });

@@ -1,4 +1,5 @@
-import { spawnSync, type SpawnSyncOptions } from "node:child_process";
+import { spawn, spawnSync, type SpawnSyncOptions } from "node:child_process";
+import { once } from "node:events";
 import path from "node:path";
 import which from "which";
 
@@ -52,6 +53,12 @@ export function runScript(main: () => void | Promise<void>): void {
 }
 
 /** Runs another of these scripts, in a process of its own. */
-export function runSibling(name: string): void {
-  run(process.execPath, ["--import", "tsx", path.join(__dirname, `${name}.ts`)], { name });
+export async function runSibling(name: string, ...args: string[]): Promise<void> {
+  const script = path.join(__dirname, `${name}.ts`);
+  const child = spawn(process.execPath, ["--import", "tsx", script, ...args], {
+    cwd: root,
+    stdio: ["ignore", "inherit", "inherit"],
+  });
+  const [status] = await once(child, "exit");
+  if (status !== 0) throw new ScriptError(`Failed: ${[name, ...args].join(" ")}`);
 }

@@ -20,7 +20,7 @@ function prepareExample(): string {
 async function openInBrowser(folder: string): Promise<void> {
   if (!isEditorHostInstalled()) installRequirements(forEditorHost);
   installEditorHost();
-  runSibling("package");
+  await runSibling("package");
   const server = await startCodeServer({
     profile: path.join(toolsFolder, "start-profile"),
     folder,
@@ -36,7 +36,7 @@ runScript(async () => {
   installRequirements(forExample);
   const folder = prepareExample();
   if (chooseEditor() === "code-server" || !findProgram("code")) return openInBrowser(folder);
-  runSibling("build");
+  await runSibling("build");
   announce(`Opening ${folder}`);
   const notebook = path.join(folder, "analysis/normalise.Rmd");
   run("code", ["--new-window", `--extensionDevelopmentPath=${root}`, folder, notebook]);

@@ -1,9 +1,7 @@
 // Sets the machine up, then lints, builds, packs and tests. Arguments pick test files by path.
 import os from "node:os";
 import { listWorkingFiles } from "./files";
-import { installCranPackages } from "./setup/cran";
-import { installEditorHost } from "./setup/editorHost";
-import { forTests } from "./setup/requirements";
+import { forEditorHost, forExample, forTests } from "./setup/requirements";
 import { installRequirements } from "./setup/system";
 import { announce, run, runScript, runSibling, ScriptError } from "./shell";
 
@@ -22,15 +20,30 @@ function findTests(patterns: string[]): string[] {
   return all.filter((file) => parts.length === 0 || parts.some((part) => file.includes(part)));
 }
 
-runScript(() => {
-  const patterns = process.argv.slice(2);
-  installRequirements(forTests);
-  const files = findTests(patterns);
-  installCranPackages();
-  installEditorHost();
-  if (patterns.length === 0) runSibling("lint");
-  runSibling("package");
+/** Two chains of steps at once, which takes minutes off a new machine's first run. */
+async function prepare({ lints }: { lints: boolean }): Promise<void> {
+  // Someone who may not install learns the whole command first.
+  installRequirements(process.getuid?.() === 0 ? forEditorHost : forTests);
+  const system = runSibling("install", "system");
+  const prepareR = system.then(() => runSibling("install", "cran"));
+  const prepareExtension = async (): Promise<void> => {
+    await runSibling("install", "editor");
+    await runSibling("package");
+    await system;
+    if (lints) await runSibling("lint");
+  };
+  for (const outcome of await Promise.allSettled([prepareR, prepareExtension()]))
+    if (outcome.status === "rejected") throw outcome.reason;
+}
 
+runScript(async () => {
+  const patterns = process.argv.slice(2);
+  installRequirements(forExample);
+  const files = findTests(patterns);
+  await prepare({ lints: patterns.length === 0 });
+
+  // Node parses these certificates at every start, and only the tests that run npm need them.
+  const { NODE_EXTRA_CA_CERTS, ...env } = process.env;
   announce(`Running ${files.length} test files`);
   run(
     process.execPath,
@@ -42,6 +55,6 @@ runScript(() => {
       `--test-timeout=${fileTimeout}`,
       ...files,
     ],
-    { name: "the tests" },
+    { name: "the tests", env: { ...env, SELVAGE_NPM_CERTS: NODE_EXTRA_CA_CERTS } },
   );
 });

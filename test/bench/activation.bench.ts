@@ -1,8 +1,8 @@
 // VS Code's own figure for the installed extension, from "Show Running Extensions".
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { packExtension } from "../../scripts/vsix";
-import { root, vsixPath } from "../../scripts/shell";
+import { packSelvage } from "../../scripts/vsix";
+import { vsixPath } from "../../scripts/shell";
 import { startEditor } from "../support/editorHost";
 import { makeProject } from "../support/project";
 import { workbench } from "../support/workbench";
@@ -10,7 +10,7 @@ import { type Figure, median } from "./measure";
 import { modelNotebook } from "./workloads";
 
 export async function run(): Promise<Figure[]> {
-  await packExtension(root, vsixPath);
+  await packSelvage(vsixPath);
   const samples = [];
   for (let round = 0; round < 3; round++) {
     const project = makeProject({

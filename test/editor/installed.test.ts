@@ -110,6 +110,8 @@ describe("the installed extension", () => {
 
   it("shows cached results on reopening, without starting R", async () => {
     await user.command("View: Close All Editors");
+    // A notebook outlives its tab by a moment, in case the tab is only moving.
+    await page.waitForTimeout(2000);
     await user.open("analysis/normalise.Rmd");
     await user.command("Selvage: Show preview");
     await seeResults();

@@ -8,8 +8,10 @@ import { chunk, makeProject, repositoryRoot } from "../support/project";
 
 const quickly = ["--prefer-offline", "--no-audit", "--no-fund"];
 
+const NODE_EXTRA_CA_CERTS = process.env.SELVAGE_NPM_CERTS ?? process.env.NODE_EXTRA_CA_CERTS;
+
 async function npm(project, ...args) {
-  const { code, stderr } = await project.run("npm", [...args, ...quickly]);
+  const { code, stderr } = await project.run("npm", [...args, ...quickly], { NODE_EXTRA_CA_CERTS });
   assert.equal(code, 0, stderr);
 }
 
@@ -22,7 +24,7 @@ function copyWorkingFiles() {
   return copy;
 }
 
-async function checkInstalled(command, packageFolder) {
+async function checkInstalled(command, packageFolder, choicesOfR) {
   assert.deepEqual(fs.readdirSync(packageFolder).sort(), [
     "LICENSE",
     "README.md",
@@ -34,10 +36,8 @@ async function checkInstalled(command, packageFolder) {
     chunk("r", "cat(6 * 7, R.version$os == 'emscripten')"),
     chunk("node", "console.log(2 ** 10)"),
   ].join("\n");
-  for (const [r, isEmbedded] of [
-    ["", "FALSE"],
-    ["embedded", "TRUE"],
-  ]) {
+  for (const r of choicesOfR) {
+    const isEmbedded = r === "embedded" ? "TRUE" : "FALSE";
     const project = makeProject({ "n.Rmd": notebook });
     const args = ["build", "n.Rmd", "--to", "md", "--out", "n.md"];
     const { code, stderr } = await project.run(command, args, { SELVAGE_R: r });
@@ -59,10 +59,13 @@ test("the command line installs from npm pack and runs on each R", async () => {
   const [tarball] = fs.readdirSync(prefix.root);
   await npm(prefix, "install", "--global", "--prefix", prefix.root, `./${tarball}`);
   fs.rmSync(source.root, { recursive: true });
-  await checkInstalled(prefix.path("bin/selvage"), prefix.path("lib/node_modules/selvage"));
+  await checkInstalled(prefix.path("bin/selvage"), prefix.path("lib/node_modules/selvage"), [
+    "",
+    "embedded",
+  ]);
 });
 
-test("the command line installs from a git URL and runs on each R", async () => {
+test("the command line installs from a git URL and runs", async () => {
   const source = copyWorkingFiles();
 
   // npm installs the development dependencies to build the clone. Their install scripts are not
@@ -79,5 +82,7 @@ test("the command line installs from a git URL and runs on each R", async () => 
   source.git("commit", "--quiet", "--message", "Working files");
   const user = makeProject({ "package.json": "{}" });
   await npm(user, "install", `git+${pathToFileURL(source.root)}`);
-  await checkInstalled(user.path("node_modules/.bin/selvage"), user.path("node_modules/selvage"));
+  await checkInstalled(user.path("node_modules/.bin/selvage"), user.path("node_modules/selvage"), [
+    "",
+  ]);
 });

@@ -84,5 +84,8 @@ function withoutIcons(text: string): string {
 
 async function showProvenance(cell: vscode.NotebookCell): Promise<void> {
   await showCell(cell, new vscode.Range(0, 0, 0, 0));
-  await vscode.commands.executeCommand("editor.action.showHover");
+  // With the focus, since the mouse is outside the cell and would otherwise dismiss it.
+  await vscode.commands.executeCommand("editor.action.showHover", {
+    focus: "autoFocusImmediately",
+  });
 }

@@ -12,12 +12,13 @@ const line = fc.constantFrom(
   ...[`${fence} {node, x=1} `, `${fence}{verbatim}`],
 );
 
-/** The sign ¤ becomes a byte that is not UTF-8. */
+/** In a damaged file, the sign ¤ becomes a byte that is neither UTF-8 nor Windows-1252. */
 const encoders = {
   plain: (text) => Buffer.from(text),
   marked: (text) => Buffer.from(`\uFEFF${text}`),
   damaged: (text) =>
-    Buffer.from(Buffer.from(text).toString("latin1").replace(/Â¤/g, "é"), "latin1"),
+    Buffer.from(Buffer.from(text).toString("latin1").replace(/Â¤/g, "\x81"), "latin1"),
+  western: (text) => Buffer.from(text.replaceAll("😀", "?"), "latin1"),
   little: (text) => Buffer.from(`\uFEFF${text}`, "utf16le"),
   big: (text) => Buffer.from(`\uFEFF${text}`, "utf16le").swap16(),
 };

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { it } from "node:test";
-import { startEditor } from "../support/editorHost";
-import { makeProject } from "../support/project";
-import { imageWidth, workbench } from "../support/workbench";
+import { openInSharedEditor } from "../../support/sharedEditor";
+import { makeProject } from "../../support/project";
+import { imageWidth } from "../../support/workbench";
 
 const chunk = (header, ...code) => ["```{" + header + "}", ...code, "```", ""].join("\r\n");
 const text = [
@@ -20,19 +20,14 @@ widget <- htmlwidgets::createWidget("fill", list(word = "Origin"), package = "ht
 data.frame(n = seq_len(count), tag = "<b>")
 `;
 
-it("edits, runs and reopens a file as a notebook", async (context) => {
+it("edits, runs and reopens a file as a notebook", async () => {
   const project = makeProject({
     "cells.Rmd": text,
     "shared.R": shared,
     "lib/fill.js": `HTMLWidgets.widget({ name: "fill", type: "output", factory: (element) =>
       ({ renderValue: ({ word }) => (element.textContent = word + " " + origin) }) });`,
   });
-  const { page, close } = await startEditor({
-    folder: project.root,
-    settings: { "files.autoSave": "off" },
-  });
-  context.after(close);
-  const editor = workbench(page);
+  const { page, user: editor } = await openInSharedEditor(project.root);
   const output = editor.frame();
   const saved = () => fs.readFileSync(project.path("cells.Rmd"), "utf8");
   const status = (label) => page.locator(".cell-status-item:visible", { hasText: label }).first();

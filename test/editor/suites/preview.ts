@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
-import { after, before, describe, it } from "node:test";
+import { before, describe, it } from "node:test";
 import { setTimeout as delay } from "node:timers/promises";
-import { startEditor } from "../support/editorHost";
-import { chunk, makeProject } from "../support/project";
-import { workbench } from "../support/workbench";
+import { openInSharedEditor } from "../../support/sharedEditor";
+import { chunk, makeProject } from "../../support/project";
 
 const section = (n) =>
   `## Part ${n}\n\nText ${n}.\n\n- [Link ${n}][far]\n\n${chunk(`r c${n}`, `x${n} <- ${n}`)}`;
@@ -22,7 +21,7 @@ async function until(read, holds) {
 
 describe("the preview", () => {
   const project = makeProject({ "long.Rmd": text });
-  let editor, page, user;
+  let page, user;
   const body = () => user.frame().locator("body");
   const heading = (n) => user.frame().getByRole("heading", { name: `Part ${n}`, exact: true });
   const topOf = (n) => heading(n).evaluate((element) => element.getBoundingClientRect().top);
@@ -33,23 +32,15 @@ describe("the preview", () => {
   };
 
   before(async () => {
-    editor = await startEditor({
-      folder: project.root,
-      env: { SELVAGE_R: "" },
-      settings: {
-        "files.autoSave": "off",
-        "editor.quickSuggestions": { other: "off" },
-        "selvage.lenses": false,
-        "selvage.liveMode.maxSeconds": 0.2,
-      },
-    });
-    page = editor.page;
-    user = workbench(page);
+    ({ page, user } = await openInSharedEditor(project.root, {
+      "editor.quickSuggestions": { other: "off" },
+      "selvage.lenses": false,
+      "selvage.liveMode.maxSeconds": 0.2,
+    }));
     await user.open("long.Rmd");
     await user.command("Selvage: Show preview");
     await heading(19).waitFor();
   });
-  after(() => editor?.close());
 
   it("follows the text, which stays where it was put", async () => {
     await user.goToLine(lineOf("## Part 12"));
@@ -98,5 +89,6 @@ describe("the preview", () => {
     await page.keyboard.press("ControlOrMeta+s");
     await user.chunk("slow", "stale").getByRole("button", { name: "Run now" }).press("Enter");
     await user.chunk("slow", "fresh").getByText("[1] 1").waitFor();
+    await user.command("Selvage: Toggle live mode");
   });
 });

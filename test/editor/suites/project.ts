@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { after, before, describe, it } from "node:test";
-import { makeSite } from "../site/support";
-import { startEditor } from "../support/editorHost";
-import { until } from "../support/processes";
-import { chunk, makeProject } from "../support/project";
-import { imageWidth, workbench } from "../support/workbench";
+import { before, describe, it } from "node:test";
+import { makeSite } from "../../site/support";
+import { openInSharedEditor } from "../../support/sharedEditor";
+import { until } from "../../support/processes";
+import { chunk } from "../../support/project";
+import { imageWidth } from "../../support/workbench";
 
 describe("the panel, the Notebooks view and the project's commands", () => {
   const project = makeSite({
@@ -15,30 +15,27 @@ describe("the panel, the Notebooks view and the project's commands", () => {
     "f.R": "size <- 11\n",
     "_variants.yml": "analysis/a.Rmd:\n  variants:\n    two: { n: 2 }\n",
   });
-  const environment = { HOME: makeProject().root, SELVAGE_R: "" };
   let editor, page, user, panel;
   const check = (text) => panel.locator(".check > summary", { hasText: text });
   const listed = (text) => page.locator(".sidebar .monaco-list-row", { hasText: text });
 
   before(async () => {
-    const publishing = project.selvage(
-      ["publish", "analysis/a.Rmd", "-m", "<b>First</b>", "--tag", "submitted-1"],
-      environment,
-    );
-    editor = await startEditor({
-      folder: project.root,
-      env: environment,
-      settings: { "selvage.openPreviewOnRun": false },
-    });
+    const publishing = project.selvage([
+      "publish",
+      "analysis/a.Rmd",
+      "-m",
+      "<b>First</b>",
+      "--tag",
+      "submitted-1",
+    ]);
+    editor = await openInSharedEditor(project.root, { "selvage.openPreviewOnRun": false });
+    ({ page, user } = editor);
     await publishing;
-    page = editor.page;
-    user = workbench(page);
     panel = user.frame();
     await user.open("analysis/a.Rmd");
     await user.command("Selvage: Show reproducibility");
     await page.getByRole("tab", { name: "Selvage" }).click();
   });
-  after(() => editor?.close());
 
   it("follows edits, runs and git, and offers a fix", async () => {
     await panel.getByText("10 passed").waitFor();

@@ -1,13 +1,12 @@
 import assert from "node:assert/strict";
-import { after, before, describe, it } from "node:test";
-import { startEditor } from "../support/editorHost";
-import { isRunning, until } from "../support/processes";
-import { chunk, makeProject } from "../support/project";
-import { workbench } from "../support/workbench";
+import { before, describe, it } from "node:test";
+import { openInSharedEditor } from "../../support/sharedEditor";
+import { isRunning, until } from "../../support/processes";
+import { chunk, makeProject } from "../../support/project";
 
 describe("variables, the grid and the graph", () => {
   const project = makeProject({
-    "n.Rmd": [
+    "views.Rmd": [
       chunk("r load", 'x <- scan("x.txt", quiet = TRUE)', 'source("f.R")'),
       chunk("r table", 'big <- data.frame(id = 1:1e6, note = c("<b>a</b>", NA))'),
       chunk("r total", "total <- f(x) + nrow(big)"),
@@ -16,21 +15,15 @@ describe("variables, the grid and the graph", () => {
     "f.R": "f <- function(x) sum(x)\n",
     ".Rprofile": 'if (file.exists("spy")) cat(Sys.getpid(), file = "pid")\n',
   });
-  let editor, page, user;
+  let page, user;
   const variable = (text) => page.locator(".sidebar .monaco-list-row", { hasText: text });
 
   before(async () => {
-    editor = await startEditor({
-      folder: project.root,
-      env: { SELVAGE_R: "" },
-      settings: { "selvage.openPreviewOnRun": false },
-    });
-    page = editor.page;
-    page.setDefaultTimeout(20_000);
-    user = workbench(page);
-    await user.open("n.Rmd");
+    ({ page, user } = await openInSharedEditor(project.root, {
+      "selvage.openPreviewOnRun": false,
+    }));
+    await user.open("views.Rmd");
   });
-  after(() => editor?.close());
 
   it("lists variables, and goes to their chunks", async () => {
     await user.command("Selvage: Show variables");

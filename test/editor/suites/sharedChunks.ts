@@ -1,20 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { startEditor } from "../support/editorHost";
-import { exampleProject, workbench } from "../support/workbench";
+import { openInSharedEditor } from "../../support/sharedEditor";
+import { exampleProject } from "../../support/workbench";
 
-test("a shared script and its notebooks work as one", async (context) => {
+test("a shared script and its notebooks work as one", async () => {
   const project = exampleProject();
   project.initGit();
   project.git("add", ".");
   project.git("commit", "--message=Add the example $(bug) <b>*x*</b>");
-  const { page, close } = await startEditor({
-    folder: project.root,
-    env: { SELVAGE_R: "" },
-    settings: { "files.autoSave": "off" },
-  });
-  context.after(close);
-  const user = workbench(page);
+  const { page, user } = await openInSharedEditor(project.root);
 
   // The script alone starts the server.
   await user.open("code/shared.R");

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { after, before, describe, it } from "node:test";
-import { startEditor } from "../support/editorHost";
-import { chunk, makeProject } from "../support/project";
-import { imageWidth, workbench } from "../support/workbench";
+import { before, describe, it } from "node:test";
+import { openInSharedEditor } from "../../support/sharedEditor";
+import { chunk, makeProject } from "../../support/project";
+import { imageWidth } from "../../support/workbench";
 
 const notebook = [
   chunk("r load", 'x <- scan("x.txt", quiet = TRUE)', "sum(x)"),
@@ -19,22 +19,14 @@ describe("the text view", () => {
     "shared.R": "## ---- shared\ny <- min(x)\ny + 40\n",
     "slow.Rmd": chunk("r slow", "Sys.sleep(2.1)", "1") + chunk("r flood", 'repeat cat("more\\n")'),
   });
-  let editor, page, user;
+  let page, user;
 
   before(async () => {
-    editor = await startEditor({
-      folder: project.root,
-      env: { SELVAGE_R: "" },
-      settings: {
-        "files.autoSave": "off",
-        "selvage.openPreviewOnRun": false,
-        "selvage.liveMode.maxSeconds": 2,
-      },
-    });
-    page = editor.page;
-    user = workbench(page);
+    ({ page, user } = await openInSharedEditor(project.root, {
+      "selvage.openPreviewOnRun": false,
+      "selvage.liveMode.maxSeconds": 2,
+    }));
   });
-  after(() => editor?.close());
 
   const press = (keys) => page.keyboard.press(keys);
   async function type(line, text) {
@@ -129,6 +121,8 @@ describe("the text view", () => {
     await user.mark("{r slow}", /waits for a click/);
     await user.lens("Waiting: run now").click();
     await user.mark("```", /^→ \[1\] 77/);
+    await user.status("Live: on").click();
+    await user.status("Live: off").waitFor();
   });
 
   it("opens the walkthrough", async () => {

@@ -1,0 +1,18 @@
+// One step of the tests' set-up. Each runs in a process of its own, so that they can overlap.
+import { installCranPackages } from "./setup/cran";
+import { installEditorHost } from "./setup/editorHost";
+import { forTests } from "./setup/requirements";
+import { installRequirements } from "./setup/system";
+import { runScript, ScriptError } from "./shell";
+
+const steps: Record<string, () => void> = {
+  system: () => installRequirements(forTests),
+  cran: installCranPackages,
+  editor: installEditorHost,
+};
+
+runScript(() => {
+  const step = steps[process.argv[2] ?? ""];
+  if (!step) throw new ScriptError(`Usage: install.ts ${Object.keys(steps).join("|")}`);
+  step();
+});

@@ -1,0 +1,37 @@
+// One window for all the suites of a test file. Each gets its own folder of a multi-root workspace.
+import path from "node:path";
+import { after } from "node:test";
+import { startEditor } from "./editorHost";
+import { makeProject } from "./project";
+import { workbench } from "./workbench";
+
+// VS Code reloads when a workspace's first folder changes, so that one stays.
+const anchor = makeProject({ "empty/.keep": "" });
+let started: ReturnType<typeof startEditor> | undefined;
+after(async () => (await started)?.close());
+
+/** Closes what the last suite left open, and puts `folder` and `settings` in place of its own. */
+export async function openInSharedEditor(folder: string, settings = {}) {
+  if (started) {
+    const user = workbench((await started).page);
+    await user.command("File: Save All Files");
+    await user.command("View: Close All Editor Groups");
+    await user.command("Notifications: Clear All Notifications");
+    await user.command("File: Focus on Files Explorer");
+  }
+  const name = path.basename(folder);
+  const folders = [{ path: "empty" }, { path: folder }];
+  const configure = (settings) =>
+    anchor.write("tests.code-workspace", JSON.stringify({ folders, settings }));
+  configure({});
+  const editor = await (started ??= startEditor({
+    folder: anchor.path("tests.code-workspace"),
+    env: { SELVAGE_R: "" },
+    settings: { "files.autoSave": "off", "search.quickOpen.includeHistory": false },
+  }));
+  await editor.page.getByRole("treeitem", { name }).waitFor();
+  // VS Code tells extensions of no setting that changes together with the folders.
+  configure({ ...settings, "window.title": name });
+  await editor.page.waitForFunction((title) => document.title.includes(title), name);
+  return { ...editor, user: workbench(editor.page) };
+}
