@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 import { startEditor } from "../support/editorHost";
 import { chunk, makeProject } from "../support/project";
+import { until } from "../support/processes";
 import { exampleProject, imageWidth, workbench } from "../support/workbench";
 
 const trouble = [
@@ -124,8 +125,8 @@ describe("the installed extension", () => {
     await user.open("analysis/normalise.Rmd");
     await user.command("Selvage: Run all");
     await page.getByRole("button", { name: "Save and run" }).click();
+    await until(() => project.read("R/normalise.R").includes("# unsaved"));
     await user.chunk("before-after", "fresh").waitFor();
-    assert.match(project.read("R/normalise.R"), /# unsaved/);
     await user.command("View: Close All Editors");
   });
 

@@ -1,14 +1,18 @@
 // One window for all the suites of a test file. Each gets its own folder of a multi-root workspace.
 import path from "node:path";
-import { after } from "node:test";
+import { after, afterEach } from "node:test";
 import { startEditor } from "./editorHost";
-import { makeProject } from "./project";
+import { makeProject, repositoryRoot } from "./project";
 import { workbench } from "./workbench";
 
 // VS Code reloads when a workspace's first folder changes, so that one stays.
 const anchor = makeProject({ "empty/.keep": "" });
 let started: ReturnType<typeof startEditor> | undefined;
 after(async () => (await started)?.close());
+afterEach(async ({ name, passed }) => {
+  const file = path.join(repositoryRoot, "test-results", `${name.replace(/\W+/g, "-")}.png`);
+  if (!passed) await (await started)?.page.screenshot({ path: file });
+});
 
 /** Closes what the last suite left open, and puts `folder` and `settings` in place of its own. */
 export async function openInSharedEditor(folder: string, settings = {}) {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import path from "node:path";
 import { test } from "node:test";
 import { openInSharedEditor } from "../../support/sharedEditor";
 import { exampleProject } from "../../support/workbench";
@@ -32,7 +33,7 @@ test("a shared script and its notebooks work as one", async () => {
   await user.goToLine(header);
   await user.command("Selvage: Run chunk");
   await user.chunk("load-data", "fresh").getByText("unsaved 42").waitFor();
-  await user.lens("Code from code/shared.R:3").click();
+  await user.lens(`Code from ${path.basename(project.root)}/code/shared.R:3`).click();
   await page.locator('.editor-group-container.active [data-uri$="/shared.R"]').waitFor();
   assert.doesNotMatch(project.read("code/shared.R"), /unsaved/);
 
