@@ -1,10 +1,8 @@
-import { execFile } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { promisify } from "node:util";
-import { simpleGit } from "simple-git";
 import { UserError } from "../../server/document/errors";
+import { GitFailure, readFromGit, runGit, type GitOptions } from "./gitProcess";
 import { isInside, realPath, statOf } from "./paths";
 
 export class NoRepository extends UserError {
@@ -14,69 +12,8 @@ export class NoRepository extends UserError {
   }
 }
 
-/** Git ran and refused. */
-export class GitFailure extends UserError {
-  constructor(
-    command: string,
-    /** What git and its hooks printed, without the secrets of remote addresses. */
-    readonly output: string,
-  ) {
-    super(`git ${command} failed${output && `:\n${output}`}`);
-  }
-}
-
 /** Of the indexes that Selvage keeps beside the user's for a moment. */
 export const INDEX_PREFIX = "selvage-index-";
-
-export interface GitOptions {
-  input?: string;
-  /** An index to use in place of the user's. */
-  indexFile?: string;
-  signal?: AbortSignal;
-}
-
-// Windows would look for git.exe in the repository before it looks on the PATH.
-if (process.platform === "win32") process.env.NoDefaultCurrentDirectoryInExePath ??= "1";
-
-/** Set by git for its hooks. They would point our commands at another repository or index. */
-const locationVariable = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|\w+_PATHSPECS)$/i;
-
-function gitEnvironment(): NodeJS.ProcessEnv {
-  const inherited = Object.entries(process.env).filter(([name]) => !locationVariable.test(name));
-  // Reading must not rewrite the user's index.
-  return { ...Object.fromEntries(inherited), GIT_OPTIONAL_LOCKS: "0" };
-}
-
-async function runGit(directory: string, args: string[], options: GitOptions): Promise<string> {
-  const environment = {
-    ...gitEnvironment(),
-    ...(options.indexFile && { GIT_INDEX_FILE: options.indexFile }),
-  };
-  const git = simpleGit({
-    baseDir: directory,
-    abort: options.signal,
-    input: () => options.input,
-    // Git and the user's hooks must behave as they do in the user's own terminal.
-    allowEnvironment: Object.keys(environment),
-    unsafe: { allowAbbreviatedOptions: true },
-    // What a hook or ssh leaves running keeps the pipes open. The timer would hold up every exit.
-    completion: { onExit: ["commit", "push"].includes(args[0] ?? "") && 100 },
-    // By default a failure that prints nothing, such as a silent hook's, counts as success.
-    errors: (error, { exitCode, stdOut, stdErr }) =>
-      exitCode === 0 ? error : Buffer.concat([...stdOut, ...stdErr, Buffer.from("\n")]),
-  });
-  try {
-    return await git.env(environment).raw(args);
-  } catch (error) {
-    const output = error instanceof Error ? error.message : String(error);
-    if (/\bspawn git ENOENT\b/.test(output)) {
-      throw new UserError(
-        "Git is not installed, or not on the PATH. Install it from https://git-scm.com to publish.",
-      );
-    }
-    throw new GitFailure(args[0] ?? "", output.replace(/(:\/\/)[^\s/]*@/g, "$1").trim());
-  }
-}
 
 /** A clone that borrows this repository's objects, and changes nothing in it. */
 export async function cloneAt(source: Repository, commit: string, folder: string): Promise<void> {
@@ -131,19 +68,8 @@ export class Repository {
   /** Those that exist, as they are stored: no filter of the repository's runs. */
   async readBlobs(objects: string[]): Promise<Map<string, Buffer>> {
     const asked = objects.filter((object) => !object.includes("\n"));
-    // simple-git takes no input for a command whose output is bytes.
-    const options = {
-      cwd: this.root,
-      env: gitEnvironment(),
-      encoding: "buffer",
-      maxBuffer: Infinity,
-      windowsHide: true,
-    } as const;
-    const reading = promisify(execFile)("git", ["cat-file", "--batch"], options);
-    reading.child.stdin
-      ?.on("error", () => undefined)
-      .end(asked.map((object) => `${object}\n`).join(""));
-    const { stdout } = await reading;
+    const input = asked.map((object) => `${object}\n`).join("");
+    const stdout = await readFromGit(this.root, ["cat-file", "--batch"], { input });
     const blobs = new Map<string, Buffer>();
     let start = 0;
     for (const object of asked) {

@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../server/document/errors";
-import { GitFailure, INDEX_PREFIX, splitList, type GitOptions, type Repository } from "./git";
+import { INDEX_PREFIX, splitList, type Repository } from "./git";
+import { GitFailure, type GitOptions } from "./gitProcess";
 import { isFile, statOf } from "./paths";
 
 const commitHooks = ["pre-commit", "prepare-commit-msg", "commit-msg"];
