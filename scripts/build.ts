@@ -1,4 +1,4 @@
-import { build, type BuildOptions } from "esbuild";
+import { build, type BuildOptions, type Plugin } from "esbuild";
 import fs from "node:fs";
 import path from "node:path";
 import { renderNotices } from "./notices";
@@ -36,6 +36,21 @@ const copies: Record<string, string> = {
   "media/katex/fonts": "node_modules/katex/dist/fonts",
   "tree-sitter/web-tree-sitter.wasm": "node_modules/web-tree-sitter/web-tree-sitter.wasm",
   "tree-sitter/tree-sitter-r.wasm": "node_modules/@eagleoutice/tree-sitter-r/tree-sitter-r.wasm",
+};
+
+/** esbuild would copy all of a module's properties at start-up, for each file that imports it. */
+const sharedBuiltIns: Plugin = {
+  name: "shared-built-ins",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:(fs|os|path)$/ }, ({ path: name, namespace, importer }) =>
+      namespace === "file" && importer.endsWith(".ts")
+        ? { path: name, namespace: "built-in" }
+        : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "built-in" }, ({ path: name }) => ({
+      contents: `export default require(${JSON.stringify(name)});`,
+    }));
+  },
 };
 
 const emitted = new Set<string>();
@@ -98,6 +113,7 @@ async function main(): Promise<void> {
         platform: "node",
         target: "node20",
         external: ["vscode"],
+        plugins: [sharedBuiltIns],
         // The ES module of webR needs `import.meta`, which these bundles lack.
         alias: { webr: "./node_modules/webr/dist/webr.cjs" },
       }),

@@ -10,8 +10,6 @@ import { createScratchFolder, spawnSupervised, stopProcess } from "./supervision
 
 /** How long R gets to notice an interrupt; compiled code may never look. */
 const INTERRUPT_PATIENCE_MS = 3000;
-/** With its default heap, R spends a third of a short knit collecting garbage. */
-const ROOMY_HEAP = "--min-nsize=1500000";
 const LAST_WORDS_LENGTH = 1500;
 
 interface Message {
@@ -50,7 +48,7 @@ class SystemR implements RConnection {
     const script = assetPath("r", "main.R");
     const isRscript = /^rscript/i.test(path.basename(this.path));
     const options = isRscript ? [script] : ["--slave", "--no-restore", `--file=${script}`];
-    this.child = spawnSupervised(this.path, [ROOMY_HEAP, ...options], {
+    this.child = spawnSupervised(this.path, options, {
       cwd: directory,
       stdio: ["ignore", "pipe", "pipe"],
       env: {

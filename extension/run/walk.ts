@@ -211,7 +211,9 @@ export class Walk {
     if (block) this.request.onRun?.(block, reason);
     try {
       const tracked = await this.keeper.find(world, this.need);
-      if (digestWrites(tracked.startup) !== digestWrites(pass.startup)) throw new StartOver();
+      const { startup } = tracked;
+      if (startup !== pass.startup && digestWrites(startup) !== digestWrites(pass.startup))
+        throw new StartOver();
       await tracked.kernel.load(notebook);
       const unreadable = this.request.isBuild && tracked.kernel.firstUnreadable?.();
       if (unreadable) throw unreadable;

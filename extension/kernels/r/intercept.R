@@ -37,9 +37,9 @@ before_function <- function(package, name, hook) {
 }
 
 # A copy of a function that finds `overrides` ahead of its own namespace.
-with_overrides <- function(fun, overrides) {
+with_overrides <- function(fun, overrides, code = body(fun)) {
   scope <- list2env(overrides, parent = environment(fun))
-  as.function(c(formals(fun), body(fun)), envir = scope)
+  as.function(c(formals(fun), list(code)), envir = scope)
 }
 
 frame_number <- function(frame) do.call(sys.nframe, list(), envir = frame)

@@ -61,8 +61,9 @@ stream_printed_text <- function() {
   for (name in c("watchout", "local_persistent_sink_connection")) {
     fun <- get0(name, asNamespace("evaluate"), inherits = FALSE)
     if (is.null(fun)) next
-    environment(fun) <- list2env(list(sink = teeing_sink), parent = environment(fun))
-    replace_function("evaluate", name, fun)
+    # With its byte code, or R would compile it again in the first chunk.
+    code <- .Internal(bodyCode(fun))
+    replace_function("evaluate", name, with_overrides(fun, list(sink = teeing_sink), code))
   }
 }
 

@@ -96,6 +96,14 @@ open_outputs <- function() {
 hide_compiler <- function() {
   lapply(c("tryCmpfun", "tryCompile"), function(name) {
     compile <- asNamespace("compiler")[[name]]
-    replace_function("compiler", name, function(...) unobserved(compile(...)))
+    replace_function("compiler", name, function(code, ...) {
+      if (is.function(code) && is_ours(code)) code else unobserved(compile(code, ...))
+    })
   })
+}
+
+# Compiling these costs more than it saves. R's own come compiled, unless they have our hooks.
+is_ours <- function(fun) {
+  home <- environment(fun)
+  identical(home, .BaseNamespaceEnv) || identical(topenv(home, private), private)
 }
