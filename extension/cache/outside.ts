@@ -13,7 +13,7 @@ const PACKAGE_PARTS = ["NAMESPACE", "R", "libs", "data"];
 /** R and JavaScript read a pattern of only these alike. */
 const PLAIN_PATTERN = /^(?![*+?])(?:[\w /^$.*+?|(),=-]|\\[.+-]|\[[\w.-]+\])*$/;
 
-type ListingRule = Pick<Listing, "hidden" | "recursive" | "pattern">;
+export type ListingRule = Pick<Listing, "hidden" | "recursive" | "pattern">;
 
 export const FILE_KINDS = new Set(["file", "kind", "time", "list", "tree", "text"]);
 
@@ -109,6 +109,15 @@ export function digestListing(names: string[], { pattern }: ListingRule): string
     return !parts.includes(STORE_NAME) && (wanted?.test(parts.at(-1) as string) ?? true);
   });
   return digest(kept.sort());
+}
+
+/** Whether a listing shows the file with these parts of a path below its folder. */
+export function isListed(parts: string[], { hidden, recursive, pattern }: ListingRule): boolean {
+  return (
+    (recursive || parts.length === 1) &&
+    (hidden || !parts.some((part) => part.startsWith("."))) &&
+    (compilePattern(pattern)?.test(parts.at(-1) ?? "") ?? true)
+  );
 }
 
 function compilePattern(pattern: string | null | undefined): RegExp | undefined {

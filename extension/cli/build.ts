@@ -67,7 +67,9 @@ async function build(named: string[], options: BuildOptions, command: Command): 
     target: to === "html" ? "html" : "md",
     useCache: cache,
     onlyOutdated: named.length === 0 && to === "html" && cache && !out,
-    write: format && ((knitted) => writeWithPandoc(knitted, format, { out, signal })),
+    write:
+      format &&
+      ((knitted) => writeWithPandoc(knitted, format, { out, signal, onProgress: printProgress })),
     onDone({ notebook, status, output }, finished) {
       const place = notebooks.length > 1 ? ` (${finished} of ${notebooks.length})` : "";
       const words = {

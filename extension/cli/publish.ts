@@ -5,6 +5,7 @@ import { realLocation } from "../repro/paths";
 import { readGit } from "../repro/review";
 import { findStatuses } from "../repro/status";
 import type { Edition } from "../site/editions";
+import { findDue } from "../site/outdated";
 import { publish, type PublishResult } from "../site/publish";
 import type { CommitChoice, CommitPlan } from "../site/publish/plan";
 import { addVariantOptions, chooseNotebooks, type VariantOptions } from "./notebooks";
@@ -33,7 +34,7 @@ export function addPublishCommand(program: Command): void {
     .option("--push", "push the branch afterwards")
     .option("--tag <name>", "tag the commit of the pages")
     .option("--cache", "take results from the cache, which the page then says")
-    .option("--outdated", "take only the notebooks whose published page is outdated")
+    .option("--outdated", "take only the outdated pages, and those that read their output")
     .option(
       "--add <file>",
       "also commit this untracked data file",
@@ -72,14 +73,11 @@ export function addPublishCommand(program: Command): void {
 async function keepOutdated(editions: Edition[]): Promise<Edition[]> {
   const files = [...new Set(editions.map(({ file }) => file))];
   const statuses = await findStatuses(files, (await readGit(path.dirname(files[0] ?? ""))).git);
-  return editions.filter(({ file, variant }) =>
-    statuses.some(
-      (status) =>
-        status.state === "outdated" &&
-        status.file === file &&
-        status.variant?.name === variant?.name,
-    ),
-  );
+  const isNamed = (status: Edition): boolean =>
+    editions.some(
+      ({ file, variant }) => status.file === file && status.variant?.name === variant?.name,
+    );
+  return findDue(statuses.filter(isNamed));
 }
 
 async function choose(

@@ -32,7 +32,9 @@ export function addVerifyCommand(program: Command): void {
         message,
         ...details.map((line) => `  ${line}`),
         ...(around.length > 0 ? ["Around it:", ...around.map((line) => `  ${line}`)] : []),
-        ...(chunk && around.length === 0 ? ["R, the packages and the inputs are the same."] : []),
+        ...(chunk && around.length === 0
+          ? ["R, the packages and the input files are the same."]
+          : []),
       ];
       console.log(printable(lines.join("\n")));
     });

@@ -99,8 +99,11 @@ function compare(
       .filter(Boolean)
       .join(" and ");
     const cause = chunk.unrecorded ? ` It ${chunk.unrecorded}.` : "";
+    const variables = published.environment
+      ? ` The page does not record the environment's ${published.environment.join(", ")}.`
+      : "";
     const output = shown.length > 0 ? shown : diffLines(left, right);
-    const message = `${placeOf(chunk)} differs in its ${parts}.${cause}`;
+    const message = `${placeOf(chunk)} differs in its ${parts}.${cause}${variables}`;
     return {
       status: "differs",
       message,

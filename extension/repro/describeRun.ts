@@ -25,6 +25,8 @@ const SYSTEM_FOLDER =
 /** `load_all()` reads these as it would read data. */
 const CODE_NAME = /\.[Rr]$|[\\/](DESCRIPTION|NAMESPACE)$/;
 
+const GETENV_CALL = /\bSys\.getenv\(([^)]{1,500})/g;
+
 const CLOCK_CALL = /\b(Sys\.time|Sys\.Date|date|now|today)\(/;
 
 /** An input is no longer what the run read. */
@@ -138,6 +140,7 @@ export async function describeRun(
       )
       .map((store) => nameOf(path.resolve(project.root, store))),
   );
+  const environment = findVariablesRead(steps, [...code].filter(isOwn));
   const r = startup.run.runtime.r;
   return {
     format: REPORT_FORMAT,
@@ -163,6 +166,7 @@ export async function describeRun(
       );
     }),
     targetStores: stores.size > 0 ? [...stores] : undefined,
+    environment: environment.length > 0 ? environment : undefined,
     outside: [...new Set([...read.keys(), ...code])]
       .filter((file) => !isOwn(file))
       .map(nameOf)
@@ -194,6 +198,16 @@ function findReads({ reads }: StepRecord, root: string): Read[] {
         : [];
     return names.map((inner) => ({ file: path.join(file, inner), isFile: true }));
   });
+}
+
+/** Only those that the code names, since R and its packages read many on their own account. */
+function findVariablesRead(steps: StepEvidence[], codeFiles: string[]): string[] {
+  const keys = new Set(steps.flatMap(({ record }) => Object.keys(record.reads)));
+  const calls = codeFiles.flatMap((file) => [
+    ...(diskFiles.read(file) ?? "").matchAll(GETENV_CALL),
+  ]);
+  const names = calls.flatMap(([, text = ""]) => text.match(/\w+/g) ?? []);
+  return [...new Set(names)].filter((name) => keys.has(`env:${name}`)).sort();
 }
 
 function describeChunk(

@@ -1,4 +1,4 @@
-// What two of the checks must ask R. An answer is kept for as long as its files stay the same.
+// What some checks must look up first. An answer from R is kept while its files stay the same.
 import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../server/document/errors";
@@ -14,6 +14,7 @@ import { wordsOf } from "../cache/words";
 import { createScratchFolder } from "../kernels/supervision";
 import type { Evidence } from "../run/evidence";
 import type { GitState } from "./gitState";
+import { findVariantsRead, type VariantRead } from "./keptVariants";
 import { realPath } from "./paths";
 import { runRScript } from "./rScript";
 import type { RunReport } from "./runReport";
@@ -46,7 +47,15 @@ export interface Probes {
     isFromSource: boolean;
     installed: Answer<Installed>;
   };
-  pipeline?: { file: string; names: string[]; outdated: Answer<{ names: string[] }> };
+  pipeline?: {
+    file: string;
+    names: string[];
+    outdated: Answer<{ names: string[] }>;
+    scripts: string[];
+    /** The files that its scripts and metadata name. */
+    files: string[];
+  };
+  variants?: VariantRead[];
 }
 
 interface Subject {
@@ -54,16 +63,19 @@ interface Subject {
   report?: RunReport;
   evidence?: Evidence;
   git?: GitState;
+  /** What the same publish has run before this notebook. */
+  justRun?: Notebook[];
 }
 
 const answers = new Map<string, Promise<unknown>>();
 
 export async function probe(subject: Subject, probing: Probing = {}): Promise<Probes> {
-  const [ownPackage, pipeline] = await Promise.all([
+  const [ownPackage, pipeline, variants] = await Promise.all([
     probePackage(subject, probing),
     probePipeline(subject, probing),
+    findVariantsRead(subject.notebook, subject.report, subject.justRun),
   ]);
-  return { ownPackage, pipeline };
+  return { ownPackage, pipeline, variants };
 }
 
 /** For after something that an answer cannot see, such as an installation. */
@@ -189,8 +201,13 @@ async function probePipeline(
       names: linesOf(await runRScript("targets.R", { r, directory, variables }), "outdated"),
     };
   };
-  const watched = [...scripts, metadata, ...mentioned.map((name) => path.resolve(directory, name))];
-  return { file, names, outdated: await remembered([names, r], watched, mayRunCode && ask) };
+  const files = mentioned.map((name) => path.resolve(directory, name));
+  const outdated = await remembered(
+    [names, r],
+    [...scripts, metadata, ...files],
+    mayRunCode && ask,
+  );
+  return { file, names, outdated, scripts, files };
 }
 
 function linesOf(printed: string, label: string): string[] {

@@ -28,6 +28,8 @@ export interface RunReport {
   listings: { key: string; path: string; hash: string }[];
   /** The stores of the targets that it read. */
   targetStores?: string[];
+  /** The environment variables that its code names and read, without their values. */
+  environment?: string[];
   /** Files and folders outside the project that it read. The home folder is `~`. */
   outside: string[];
   /** Every loaded package, other than those that come with R. */

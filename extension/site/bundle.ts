@@ -5,6 +5,8 @@ import { zipSync } from "fflate";
 import { assetPath } from "../../server/document/assets";
 import { displayPath, UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
+import { metadataFile } from "../cache/targets";
+import { isInside } from "../repro/paths";
 import { requireGit } from "../repro/review";
 import { knitNotebook } from "../run/knit";
 import type { KnitOptions } from "../run/results";
@@ -80,9 +82,14 @@ export async function makeBundle(notebook: Notebook, options: BundleOptions): Pr
         .map((file) => place(path.dirname(path.resolve(project.root, file)))),
     ),
   };
+  // Without it, targets cannot find the stored values.
+  const metadata = (report.targetStores ?? [])
+    .map((store) => path.resolve(project.root, store))
+    .filter((store) => inputs.some((input) => isPacked(input) && isInside(store, input.file)))
+    .map(metadataFile);
   const packed = [
     ...inputs.filter(isPacked).map(({ file }) => file),
-    ...[variantsFile(project)].filter(fs.existsSync),
+    ...[variantsFile(project), ...metadata].filter(fs.existsSync),
   ];
   const entries: Record<string, Uint8Array | string> = {
     "README.txt": fs.readFileSync(assetPath("bundle", "README.txt")),

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
+import { isNotebookPath } from "../../server/document/parse";
 import { isFile, isInside, realPath } from "../repro/paths";
 
 /** What decides where a notebook's outputs go. */
@@ -70,13 +71,20 @@ function strays(notebook: Placed, directory: string, file: string): boolean {
   return ![realPath(directory), projectFolder(notebook)].some((root) => isInside(root, folder));
 }
 
-/** Refuses to write over anything that the notebook is made from. */
+/** Refuses to write over anything that the notebook is made from, or over another notebook. */
 export function checkNotSources(notebook: Notebook, codeFiles: string[], outputs: string[]): void {
   const sources = new Set(
     [notebook.document.file, ...notebook.codeFiles, ...codeFiles, ...configFiles(notebook)].map(
       realPath,
     ),
   );
+  const other = outputs.find(
+    (file) => isNotebookPath(file) && isFile(file) && !sources.has(realPath(file)),
+  );
+  if (other)
+    throw new UserError(
+      `${other} is a notebook, and the output would replace it. Choose another output file.`,
+    );
   const clash = outputs.find((file) => sources.has(realPath(file)));
   if (!clash) return;
   throw new UserError(

@@ -1,19 +1,27 @@
 // Whether a page on the disk is what a build would give. Runs nothing.
+import fs from "node:fs";
 import path from "node:path";
 import type { Notebook } from "../../server/document/model";
+import { digest } from "../cache/digest";
 import { describeRun, InputChanged } from "../repro/describeRun";
+import { digestFigure } from "../repro/hashes";
 import { isFile, statOf } from "../repro/paths";
 import { readReport, reportFileOf, type RunReport } from "../repro/runReport";
-import { findChange } from "../repro/status";
+import { findChange, type NotebookStatus } from "../repro/status";
 import { keptValues } from "../run/keptValues";
 import { consultCache } from "../run/knit";
+import { resolveEditions, type Edition } from "./editions";
 import { pageFile } from "./layout";
+import { findNeeds, findTraffic } from "./order";
+import { readFact } from "./page/frame";
 
 /** Undefined where the page is current. */
 export async function whyOutdated(notebook: Notebook, r?: string): Promise<string | undefined> {
   const page = pageFile(notebook);
   const report = isFile(page) ? readReport(reportFileOf(page)) : undefined;
   if (!report) return "it has not been built";
+  if (readFact(fs.readFileSync(page, "utf8"), "report") !== digest(report))
+    return "its page is from another run than its provenance";
   const change = await findChange(report, notebook);
   if (change) return change;
   const kept = keptValues(notebook);
@@ -28,6 +36,13 @@ export async function whyOutdated(notebook: Notebook, r?: string): Promise<strin
   ];
   const missing = made.find((file) => !statOf(file));
   if (missing) return `${path.basename(missing)}, which it writes, is missing`;
+  const redrawn = report.chunks
+    .flatMap(({ figures }) => figures)
+    .find(
+      ({ path: name, sha256 }) =>
+        digestFigure(fs.readFileSync(path.join(path.dirname(page), name))) !== sha256,
+    );
+  if (redrawn) return `${path.basename(redrawn.path)} is from another run`;
   const unseen = report.chunks.find(
     ({ unrecorded, isFrontMatter }) => unrecorded && !isFrontMatter,
   );
@@ -40,7 +55,8 @@ export async function whyOutdated(notebook: Notebook, r?: string): Promise<strin
         ({ state }) => state === "stale",
       );
       // A clone has no cache, and its published pages need no rebuilding for that.
-      return stale?.reason ?? (report.commit ? undefined : "its results are not in the cache");
+      const isKnown = report.commit && !report.environment;
+      return stale?.reason ?? (isKnown ? undefined : "its results are not in the cache");
     }
     if (evidence.steps.some(({ record }) => record.unseen?.isByRequest))
       return "a chunk has cache=FALSE";
@@ -52,6 +68,18 @@ export async function whyOutdated(notebook: Notebook, r?: string): Promise<strin
       throw error;
     }
   });
+}
+
+/** The outdated pages, and the published ones that read what those write. */
+export async function findDue(statuses: NotebookStatus[]): Promise<Edition[]> {
+  const paged = statuses.filter(({ state }) => state === "outdated" || state === "published");
+  if (!paged.some(({ state }) => state === "outdated")) return [];
+  const notebooks = await resolveEditions(paged);
+  const due = new Set(notebooks.filter((_, index) => paged[index]?.state === "outdated"));
+  const needs = findNeeds(new Map(notebooks.map((notebook) => [notebook, findTraffic(notebook)])));
+  for (const writer of due)
+    for (const [reader, writers] of needs) if (writers.has(writer)) due.add(reader);
+  return [...due].map(({ document, variant }) => ({ file: document.file, variant }));
 }
 
 function resultsOf({ r, packages, chunks }: RunReport): string {

@@ -1,6 +1,9 @@
 import path from "node:path";
+import { splitKey } from "../cache/record";
+import { isFile } from "../repro/paths";
 import type { Knitted } from "../run/results";
 import { FileChanges, type OutputFile } from "./fileChanges";
+import { keepHandWritten, noteWritten } from "./handWritten";
 import { checkNotSources, figureFile, outputName, pageFile } from "./layout";
 import { planPage } from "./page/files";
 import { recordBuild } from "./page/record";
@@ -20,9 +23,12 @@ export async function writeOutput(knitted: Knitted, options: OutputOptions): Pro
   const name = outputName({ ...notebook, variant: undefined }, "md");
   const beside = path.join(path.dirname(notebook.document.file), name);
   const file = path.resolve(options.out ?? (isPage ? pageFile(notebook) : beside));
+  if (options.out) checkNotRead(knitted, file);
   const outputs = isPage
     ? await pageOutputs(knitted, file, options)
     : markdownOutputs(knitted, file);
+  const main = outputs.at(-1) as OutputFile;
+  if (!options.out) await keepHandWritten(notebook, main, options.onProgress);
   const changes = new FileChanges();
   try {
     for (const output of outputs) changes.write(output);
@@ -30,7 +36,17 @@ export async function writeOutput(knitted: Knitted, options: OutputOptions): Pro
     changes.undo();
     throw error;
   }
+  if (!options.out) noteWritten(main);
   return file;
+}
+
+/** Refuses to write over a file that the run read. */
+export function checkNotRead({ notebook, codeFiles, evidence }: Knitted, file: string): void {
+  const read = (evidence?.steps ?? [])
+    .flatMap(({ record }) => Object.keys(record.reads))
+    .filter((key) => key.startsWith("file:"))
+    .map((key) => path.resolve(notebook.project.root, splitKey(key)[1]));
+  checkNotSources(notebook, [...codeFiles, ...(isFile(file) ? read : [])], [file]);
 }
 
 async function pageOutputs(

@@ -6,7 +6,9 @@ import { findProgram, runProgram } from "../kernels/program";
 import { createScratchFolder } from "../kernels/supervision";
 import type { Knitted } from "../run/results";
 import { FileChanges } from "./fileChanges";
-import { checkNotSources, outputName } from "./layout";
+import { keepHandWritten, noteWritten } from "./handWritten";
+import { outputName } from "./layout";
+import { checkNotRead, type OutputOptions } from "./output";
 
 export type PandocFormat = "docx" | "pdf";
 
@@ -37,14 +39,15 @@ export function findPandoc(format: PandocFormat): { program: string; flags: stri
 }
 
 export async function writeWithPandoc(
-  { notebook, markdown, figures, codeFiles }: Knitted,
+  knitted: Knitted,
   format: PandocFormat,
-  { out, signal }: { out?: string; signal?: AbortSignal },
+  { out, signal, onProgress }: Omit<OutputOptions, "target"> & { signal?: AbortSignal },
 ): Promise<string> {
+  const { notebook, markdown, figures } = knitted;
   const { program, flags } = findPandoc(format);
   const directory = path.dirname(notebook.document.file);
   const file = path.resolve(out ?? path.join(directory, outputName(notebook, format)));
-  checkNotSources(notebook, codeFiles, [file]);
+  checkNotRead(knitted, file);
   const scratch = createScratchFolder();
   try {
     const [input, output] = ["knitted.md", `out.${format}`].map((name) =>
@@ -65,7 +68,10 @@ export async function writeWithPandoc(
       [input, from, `--output=${output}`, `--resource-path=${places}`, ...cites, ...flags],
       { directory, signal },
     );
-    new FileChanges().write({ file, content: fs.readFileSync(output) });
+    const made = { file, content: fs.readFileSync(output) };
+    if (!out) await keepHandWritten(notebook, made, onProgress);
+    new FileChanges().write(made);
+    if (!out) noteWritten(made);
     return file;
   } finally {
     await scratch.remove();

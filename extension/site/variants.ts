@@ -6,6 +6,7 @@ import { diskFiles } from "../../server/document/files";
 import type { Notebook, Project, Variant } from "../../server/document/model";
 import { isRecord, readYaml, spanOfNode } from "../../server/document/yaml";
 import { digest } from "../cache/digest";
+import { isFile } from "../repro/paths";
 import { readReport, reportFileOf } from "../repro/runReport";
 import { pageFile, type Placed } from "./layout";
 
@@ -45,6 +46,13 @@ function readDeclared({ document, project }: Placed): { variants: Variant[]; kee
     return { name, params: params ?? {}, keep };
   });
   return { variants, keep };
+}
+
+/** The notebooks that _variants.yml names and that are not there, as after a rename. */
+export function findMissingNotebooks(project: Project): string[] {
+  const yaml = readYaml(diskFiles.read(variantsFile(project)) ?? "");
+  const names = !yaml.error && isRecord(yaml.data) ? Object.keys(yaml.data) : [];
+  return names.filter((name) => !isFile(path.resolve(project.root, name)));
 }
 
 /** `listings` spares a caller with many notebooks from reading one folder again and again. */

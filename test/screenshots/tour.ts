@@ -95,7 +95,7 @@ async function tour(page: Page, text: string): Promise<void> {
 }
 
 runScript(async () => {
-  const project = exampleProject();
+  const project = exampleProject({}, "expression");
   project.initGit();
   project.git("add", ".");
   project.git("commit", "--quiet", "-m", "Add quantile normalisation");

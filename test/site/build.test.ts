@@ -108,7 +108,10 @@ describe("building a project", { concurrency: 2 }, () => {
     assert.equal(published.code, 0, published.stderr);
     assert.match(project.git("show", "HEAD:docs/a.html"), /n-3=300 two=200/);
     assert.match(project.git("show", "HEAD:docs/fit--two.html"), /Variant <strong>two/);
+    assert.match(project.read("docs/a.html"), /Values of variants:<\/strong> 2 up to date/);
     project.write("_variants.yml", `${declared.replace("n: 2", "n: 5")}    four: { n: 4 }\n`);
+    const checked = await project.selvage(["check", "analysis/a.Rmd"]);
+    assert.match(checked.stdout, /FAIL Values of variants[^]*\(two\): its parameters changed/);
     const { notebooks } = JSON.parse((await project.selvage(["status", "--json"])).stdout);
     assert.deepEqual(
       notebooks.slice(1).map(({ status }) => status),

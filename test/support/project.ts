@@ -18,9 +18,10 @@ process.on("exit", () => {
 });
 
 /** A scratch folder that holds `files` (relative path -> content) until the test process ends. */
-export function makeProject(files = {}) {
-  const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "selvage-test-")));
-  folders.push(root);
+export function makeProject(files = {}, name = "") {
+  const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "selvage-test-")));
+  folders.push(scratch);
+  const root = path.join(scratch, name);
   const project = {
     root,
     path: (name) => path.join(root, name),

@@ -4,8 +4,8 @@ import type { Page } from "playwright-core";
 import { makeProject, repositoryRoot } from "./project";
 
 /** A scratch copy of examples/, with `files` added. */
-export function exampleProject(files = {}) {
-  const project = makeProject(files);
+export function exampleProject(files = {}, name = "") {
+  const project = makeProject(files, name);
   fs.cpSync(path.join(repositoryRoot, "examples"), project.root, { recursive: true });
   return project;
 }

@@ -5,6 +5,7 @@ import { UserError } from "../../../server/document/errors";
 import type { Notebook } from "../../../server/document/model";
 import { verify } from "../../compare/verify";
 import { resolveEditions } from "../../site/editions";
+import { findDue } from "../../site/outdated";
 import { registerHandlers } from "../commands";
 import { isNotebook } from "../documents";
 import { checkTrust, plainText } from "../messages";
@@ -56,8 +57,7 @@ export function registerProject(notebooks: Notebooks, extension: vscode.Uri): vs
     },
     async publishOutdated() {
       const root = await chooseProject();
-      if (root)
-        await publishEditions((await statusesOf(root)).filter(({ state }) => state === "outdated"));
+      if (root) await publishEditions(await findDue(await statusesOf(root)));
     },
     showReproducibility() {
       if (panel) return panel.panel.reveal();

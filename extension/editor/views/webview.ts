@@ -14,6 +14,7 @@ export function openPanel(
     retainContextWhenHidden: true,
     localResourceRoots: [media],
   });
+  panel.iconPath = vscode.Uri.joinPath(extension, "media", "icons", "selvage.png");
   const { webview } = panel;
   const address = (suffix: string): string =>
     webview.asWebviewUri(vscode.Uri.joinPath(media, name + suffix)).toString();

@@ -1,5 +1,8 @@
 import path from "node:path";
+import { displayPath } from "../../../server/document/errors";
+import { findDeletedInputs } from "../deletedInputs";
 import type { FileState } from "../gitState";
+import { realPath } from "../paths";
 import { afterRun, count, type CheckInput, type CheckRule, type Finding } from "./check";
 
 const PUBLISH = {
@@ -83,12 +86,20 @@ export const inputsCommitted: CheckRule = {
         lists["Not committed"].push(`${name}: ${STATE_WORDS[state]}`);
       else lists["Named by SHA-256"].push(`${name}: ${sha256}`);
     }
+    const { root } = input.notebook.project;
+    for (const file of input.git ? findDeletedInputs(report, root, input.git) : [])
+      lists["Not committed"].push(
+        `${displayPath(file, realPath(root))}: deleted from a listed folder`,
+      );
     const [open, named, committed] = Object.values(lists).map(({ length }) => length) as [
       number,
       number,
       number,
     ];
-    const shown = Object.entries(lists).map(([title, items]) => ({ title, items }));
+    const shown = Object.entries({
+      ...lists,
+      "Environment variables, whose values are not recorded": report.environment ?? [],
+    }).map(([title, items]) => ({ title, items }));
     if (open > 0)
       return {
         state: "failed",

@@ -2,7 +2,7 @@
 import type { Check, CheckInput } from "./check";
 import { relativePaths, sessionInformation } from "./codeRules";
 import { inputsCommitted, notebookCommitted, versionControl } from "./gitRules";
-import { packageIsCurrent, targetsAreCurrent } from "./projectRules";
+import { packageIsCurrent, targetsAreCurrent, variantsAreCurrent } from "./projectRules";
 import * as run from "./runRules";
 
 export type { Check, CheckInput, Fix } from "./check";
@@ -22,6 +22,7 @@ const RULES = [
   run.packagesMatchLock,
   packageIsCurrent,
   targetsAreCurrent,
+  variantsAreCurrent,
 ];
 
 export function runChecks(input: CheckInput): Check[] {

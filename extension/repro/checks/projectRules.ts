@@ -1,4 +1,4 @@
-// Checks for a project that is an R package, or has a targets pipeline.
+// Checks for a project that is an R package, or has a targets pipeline or variants.
 import path from "node:path";
 import { displayPath } from "../../../server/document/errors";
 import { scriptsOfPackage } from "../../cache/sourcePackages";
@@ -76,8 +76,8 @@ export const targetsAreCurrent: CheckRule = {
   title: "Targets",
   why: "tar_read() gives the stored value of a target, even where its code or data has changed since.",
   appliesTo: ({ pipeline }) => !!pipeline,
-  judge({ pipeline }) {
-    const { names, outdated } = pipeline as NonNullable<Probes["pipeline"]>;
+  judge({ pipeline, git, notebook }) {
+    const { names, outdated, scripts, files } = pipeline as NonNullable<Probes["pipeline"]>;
     if (!outdated) {
       const fix: Fix = {
         text: 'Asking runs _targets.R. "selvage check" and publishing do so.',
@@ -91,6 +91,26 @@ export const targetsAreCurrent: CheckRule = {
         summary: "the pipeline cannot be read",
         fix: { text: outdated.trouble },
       };
+    const open = [...new Set([...scripts, ...files])].filter((file) => {
+      const state = git?.stateOf(file);
+      return (
+        state === "staged" ||
+        state === "modified" ||
+        (state === "untracked" && scripts.includes(file))
+      );
+    });
+    if (outdated.names.length === 0 && open.length > 0)
+      return {
+        state: "failed",
+        summary: `${count(open.length, "file")} of the pipeline not committed`,
+        lists: [
+          {
+            title: "Not committed",
+            items: open.map((file) => displayPath(file, notebook.project.root)),
+          },
+        ],
+        fix: { text: "Commit them, so that the commit can make the same targets." },
+      };
     if (outdated.names.length === 0)
       return {
         state: "passed",
@@ -103,6 +123,25 @@ export const targetsAreCurrent: CheckRule = {
       summary: `${count(outdated.names.length, "target")} outdated`,
       lists: [{ title: "Outdated", items: outdated.names }],
       fix: { text: `Run ${call}.`, action: "make-targets" },
+    };
+  },
+};
+
+export const variantsAreCurrent: CheckRule = {
+  id: "variants",
+  title: "Values of variants",
+  why: "variant_values() gives what each variant kept when it was last built, even where its code or data has changed since.",
+  appliesTo: ({ variants }) => !!variants?.length,
+  judge({ variants = [] }) {
+    const items = variants.flatMap(({ name, reason }) => (reason ? `${name}: ${reason}` : []));
+    if (items.length === 0) return { state: "passed", summary: `${variants.length} up to date` };
+    return {
+      state: "failed",
+      summary: `${count(items.length, "variant")} outdated`,
+      lists: [{ title: "Outdated", items }],
+      fix: {
+        text: 'Run "selvage build", and delete from output/variants/ what is no longer a variant.',
+      },
     };
   },
 };

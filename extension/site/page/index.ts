@@ -1,5 +1,6 @@
 import path from "node:path";
 import { diskFiles } from "../../../server/document/files";
+import { digest } from "../../cache/digest";
 import { describeRuntime } from "../../kernels/kernel";
 import type { Knitted } from "../../run/results";
 import { escapeHtml } from "../html";
@@ -56,7 +57,11 @@ export function renderPage(
   const html = renderFrame({
     title: variant ? `${name} (${variant.name})` : name,
     language: typeof lang === "string" ? lang : undefined,
-    facts: { seed: project.seed, commit: record?.report.commit },
+    facts: {
+      seed: project.seed,
+      commit: record?.report.commit,
+      report: record && digest(record.report),
+    },
     head: [
       ...libraries.head,
       ...read(options.stylesheets).map((css) => `<style>${css}</style>`),

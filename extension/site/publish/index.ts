@@ -9,9 +9,11 @@ import { checkCanCommit, checkNewTag } from "../../repro/readiness";
 import { SourceSnapshot } from "../../repro/sourceSnapshot";
 import { refuseUnrunnable } from "../../run/failures";
 import { describeEdition, resolveEditions, type Edition } from "../editions";
+import { keepHandWritten } from "../handWritten";
 import { pageFile } from "../layout";
 import { encodePath } from "../markdown/images";
 import { inBuildOrder } from "../order";
+import { findMissingNotebooks } from "../variants";
 import { commitAll, type CommitOptions, type Commits } from "./commit";
 import { Journal } from "./journal";
 import { LARGE_BYTES, planCommit, sizeOf, type CommitChoice, type CommitPlan } from "./plan";
@@ -75,6 +77,8 @@ export async function publish(
   if (options.dryRun)
     return { dryRun: true, ...(await planCommit(await GitState.read(repository), notebooks)) };
 
+  for (const name of new Set(notebooks.flatMap(({ project }) => findMissingNotebooks(project))))
+    onProgress?.(`Warning: _variants.yml names ${name}, which does not exist`);
   const snapshot = new SourceSnapshot(repository.root);
   snapshot.add(notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles)));
   const runs: PublishedRun[] = [];
@@ -82,7 +86,10 @@ export async function publish(
     if (signal?.aborted) throw new Interrupted();
     onProgress?.(`Running ${describeEdition(notebook, repository.root)}`);
     const knitting = { r, signal, onProgress, isAfresh: !options.useCache };
-    runs.push(await runForPublishing(notebook, repository, snapshot, knitting));
+    const run = await runForPublishing(notebook, repository, snapshot, knitting, runs);
+    for (const { name, reason } of run.probes.variants ?? [])
+      if (reason) onProgress?.(`Warning: the values of ${name} are outdated: ${reason}`);
+    runs.push(run);
   }
   for (const file of new Set(runs.flatMap((run) => sourcesOf(run.notebook, run.codeFiles)))) {
     if (!repository.holds(file)) onProgress?.(`Warning: ${file} is not in this repository`);
@@ -116,6 +123,8 @@ export async function publish(
   if ((await checkCanCommit(repository)) !== branchRef) {
     throw new UserError("The branch changed during the run, so nothing was published.");
   }
+  for (const notebook of notebooks)
+    await keepHandWritten(notebook, { file: pageFile(notebook), content: "" }, onProgress);
   const commits = await commitAll(
     basis,
     branchRef,

@@ -4,11 +4,13 @@ import path from "node:path";
 import { diskFiles } from "../../../server/document/files";
 import type { Notebook } from "../../../server/document/model";
 import { isNotebookPath } from "../../../server/document/parse";
+import { findDeletedInputs } from "../../repro/deletedInputs";
 import type { GitState } from "../../repro/gitState";
 import { follow } from "../../repro/history";
 import { isInside, realLocation, realPath, statOf } from "../../repro/paths";
 import { reportFileOf } from "../../repro/runReport";
 import { figureFolder, pageFile } from "../layout";
+import { withAllVariants } from "../variants";
 import { sourcesOf, type PublishedRun } from "./sources";
 
 /** GitHub refuses a larger file. */
@@ -20,7 +22,7 @@ export interface CommitPlan {
   sources: string[];
   /** Those of `sources` that are not committed yet. */
   changedSources: string[];
-  /** Data that git holds, and that has changed. It is committed with the sources. */
+  /** Data that git holds, and that has changed or left a listed folder. It is committed with the sources. */
   changedData: string[];
   /** Data that git does not hold. It is committed only where chosen. */
   untrackedData: string[];
@@ -58,15 +60,19 @@ export async function planCommit(
     runs?.flatMap((run) => [...sourcesOf(run.notebook, run.codeFiles), ...inputsOf(run, "code")]) ??
     notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles));
   const sources = held([...code, ...moved]);
-  const data = held(runs?.flatMap((run) => inputsOf(run, "data")) ?? []).filter(
-    (file) => !sources.includes(file),
-  );
+  const dataOf = (run: PublishedRun): string[] => [
+    ...inputsOf(run, "data"),
+    ...findDeletedInputs(run.report, run.notebook.project.root, git),
+  ];
+  const data = held(runs?.flatMap(dataOf) ?? []).filter((file) => !sources.includes(file));
   const hidden = await repository.changedUnseen([...sources, ...data]);
   const isChanged = (file: string): boolean =>
     ["staged", "modified"].includes(git.stateOf(file)) || hidden.includes(file);
   const leftovers = notebooks.flatMap((notebook, index) =>
     (renames[index] ?? []).flatMap((file) =>
-      filesOfPage(git, { ...notebook, document: { ...notebook.document, file } }),
+      withAllVariants({ ...notebook, document: { ...notebook.document, file } }).flatMap((old) =>
+        filesOfPage(git, old),
+      ),
     ),
   );
   return {

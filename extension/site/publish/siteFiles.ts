@@ -1,10 +1,12 @@
 // What the site commit changes.
 import fs from "node:fs";
 import path from "node:path";
+import type { Notebook } from "../../../server/document/model";
 import type { Repository } from "../../repro/git";
 import { GitState } from "../../repro/gitState";
 import { isFile, isInside, realLocation, realPath } from "../../repro/paths";
 import { readReport, reportFileOf } from "../../repro/runReport";
+import { findCommittedReport } from "../../repro/status";
 import type { OutputFile } from "../fileChanges";
 import { checkInProject, figureFolder, pageFile } from "../layout";
 import { planPage } from "../page/files";
@@ -65,16 +67,11 @@ export async function planSite(
     outputs.push(...shared.map(locate));
   }
 
-  const folders = runs.map(({ notebook }) =>
-    realLocation(path.join(path.dirname(pageFile(notebook)), figureFolder(notebook))),
-  );
   const written = [...outputs, ...pages.map(({ file }) => ({ file: reportFileOf(file) }))].map(
     ({ file }) => file,
   );
   const used = new Set([...written, ...plans.flatMap(({ images }) => images.map(realPath))]);
-  const drawn = [...git.blobs.keys()].filter((file) =>
-    folders.some((folder) => isInside(folder, file)),
-  );
+  const drawn = (await Promise.all(runs.map(({ notebook }) => findDrawn(notebook, git)))).flat();
   const obsolete = [...drawn, ...leftovers].filter((file) => !used.has(file));
   return {
     outputs: [...new Map(outputs.map((output) => [output.file, output])).values()],
@@ -82,6 +79,18 @@ export async function planSite(
     files: [...new Set([...written, ...obsolete])],
     warnings: plans.flatMap(({ warnings }) => warnings),
   };
+}
+
+/** The committed figures of the page. Without a report, only their names tell them from the user's images. */
+async function findDrawn(notebook: Notebook, git: GitState): Promise<string[]> {
+  const page = realLocation(pageFile(notebook));
+  const folder = realLocation(path.join(path.dirname(page), figureFolder(notebook)));
+  const listed = (await findCommittedReport(page, git))?.chunks.flatMap(({ figures }) =>
+    figures.map((figure) => path.join(path.dirname(page), figure.path)),
+  );
+  return [...git.blobs.keys()].filter(
+    (file) => isInside(folder, file) && (listed?.includes(file) ?? /-\d+\.\w+$/.test(file)),
+  );
 }
 
 /**

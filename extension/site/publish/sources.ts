@@ -79,14 +79,21 @@ export interface PublishedRun extends Knitted {
 }
 
 export async function runForPublishing(
-  ...[notebook, repository, snapshot, options]: Parameters<typeof knitSources>
+  ...[notebook, repository, snapshot, options, earlier]: [
+    ...Parameters<typeof knitSources>,
+    Knitted[],
+  ]
 ): Promise<PublishedRun> {
   const knitted = await knitSources(notebook, repository, snapshot, options);
   const { evidence } = knitted;
   const report = await describePage(knitted, repository.root).catch((error: unknown) => {
     throw error instanceof InputChanged ? stopped(error.message) : error;
   });
-  const probes = await probe({ notebook, report, evidence }, { r: options.r, mayRunCode: true });
+  const justRun = earlier.map((run) => run.notebook);
+  const probes = await probe(
+    { notebook, report, evidence, justRun },
+    { r: options.r, mayRunCode: true },
+  );
   return { ...knitted, report, probes };
 }
 

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
+import { unzipSync } from "fflate";
 import { makeSite } from "../../site/support";
-import { chunk, peersLibrary } from "../../support/project";
+import { chunk, makeProject, peersLibrary } from "../../support/project";
 
 test("a rebuilt target reruns just its readers, and an outdated one fails a check", async () => {
   const pipeline = (first, unread) =>
@@ -32,14 +34,23 @@ test("a rebuilt target reruns just its readers, and an outdated one fails a chec
   };
   const check = async (...flags) =>
     (await selvage("check", ...flags)).checks.find(({ id }) => id === "targets");
+  project.git("add", "_targets.R");
+  project.git("commit", "--quiet", "-m", "Add the pipeline");
   await selvage("publish");
   assert.match(project.read("docs/a.html"), /Targets:<\/strong> 2 up to date/);
 
   project.write("_targets.R", pipeline(5, 5));
   const { state, fix } = await check();
   assert.deepEqual([state, fix.text], ["failed", 'Run targets::tar_make(c("first")).']);
-  assert.equal((await check("--fix")).state, "passed");
+  assert.equal((await check("--fix")).summary, "1 file of the pipeline not committed");
   const ran = (await selvage("build")).notebooks[0].chunks.filter(({ status }) => status === "ran");
   assert.deepEqual(ran, [{ label: "one", status: "ran", reason: "the target `first` changed" }]);
   assert.match(project.read("docs/a.html"), /\[1\] 5[^]*\[1\] 21/);
+
+  const { output } = await selvage("tangle", "--bundle", "--with-data");
+  const unpacked = makeProject(unzipSync(fs.readFileSync(project.path(output))));
+  assert.match(
+    (await unpacked.run("Rscript", ["run.R"], environment)).stdout,
+    /\[1\] 5[^]*\[1\] 21/,
+  );
 });

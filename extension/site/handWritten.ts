@@ -1,0 +1,53 @@
+// An output's usual name may be taken by the user's own text, which must not be lost.
+import fs from "node:fs";
+import path from "node:path";
+import { displayPath, UserError } from "../../server/document/errors";
+import type { Notebook } from "../../server/document/model";
+import { digest, digestBytes } from "../cache/digest";
+import { Store } from "../cache/store";
+import { userFolder } from "../cache/userFolder";
+import { isFile, realPath } from "../repro/paths";
+import type { OutputFile } from "./fileChanges";
+
+const KNITTED_PAGE = /<meta name="generator" content="(Selvage|pandoc)"/;
+
+/** Markdown, Word and PDF files carry no mark, so the hash of what was last written is kept. */
+function noteOf(file: string): string {
+  return path.join(userFolder(), "written", digest(realPath(file)));
+}
+
+/** Call it before the write. Copies what no knit wrote, or what was edited since. */
+export async function keepHandWritten(
+  { project }: Notebook,
+  { file, content }: OutputFile,
+  onProgress?: (message: string) => void,
+): Promise<void> {
+  if (!isFile(file)) return;
+  const present = fs.readFileSync(file);
+  const hash = digestBytes(present);
+  const isKnitted = file.endsWith(".html")
+    ? KNITTED_PAGE.test(present.toString())
+    : isFile(noteOf(file)) && fs.readFileSync(noteOf(file), "utf8") === hash;
+  if (isKnitted || hash === digestBytes(content)) return;
+  const store = new Store(project.root, Infinity);
+  const copy = store.keepEdited(file, hash);
+  await store.dispose();
+  const name = displayPath(file, project.root);
+  if (!copy)
+    throw new UserError(
+      `${name} is not Selvage's, and no copy of it could be kept. Move it first.`,
+    );
+  onProgress?.(
+    `Warning: ${name} was not as Selvage wrote it, and is kept as ${displayPath(copy, project.root)}`,
+  );
+}
+
+export function noteWritten({ file, content }: OutputFile): void {
+  if (file.endsWith(".html")) return;
+  try {
+    fs.mkdirSync(path.dirname(noteOf(file)), { recursive: true });
+    fs.writeFileSync(noteOf(file), digestBytes(content));
+  } catch {
+    // The next write then keeps a needless copy.
+  }
+}
