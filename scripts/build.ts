@@ -17,6 +17,13 @@ const programs: Record<string, string> = {
   embeddedR: "extension/kernels/embedded/main.ts",
 };
 
+/** Large, and imported only on need, so they ship as files of their own: package -> name in dist/lib. */
+const lazyLibraries: Record<string, string> = {
+  katex: "katex",
+  "simple-git": "simpleGit",
+  "vscode-languageclient/node": "languageClient",
+};
+
 /** VS Code imports it, so unlike the other browser code it is an ES module. */
 const renderer = "media/notebookRenderer.ts";
 
@@ -52,6 +59,17 @@ const sharedBuiltIns: Plugin = {
     }));
   },
 };
+
+const separateLibraries: Plugin = {
+  name: "separate-libraries",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^[a-z]/ }, ({ path: name }) =>
+      lazyLibraries[name] ? { path: `./lib/${lazyLibraries[name]}.js`, external: true } : undefined,
+    );
+  },
+};
+
+const forNode: BuildOptions = { platform: "node", target: "node20", external: ["vscode"] };
 
 const emitted = new Set<string>();
 
@@ -110,12 +128,19 @@ async function main(): Promise<void> {
       bundle(name, {
         entryPoints: [source],
         outfile: `dist/${name}.js`,
-        platform: "node",
-        target: "node20",
-        external: ["vscode"],
-        plugins: [sharedBuiltIns],
+        ...forNode,
+        plugins: [sharedBuiltIns, separateLibraries],
+        // Only `require` reaches VS Code's API, and works in the command line's compiled form.
+        supported: { "dynamic-import": !["extension", "commands"].includes(name) },
         // The ES module of webR needs `import.meta`, which these bundles lack.
         alias: { webr: "./node_modules/webr/dist/webr.cjs" },
+      }),
+    ),
+    ...Object.entries(lazyLibraries).map(([source, name]) =>
+      bundle(name, {
+        ...forNode,
+        entryPoints: [require.resolve(source)],
+        outfile: `dist/lib/${name}.js`,
       }),
     ),
     bundle("media", { entryPoints: browserEntries, outdir: "dist/media", target: "es2020" }),

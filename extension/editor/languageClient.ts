@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { LanguageClient, TransportKind } from "vscode-languageclient/node";
+import type { LanguageClient } from "vscode-languageclient/node";
 import { assetPath } from "../../server/document/assets";
 import {
   findNotebooks,
@@ -9,7 +9,6 @@ import {
   scriptFilter,
 } from "./documents";
 import { hasNeighbour } from "./neighbours";
-import { registerCellFeatures } from "./notebookView/languageFeatures";
 import { ServerSync } from "./notebookView/serverSync";
 
 export interface LazyClient {
@@ -27,11 +26,10 @@ async function needsServer(document: vscode.TextDocument): Promise<boolean> {
   return (await findNotebooks(1)).length > 0;
 }
 
-/** Starts the server only on need, since plain Markdown and R also activate the extension. */
-export function createLanguageClient(): LazyClient {
-  const sync = new ServerSync();
-  let cellFeatures: vscode.Disposable | undefined;
-  const client = new LanguageClient(
+/** The client library is a quarter of the extension's code, so activation does not wait for it. */
+async function loadClient(sync: ServerSync): Promise<LanguageClient> {
+  const { LanguageClient, TransportKind } = await import("vscode-languageclient/node");
+  return new LanguageClient(
     "selvage",
     "Selvage",
     { module: assetPath("server.js"), transport: TransportKind.ipc },
@@ -47,10 +45,18 @@ export function createLanguageClient(): LazyClient {
       },
     },
   );
+}
+
+/** Starts the server only on need, since plain Markdown and R also activate the extension. */
+export function createLanguageClient(): LazyClient {
+  const sync = new ServerSync();
+  let cellFeatures: vscode.Disposable | undefined;
   const didStart = new vscode.EventEmitter<void>();
   let starting: Promise<LanguageClient> | undefined;
   const started = (): Promise<LanguageClient> =>
-    (starting ??= client.start().then(() => {
+    (starting ??= loadClient(sync).then(async (client) => {
+      const { registerCellFeatures } = await import("./notebookView/languageFeatures");
+      await client.start();
       sync.start(client);
       cellFeatures = registerCellFeatures(client, sync);
       didStart.fire();

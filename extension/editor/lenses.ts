@@ -1,6 +1,10 @@
 import * as vscode from "vscode";
 import type { Location, Position } from "vscode-languageclient";
-import { chunksRequest, showPlacesCommand } from "../../server/document/protocol";
+import {
+  chunksRequest,
+  showPlacesCommand,
+  type ChunksResult,
+} from "../../server/document/protocol";
 import { columnOf, notebookFilter } from "./documents";
 import type { LazyClient } from "./languageClient";
 import { hasNeighbour } from "./neighbours";
@@ -13,7 +17,7 @@ export function registerLenses(client: LazyClient): vscode.Disposable {
       if (!vscode.workspace.getConfiguration("selvage", document).get("lenses")) return [];
       const server = await client.started();
       const uri = server.code2ProtocolConverter.asUri(document.uri);
-      const { chunks } = await server.sendRequest(chunksRequest, { uri }, token);
+      const { chunks } = await server.sendRequest<ChunksResult>(chunksRequest, { uri }, token);
       return chunks.flatMap(({ startLine }) => lensesAt(document, startLine));
     },
   };

@@ -1,5 +1,3 @@
-import { RequestType } from "vscode-languageserver";
-
 export interface ChunksParams {
   uri: string;
 }
@@ -17,7 +15,7 @@ export interface ChunksResult {
 }
 
 /** The chunks of one notebook, without those of its children. */
-export const chunksRequest = new RequestType<ChunksParams, ChunksResult, void>("selvage/chunks");
+export const chunksRequest = "selvage/chunks";
 
 /** The client's command behind a lens. Its arguments: the lens's URI and position, and Locations. */
 export const showPlacesCommand = "selvage.showPlaces";
