@@ -49,8 +49,8 @@ const copies: Record<string, string> = {
 const sharedBuiltIns: Plugin = {
   name: "shared-built-ins",
   setup(bundler) {
-    bundler.onResolve({ filter: /^node:(fs|os|path)$/ }, ({ path: name, namespace, importer }) =>
-      namespace === "file" && importer.endsWith(".ts")
+    bundler.onResolve({ filter: /^node:(fs|os|path)$/ }, ({ path: name, importer, kind }) =>
+      kind === "import-statement" && importer.endsWith(".ts")
         ? { path: name, namespace: "built-in" }
         : undefined,
     );
