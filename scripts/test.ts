@@ -12,6 +12,9 @@ const fileTimeout = 10 * 60_000;
 const cores = os.availableParallelism();
 const concurrency = cores <= 2 ? cores : Math.ceil(cores / 2);
 
+/** The tests start R hundreds of times. With glibc, huge pages take a quarter off each start. */
+const GLIBC_TUNABLES = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=33554432";
+
 function findTests(patterns: string[]): string[] {
   const all = listWorkingFiles().filter((file) => /^test\/.*\.test\.ts$/.test(file));
   const parts = patterns.map((pattern) => pattern.replaceAll("\\", "/").replace(/^\.\//, ""));
@@ -55,6 +58,6 @@ runScript(async () => {
       `--test-timeout=${fileTimeout}`,
       ...files,
     ],
-    { name: "the tests", env: { ...env, SELVAGE_NPM_CERTS: NODE_EXTRA_CA_CERTS } },
+    { name: "the tests", env: { GLIBC_TUNABLES, ...env, SELVAGE_NPM_CERTS: NODE_EXTRA_CA_CERTS } },
   );
 });

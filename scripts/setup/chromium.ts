@@ -1,6 +1,8 @@
 import { findProgram } from "../shell";
 
 const candidates = [
+  // The quickest to install and to run.
+  "chromium-headless-shell",
   "chromium",
   "google-chrome",
   "chromium-browser",

@@ -82,7 +82,11 @@ export const forTests: Requirement[] = [
   program("pandoc", "pandoc"),
   program("nvim", "neovim"),
   program("ps", "procps"),
-  { name: "Chromium", packages: ["chromium"], isPresent: () => findChromium() !== undefined },
+  {
+    name: "Chromium",
+    packages: ["chromium-headless-shell"],
+    isPresent: () => findChromium() !== undefined,
+  },
   fonts,
 ];
 

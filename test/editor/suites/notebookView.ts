@@ -51,6 +51,7 @@ it("edits, runs and reopens a file as a notebook", async () => {
   await page.keyboard.type("0");
   await output.locator(".selvage-outdated", { hasText: /Stale: .*Rows 11–20/s }).waitFor();
   assert.equal(saved(), text);
+  await page.locator(".cell-status-item:visible", { hasText: "Stale" }).nth(4).waitFor();
   await status("Stale").click();
   await page.locator(".monaco-hover:visible", { hasText: /setup/ }).first().waitFor();
   await page.keyboard.press("Escape");
