@@ -23,19 +23,17 @@ function findTests(patterns: string[]): string[] {
   return all.filter((file) => parts.length === 0 || parts.some((part) => file.includes(part)));
 }
 
-/** Two chains of steps at once, which takes minutes off a new machine's first run. */
+/** Three chains of steps at once, which takes minutes off a new machine's first run. */
 async function prepare({ lints }: { lints: boolean }): Promise<void> {
   // Someone who may not install learns the whole command first.
   installRequirements(process.getuid?.() === 0 ? forEditorHost : forTests);
   const system = runSibling("install", "system");
-  const prepareR = system.then(() => runSibling("install", "cran"));
-  const prepareExtension = async (): Promise<void> => {
-    await runSibling("install", "editor");
-    await runSibling("package");
-    await system;
-    if (lints) await runSibling("lint");
-  };
-  for (const outcome of await Promise.allSettled([prepareR, prepareExtension()]))
+  const chains = [
+    system.then(() => runSibling("install", "cran")),
+    system.then(() => (lints ? runSibling("lint") : undefined)),
+    runSibling("install", "editor").then(() => runSibling("package")),
+  ];
+  for (const outcome of await Promise.allSettled(chains))
     if (outcome.status === "rejected") throw outcome.reason;
 }
 

@@ -53,8 +53,16 @@ export function workbench(page: Page) {
     /** Takes the path within the workspace, since a bare name also finds the figure folder. */
     async open(file: string) {
       const name = path.basename(file);
-      await search(file, new RegExp(`^${name}$`));
-      await page.locator(`.editor-group-container.active [data-uri$="/${name}"]`).waitFor();
+      const shown = page.locator(`.editor-group-container.active [data-uri$="/${name}"]`);
+      // The list of files can change under the click.
+      for (let attempt = 1; ; attempt++) {
+        await search(file, new RegExp(`^${name}$`));
+        try {
+          return await shown.waitFor({ timeout: 10_000 * attempt });
+        } catch (error) {
+          if (attempt === 3) throw error;
+        }
+      }
     },
     async goToLine(line: number) {
       await search(`:${line}`, `line ${line}`);
