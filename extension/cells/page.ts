@@ -3,16 +3,11 @@ import path from "node:path";
 import { assetPath } from "../../server/document/assets";
 import type { HtmlDependency } from "../kernels/items";
 import { escapeHtml } from "../site/html";
+import { IMAGE_TYPES } from "../site/page/embedding";
 import type { OutputPart } from "./output";
 
 const mediaTypes: Record<string, string> = {
-  ".png": "image/png",
-  ".jpg": "image/jpeg",
-  ".jpeg": "image/jpeg",
-  ".gif": "image/gif",
-  ".svg": "image/svg+xml",
-  ".webp": "image/webp",
-  ".bmp": "image/bmp",
+  ...IMAGE_TYPES,
   ".woff": "font/woff",
   ".woff2": "font/woff2",
   ".ttf": "font/ttf",

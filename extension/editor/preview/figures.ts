@@ -1,16 +1,7 @@
 import { createHash } from "node:crypto";
 import path from "node:path";
 import type { Figure } from "../../kernels/kernel";
-
-const mediaTypes: Record<string, string> = {
-  ".png": "image/png",
-  ".jpg": "image/jpeg",
-  ".jpeg": "image/jpeg",
-  ".gif": "image/gif",
-  ".svg": "image/svg+xml",
-  ".webp": "image/webp",
-  ".bmp": "image/bmp",
-};
+import { IMAGE_TYPES } from "../../site/page/embedding";
 
 const keys = new WeakMap<Uint8Array, string>();
 
@@ -23,5 +14,5 @@ export function figureKey({ content }: Figure): string {
 }
 
 export function figureMediaType(figure: Figure): string {
-  return mediaTypes[path.extname(figure.path).toLowerCase()] ?? "application/octet-stream";
+  return IMAGE_TYPES[path.extname(figure.path).toLowerCase()] ?? "application/octet-stream";
 }

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { decodePath, resolveImages } from "../markdown/images";
 
-const imageTypes: Record<string, string> = {
+export const IMAGE_TYPES: Record<string, string> = {
   ".png": "image/png",
   ".jpg": "image/jpeg",
   ".jpeg": "image/jpeg",
@@ -10,8 +10,10 @@ const imageTypes: Record<string, string> = {
   ".webp": "image/webp",
   ".avif": "image/avif",
   ".bmp": "image/bmp",
-  ".pdf": "application/pdf",
 };
+
+/** knitr embeds a PDF figure too. */
+const imageTypes: Record<string, string> = { ...IMAGE_TYPES, ".pdf": "application/pdf" };
 
 export function imageTypeOf(file: string): string | undefined {
   return imageTypes[path.extname(file).toLowerCase()];

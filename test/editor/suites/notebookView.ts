@@ -53,7 +53,10 @@ it("edits, runs and reopens a file as a notebook", async () => {
   assert.equal(saved(), text);
   await page.locator(".cell-status-item:visible", { hasText: "Stale" }).nth(4).waitFor();
   await status("Stale").click();
-  await page.locator(".monaco-hover:visible", { hasText: /setup/ }).first().waitFor();
+  await page
+    .locator(".monaco-hover:visible", { hasText: /Defines.*count/s })
+    .first()
+    .waitFor();
   await page.keyboard.press("Escape");
 
   await code("read_chunk").click();

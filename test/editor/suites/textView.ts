@@ -7,7 +7,7 @@ import { imageWidth } from "../../support/workbench";
 const notebook = [
   chunk("r load", 'x <- scan("x.txt", quiet = TRUE)', "sum(x)"),
   chunk("r draw", "plot(x)", "max(x) * 100"),
-  chunk("r setup", 'knitr::read_chunk("shared.R")'),
+  chunk("r setup", 'knitr::read_chunk("steps.R")'),
   chunk("r shared"),
   chunk("r count", 'cat("ran\\n", file = "log.txt", append = TRUE)', "length(x)"),
 ].join("\n");
@@ -16,7 +16,7 @@ describe("the text view", () => {
   const project = makeProject({
     "n.Rmd": notebook,
     "x.txt": "1 2 3\n",
-    "shared.R": "## ---- shared\ny <- min(x)\ny + 40\n",
+    "steps.R": "## ---- shared\ny <- min(x)\ny + 40\n",
     "slow.Rmd": chunk("r slow", "Sys.sleep(2.1)", "1") + chunk("r flood", 'repeat cat("more\\n")'),
   });
   let page, user;
@@ -68,7 +68,7 @@ describe("the text view", () => {
     await user.status("Ln 7,").waitFor();
     await press("Control+Enter");
     assert.ok((await imageWidth(page.locator(".monaco-hover:visible img"))) > 300);
-    await user.open("shared.R");
+    await user.open("steps.R");
     await user.goToLine(3);
     await press("Control+Enter");
     await user.mark("y + 40", /^→ \[1\] 42/);
