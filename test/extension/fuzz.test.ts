@@ -94,7 +94,7 @@ test("any Markdown renders, with its fenced divs closed", () => {
     const html = renderMarkdown(renderTitleBlock(text).body, context);
     if (!text.includes("div")) assert.equal(html.split("<div").length, html.split("</div>").length);
   };
-  fc.assert(fc.property(noise(...MARKUP), renders), settings);
+  fc.assert(fc.property(noise(...MARKUP), renders), { ...settings, examples: [["[^a]: ::: b"]] });
 });
 
 test("long runs of one mark end", () => {

@@ -1,5 +1,5 @@
 // Pandoc's fenced divs, bracketed spans and link attributes, and Markdown straight after a <div>.
-import type { MarkdownIt, StateBlock, StateInline, Token } from "markdown-it";
+import type { MarkdownIt, StateBlock, StateCore, StateInline, Token } from "markdown-it";
 import { parseAttributes, type Attributes } from "./attributes";
 
 const FENCE = /^:{3,}\s*(?:\{(.*)\}|([^\s:{][^\s]*?))?\s*:*\s*$/;
@@ -12,12 +12,34 @@ export function containers(markdown: MarkdownIt): void {
   const alt = ["paragraph", "reference", "blockquote", "list"];
   markdown.block.ruler.before("fence", "fenced_div", readFence, { alt });
   markdown.block.ruler.before("html_block", "lone_tag", readLoneTag);
-  markdown.core.ruler.after("block", "unclosed_divs", ({ env, tokens, Token }) => {
-    for (let depth = depths.get(env as object) ?? 0; depth > 0; depth--)
-      tokens.push(Object.assign(new Token("div_close", "div", -1), { block: true }));
-  });
+  markdown.core.ruler.after("block", "balanced_divs", balanceDivs);
   markdown.inline.ruler.before("link", "bracketed_span", readSpan);
   markdown.inline.ruler.push("link_attributes", readTrailingAttributes);
+}
+
+/** A footnote is balanced by itself, since it is moved to the end or left out. */
+function balanceDivs(state: StateCore): void {
+  const outer: number[] = [];
+  let depth = 0;
+  const closings = (): Token[] =>
+    Array.from({ length: depth }, () =>
+      Object.assign(new state.Token("div_close", "div", -1), { block: true }),
+    );
+  const tokens = state.tokens.flatMap((token) => {
+    if (token.type === "footnote_reference_close") {
+      const closed = [...closings(), token];
+      depth = outer.pop() ?? 0;
+      return closed;
+    }
+    if (token.type === "footnote_reference_open") {
+      outer.push(depth);
+      depth = 0;
+    }
+    if (token.type === "div_close" && depth === 0) return [];
+    if (/^div_(open|close)$/.test(token.type)) depth += token.nesting;
+    return token;
+  });
+  state.tokens = [...tokens, ...closings()];
 }
 
 function textOfLine({ src, bMarks, tShift, eMarks }: StateBlock, line: number): string {

@@ -39,7 +39,11 @@ export function renderTitleBlock(knittedMarkdown: string): TitleBlock {
 /** Undefined where the text is prose between two rules. */
 function readFields(yaml: string): Record<string, unknown> | undefined {
   // The failsafe schema keeps `1.10` and dates as they were written.
-  const document = parseDocument(yaml, { schema: "failsafe", uniqueKeys: false });
+  const document = parseDocument(yaml, {
+    schema: "failsafe",
+    uniqueKeys: false,
+    logLevel: "error",
+  });
   try {
     const fields: unknown = document.toJS() ?? {};
     return isRecord(fields) ? fields : undefined;
