@@ -6,6 +6,7 @@ import type { RunReport } from "./runReport";
 
 /** Committed files that are gone from a folder that the run listed. A checkout would find them. */
 export function findDeletedInputs(report: RunReport, root: string, git: GitState): string[] {
+  if (report.listings.length === 0) return [];
   const deleted = [...new Set([...git.changes.staged, ...git.changes.modified])]
     .map((name) => path.join(git.repository.root, name))
     .filter((file) => !statOf(file) && git.blobs.has(file));

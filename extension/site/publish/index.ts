@@ -77,7 +77,8 @@ export async function publish(
   if (options.dryRun)
     return { dryRun: true, ...(await planCommit(await GitState.read(repository), notebooks)) };
 
-  for (const name of new Set(notebooks.flatMap(({ project }) => findMissingNotebooks(project))))
+  const projects = new Map(notebooks.map(({ project }) => [project.root, project]));
+  for (const name of new Set([...projects.values()].flatMap(findMissingNotebooks)))
     onProgress?.(`Warning: _variants.yml names ${name}, which does not exist`);
   const snapshot = new SourceSnapshot(repository.root);
   snapshot.add(notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles)));
