@@ -6,6 +6,7 @@ adapt_knitr <- function() {
   knitr::knit_engines$set(node = node_engine)
   read_code_through_host()
   accept_pending_figures()
+  record_without_saving()
   # knitr's own cache can serve old results, so `cache = TRUE` must not reach it.
   fix_options <- knitr_internal("fix_options")
   replace_function("knitr", "fix_options", function(options) {
@@ -120,6 +121,20 @@ accept_pending_figures <- function() {
     pending <- file.exists(file.path(knitr::opts_knit$get("base.dir"), path)) |
       (tracker$is_on & nzchar(folder) & startsWith(path, folder) & grepl("-[0-9]+[.]\\w+$", path))
     if (any(pending) && all(pending | file.exists(path))) frame$error <- FALSE
+  })
+}
+
+# knitr records a chunk's plots on a device whose file it then deletes, and compressing that file
+# takes longer than most plots. Cairo's own writer gives up at once when its file is a folder.
+record_without_saving <- function() {
+  open_device <- knitr_internal("chunk_device")
+  if (!identical(names(formals(open_device)), c("options", "record", "tmp"))) return()
+  replace_function("knitr", "chunk_device", function(options, record = TRUE, tmp = tempfile()) {
+    is_plain <- identical(options[["dev"]], "png") && is.null(options[["dev.args"]]) &&
+      identical(getOption("bitmapType"), "cairo") && capabilities("cairo")
+    if (!is_plain) return(open_device(options, record, tmp))
+    options$dev.args <- list(type = "cairo-png")
+    open_device(options, record, tempdir())
   })
 }
 

@@ -11,7 +11,11 @@ as_utf8 <- function(value) {
   value
 }
 
-encode_message <- function(message) serialize(as_utf8(message), NULL, version = 2)
+encode_message <- function(message) {
+  text <- unlist(message, use.names = FALSE)
+  is_clean <- is.character(text) && all(validUTF8(text)) && !any(Encoding(text) == "latin1")
+  serialize(if (is_clean) message else as_utf8(message), NULL, version = 2)
+}
 
 # The reply holds one of `value`, `error` and `interrupted`.
 answer_request <- function(request) {

@@ -156,7 +156,6 @@ watch_files <- function() {
     note_files(path, "named", parent.frame())
   })
   watch("base", "file.path", switch = "notes_spelled", function(...) {
-    if (is_loading()) return()
     journal$spelled <- journal$spelled + 1
     journal$notes_spelled <- journal$spelled < spelled_limit
     paths <- if (tracker$has_compiled_code) unobserved(file.path(...))

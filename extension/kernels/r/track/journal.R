@@ -1,15 +1,23 @@
 # What the step under way has touched. R only observes; extension/cache decides what that means.
 
 journal <- new.env()
-journal$notes_lookups <- journal$notes_spelled <- journal$is_open <- FALSE
+
+# Each turns off some hooks that loops call: past a limit, and while a package loads.
+switches <- c("notes_lookups", "notes_spelled", "notes_bindings")
+
+set_switches <- function(values) list2env(structure(as.list(values), names = switches), journal)
+
+set_switches(logical(length(switches)))
+journal$is_open <- FALSE
 
 open_journal <- function() {
-  switches <- c("is_open", "notes_lookups", "notes_spelled")
-  rm(list = setdiff(names(journal), switches), envir = journal)
+  kept <- names(journal) %in% c("is_open", switches)
+  rm(list = names(journal)[!kept], envir = journal)
   tables <- c("variables", "names", "labels", "settings", "environment", "loading_environment")
   for (name in c(tables, "files", "temporary")) journal[[name]] <- new.env()
   journal$lookups <- journal$spelled <- 0
-  journal$notes_lookups <- journal$notes_spelled <- journal$is_open <- TRUE
+  set_switches(!logical(length(switches)))
+  journal$is_open <- TRUE
 }
 
 # Keeps the tracker's own doings out of the journal, and away from the compiler.
@@ -76,7 +84,7 @@ called_name <- function(call) {
 
 # Makes a function first pass `hook` the arguments that its formals name. They are forced in the
 # function's own frame, so that errors and defaults such as `pos = -1` behave as before.
-# A hook that loops call can switch itself off for the step, through the journal's `switch`.
+# `switch` is one of `switches`.
 watch <- function(package, names, hook, switch = NULL) {
   arguments <- lapply(names(formals(hook)), as.name)
   forcing <- lapply(arguments, function(name) if (name == "...") quote(list(...)) else name)

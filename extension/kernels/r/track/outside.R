@@ -97,9 +97,21 @@ hide_compiler <- function() {
   lapply(c("tryCmpfun", "tryCompile"), function(name) {
     compile <- asNamespace("compiler")[[name]]
     replace_function("compiler", name, function(code, ...) {
-      if (is.function(code) && is_ours(code)) code else unobserved(compile(code, ...))
+      if (!is.function(code) || !is_ours(code)) return(unobserved(compile(code, ...)))
+      unobserved(tryCatch(seem_compiled(code), error = function(condition) code))
     })
   })
+}
+
+# Byte code that only hands the body to the interpreter. If it got none, R would suspect a lack of
+# memory and collect all garbage, which takes seconds in a large session.
+seem_compiled <- function(fun) {
+  compiler <- asNamespace("compiler")
+  context <- compiler$make.toplevelContext(compiler$makeCenv(baseenv()), list(optimize = 0))
+  code <- compiler$genCode(body(fun), context, function(buffer, context) {
+    compiler$cmpSpecial(call("{", body(fun)), buffer, context)
+  })
+  .Internal(bcClose(formals(fun), code, environment(fun)))
 }
 
 # Compiling these costs more than it saves. R's own come compiled, unless they have our hooks.

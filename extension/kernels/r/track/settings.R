@@ -56,10 +56,13 @@ as_baseline <- function(code) {
   if (!tracker$is_on || is_loading()) return(code)
   unobserved(observe_settings(note_setting))
   tracker$loading <- TRUE
+  switched <- lapply(switches, function(name) journal[[name]])
+  set_switches(logical(length(switches)))
   on.exit({
     unobserved(adopt_packages())
     unobserved(observe_settings(rebase_setting))
     tracker$loading <- FALSE
+    set_switches(switched)
   })
   code
 }
@@ -122,6 +125,26 @@ add_environment_home <- function(id, environment, names = NULL, skipped = NULL) 
 
 named_box <- function(name, box) structure(if (length(box)) box else list(NULL), names = name)
 
+# Gives a function that calls `get` only when the cheaper `probe` has changed, or gives NULL.
+while_unchanged <- function(probe, get) {
+  last <- NULL
+  function() {
+    state <- probe()
+    if (is.null(state) || !identical(state, last$state)) last <<- list(state = state, value = get())
+    last$value
+  }
+}
+
+pdf_settings <- while_unchanged(
+  function() asNamespace("grDevices")$.PSenv$.PDF.Options,
+  function() grDevices::pdf.options()
+)
+
+environment_variables <- while_unchanged(
+  function() .Internal(Sys.getenv(character(), "")),
+  function() as.list(Sys.getenv())
+)
+
 # Name -> a function that gets the setting when called bare, and sets it when given a value.
 session_settings <- list(
   libraries = function(value) {
@@ -146,7 +169,7 @@ session_settings <- list(
   },
   pdf = function(value) {
     if (!isNamespaceLoaded("grDevices")) return(NULL)
-    if (missing(value)) grDevices::pdf.options() else do.call(grDevices::pdf.options, value)
+    if (missing(value)) pdf_settings() else do.call(grDevices::pdf.options, value)
   }
 )
 
@@ -154,7 +177,7 @@ add_base_homes <- function() {
   # ggplot2 sets this anew for each plot.
   get_options <- function() replace(options(), "ggplot2_plot_env", NULL)
   add_home("option", get_options, function(name, box) options(named_box(name, box)))
-  add_home("env", function() as.list(Sys.getenv()), function(name, box) {
+  add_home("env", environment_variables, function(name, box) {
     if (length(box)) do.call(Sys.setenv, named_box(name, box)) else Sys.unsetenv(name)
   })
   add_home(

@@ -1,6 +1,6 @@
 # Saves values to files and loads them again. Equal values must give equal bytes.
 
-address_of <- function(value) format(.Internal(address(value)))
+address_of <- function(value) as.character(list(.Internal(address(value))))
 
 # Pointers that R objects carry as a convenience, and that a restored object can do without.
 dispensable_attributes <- c(".internal.selfref", "problems")
@@ -14,6 +14,7 @@ find_dispensable <- function(value, depth = 0) {
 }
 
 has_live_pointer <- function(pointers, value, environments) {
+  if (!length(pointers)) return(FALSE)
   null <- format(methods::new("externalptr"))
   pointers <- Filter(function(pointer) format.default(pointer) != null, pointers)
   if (!length(pointers)) return(FALSE)

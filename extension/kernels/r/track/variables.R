@@ -65,7 +65,6 @@ read_all_variables <- function(environment) {
 lookup_limit <- 3000
 
 note_lookup <- function(x, envir, inherits) {
-  if (tracker$loading) return()
   journal$lookups <- journal$lookups + 1
   if (journal$lookups > lookup_limit) {
     journal$lists_names <- TRUE
@@ -76,7 +75,7 @@ note_lookup <- function(x, envir, inherits) {
 }
 
 leave_unmanaged <- function(name, environment) {
-  if (!identical(environment, globalenv()) || is_loading()) return()
+  if (!identical(environment, globalenv())) return()
   unobserved(drop_variable(as.character(name)))
   unmanaged[[as.character(name)]] <- TRUE
   note_effect("makes an active or delayed binding")
@@ -95,8 +94,10 @@ watch_variables <- function() {
   for (lister in c("ls", "objects")) {
     prepend_code("base", lister, while_open(notify))
   }
-  watch("base", "makeActiveBinding", function(sym, env) leave_unmanaged(sym, env))
-  watch("base", "delayedAssign", function(x, assign.env) leave_unmanaged(x, assign.env))
+  watch("base", "makeActiveBinding", function(sym, env) leave_unmanaged(sym, env), "notes_bindings")
+  watch("base", "delayedAssign", switch = "notes_bindings", function(x, assign.env) {
+    leave_unmanaged(x, assign.env)
+  })
   watch("base", "set.seed", function(seed) {
     if (is.null(seed)) note_unseen("draws a seed from the clock")
     # The new stream keeps only the kind of the old one.
