@@ -1,6 +1,7 @@
 import { build, type BuildOptions, type Plugin } from "esbuild";
 import fs from "node:fs";
 import path from "node:path";
+import { lazyLoading, separateLibraries } from "./lazyLoading";
 import { renderNotices } from "./notices";
 import { root, runScript, ScriptError } from "./shell";
 
@@ -15,13 +16,6 @@ const programs: Record<string, string> = {
   watchdog: "extension/kernels/watchdog.ts",
   nodeKernel: "extension/kernels/node/main.ts",
   embeddedR: "extension/kernels/embedded/main.ts",
-};
-
-/** Large, and imported only on need, so they ship as files of their own: package -> name in dist/lib. */
-const lazyLibraries: Record<string, string> = {
-  katex: "katex",
-  "simple-git": "simpleGit",
-  "vscode-languageclient/node": "languageClient",
 };
 
 /** VS Code imports it, so unlike the other browser code it is an ES module. */
@@ -60,15 +54,6 @@ const sharedBuiltIns: Plugin = {
   },
 };
 
-const separateLibraries: Plugin = {
-  name: "separate-libraries",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^[a-z]/ }, ({ path: name }) =>
-      lazyLibraries[name] ? { path: `./lib/${lazyLibraries[name]}.js`, external: true } : undefined,
-    );
-  },
-};
-
 const forNode: BuildOptions = { platform: "node", target: "node20", external: ["vscode"] };
 
 const emitted = new Set<string>();
@@ -99,8 +84,14 @@ function prune(folder: string): void {
   }
 }
 
+/** esbuild leaves other characters in regular expressions, and one doubles the time to read a file. */
+function asAscii(code: string): Buffer {
+  const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return Buffer.from(code.replace(/[\u0080-\uffff]/g, escape));
+}
+
 /** Returns the files that went into the bundle. */
-async function bundle(name: string, options: BuildOptions): Promise<string[]> {
+async function bundle(options: BuildOptions): Promise<string[]> {
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     bundle: true,
@@ -110,10 +101,9 @@ async function bundle(name: string, options: BuildOptions): Promise<string[]> {
     logLevel: "error",
     ...options,
   });
-  for (const file of outputFiles ?? []) emit(file.path, file.contents);
-  const inputs = Object.keys(metafile?.inputs ?? {});
-  emit(path.join(root, ".tools", "bundled", `${name}.json`), Buffer.from(JSON.stringify(inputs)));
-  return inputs;
+  for (const file of outputFiles ?? [])
+    emit(file.path, options.platform === "node" ? asAscii(file.text) : file.contents);
+  return Object.keys(metafile?.inputs ?? {});
 }
 
 async function main(): Promise<void> {
@@ -125,26 +115,26 @@ async function main(): Promise<void> {
     .filter((file) => file !== renderer);
   const results = await Promise.allSettled([
     ...Object.entries(programs).map(([name, source]) =>
-      bundle(name, {
+      bundle({
         entryPoints: [source],
         outfile: `dist/${name}.js`,
         ...forNode,
-        plugins: [sharedBuiltIns, separateLibraries],
+        plugins: [sharedBuiltIns, lazyLoading(name)],
         // Only `require` reaches VS Code's API, and works in the command line's compiled form.
         supported: { "dynamic-import": !["extension", "commands"].includes(name) },
         // The ES module of webR needs `import.meta`, which these bundles lack.
         alias: { webr: "./node_modules/webr/dist/webr.cjs" },
       }),
     ),
-    ...Object.entries(lazyLibraries).map(([source, name]) =>
-      bundle(name, {
+    ...Object.entries(separateLibraries).map(([source, name]) =>
+      bundle({
         ...forNode,
         entryPoints: [require.resolve(source)],
         outfile: `dist/lib/${name}.js`,
       }),
     ),
-    bundle("media", { entryPoints: browserEntries, outdir: "dist/media", target: "es2020" }),
-    bundle("renderer", {
+    bundle({ entryPoints: browserEntries, outdir: "dist/media", target: "es2020" }),
+    bundle({
       entryPoints: [renderer],
       outdir: "dist/media",
       target: "es2020",

@@ -43,6 +43,7 @@ export class Store {
   private scratch?: ScratchFolder;
   private readonly parsed = new Map<string, { signature: string; record?: StepRecord }>();
   private readonly unwritten = new Map<string, Map<string, StepRecord>>();
+  private readonly due: StepRecord[] = [];
   private hasGrown = false;
   /** Not shared with any other process, since R merely numbers the files that it saves. */
   private readonly ownDrafts: string;
@@ -81,15 +82,23 @@ export class Store {
     this.trouble ??= keyTrouble();
     const unwritten = this.unwritten.get(key) ?? new Map<string, StepRecord>();
     this.unwritten.set(key, unwritten.set(nameOf(record), record));
-    this.attempt(() => {
-      const drafts = this.drafts();
-      if (this.scratch) return;
-      writeChecked(this.fileOf(record), record, drafts);
-      unwritten.delete(nameOf(record));
-      this.hasGrown = true;
-      for (const { file } of this.recordFiles(key).slice(RECORDS_PER_STEP))
-        fs.rmSync(file, { force: true });
-    });
+    // By then R is usually at work on the next step.
+    if (this.due.push(record) === 1) setImmediate(() => this.flush());
+  }
+
+  /** Writes the records that were added. */
+  flush(): void {
+    for (const record of this.due.splice(0)) {
+      this.attempt(() => {
+        const drafts = this.drafts();
+        if (this.scratch) return;
+        writeChecked(this.fileOf(record), record, drafts);
+        this.unwritten.get(record.key)?.delete(nameOf(record));
+        this.hasGrown = true;
+        for (const { file } of this.recordFiles(record.key).slice(RECORDS_PER_STEP))
+          fs.rmSync(file, { force: true });
+      });
+    }
   }
 
   /** Keeps a record from being pruned for longer. */

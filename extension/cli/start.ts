@@ -36,7 +36,8 @@ function writeCompiled(script: vm.Script): void {
 }
 
 const cachedData = readCompiled();
-const source = `(function (require, __dirname, __filename, module, exports) {${fs.readFileSync(file, "utf8")}\n})`;
+// The build makes it ASCII.
+const source = `(function (require, __dirname, __filename, module, exports) {${fs.readFileSync(file, "latin1")}\n})`;
 const script = new vm.Script(source, { filename: file, cachedData });
 // At the end of a build, most of what any command needs has been compiled.
 if ((!cachedData || script.cachedDataRejected) && /^(build|publish)$/.test(process.argv[2] ?? ""))

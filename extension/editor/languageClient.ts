@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import type { LanguageClient } from "vscode-languageclient/node";
+import { LanguageClient, TransportKind } from "vscode-languageclient/node";
 import { assetPath } from "../../server/document/assets";
 import {
   findNotebooks,
@@ -26,9 +26,9 @@ async function needsServer(document: vscode.TextDocument): Promise<boolean> {
   return (await findNotebooks(1)).length > 0;
 }
 
-/** The client library is a quarter of the extension's code, so activation does not wait for it. */
+/** Activation does not wait for the client library, which is large. */
 async function loadClient(sync: ServerSync): Promise<LanguageClient> {
-  const { LanguageClient, TransportKind } = await import("vscode-languageclient/node");
+  await new Promise(setImmediate);
   return new LanguageClient(
     "selvage",
     "Selvage",

@@ -24,6 +24,8 @@ export interface RConnection {
     parameters?: Record<string, RValue>,
     listeners?: RequestListeners,
   ): Promise<Reply>;
+  /** Has the next request call this operation first, which saves a round trip. */
+  precede(name: string): void;
   interrupt(): void;
   dispose(): Promise<void>;
 }

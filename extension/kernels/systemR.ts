@@ -41,6 +41,7 @@ class SystemR implements RConnection {
   private pending?: Pending;
   private death?: KernelDied;
   private lastWords = "";
+  private readonly preceding: string[] = [];
 
   constructor(readonly path: string) {}
 
@@ -90,8 +91,12 @@ class SystemR implements RConnection {
     return new Promise<RValue>((resolve, reject) => {
       this.pending = { ...listeners, resolve, reject };
       this.lastWords = "";
-      this.socket.send({ name, parameters });
+      this.socket.send({ name, parameters, preceding: this.preceding.splice(0) });
     }) as Promise<Reply>;
+  }
+
+  precede(name: string): void {
+    this.preceding.push(name);
   }
 
   interrupt(): void {

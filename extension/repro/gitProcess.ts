@@ -1,6 +1,7 @@
 // Runs one git command, and turns its failure into an error for the user.
 import { execFile } from "node:child_process";
 import fs from "node:fs";
+import { simpleGit } from "simple-git";
 import { UserError } from "../../server/document/errors";
 
 /** Git ran and refused. */
@@ -47,7 +48,6 @@ export async function runGit(
 ): Promise<string> {
   if (!LONG_COMMANDS.includes(args[0] ?? ""))
     return (await readFromGit(directory, args, options)).toString();
-  const { simpleGit } = await import("simple-git");
   const environment = gitEnvironment(options);
   const git = simpleGit({
     baseDir: directory,

@@ -50,6 +50,7 @@ export class Runner {
       return await new Walk(surroundings, steps, this.keeper, history, request).run();
     } finally {
       request.signal?.removeEventListener("abort", interrupt);
+      surroundings.store.flush();
       if (!isDraft) history.save(surroundings, steps);
     }
   }

@@ -10,6 +10,7 @@ import { recordRun } from "../cache/recording";
 import { completeStartup, type StartupFacts } from "../cache/startup";
 import type { Step, Surroundings } from "../cache/step";
 import { KNITTING_PACKAGES } from "../cache/vocabulary";
+import { wordsOf } from "../cache/words";
 import { CHAINS, isRestorable, tokenOf, World, type Chain } from "../cache/world";
 import { createKernel, startDirectory } from "../kernels/createKernel";
 import { fromEmbeddedPath, toEmbeddedPath } from "../kernels/embedded/paths";
@@ -30,6 +31,12 @@ export interface Execution {
 }
 
 export type Work = (kernel: Kernel) => Promise<BlockOutput>;
+
+interface Ending {
+  observation: Observation;
+  /** Null where R waits to be told what to save. */
+  saved: SavedValues | null;
+}
 
 const NO_OUTPUT: BlockOutput = { markdown: "", figures: [], codeFiles: [] };
 
@@ -130,9 +137,11 @@ export class TrackedKernel {
   async execute(dependencies: Dependencies, work: Work): Promise<Execution> {
     this.isSpoiled = true;
     await this.kernel.load(dependencies.surroundings.notebook);
-    await this.r?.request("track_begin");
+    this.r?.precede("track_begin");
     this.texts.clear();
     const startedAt = Date.now();
+    // The host gets ready for the result while R works.
+    setImmediate(() => wordsOf(dependencies.step.code));
     const output = await work(this.kernel).catch(async (error: unknown) => {
       if (error instanceof UserError && !(error instanceof KernelDied))
         await this.recover(dependencies);
@@ -141,12 +150,15 @@ export class TrackedKernel {
     return this.finish(dependencies, output, startedAt);
   }
 
-  private async observe(): Promise<Observation> {
-    const observation = (await this.r?.request<Observation>("track_end")) ?? NOTHING_OBSERVED;
+  /** Values are saved in `folder`; after a failure there is none. */
+  private async endStep(folder: string | null): Promise<Ending> {
+    if (!this.r) return { observation: NOTHING_OBSERVED, saved: { saves: [], absent: [] } };
+    const ending = await this.r.request<Ending>("track_end", { folder });
+    const { observation } = ending;
     if (observation.lost) throw new RestoreFailed(observation.lost);
     for (const place of [...observation.files, ...observation.listings, ...observation.targets])
       place.path = this.fromR(place.path);
-    return observation;
+    return ending;
   }
 
   private async finish(
@@ -156,7 +168,9 @@ export class TrackedKernel {
   ): Promise<Execution> {
     const milliseconds = Date.now() - startedAt;
     const { step, world, surroundings } = dependencies;
-    const observation = await this.observe();
+    const folder = this.r ? this.toR(surroundings.store.drafts()) : null;
+    const ending = await this.endStep(folder);
+    const { observation } = ending;
     // R loads a value only when code reads it, which may be long after its blob was checked.
     for (const key of observation.read) {
       const blob = this.restored.get(key);
@@ -172,12 +186,10 @@ export class TrackedKernel {
       .filter((file) => !isSection(file))
       .map((file) => surroundings.settings.files.read(file) ?? "");
     const conduct = judgeConduct(step, world, observation, trace, scripts);
-    const folder = this.r && this.toR(surroundings.store.drafts());
-    const recheck = conduct.usesPackages && !!observation.hasCompiledCode;
-    const saved = (await this.r?.request<SavedValues>("track_save", { folder, recheck })) ?? {
-      saves: [],
-      absent: [],
-    };
+    const recheck = conduct.usesPackages;
+    const saved =
+      ending.saved ??
+      (await (this.r as RConnection).request<SavedValues>("track_save", { folder, recheck }));
     for (const save of saved.saves) save.file &&= this.fromR(save.file);
     const runtime = await this.kernel.runtime();
     const record = await recordRun(
@@ -210,8 +222,7 @@ export class TrackedKernel {
 
   /** After a failure, finds out what it changed, so that the process can go on being used. */
   private async recover({ step, world }: Dependencies): Promise<void> {
-    const observation = await this.observe();
-    await this.r?.request("track_save", { folder: null, recheck: false });
+    const { observation } = await this.endStep(null);
     // What it read may have been changed in place.
     const mayChange = (key: string): boolean => {
       const value = world.values.get(key);

@@ -1,11 +1,17 @@
 import MarkdownIt from "markdown-it";
 
-const { utils } = new MarkdownIt();
+let plain: InstanceType<typeof MarkdownIt> | undefined;
 
-export const escapeHtml = utils.escapeHtml;
+function utilities(): InstanceType<typeof MarkdownIt>["utils"] {
+  return (plain ??= new MarkdownIt("zero")).utils;
+}
+
+export function escapeHtml(text: string): string {
+  return utilities().escapeHtml(text);
+}
 
 export function decodeEntities(html: string): string {
-  return html.replace(/&#?\w+;/g, (entity) => utils.unescapeAll(entity));
+  return html.replace(/&#?\w+;/g, (entity) => utilities().unescapeAll(entity));
 }
 
 /** The words of a fragment, for places that take no markup. */

@@ -37,6 +37,7 @@ class EmbeddedConnection implements RConnection {
   private waiter?: Waiter;
   private death?: KernelDied;
   private deadline?: NodeJS.Timeout;
+  private readonly preceding: string[] = [];
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor() {
@@ -64,9 +65,10 @@ class EmbeddedConnection implements RConnection {
     parameters: Record<string, RValue> = {},
     { onText }: RequestListeners = {},
   ): Promise<Reply> {
+    const request = { name, parameters, preceding: this.preceding.splice(0) };
     const result = this.queue.then(async () => {
       if (this.death) throw this.death;
-      fs.writeFileSync(path.join(this.scratch.path, REQUEST_FILE), serialize({ name, parameters }));
+      fs.writeFileSync(path.join(this.scratch.path, REQUEST_FILE), serialize(request));
       await this.exchange({ kind: "request" }, onText);
       const bytes = fs.readFileSync(path.join(this.scratch.path, REPLY_FILE));
       const reply = unserialize(bytes) as { value?: Reply; error?: string; interrupted?: true };
@@ -76,6 +78,10 @@ class EmbeddedConnection implements RConnection {
     });
     this.queue = result.catch(() => undefined);
     return result;
+  }
+
+  precede(name: string): void {
+    this.preceding.push(name);
   }
 
   interrupt(): void {

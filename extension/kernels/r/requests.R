@@ -22,7 +22,10 @@ answer_request <- function(request) {
   operation <- operations[[request$name]]
   compiling$level <- compiling$level %||% set_compiler(0)
   tryCatch(
-    list(value = allowInterrupts(do.call(operation, request$parameters, quote = TRUE))),
+    {
+      for (name in request$preceding) operations[[name]]()
+      list(value = allowInterrupts(do.call(operation, request$parameters, quote = TRUE)))
+    },
     interrupt = function(condition) list(interrupted = TRUE),
     selvage_limit = function(condition) list(error = condition$message),
     error = function(condition) list(error = conditionMessage(condition))

@@ -17,28 +17,32 @@ export interface RenderOptions extends RenderContext {
   resolveImage?: ImageResolver;
 }
 
-const renderer = new MarkdownIt({ html: true, typographer: true })
-  .use(codeBlocks)
-  .use(headings)
-  .use(images)
-  .use(tables)
-  .use(containers)
-  .use(maths)
-  .use(citations)
-  .use(punctuation)
-  .use(footnotes)
-  .use(definitionLists)
-  .use(subscripts)
-  .use(superscripts);
+let instance: InstanceType<typeof MarkdownIt> | undefined;
+
+function renderer(): InstanceType<typeof MarkdownIt> {
+  return (instance ??= new MarkdownIt({ html: true, typographer: true })
+    .use(codeBlocks)
+    .use(headings)
+    .use(images)
+    .use(tables)
+    .use(containers)
+    .use(maths)
+    .use(citations)
+    .use(punctuation)
+    .use(footnotes)
+    .use(definitionLists)
+    .use(subscripts)
+    .use(superscripts));
+}
 
 /** Knitted Markdown as an HTML fragment: the one renderer of the preview and the page. */
 export function renderMarkdown(markdown: string, options: RenderOptions = {}): string {
   // Plugins keep their own notes in this object, so each rendering gets a copy.
-  return resolveImages(renderer.render(markdown, { ...options }), options.resolveImage);
+  return resolveImages(renderer().render(markdown, { ...options }), options.resolveImage);
 }
 
 /** One line of Markdown, without a paragraph around it. */
 export function renderInlineMarkdown(markdown: string): string {
   // Only a whole rendering lists the notes.
-  return renderer.renderInline(markdown.replace(/\^\[([^\]]*)\]/g, " ($1)"), {});
+  return renderer().renderInline(markdown.replace(/\^\[([^\]]*)\]/g, " ($1)"), {});
 }

@@ -1,4 +1,4 @@
-import type Katex from "katex";
+import katex from "katex";
 import type { MarkdownIt, StateBlock, StateInline } from "markdown-it";
 import { escapeHtml } from "../html";
 import { contextOf, type RenderContext } from "./context";
@@ -67,9 +67,6 @@ function readBlock(state: StateBlock, start: number, end: number, silent: boolea
 const macrosOf = new WeakMap<RenderContext, Record<string, string>>();
 
 function typeset(tex: string, displayMode: boolean, context: RenderContext): string {
-  // Loaded on first use: most notebooks have no maths, and start-up time counts.
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  const katex = require("katex") as typeof Katex;
   const macros = macrosOf.get(context) ?? {};
   macrosOf.set(context, macros);
   // What MathJax takes and KaTeX spells differently.

@@ -24,6 +24,7 @@ async function add(store, name, hoursAgo = 0) {
     output: { figures: [] },
   };
   store.addRecord(record);
+  store.flush();
   const file = path.join(store.root, ".selvage/v1/steps", record.key, digest(record.reads));
   if (hoursAgo) age(file, hoursAgo);
   return { record, file, blob };

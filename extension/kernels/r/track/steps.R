@@ -32,7 +32,14 @@ note_open_outputs <- function() {
   journal$unseen <- journal$effect <- reason
 }
 
-operations$track_end <- function() {
+# Only compiled code makes the host choose what to save, so without any this saves too.
+operations$track_end <- function(folder) {
+  observation <- observe_step()
+  is_settled <- is.null(folder) || !tracker$has_compiled_code
+  list(observation = observation, saved = if (is_settled) operations$track_save(folder, FALSE))
+}
+
+observe_step <- function() {
   journal$is_open <- FALSE
   # pkgload makes namespaces without loadNamespace().
   adopt_packages()
