@@ -37,7 +37,7 @@ export function judgeConduct(
   const ranInR = ran.filter(({ engine }) => engine === "r").map(({ code }) => code);
   const pieces = [...step.code, ...ranInR, ...scripts];
   const code = wordsOf(pieces);
-  const hooks = [...world.values].filter(([key]) =>
+  const hooks = [...world.ambient].filter(([key]) =>
     /^(knit_hooks|opts_hooks|knit_engines|hook|option):/.test(key),
   );
   const values = [

@@ -180,7 +180,7 @@ function findUnseen(
 }
 
 function packageFolders({ loaded }: Observation, { world }: Dependencies): string[] {
-  const earlier = [...world.values].flatMap(([key, { library }]) =>
+  const earlier = [...world.ambient].flatMap(([key, { library }]) =>
     library ? [path.resolve(library, splitKey(key)[1])] : [],
   );
   const installed = loaded.filter(({ isInstalled }) => isInstalled !== false);

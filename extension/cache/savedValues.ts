@@ -43,7 +43,7 @@ export async function storeValues(
     const isRestorable = !hasPointer && !contents?.namesTemporary;
     const isStored =
       !!file && !!contents && isRestorable && (await store.adoptBlob(file, contents.blob));
-    if (file) fs.rmSync(file, { force: true });
+    if (file && !isStored) fs.rmSync(file, { force: true });
     hasFailed ||= isRestorable && !isStored;
     const blob = isStored ? contents?.blob : undefined;
     for (const member of members) {

@@ -8,6 +8,7 @@ import type { StepRecord } from "./record";
 import {
   hasLinks,
   isLink,
+  isRealFolder,
   namesIn,
   putInPlace,
   readChecked,
@@ -154,7 +155,7 @@ export class Store {
       this.hasGrown = true;
       this.hashes.remember(file, blob);
     });
-    fs.rmSync(draft, { force: true });
+    if (isThere || !isStored) fs.rmSync(draft, { force: true });
     return isStored;
   }
 
@@ -257,7 +258,7 @@ export class Store {
 
   private recordFiles(key: string): { file: string; stats: fs.Stats }[] {
     const folder = path.join(this.folder, "steps", key);
-    return (isDigest(key) && this.isUsable && !isLink(folder) ? namesIn(folder) : [])
+    return (isDigest(key) && this.isUsable && isRealFolder(folder) ? namesIn(folder) : [])
       .flatMap((name) => {
         const stats = statOf(path.join(folder, name));
         return stats ? [{ file: path.join(folder, name), stats }] : [];

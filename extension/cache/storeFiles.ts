@@ -26,6 +26,10 @@ export function isLink(place: string): boolean {
   return !!entryAt(place)?.isSymbolicLink();
 }
 
+export function isRealFolder(place: string): boolean {
+  return !!entryAt(place)?.isDirectory();
+}
+
 function entryAt(place: string): fs.Stats | undefined {
   try {
     return fs.lstatSync(place, { throwIfNoEntry: false });
@@ -37,9 +41,10 @@ function entryAt(place: string): fs.Stats | undefined {
 /** Renames a draft into the store, in place of any damage that is in the way. */
 export function putInPlace(draft: string, file: string): void {
   const folder = path.dirname(file);
-  if (entryAt(folder)?.isDirectory() === false) fs.unlinkSync(folder);
+  const isFolder = entryAt(folder)?.isDirectory();
+  if (isFolder === false) fs.unlinkSync(folder);
   if (entryAt(file)?.isDirectory()) fs.rmSync(file, { recursive: true });
-  fs.mkdirSync(folder, { recursive: true });
+  if (!isFolder) fs.mkdirSync(folder, { recursive: true });
   renameWhenFree(draft, file);
 }
 

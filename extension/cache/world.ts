@@ -31,7 +31,8 @@ export function tokenOf(link: Value | null | undefined): string | undefined {
 }
 
 export function isRestorable(key: string): boolean {
-  return !DESCRIPTIVE.has(splitKey(key)[0]);
+  const end = key.indexOf(":");
+  return !DESCRIPTIVE.has(end < 0 ? key : key.slice(0, end));
 }
 
 /** The state that a fresh run would have between two steps, as hashes. R need not be running. */
@@ -40,8 +41,8 @@ export class World {
   chains: Record<Chain, Link[]> = { effects: [], node: [] };
   /** The `unnamed-chunk-N` labels that steps have used up. */
   unnamed = 0;
-  /** Few of the values, so that a lookup need not go through every variable above. */
-  private ambient = new Map<string, Value>();
+  /** All but plain variables and code, so that a step need not go through every chunk above. */
+  ambient = new Map<string, Value>();
   private order = 0;
   private provided?: Map<string, string>;
 

@@ -12,6 +12,27 @@ import { createScratchFolder, spawnSupervised, stopProcess } from "./supervision
 const INTERRUPT_PATIENCE_MS = 3000;
 const LAST_WORDS_LENGTH = 1500;
 
+/**
+ * R spends much of a short run touching new memory, and glibc can take that in huge pages. The two
+ * thresholds are those that it would work up to by itself, which setting the padding stops.
+ */
+const ALLOCATOR_SETTINGS = Object.entries({
+  hugetlb: 1,
+  top_pad: 2 ** 24,
+  mmap_threshold: 2 ** 25,
+  trim_threshold: 2 ** 26,
+})
+  .map(([name, value]) => `glibc.malloc.${name}=${value}`)
+  .join(":");
+
+/** R removes these again, so neither the notebook nor what it starts sees them. */
+function allocatorVariables(): NodeJS.ProcessEnv {
+  const isChosen = Object.keys(process.env).some((name) => /^(GLIBC_TUNABLES$|MALLOC_)/.test(name));
+  return process.platform !== "linux" || isChosen
+    ? {}
+    : { GLIBC_TUNABLES: ALLOCATOR_SETTINGS, SELVAGE_KERNEL_TUNED: "yes" };
+}
+
 interface Message {
   question?: string;
   argument?: RValue;
@@ -54,6 +75,7 @@ class SystemR implements RConnection {
       stdio: ["ignore", "pipe", "pipe"],
       env: {
         ...process.env,
+        ...allocatorVariables(),
         // A killed R cannot remove its own temporary folder.
         TMPDIR: this.temporary.path,
         ...(isTracked && {

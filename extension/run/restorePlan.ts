@@ -19,25 +19,26 @@ export function planRestore(
 ): RestorePlan {
   const plan: RestorePlan = { actions: [], held: new Map() };
   for (const key of held.keys()) {
-    if (!isRestorable(key) || world.values.has(key)) continue;
+    if (world.values.has(key) || !isRestorable(key)) continue;
     plan.actions.push({ kind: "reset", key });
     plan.held.set(key, undefined);
   }
-  const differs = ([key, { hash }]: [string, Held]): boolean => held.get(key) !== hash;
-  const all = [...world.values].filter(
-    ([key]) => isRestorable(key) || (withPackages && /^(loaded:|search$)/.test(key)),
-  );
+  const isRestored = (key: string): boolean =>
+    isRestorable(key) || (withPackages && /^(loaded:|search$)/.test(key));
+  const wanted = new Map<string, Held>();
+  world.values.forEach((value, key) => {
+    if (held.get(key) !== value.hash && isRestored(key)) wanted.set(key, value);
+  });
   // Values that share a reference are loaded together, or they would no longer share it.
-  const groups = new Set(all.filter(differs).map(([, value]) => groupOf(value)));
-  const wanted = all.filter(
-    (entry) => differs(entry) || (groupOf(entry[1]) && groups.has(groupOf(entry[1]))),
-  );
+  const groups = new Set([...wanted.values()].flatMap((value) => groupOf(value) ?? []));
+  for (const [key, value] of groups.size > 0 ? world.values : [])
+    if (groups.has(groupOf(value) ?? "") && isRestored(key)) wanted.set(key, value);
   // A package sees the options that were set before it loaded, and has its own set after.
   const rank = (key: string): number =>
     key.startsWith("loaded:") ? 1 : /^(option|env|session):/.test(key) ? 0 : 2;
   const order = ([key, value]: [string, Held]): number =>
     key === "search" ? Infinity : 3 * value.order + rank(key);
-  for (const [key, value] of wanted.sort((left, right) => order(left) - order(right))) {
+  for (const [key, value] of [...wanted].sort((left, right) => order(left) - order(right))) {
     const [kind, name] = splitKey(key);
     const { blob, library, entries, isLocked, isLive } = value;
     plan.held.set(key, isLive ? "missing" : value.hash);

@@ -97,8 +97,8 @@ export class TrackedKernel {
     return (
       !this.isSpoiled &&
       this.chains.effects.every((token, index) => token === wanted[index]) &&
-      [...this.held].every(
-        ([key, hash]) => !key.startsWith("loaded:") || world.values.get(key)?.hash === hash,
+      [...this.held.keys()].every(
+        (key) => !key.startsWith("loaded:") || world.values.get(key)?.hash === this.held.get(key),
       )
     );
   }

@@ -215,17 +215,16 @@ export class KnitrKernel implements Kernel {
   }
 
   /** The figures written since the last call. They stay, for `include_graphics` to find. */
-  private takeFigures(): Figure[] {
-    const figures: Figure[] = [];
-    for (const name of fs.readdirSync(this.figureRoot, { recursive: true, encoding: "utf8" })) {
-      const file = path.join(this.figureRoot, name);
-      const stats = fs.statSync(file);
-      if (!stats.isFile() || this.figureTimes.get(file) === stats.mtimeMs) continue;
+  private takeFigures(folder = this.figureRoot): Figure[] {
+    return fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+      const file = `${folder}${path.sep}${entry.name}`;
+      const stats = entry.isDirectory() ? undefined : fs.statSync(file);
+      if (!stats) return this.takeFigures(file);
+      if (!stats.isFile() || this.figureTimes.get(file) === stats.mtimeMs) return [];
       this.figureTimes.set(file, stats.mtimeMs);
       const link = path.relative(this.figureBase, file).split(path.sep).join("/");
-      figures.push({ path: link, content: fs.readFileSync(file) });
-    }
-    return figures;
+      return { path: link, content: fs.readFileSync(file) };
+    });
   }
 }
 

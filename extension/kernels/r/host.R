@@ -62,7 +62,9 @@ use_utf8 <- function() {
 take_host_settings <- function() {
   host$port <- as.integer(Sys.getenv("SELVAGE_KERNEL_PORT"))
   host$token <- Sys.getenv("SELVAGE_KERNEL_TOKEN")
-  Sys.unsetenv(paste0("SELVAGE_KERNEL_", c("PORT", "TOKEN", "DIRECTORY", "TRACKED", "PROFILE")))
+  if (nzchar(Sys.getenv("SELVAGE_KERNEL_TUNED"))) Sys.unsetenv("GLIBC_TUNABLES")
+  passed <- c("PORT", "TOKEN", "DIRECTORY", "TRACKED", "PROFILE", "TUNED")
+  Sys.unsetenv(paste0("SELVAGE_KERNEL_", passed))
   use_utf8()
 }
 

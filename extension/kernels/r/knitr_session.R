@@ -67,6 +67,12 @@ split_block <- function(lines, index) {
 
 # Parses a block, and gives what that added to knitr's tables: its code, and its count of labels.
 parse_one_block <- function(lines, index) {
+  patterns <- knitr::knit_patterns$get()
+  if (!any(grepl(patterns$chunk.begin, lines))) {
+    # Most prose holds no code and is never run, so it is parsed on demand.
+    parse <- function() unobserved(knitr_internal("split_file")(lines, patterns = patterns))
+    return(list(groups = parse, from = 0, to = 0))
+  }
   known <- names(knitr::knit_code$get())
   counted <- label_counter()$n
   groups <- tryCatch(
@@ -90,7 +96,7 @@ parse_blocks <- function(blocks) {
   parsed <- lapply(seq_along(blocks), function(index) {
     block <- earlier[[index]]
     is_free <- !length(block$code) || !any(names(code) %in% names(block$code))
-    is_same <- is.list(block$groups) && is_free &&
+    is_same <- !is.null(block) && !is.character(block$groups) && is_free &&
       (block$from == block$to || block$from == counter$n)
     if (is_same) {
       counter$n <- counter$n + block$to - block$from
@@ -150,6 +156,7 @@ operations$knitr_run <- function(index, numbering, inline_count) {
   if (!is.null(numbering)) set_numbering(numbering)
   counted <- label_counter()$n
   groups <- knitting$groups[[index]]
+  if (is.function(groups)) groups <- groups()
   is_stripped <- isTRUE(inline_count > 0) && length(groups) == 1 &&
     length(groups[[1]]$code) == inline_count &&
     identical(knitr::knit_hooks$get("text"), knitting$text_hook)

@@ -135,6 +135,12 @@ watch_packages <- function() {
   replace_function("base", "attachNamespace", function(...) {
     invisible(as_baseline(attach_namespace(...)))
   })
+  attach_defaults <- .First.sys
+  replace_function("base", ".First.sys", function() {
+    # R's version covers all that its own packages read as they load.
+    is_own <- all(getOption("defaultPackages") %in% r_packages) && !length(.userHooksEnv)
+    if (is_own) unobserved(as_baseline(attach_defaults())) else attach_defaults()
+  })
   adopt_packages()
 }
 

@@ -97,6 +97,7 @@ save_boxes <- function(boxes, folder) {
 }
 
 merge_linked <- function(saves, boxes, folder) {
+  if (length(saves) == 1) return(saves)
   group <- seq_along(saves)
   links <- lapply(saves, `[[`, "links")
   for (sharers in split(rep(group, lengths(links)), unlist(links))) {
