@@ -12,6 +12,12 @@ import { createPlainKernel } from "./plain/plainKernel";
 import type { RConnection } from "./rConnection";
 import { startSystemR } from "./systemR";
 
+interface Description {
+  version: string;
+  knitr: string | null;
+  folders: string[];
+}
+
 export async function createKernel(
   notebook: Notebook,
   settings: KernelSettings,
@@ -43,9 +49,8 @@ async function chooseKernel(
   const cancel = (): void => void r.dispose();
   signal?.addEventListener("abort", cancel);
   try {
-    const { version, knitr } = await r.request<{ version: string; knitr: string | null }>(
-      "describe",
-    );
+    const { version, knitr, folders } = await r.request<Description>("describe");
+    settings.onPackages?.(folders);
     if (!knitr) return createPlainKernel(settings, r);
     return new KnitrKernel(settings, r, { r: { version, knitr, path: r.path } });
   } catch (error) {

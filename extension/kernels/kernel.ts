@@ -30,6 +30,8 @@ export interface Kernel {
 }
 
 export interface KernelSettings {
+  /** Gets the folders of R's base package and of knitr's, while R is still starting. */
+  onPackages?: (folders: string[]) => void;
   /** `md` knits as `knitr::knit` does; `html` adds the page defaults of `htmlChunkDefaults`. */
   target: "md" | "html";
   /** The path of an R, or `embedded`. Unset: the machine's R, else embedded. */

@@ -25,6 +25,14 @@ export async function initRepository(directory: string): Promise<void> {
   await runGit(directory, ["init"], {});
 }
 
+/** Where HEAD is. It has no commit before the first, and no branch where it is detached. */
+export interface Position {
+  commit?: string;
+  tree?: string;
+  /** The branch's full name. */
+  branchRef?: string;
+}
+
 /** A working tree. Its methods take and give absolute paths, with links resolved. */
 export class Repository {
   private constructor(
@@ -107,9 +115,13 @@ export class Repository {
     );
   }
 
-  /** The full name of the current branch; undefined where HEAD is detached. */
-  branchRef(): Promise<string | undefined> {
-    return this.ask(["symbolic-ref", "--quiet", "HEAD"]);
+  async position(): Promise<Position> {
+    const question = ["rev-parse", "HEAD", "HEAD^{tree}", "--symbolic-full-name", "HEAD"];
+    const [commit, tree, name] = (await this.ask(question))?.split("\n") ?? [];
+    const branchRef = name?.startsWith("refs/heads/")
+      ? name
+      : await this.ask(["symbolic-ref", "--quiet", "HEAD"]);
+    return { commit, tree, branchRef };
   }
 
   /** Git's settings, with section and key names in lower case. */

@@ -56,7 +56,8 @@ export async function runGit(
     // Git and the user's hooks must behave as they do in the user's own terminal.
     allowEnvironment: Object.keys(environment),
     unsafe: { allowAbbreviatedOptions: true },
-    completion: { onExit: 100 },
+    // This timer outlives the command, and holds up the exit of the command line.
+    completion: { onExit: 20 },
     // By default a failure that prints nothing, such as a silent hook's, counts as success.
     errors: (error, { exitCode, stdOut, stdErr }) =>
       exitCode === 0 ? error : Buffer.concat([...stdOut, ...stdErr, Buffer.from("\n")]),

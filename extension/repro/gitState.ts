@@ -1,4 +1,4 @@
-// What git holds of a working tree, from three calls however many files are asked about.
+// What git holds of a working tree, from two calls however many files are asked about.
 import fs from "node:fs";
 import path from "node:path";
 import { splitList, type Repository } from "./git";
@@ -15,6 +15,9 @@ export interface Changes {
 }
 
 const STATES = ["ignored", "untracked", "staged", "modified"] as const;
+
+/** After its two letters, a changed entry has six fields before the name, and an unmerged one eight. */
+const STATUS_ENTRY = /^(?:([?!])|[1u] (.)(.)(?:(?<=^1...)(?: \S+){6}|(?: \S+){8})) (.+)/s;
 
 export class GitState {
   private readonly marks = new Map<string, FileState>();
@@ -44,27 +47,27 @@ export class GitState {
 
   private static async readWith(repository: Repository, indexFile?: string): Promise<GitState> {
     const listing = [
-      "--porcelain",
+      "--porcelain=v2",
+      "--branch",
+      "--no-ahead-behind",
       "-z",
       "--no-renames",
       "--ignored=matching",
       "--untracked-files=normal",
     ];
-    const [head, status, blobs] = await Promise.all([
-      repository.head(),
+    const [status, blobs] = await Promise.all([
       repository.run(["status", ...listing], { indexFile }),
       repository.blobsIn("HEAD"),
     ]);
     const changes: Changes = { staged: [], modified: [], untracked: [], ignored: [] };
+    let head: string | undefined;
     for (const entry of splitList(status)) {
-      const [inIndex, inTree, name] = [entry[0], entry[1], entry.slice(3)];
-      if (/(^|\/)\.selvage\//.test(name)) continue;
-      if (inIndex === "?") changes.untracked.push(name);
-      else if (inIndex === "!") changes.ignored.push(name);
-      else {
-        if (inIndex !== " ") changes.staged.push(name);
-        if (inTree !== " ") changes.modified.push(name);
-      }
+      head ??= /^# branch\.oid ([\da-f]+)$/.exec(entry)?.[1];
+      const [, mark, inIndex, inTree, name] = STATUS_ENTRY.exec(entry) ?? [];
+      if (!name || /(^|\/)\.selvage\//.test(name)) continue;
+      if (mark) changes[mark === "?" ? "untracked" : "ignored"].push(name);
+      if (inIndex && inIndex !== ".") changes.staged.push(name);
+      if (inTree && inTree !== ".") changes.modified.push(name);
     }
     return new GitState(repository, head, changes, blobs);
   }

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { UserError } from "../../server/document/errors";
-import type { Repository } from "./git";
+import type { Position, Repository } from "./git";
 import { statOf } from "./paths";
 
 /** What git leaves in its folder while an operation waits for the user. */
@@ -12,8 +12,10 @@ const operations: Record<string, string> = {
   REVERT_HEAD: "revert",
 };
 
-/** Throws unless an ordinary commit can be made now. Returns the full name of the branch. */
-export async function checkCanCommit(repository: Repository): Promise<string> {
+export type OnBranch = Position & { branchRef: string };
+
+/** Throws unless an ordinary commit can be made now. */
+export async function checkCanCommit(repository: Repository): Promise<OnBranch> {
   for (const [marker, operation] of Object.entries(operations)) {
     if (!statOf(path.join(repository.gitDirectory, marker))) continue;
     throw new UserError(
@@ -21,8 +23,8 @@ export async function checkCanCommit(repository: Repository): Promise<string> {
     );
   }
   const lock = path.join(repository.gitDirectory, "index.lock");
-  const [branchRef, config, conflicts] = await Promise.all([
-    repository.branchRef(),
+  const [{ branchRef, ...position }, config, conflicts] = await Promise.all([
+    repository.position(),
     repository.config(),
     repository.run(["ls-files", "--unmerged", "-z"]),
   ]);
@@ -40,7 +42,7 @@ export async function checkCanCommit(repository: Repository): Promise<string> {
     throw new UserError(`Another git command is running. If none is, delete ${lock}.`);
   }
   checkIdentity(config);
-  return branchRef;
+  return { ...position, branchRef };
 }
 
 /** Without these settings git may guess from the login, and that guess would be published. */

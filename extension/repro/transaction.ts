@@ -5,6 +5,7 @@ import { UserError } from "../../server/document/errors";
 import { INDEX_PREFIX, splitList, type Repository } from "./git";
 import { GitFailure, type GitOptions } from "./gitProcess";
 import { isFile, statOf } from "./paths";
+import type { OnBranch } from "./readiness";
 
 const commitHooks = ["pre-commit", "prepare-commit-msg", "commit-msg"];
 
@@ -31,6 +32,9 @@ export class GitTransaction {
   private tip?: string;
   /** The tree of a commit that was begun, but is not known to have been made. */
   private pendingTree?: string;
+  private authoredAt?: number;
+  /** The files that are marked assume-unchanged or skip-worktree. */
+  private marked: string[] = [];
 
   /** `onChange` gets the state before each step, so that another process can take it up. */
   constructor(
@@ -44,12 +48,11 @@ export class GitTransaction {
     this.indexFile = path.join(repository.gitDirectory, path.basename(state.indexName));
   }
 
-  static async begin(
+  static begin(
     repository: Repository,
-    branchRef: string,
+    { branchRef, commit: start }: OnBranch,
     onChange?: (state: TransactionState) => void,
-  ): Promise<GitTransaction> {
-    const start = await repository.head();
+  ): GitTransaction {
     const state = {
       branchRef,
       start,
@@ -74,12 +77,11 @@ export class GitTransaction {
     for (const file of files) this.files.add(file);
     this.announce();
     const tree = await this.stage(files);
-    if (this.tip && tree === (await repository.run(["rev-parse", `${this.tip}^{tree}`]))) return;
-
-    const [head, branchRef] = await Promise.all([repository.head(), repository.branchRef()]);
-    if (head !== this.tip || branchRef !== this.branchRef) {
+    const before = await repository.position();
+    if (before.commit !== this.tip || before.branchRef !== this.branchRef) {
       throw new UserError("Another git command moved HEAD while publishing. Publish again.");
     }
+    if (tree === before.tree) return undefined;
     this.pendingTree = tree;
     this.announce();
     try {
@@ -89,11 +91,18 @@ export class GitTransaction {
     } catch (error) {
       throw error instanceof GitFailure ? await this.explainRefusal(error, message) : error;
     }
-    this.tip = await repository.run(["rev-parse", "HEAD"]);
+    const made = await this.describeHead();
+    this.tip = made.commit;
+    this.authoredAt = made.authoredAt;
     this.pendingTree = undefined;
-    await this.adoptHookChanges(tree);
+    if (made.tree !== tree) await this.adoptHookChanges(tree);
     this.announce();
     return this.tip;
+  }
+
+  /** The author date of the last commit, in seconds since 1970. */
+  async lastAuthorDate(): Promise<number> {
+    return this.authoredAt ?? (await this.describeHead()).authoredAt;
   }
 
   async tag(name: string): Promise<void> {
@@ -145,6 +154,17 @@ export class GitTransaction {
     });
   }
 
+  private async describeHead(): Promise<{ commit: string; tree: string; authoredAt: number }> {
+    const line = await this.repository.run([
+      "log",
+      "-1",
+      "--no-show-signature",
+      "--format=%H %T %at",
+    ]);
+    const [commit = "", tree = "", seconds] = line.split(" ");
+    return { commit, tree, authoredAt: Number(seconds) };
+  }
+
   private git(args: string[], options: GitOptions = {}): Promise<string> {
     return this.repository.run(args, { ...options, indexFile: this.indexFile });
   }
@@ -155,12 +175,13 @@ export class GitTransaction {
       // Starting from a copy spares git from hashing every tracked file again.
       await this.repository.draftIndex([], path.basename(this.indexFile));
       await this.git(["read-tree", ...(this.tip ? ["--reset", this.tip] : ["--empty"])]);
+      const entries = splitList(await this.git(["ls-files", "-v", "-z"]));
+      this.marked = entries.flatMap((entry) => (entry.startsWith("H ") ? [] : entry.slice(2)));
     }
     const names = new Set(files.map((file) => this.repository.nameOf(file)));
-    // Git would overlook the changes of a file that carries one of these marks.
-    const marked = splitList(await this.git(["ls-files", "-v", "-z"]))
-      .filter((entry) => !entry.startsWith("H ") && names.has(entry.slice(2)))
-      .map((entry) => entry.slice(2));
+    // Git would overlook the changes of a file that carries a mark.
+    const marked = this.marked.filter((name) => names.has(name));
+    this.marked = this.marked.filter((name) => !names.has(name));
     for (const flag of marked.length > 0 ? ["--no-assume-unchanged", "--no-skip-worktree"] : []) {
       await this.updateIndex([flag], marked);
     }
@@ -176,7 +197,6 @@ export class GitTransaction {
   /** A file that a hook added would otherwise look staged for reversal afterwards. */
   private async adoptHookChanges(tree: string): Promise<void> {
     const { repository } = this;
-    if (tree === (await repository.run(["rev-parse", "HEAD^{tree}"]))) return;
     const listing = ["--name-only", "-z", "-r", "--no-renames"];
     const added = repository.filesOf(await repository.run(["diff-tree", ...listing, tree, "HEAD"]));
     const staged = repository.filesOf(

@@ -104,8 +104,9 @@ export class Runner {
   }
 
   async dispose(): Promise<void> {
-    await this.stop();
+    const stopping = this.stop();
     this.tidy();
+    await stopping;
     await this.store?.dispose();
   }
 

@@ -76,8 +76,15 @@ export class TrackedKernel {
       },
       troubleWith: settings.files.troubleWith,
     };
+    // The start's record needs their hashes, which the store then remembers.
+    const onPackages = (folders: string[]): void =>
+      void setImmediate(() =>
+        Promise.allSettled(
+          folders.map((folder) => surroundings.outside.valueOf("package", folder)),
+        ),
+      );
     const tracked = new TrackedKernel(
-      await createKernel(notebook, { ...settings, files, isTracked: true }, signal),
+      await createKernel(notebook, { ...settings, files, isTracked: true, onPackages }, signal),
       texts,
     );
     onCreate(tracked);

@@ -45,9 +45,9 @@ async function startRepository(folder: string, files: string[]): Promise<void> {
   await initRepository(folder);
   const repository = (await Repository.find(folder)) as Repository;
   // Without a user.name there is no commit, and the first publish says what to set.
-  const branchRef = await checkCanCommit(repository).catch(() => undefined);
-  if (!branchRef) return;
-  const transaction = await GitTransaction.begin(repository, branchRef);
+  const position = await checkCanCommit(repository).catch(() => undefined);
+  if (!position) return;
+  const transaction = GitTransaction.begin(repository, position);
   await transaction.commit(files, "Start the project");
   await transaction.finish();
 }

@@ -35,7 +35,8 @@ answer_request <- function(request) {
 operations$describe <- function() {
   list(
     version = as.character(getRversion()),
-    knitr = if (requireNamespace("knitr", quietly = TRUE)) getNamespaceVersion("knitr")[[1]]
+    knitr = if (requireNamespace("knitr", quietly = TRUE)) getNamespaceVersion("knitr")[[1]],
+    folders = as.list(unobserved(find.package(c("base", knitting_packages), quiet = TRUE)))
   )
 }
 

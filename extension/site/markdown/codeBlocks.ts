@@ -12,6 +12,7 @@ import r from "highlight.js/lib/languages/r";
 import sql from "highlight.js/lib/languages/sql";
 import yaml from "highlight.js/lib/languages/yaml";
 import type { MarkdownIt } from "markdown-it";
+import { remember } from "../../../server/document/remember";
 import { parseAttributes } from "./attributes";
 import { escapeHtml } from "../html";
 
@@ -31,6 +32,13 @@ function isKnown(name: string): boolean {
   }
   return highlighter.getLanguage(name) !== undefined;
 }
+
+/** Takes a language, a space and code. A preview and a publish render the same code many times. */
+const highlight = remember((text) => {
+  const space = text.indexOf(" ");
+  const options = { language: text.slice(0, space), ignoreIllegals: true };
+  return highlighter.highlight(text.slice(space + 1), options).value;
+});
 
 /** Fences as knitr writes them: source with a language, printed output without, and raw blocks. */
 export function codeBlocks(markdown: MarkdownIt): void {
@@ -53,9 +61,6 @@ function renderFence(info: string, code: string): string {
     [language ? "selvage-source" : "selvage-output", ...others].join(" "),
   );
   const codeClass = language ? ` class="language-${escapeHtml(language)}"` : "";
-  const html =
-    language && isKnown(language)
-      ? highlighter.highlight(code, { language, ignoreIllegals: true }).value
-      : escapeHtml(code);
+  const html = language && isKnown(language) ? highlight(`${language} ${code}`) : escapeHtml(code);
   return `<pre class="${preClass}"><code${codeClass}>${html}</code></pre>\n`;
 }

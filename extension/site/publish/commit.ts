@@ -2,11 +2,11 @@
 import path from "node:path";
 import { describeError, UserError } from "../../../server/document/errors";
 import { Interrupted } from "../../kernels/kernel";
-import type { Repository } from "../../repro/git";
+import type { OnBranch } from "../../repro/readiness";
 import { GitTransaction } from "../../repro/transaction";
 import { FileChanges } from "../fileChanges";
 import { Journal } from "./journal";
-import { findStandingSite, planSite, type SiteBasis } from "./siteFiles";
+import { findStandingSite, planCommittedSite, type SiteBasis } from "./siteFiles";
 
 export interface CommitOptions {
   /** Of the commit of the sources. */
@@ -26,7 +26,7 @@ export interface Commits {
 /** `checkInputs` throws if anything is no longer what the run read. */
 export async function commitAll(
   basis: SiteBasis,
-  branchRef: string,
+  position: OnBranch,
   checkInputs: () => Promise<void>,
   { message, tag, signal, onProgress }: CommitOptions,
 ): Promise<Commits> {
@@ -39,7 +39,7 @@ export async function commitAll(
   const journal = Journal.open(repository);
   let transaction: GitTransaction | undefined;
   try {
-    transaction = await GitTransaction.begin(repository, branchRef, (git) => journal.note({ git }));
+    transaction = GitTransaction.begin(repository, position, (git) => journal.note({ git }));
     await checkpoint("Committing the sources");
     const names = new Set(runs.map(({ notebook }) => path.basename(notebook.document.file)));
     const made = await transaction.commit(
@@ -50,7 +50,7 @@ export async function commitAll(
     const sourceCommit = standing?.commit ?? transaction.head;
 
     await checkpoint("Committing the site");
-    const site = standing?.site ?? (await planSite(basis, sourceCommit));
+    const site = standing?.site ?? (await planCommittedSite(basis, sourceCommit));
     journal.backUp(site.outputs, site.obsolete);
     const changes = new FileChanges();
     // Removals come first: where case is ignored, an old name may be a new figure's.
@@ -59,7 +59,7 @@ export async function commitAll(
     const siteCommit = await transaction.commit(
       site.files,
       "Build site.",
-      await dateAfterSources(repository),
+      dateAfter(await transaction.lastAuthorDate()),
     );
 
     if (tag) await transaction.tag(tag);
@@ -83,10 +83,7 @@ export async function commitAll(
 }
 
 /** workflowr takes a page for outdated unless its author date is a later second than its notebook's. */
-async function dateAfterSources(repository: Repository): Promise<string[]> {
-  const seconds = Number(
-    await repository.ask(["log", "-1", "--no-show-signature", "--format=%at"]),
-  );
+function dateAfter(seconds: number): string[] {
   const lead = seconds - Math.floor(Date.now() / 1000);
   return lead === 0 || lead === 1 ? [`--date=@${seconds + 1}`] : [];
 }

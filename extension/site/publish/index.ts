@@ -62,7 +62,7 @@ export async function publish(
   const repository = await findRepository(notebooks);
   const recovery = await Journal.recover(repository);
   if (recovery) onProgress?.(`Warning: ${recovery}`);
-  const branchRef = await checkCanCommit(repository);
+  const { branchRef } = await checkCanCommit(repository);
   if (tag !== undefined) await checkNewTag(repository, tag);
   if (options.push) await findPushRemote(repository, branchRef);
   for (const notebook of notebooks) refuseUnrunnable(notebook, notebook.variant?.params);
@@ -96,7 +96,8 @@ export async function publish(
     if (!repository.holds(file)) onProgress?.(`Warning: ${file} is not in this repository`);
   }
 
-  const plan = await planCommit(await GitState.read(repository), notebooks, runs);
+  const git = await GitState.read(repository);
+  const plan = await planCommit(git, notebooks, runs);
   if (options.choose) onProgress?.("The run is done");
   const choice = options.choose
     ? await options.choose(plan)
@@ -109,7 +110,7 @@ export async function publish(
     sources,
     leftovers: choice.removesLeftovers ? plan.leftovers : [],
   };
-  const draft = await planSite(basis);
+  const draft = await planSite(basis, git);
   for (const warning of draft.warnings) onProgress?.(`Warning: ${warning}`);
   await checkCommittable(repository, [...sources, ...draft.files]);
   const sizes = [
@@ -121,14 +122,15 @@ export async function publish(
   ];
   await checkSizes(sizes, repository, options);
   // A run can take hours, and the user goes on working meanwhile.
-  if ((await checkCanCommit(repository)) !== branchRef) {
+  const position = await checkCanCommit(repository);
+  if (position.branchRef !== branchRef) {
     throw new UserError("The branch changed during the run, so nothing was published.");
   }
   for (const notebook of notebooks)
     await keepHandWritten(notebook, { file: pageFile(notebook), content: "" }, onProgress);
   const commits = await commitAll(
     basis,
-    branchRef,
+    position,
     () => checkInputs(runs, repository, snapshot),
     options,
   );
@@ -166,7 +168,7 @@ export async function pushSite(
   page: string,
   { tag, signal }: Pick<PublishOptions, "tag" | "signal"> = {},
 ): Promise<string | undefined> {
-  const branchRef = await checkCanCommit(repository);
+  const { branchRef } = await checkCanCommit(repository);
   const remote = await findPushRemote(repository, branchRef);
   try {
     await pushRefs(repository, remote, tag ? [branchRef, `refs/tags/${tag}`] : [branchRef], signal);

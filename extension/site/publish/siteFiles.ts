@@ -31,13 +31,22 @@ export interface SiteBasis {
   leftovers: string[];
 }
 
+/** For once the sources are committed. */
+export async function planCommittedSite(
+  basis: SiteBasis,
+  commit: string | undefined,
+  date?: string,
+): Promise<SiteFiles> {
+  return planSite(basis, await GitState.read(basis.repository, basis.sources), commit, date);
+}
+
 /** Without `commit` it is a draft: the same files, with no report in the pages. */
 export async function planSite(
-  { repository, runs, sources, leftovers }: SiteBasis,
+  { runs, sources, leftovers }: SiteBasis,
+  git: GitState,
   commit?: string,
   date = today(),
 ): Promise<SiteFiles> {
-  const git = await GitState.read(repository, commit ? sources : []);
   const plans = [];
   for (const run of runs) {
     const { notebook, probes } = run;
@@ -109,7 +118,7 @@ export async function findStandingSite(
     repository.ask(["diff-tree", "-r", "-z", "--name-only", commit, "HEAD"]),
   ]);
   if (ancestry === undefined || changes === undefined) return undefined;
-  const site = await planSite(basis, commit, date);
+  const site = await planCommittedSite(basis, commit, date);
   const isSame = ({ file, content }: OutputFile): boolean =>
     isFile(file) && fs.readFileSync(file).equals(Buffer.from(content));
   const own = site.outputs.filter(({ file }) =>
