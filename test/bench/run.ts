@@ -23,6 +23,8 @@ async function main(): Promise<void> {
   installRequirements(forBenchmarks);
   installCranPackages(benchmarkLibraries);
   installEditorHost();
+  // Only the installs need these, and Node parses them at every start.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   const load = os.loadavg()[0].toFixed(1);
   console.log(`Node ${process.version}, ${os.availableParallelism()} cores, load ${load}`);
   for (const name of names) {
