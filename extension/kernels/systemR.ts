@@ -5,33 +5,13 @@ import { UserError } from "../../server/document/errors";
 import { Interrupted, KernelDied } from "./kernel";
 import { killTree } from "./killTree";
 import { MessageSocket } from "./messageSocket";
+import { allocatorVariables, heapOptions } from "./memorySettings";
 import type { RConnection, RequestListeners, RStart, RValue } from "./rConnection";
 import { createScratchFolder, spawnSupervised, stopProcess } from "./supervision";
 
 /** How long R gets to notice an interrupt; compiled code may never look. */
 const INTERRUPT_PATIENCE_MS = 3000;
 const LAST_WORDS_LENGTH = 1500;
-
-/**
- * R spends much of a short run touching new memory, and glibc can take that in huge pages. The two
- * thresholds are those that it would work up to by itself, which setting the padding stops.
- */
-const ALLOCATOR_SETTINGS = Object.entries({
-  hugetlb: 1,
-  top_pad: 2 ** 24,
-  mmap_threshold: 2 ** 25,
-  trim_threshold: 2 ** 26,
-})
-  .map(([name, value]) => `glibc.malloc.${name}=${value}`)
-  .join(":");
-
-/** R removes these again, so neither the notebook nor what it starts sees them. */
-function allocatorVariables(): NodeJS.ProcessEnv {
-  const isChosen = Object.keys(process.env).some((name) => /^(GLIBC_TUNABLES$|MALLOC_)/.test(name));
-  return process.platform !== "linux" || isChosen
-    ? {}
-    : { GLIBC_TUNABLES: ALLOCATOR_SETTINGS, SELVAGE_KERNEL_TUNED: "yes" };
-}
 
 interface Message {
   question?: string;
@@ -70,7 +50,7 @@ class SystemR implements RConnection {
     const script = assetPath("r", "main.R");
     const isRscript = /^rscript/i.test(path.basename(this.path));
     const options = isRscript ? [script] : ["--slave", "--no-restore", `--file=${script}`];
-    this.child = spawnSupervised(this.path, options, {
+    this.child = spawnSupervised(this.path, [...heapOptions(), ...options], {
       cwd: directory,
       stdio: ["ignore", "pipe", "pipe"],
       env: {

@@ -14,7 +14,7 @@ import type { Outcome, WalkRequest } from "./request";
 /** Builds a whole notebook, as saved, in a process of its own if anything must run. */
 export async function knitNotebook(file: string, options: KnitOptions): Promise<Knitted> {
   await loadRParser();
-  const { target, r, variant, signal, onProgress } = options;
+  const { target, r, variant, signal, onProgress, onRan } = options;
   const notebook = { ...resolveNotebook(path.resolve(file), diskFiles), variant };
   const settings = { target, r, params: variant?.params, files: diskFiles };
   for (const { code, severity, message } of notebook.problems)
@@ -37,7 +37,10 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
           `Running ${block.label}${options.useCache && !options.isAfresh ? `: ${reason}` : ""}`,
         );
     },
-    onDone: (block, outcome) => outcomes.set(block, outcome),
+    onDone(block, outcome) {
+      outcomes.set(block, outcome);
+      if (onRan && outcome.status === "ran") setImmediate(onRan, outcome.output.markdown);
+    },
     onFail: (block) => (failed = block),
   };
   const runner = options.useCache ? new Runner(settings) : undefined;

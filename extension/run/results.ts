@@ -83,6 +83,8 @@ export interface KnitOptions {
   variant?: Variant;
   /** Gets one line for each step, for people. */
   onProgress?: (message: string) => void;
+  /** Gets the Markdown of each block that has run, once R is at work on the next. */
+  onRan?: (markdown: string) => void;
   signal?: AbortSignal;
   /** Without it, every chunk runs, nothing is tracked, and no cache is read or written. */
   useCache?: boolean;

@@ -7,6 +7,7 @@ import { knitNotebook } from "../run/knit";
 import type { KnitOptions, Knitted } from "../run/results";
 import { describeEdition } from "./editions";
 import { pageFile } from "./layout";
+import { renderAhead } from "./markdown";
 import { findNeeds, findTraffic, sortByNeeds, type FileTraffic } from "./order";
 import { whyOutdated } from "./outdated";
 import { writeOutput } from "./output";
@@ -132,6 +133,7 @@ class Build {
         signal,
         variant,
         onProgress,
+        onRan: target === "html" ? renderAhead : undefined,
       });
       Object.assign(built, { chunks: knitted.chunks, runtime: knitted.runtime });
       if (knitted.error) throw knitted.error;

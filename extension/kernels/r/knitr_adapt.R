@@ -134,7 +134,7 @@ record_without_saving <- function() {
       identical(getOption("bitmapType"), "cairo") && capabilities("cairo")
     if (!is_plain) return(open_device(options, record, tmp))
     options$dev.args <- list(type = "cairo-png")
-    open_device(options, record, tempdir())
+    unobserved(open_device(options, record, tempdir()))
   })
 }
 

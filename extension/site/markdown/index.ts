@@ -41,6 +41,15 @@ export function renderMarkdown(markdown: string, options: RenderOptions = {}): s
   return resolveImages(renderer().render(markdown, { ...options }), options.resolveImage);
 }
 
+/** Rendering a piece highlights its code for later. A long one is mostly output, with no gain. */
+export function renderAhead(markdown: string): void {
+  try {
+    if (markdown.length < 5000 && markdown.includes("```")) renderer().render(markdown, {});
+  } catch {
+    // The rendering of the whole reports it.
+  }
+}
+
 /** One line of Markdown, without a paragraph around it. */
 export function renderInlineMarkdown(markdown: string): string {
   // Only a whole rendering lists the notes.

@@ -12,6 +12,7 @@ import { findChange } from "../../repro/status";
 import { knitNotebook } from "../../run/knit";
 import type { KnitOptions, Knitted } from "../../run/results";
 import { configFiles } from "../layout";
+import { renderAhead } from "../markdown";
 import { filesOfOptions, findPageOptions } from "../page/options";
 import { describePage } from "../page/record";
 import { variantsFile } from "../variants";
@@ -52,6 +53,7 @@ async function knitSources(
       variant: notebook.variant,
       target: "html",
       useCache: true,
+      onRan: renderAhead,
     });
     if (knitted.error) throw knitted.error;
     const sources = sourcesOf(knitted.notebook, knitted.codeFiles);

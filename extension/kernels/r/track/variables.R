@@ -70,7 +70,9 @@ note_lookup <- function(x, envir, inherits) {
     journal$lists_names <- TRUE
     journal$notes_lookups <- FALSE
   } else if (isTRUE(inherits) || identical(envir, globalenv())) {
-    note_each(journal$names, x)
+    # R's graphics ask for one name over and over.
+    if (!identical(x, journal$last_lookup)) note_each(journal$names, x)
+    journal$last_lookup <- x
   }
 }
 
