@@ -46,6 +46,7 @@ export class Store {
   private readonly unwritten = new Map<string, Map<string, StepRecord>>();
   private readonly due: StepRecord[] = [];
   private hasGrown = false;
+  private preparedAt = -Infinity;
   /** Not shared with any other process, since R merely numbers the files that it saves. */
   private readonly ownDrafts: string;
 
@@ -61,15 +62,9 @@ export class Store {
 
   /** The most recently used first. */
   recordsOf(key: string): StepRecord[] {
-    const stored = this.recordFiles(key).flatMap(({ file, stats }) => {
-      // Marking a record as used changes its times, and writing one makes a new file.
-      const signature = `${stats.ino} ${stats.size} ${stats.birthtimeMs}`;
-      if (this.parsed.get(file)?.signature !== signature) {
-        this.parsed.set(file, { signature, record: readChecked<StepRecord>(file) });
-      }
-      const record = this.parsed.get(file)?.record;
-      return record?.key === key ? [record] : [];
-    });
+    const stored = this.recordFiles(key).flatMap(
+      ({ file, stats }) => this.readRecord(key, file, stats) ?? [],
+    );
     return [...(this.unwritten.get(key)?.values() ?? []), ...stored];
   }
 
@@ -118,7 +113,8 @@ export class Store {
     const places = readChecked<LastRuns>(path.join(this.folder, "notebooks", digest(notebook)));
     const runs = new Map<string, StepRecord>();
     for (const [label, [key, name]] of Object.entries(places ?? {})) {
-      const record = this.recordsOf(key).find((candidate) => nameOf(candidate) === name);
+      const file = path.join(this.folder, "steps", key, name);
+      const record = this.unwritten.get(key)?.get(name) ?? this.readRecord(key, file, statOf(file));
       if (record) runs.set(label, record);
     }
     return runs;
@@ -220,6 +216,8 @@ export class Store {
 
   private createFolder(): string {
     const drafts = this.ownDrafts;
+    // Every step asks several times.
+    if (performance.now() - this.preparedAt < 250 && isRealFolder(drafts)) return drafts;
     const ignore = path.join(path.dirname(this.folder), ".gitignore");
     fs.mkdirSync(drafts, { recursive: true });
     fs.accessSync(drafts, fs.constants.W_OK);
@@ -232,6 +230,7 @@ export class Store {
         fs.rmSync(draft, { force: true });
       }
     }
+    this.preparedAt = performance.now();
     return drafts;
   }
 
@@ -254,6 +253,16 @@ export class Store {
 
   private fileOf(record: StepRecord): string {
     return path.join(this.folder, "steps", record.key, nameOf(record));
+  }
+
+  private readRecord(key: string, file: string, stats?: fs.Stats): StepRecord | undefined {
+    if (!stats || !this.isUsable) return undefined;
+    // Marking a record as used changes its times, and writing one makes a new file.
+    const signature = `${stats.ino} ${stats.size} ${stats.birthtimeMs}`;
+    if (this.parsed.get(file)?.signature !== signature)
+      this.parsed.set(file, { signature, record: readChecked<StepRecord>(file) });
+    const record = this.parsed.get(file)?.record;
+    return record?.key === key ? record : undefined;
   }
 
   private recordFiles(key: string): { file: string; stats: fs.Stats }[] {

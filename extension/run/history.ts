@@ -16,33 +16,31 @@ export class History {
   private readonly slots = new WeakMap<Block, Slot>();
   private readonly others = new Map<string, StepRecord>();
   private latest?: Block[];
+  private unread?: () => void;
 
   /** Takes in a version of the notebook. */
   follow(surroundings: Surroundings, steps: Step[]): void {
     const { blocks } = surroundings.notebook.document;
     const { latest } = this;
     if (blocks.length === 0 || this.slots.has(blocks[0] as Block)) return;
+    this.readStored();
     const matches = matchBlocks(latest ?? [], blocks);
     for (const block of blocks)
       this.slots.set(block, this.slots.get(matches.get(block) ?? block) ?? {});
     this.latest = blocks;
     if (latest) return;
-    const stored = surroundings.store.lastRuns(nameOf(surroundings));
-    const startup = stored.get(STARTUP_LABEL);
-    if (startup) this.others.set(STARTUP_LABEL, startup);
-    const keys = new Set(steps.map(({ key }) => key));
-    for (const step of steps) {
-      const record = stored.get(step.label);
-      // An unnamed chunk's label passes to another when one is added above it.
-      if (record && (record.key === step.key || !keys.has(record.key))) this.set(step, record);
-    }
+    this.unread = () => this.adopt(surroundings.store.lastRuns(nameOf(surroundings)), steps);
+    // By then R may be starting.
+    setImmediate(() => this.readStored());
   }
 
   get({ block, label }: Step): StepRecord | undefined {
+    this.readStored();
     return block ? this.slots.get(block)?.record : this.others.get(label);
   }
 
   set({ block, label }: Step, record: StepRecord): void {
+    this.readStored();
     if (block) Object.assign(this.slots.get(block) ?? {}, { record });
     else this.others.set(label, record);
   }
@@ -65,6 +63,23 @@ export class History {
     });
     if (runs.length > 0)
       surroundings.store.saveLastRuns(nameOf(surroundings), new Map([...this.others, ...runs]));
+  }
+
+  private readStored(): void {
+    const { unread } = this;
+    this.unread = undefined;
+    unread?.();
+  }
+
+  private adopt(stored: Map<string, StepRecord>, steps: Step[]): void {
+    const startup = stored.get(STARTUP_LABEL);
+    if (startup) this.others.set(STARTUP_LABEL, startup);
+    const keys = new Set(steps.map(({ key }) => key));
+    for (const step of steps) {
+      const record = stored.get(step.label);
+      // An unnamed chunk's label passes to another when one is added above it.
+      if (record && (record.key === step.key || !keys.has(record.key))) this.set(step, record);
+    }
   }
 }
 

@@ -18,6 +18,7 @@ export class ProcessKeeper {
   private current?: TrackedKernel;
   /** What the process was started for, beyond what its start-up record names. */
   private purpose = "";
+  private loading?: Promise<void>;
 
   get startup(): StepRecord | undefined {
     return this.current?.startup;
@@ -25,6 +26,7 @@ export class ProcessKeeper {
 
   /** Ends a process that has died, or whose start a fresh one would not repeat. */
   async review({ surroundings, startup }: Need): Promise<void> {
+    await this.loading;
     const record = this.startup;
     const dependencies = new Dependencies(surroundings, new World(), startup);
     const holds =
@@ -33,9 +35,12 @@ export class ProcessKeeper {
       (await findChange(record, dependencies)) === undefined &&
       (await this.current?.kernel.isAlive());
     if (!holds) await this.stop();
+    // R parses the notebook while the host looks steps up. A run loads it again, and reports a failure.
+    this.loading = this.current?.kernel.load(surroundings.notebook).catch(() => undefined);
   }
 
   async start(need: Need): Promise<TrackedKernel> {
+    await this.loading;
     if (this.current) return this.current;
     const { surroundings, startup, signal } = need;
     need.onStart?.();
