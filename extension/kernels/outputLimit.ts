@@ -2,6 +2,8 @@ import { UserError } from "../../server/document/errors";
 import { LIMITS } from "../../server/document/limits";
 import { Interrupted, KernelDied, type Kernel } from "./kernel";
 
+export const PRINTED_TOO_MUCH = `This chunk printed over ${LIMITS.printedCharacters / 2 ** 20} MB, the limit, and was stopped. Write that much to a file`;
+
 /** Stops a block that prints without end, before it fills the memory. */
 export function limitOutput(kernel: Kernel): Kernel {
   const run = kernel.run.bind(kernel);
@@ -18,8 +20,7 @@ export function limitOutput(kernel: Kernel): Kernel {
     } catch (error) {
       const isStopped = error instanceof Interrupted || error instanceof KernelDied;
       if (!isStopped || printed <= LIMITS.printedCharacters) throw error;
-      const message = `This chunk printed over ${LIMITS.printedCharacters / 2 ** 20} MB, the limit, and was stopped. Write that much to a file`;
-      throw error instanceof KernelDied ? new KernelDied(message) : new UserError(message);
+      throw new (error instanceof KernelDied ? KernelDied : UserError)(PRINTED_TOO_MUCH);
     }
   };
   return kernel;

@@ -61,6 +61,14 @@ describe("past a limit", { concurrency: 2 }, () => {
       );
   });
 
+  test("a JavaScript chunk that prints without end is stopped", async () => {
+    const text = chunk("node", 'for (;;) console.log("x".repeat(1e4))');
+    assert.match(
+      await refusal(makeProject({ "n.Rmd": text })),
+      /n.Rmd:2: This chunk printed over 20 MB/,
+    );
+  });
+
   test("a chunk that plots without end is stopped, even inside try()", async () => {
     const text = chunk('r, dev="pdf"', "repeat try({ plot.new(); text(0, 0, runif(1)) })");
     assert.match(

@@ -1,3 +1,4 @@
+import { LIMITS } from "../../../server/document/limits";
 import type { TextListener } from "../kernel";
 import type { NodeOutput } from "./output";
 import { displayLimit, printLimit } from "./protocol";
@@ -8,6 +9,11 @@ export class OutputList {
   private printed = 0;
   private displayed = 0;
   private onText?: TextListener;
+
+  /** It has printed so much that it is unlikely ever to end. */
+  get isFlooded(): boolean {
+    return this.printed > LIMITS.printedCharacters;
+  }
 
   /** The listener first gets what arrived while no chunk ran. */
   listen(onText: TextListener | undefined): void {
@@ -22,8 +28,8 @@ export class OutputList {
 
   private print(kind: NodeOutput["kind"], text: string): void {
     const room = printLimit - this.printed;
-    if (room < 0) return;
     this.printed += text.length;
+    if (room < 0) return;
     this.append(kind, text.slice(0, room));
     if (text.length > room) this.reportCut("Printed", printLimit);
   }

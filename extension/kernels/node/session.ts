@@ -2,8 +2,9 @@ import type { ChildProcess } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import type { Writable } from "node:stream";
 import { Interrupted, KernelDied, type TextListener } from "../kernel";
+import { PRINTED_TOO_MUCH } from "../outputLimit";
 import { spawnProgram, stopProcess } from "../supervision";
-import type { NodeResult, NodeSession, NodeStart } from "./output";
+import type { NodeOutput, NodeResult, NodeSession, NodeStart } from "./output";
 import { OutputList } from "./outputList";
 import { createReplyReader, requestDescriptor, type Reply, type Request } from "./protocol";
 
@@ -15,6 +16,7 @@ interface Run {
   resolve(result: NodeResult): void;
   reject(error: Error): void;
   killTimer?: NodeJS.Timeout;
+  isFlooded?: boolean;
 }
 
 export function createNodeSession(start: NodeStart): NodeSession {
@@ -72,7 +74,7 @@ class ProcessSession implements NodeSession {
     child.stdout?.setEncoding("utf8").on("data", read);
     child.stderr?.setEncoding("utf8").on("data", (text: string) => {
       this.fatalError ??= /^FATAL ERROR: (.*)/m.exec(text)?.[1];
-      this.outputList.add({ kind: "warning", text });
+      this.take({ kind: "warning", text });
     });
     // A broken pipe means that the process ended, which is reported with its cause below.
     child.stdio[requestDescriptor]?.on("error", () => undefined);
@@ -98,11 +100,19 @@ class ProcessSession implements NodeSession {
   }
 
   private receive(reply: Reply): void {
-    if (reply.type === "output") return this.outputList.add(reply.output);
+    if (reply.type === "output") return this.take(reply.output);
     const { outputs } = this.outputList;
     const run = this.endRun();
-    if (reply.type === "interrupted" || run?.killTimer) run?.reject(new Interrupted());
+    if (run?.isFlooded) run.resolve({ outputs, error: { message: PRINTED_TOO_MUCH, line: 1 } });
+    else if (reply.type === "interrupted" || run?.killTimer) run?.reject(new Interrupted());
     else run?.resolve(reply.error ? { outputs, error: reply.error } : { outputs });
+  }
+
+  private take(output: NodeOutput): void {
+    this.outputList.add(output);
+    if (!this.run || this.run.killTimer || !this.outputList.isFlooded) return;
+    this.run.isFlooded = true;
+    this.interrupt();
   }
 
   private endRun(): Run | undefined {
