@@ -5,8 +5,8 @@ import { assetPath } from "../../server/document/assets";
 import { compareVersions, type Comparison } from "../compare/comparison";
 import { renderComparison, summariseComparison } from "../compare/html";
 import { describeChange } from "../compare/results";
-import { FileChanges } from "../site/fileChanges";
 import { checkNotSources } from "../site/layout";
+import { writeFiles } from "../site/output";
 import { renderFrame } from "../site/page/frame";
 import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
 import {
@@ -53,7 +53,10 @@ export function addDiffCommand(program: Command): void {
           head,
           body: [await renderComparison(comparison, title)],
         });
-        new FileChanges().write({ file: out, content });
+        await writeFiles({ notebook }, [{ file: out, content }], {
+          out,
+          onProgress: printProgress,
+        });
       }
       if (options.json)
         printJson({

@@ -16,11 +16,15 @@ function noteOf(file: string): string {
   return path.join(userFolder(), "written", digest(realPath(file)));
 }
 
-/** Call it before the write. Copies what no knit wrote, or what was edited since. */
+/**
+ * Call it before the write. Copies what no knit wrote, or what was edited since. Where no copy can
+ * be kept, only a file that the user has named may be replaced.
+ */
 export async function keepHandWritten(
   { project }: Notebook,
   { file, content }: OutputFile,
   onProgress?: (message: string) => void,
+  { isNamed = false } = {},
 ): Promise<void> {
   if (!isFile(file)) return;
   const present = fs.readFileSync(file);
@@ -28,11 +32,12 @@ export async function keepHandWritten(
   const isKnitted = file.endsWith(".html")
     ? KNITTED_PAGE.test(present.toString())
     : isFile(noteOf(file)) && fs.readFileSync(noteOf(file), "utf8") === hash;
-  if (isKnitted || hash === digestBytes(content)) return;
+  if (isKnitted || present.length === 0 || hash === digestBytes(content)) return;
   const store = new Store(project.root, Infinity);
   const copy = store.keepEdited(file, hash);
   await store.dispose();
   const name = displayPath(file, project.root);
+  if (!copy && isNamed) return;
   if (!copy)
     throw new UserError(
       `${name} is not Selvage's, and no copy of it could be kept. Move it first.`,

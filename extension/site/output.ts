@@ -27,8 +27,19 @@ export async function writeOutput(knitted: Knitted, options: OutputOptions): Pro
   const outputs = isPage
     ? await pageOutputs(knitted, file, options)
     : markdownOutputs(knitted, file);
+  await writeFiles(knitted, outputs, options);
+  return file;
+}
+
+/** Writes all or nothing. The main file is the last, and what it replaces is kept if it is the user's. */
+export async function writeFiles(
+  { notebook, evidence }: Pick<Knitted, "notebook" | "evidence">,
+  outputs: OutputFile[],
+  { out, onProgress }: Omit<OutputOptions, "target">,
+): Promise<void> {
   const main = outputs.at(-1) as OutputFile;
-  if (!options.out) await keepHandWritten(notebook, main, options.onProgress);
+  // A file that the user names may go, once a watched run has shown that it is no input.
+  if (!out || !evidence) await keepHandWritten(notebook, main, onProgress, { isNamed: !!out });
   const changes = new FileChanges();
   try {
     for (const output of outputs) changes.write(output);
@@ -36,8 +47,7 @@ export async function writeOutput(knitted: Knitted, options: OutputOptions): Pro
     changes.undo();
     throw error;
   }
-  if (!options.out) noteWritten(main);
-  return file;
+  noteWritten(main);
 }
 
 /** Refuses to write over a file that the run read. */

@@ -5,10 +5,8 @@ import { UserError } from "../../server/document/errors";
 import { findProgram, runProgram } from "../kernels/program";
 import { createScratchFolder } from "../kernels/supervision";
 import type { Knitted } from "../run/results";
-import { FileChanges } from "./fileChanges";
-import { keepHandWritten, noteWritten } from "./handWritten";
 import { outputName } from "./layout";
-import { checkNotRead, type OutputOptions } from "./output";
+import { checkNotRead, writeFiles, type OutputOptions } from "./output";
 
 export type PandocFormat = "docx" | "pdf";
 
@@ -68,10 +66,7 @@ export async function writeWithPandoc(
       [input, from, `--output=${output}`, `--resource-path=${places}`, ...cites, ...flags],
       { directory, signal },
     );
-    const made = { file, content: fs.readFileSync(output) };
-    if (!out) await keepHandWritten(notebook, made, onProgress);
-    new FileChanges().write(made);
-    if (!out) noteWritten(made);
+    await writeFiles(knitted, [{ file, content: fs.readFileSync(output) }], { out, onProgress });
     return file;
   } finally {
     await scratch.remove();

@@ -83,5 +83,8 @@ describe("manuscript and supplement", { concurrency: 2 }, () => {
       /^\s*Paper[^]*Points[^]*total \d/,
     );
     assert.ok(Object.keys(parts).some((name) => /^word\/media\/.*png$/.test(name)));
+    project.write("analysis/a.docx", "Edited in Word");
+    const [, copy] = /is kept as (.*)/.exec((await project.selvage(args)).stderr);
+    assert.equal(project.read(copy), "Edited in Word");
   });
 });
