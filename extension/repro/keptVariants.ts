@@ -3,7 +3,7 @@ import path from "node:path";
 import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
-import { keptValues } from "../run/keptValues";
+import { keptValues, ownerOfKept } from "../run/keptValues";
 import { pageFile } from "../site/layout";
 import { findVariants } from "../site/variants";
 import { readReport, reportFileOf, type RunReport } from "./runReport";
@@ -15,8 +15,6 @@ export interface VariantRead {
   /** Why its values are out of date, if they are. */
   reason?: string;
 }
-
-const KEPT_FILE = /^output\/variants\/(.+)\/([^/]+)\/[^/]+\.rds$/;
 
 /** `justRun` have kept their values, and are still waiting for their pages. */
 export async function findVariantsRead(
@@ -39,7 +37,7 @@ export async function findVariantsRead(
   };
   const read = new Map<string, VariantRead>();
   for (const input of report?.inputs ?? []) {
-    const [, stem, variant] = KEPT_FILE.exec(input.path) ?? [];
+    const { stem, variant } = ownerOfKept(input.path);
     const folder = path.dirname(path.resolve(project.root, input.path));
     if (!stem || !variant || read.has(folder)) continue;
     const reason = fresh.includes(folder) ? undefined : await whyOutdated(stem, variant);

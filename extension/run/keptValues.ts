@@ -16,6 +16,12 @@ export function variantsFolder(root: string, notebook: string): string {
   return path.join(root, "output", "variants", notebook.replace(/\.[^./]*$/, ""));
 }
 
+/** Whose value the file at this path from the root is: a notebook without its extension, and a variant. */
+export function ownerOfKept(name: string): { stem?: string; variant?: string } {
+  const [, stem, variant] = /^output\/variants\/(.+)\/([^/]+)\/[^/]+\.rds$/.exec(name) ?? [];
+  return { stem, variant };
+}
+
 export function keptValues({
   document,
   project: { root },
