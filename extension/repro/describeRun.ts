@@ -17,6 +17,7 @@ import { filesOfOptions, findPageOptions } from "../site/page/options";
 import { digestFigure, hashFile } from "./hashes";
 import { isInside, realPath, replaceFolder, withoutHome } from "./paths";
 import { REPORT_FORMAT, type ChunkProvenance, type Input, type RunReport } from "./runReport";
+import { findSought } from "./sought";
 
 /** R and its packages read these on their own account. */
 const SYSTEM_FOLDER =
@@ -141,6 +142,15 @@ export async function describeRun(
       .map((store) => nameOf(path.resolve(project.root, store))),
   );
   const environment = findVariablesRead(steps, [...code].filter(isOwn));
+  const sought = findSought(
+    steps.map(({ record }) => record),
+    project,
+    (file) =>
+      !read.has(file) &&
+      !code.has(file) &&
+      !written.has(file) &&
+      !libraries.some((library) => isInside(library, file)),
+  );
   const r = startup.run.runtime.r;
   return {
     format: REPORT_FORMAT,
@@ -165,6 +175,7 @@ export async function describeRun(
         ![...written].some((file) => isInside(folder, file))
       );
     }),
+    sought: sought.length > 0 ? sought : undefined,
     targetStores: stores.size > 0 ? [...stores] : undefined,
     environment: environment.length > 0 ? environment : undefined,
     outside: [...new Set([...read.keys(), ...code])]

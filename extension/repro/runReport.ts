@@ -26,6 +26,8 @@ export interface RunReport {
   inputs: Input[];
   /** The project's folders whose names it listed, with a hash of those names. */
   listings: { key: string; path: string; hash: string }[];
+  /** The project's files that it looked for and did not read. */
+  sought?: Sought[];
   /** The stores of the targets that it read. */
   targetStores?: string[];
   /** The environment variables that its code names and read, without their values. */
@@ -71,6 +73,13 @@ export interface Input {
   blob?: string;
 }
 
+export interface Sought {
+  path: string;
+  wasFound: boolean;
+  /** The source commit holds it. */
+  isCommitted?: boolean;
+}
+
 /** `docs/fit.html` -> `docs/fit.provenance.json` */
 export function reportFileOf(page: string): string {
   return page.replace(/(\.html?)?$/i, ".provenance.json");
@@ -91,9 +100,11 @@ export function parseReport(text: Buffer | string | undefined): RunReport | unde
       report.outside,
       report.packages,
       report.startingVariables,
+      report.sought ?? [],
     ];
     const isWhole =
-      lists.every(Array.isArray) && report.inputs.every(({ path }) => typeof path === "string");
+      lists.every(Array.isArray) &&
+      [...report.inputs, ...(report.sought ?? [])].every(({ path }) => typeof path === "string");
     return report.format === REPORT_FORMAT && isWhole ? report : undefined;
   } catch {
     return undefined;

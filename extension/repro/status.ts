@@ -17,6 +17,7 @@ import type { GitState } from "./gitState";
 import { hashFile } from "./hashes";
 import { isFile, realLocation } from "./paths";
 import { parseReport, reportFileOf, type RunReport } from "./runReport";
+import { findSoughtChange } from "./sought";
 
 export interface NotebookStatus {
   file: string;
@@ -102,7 +103,7 @@ export async function findChange(
     ({ key, path: name, hash }) =>
       fs.existsSync(outside.fileOf(name)) && outside.valueOf("list", key) !== hash,
   );
-  return listed && `the files in ${listed.path} changed`;
+  return listed ? `the files in ${listed.path} changed` : findSoughtChange(report, root);
 }
 
 /** A report counts only for the page that it came with: workflowr may have published since. */

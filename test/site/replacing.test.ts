@@ -24,6 +24,11 @@ describe("outputs and the user's files", () => {
     assert.deepEqual(["notes.txt", "analysis/b.Rmd"].map(project.read), ["first\n", "Other\n"]);
     project.write("analysis/a.Rmd", "Edited\n");
     assert.doesNotMatch((await build()).stderr, /is kept as/);
+    assert.equal(copyIn(await build("--no-cache", "--out", "notes.txt")), "first\n");
+    assert.doesNotMatch((await build("--no-cache", "--out", "notes.txt")).stderr, /is kept as/);
+    project.write("data.csv", "1\n");
+    const diff = await project.selvage(["diff", "analysis/b.Rmd", "HEAD", "--out", "data.csv"]);
+    assert.equal(copyIn(diff), "1\n");
   });
 
   test("publishing removes only the figures that a run drew", async () => {
@@ -52,6 +57,27 @@ describe("what counts as current", () => {
     await reasonOf(project, { DOSE: "high" });
     assert.match(project.read("docs/a.html"), /\[1\] &quot;high/);
     assert.deepEqual(JSON.parse(project.read("docs/a.provenance.json")).environment, ["DOSE"]);
+  });
+
+  test("a file that a run only looked for outdates the page as it comes or goes", async () => {
+    const project = makeSite({
+      "analysis/a.Rmd": chunk("r", 'file.exists("old.txt", "new.txt", "local.txt")'),
+      ...{ "old.txt": "", "local.txt": "" },
+    });
+    const status = async () => (await project.selvage(["status"])).stdout;
+    project.git("add", "old.txt");
+    await project.selvage(["publish"]);
+    fs.rmSync(project.path("local.txt"));
+    assert.match(await status(), /^published/);
+    project.git("commit", "--quiet", "-m", "Add a flag");
+    await project.selvage(["publish"]);
+    project.write("new.txt", "");
+    assert.match(await status(), /^outdated .* new.txt has appeared/);
+    for (const name of ["new.txt", "old.txt"]) fs.rmSync(project.path(name));
+    assert.match(await status(), /^outdated .* old.txt is missing/);
+    await project.selvage(["publish", "--outdated"]);
+    assert.equal(project.git("ls-files", "old.txt"), "");
+    assert.match(await status(), /^published/);
   });
 
   test("a deletion from a listed folder is committed, and --outdated takes the readers too", async () => {

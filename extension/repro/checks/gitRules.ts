@@ -89,7 +89,7 @@ export const inputsCommitted: CheckRule = {
     const { root } = input.notebook.project;
     for (const file of input.git ? findDeletedInputs(report, root, input.git) : [])
       lists["Not committed"].push(
-        `${displayPath(file, realPath(root))}: deleted from a listed folder`,
+        `${displayPath(file, realPath(root))}: deleted, which the run noticed`,
       );
     const [open, named, committed] = Object.values(lists).map(({ length }) => length) as [
       number,

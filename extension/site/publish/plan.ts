@@ -22,7 +22,7 @@ export interface CommitPlan {
   sources: string[];
   /** Those of `sources` that are not committed yet. */
   changedSources: string[];
-  /** Data that git holds, and that has changed or left a listed folder. It is committed with the sources. */
+  /** Data that git holds, and that has changed or was missed. It is committed with the sources. */
   changedData: string[];
   /** Data that git does not hold. It is committed only where chosen. */
   untrackedData: string[];

@@ -55,7 +55,11 @@ export async function planSite(
       ...input,
       blob: git.blobOf(path.resolve(root, input.path)),
     }));
-    const report = { ...run.report, inputs, commit, date };
+    const sought = run.report.sought?.map((each) => ({
+      ...each,
+      isCommitted: !!git.blobOf(path.resolve(root, each.path)) || undefined,
+    }));
+    const report = { ...run.report, inputs, sought, commit, date };
     // Like workflowr, the report leaves out the files that publishing itself makes.
     const isApart = !sources.some((source) => isInside(realPath(outputDirectory), source));
     const state = commit && git.at(commit, isApart ? realPath(outputDirectory) : undefined);

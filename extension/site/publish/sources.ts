@@ -108,7 +108,7 @@ export async function checkInputs(
     snapshot.checkUnchanged(
       sourcesOf(notebook, codeFiles).filter((file) => repository.holds(file)),
     );
-    const change = await findChange({ ...report, listings: [] }, notebook);
+    const change = await findChange({ ...report, listings: [], sought: [] }, notebook);
     if (change) throw stopped(`${change} while it was being published`);
   }
 }
