@@ -92,6 +92,19 @@ describe("what a publish commits", { concurrency: 2 }, () => {
     );
   });
 
+  test("a renamed notebook's variant pages go too, and _variants.yml is named", async () => {
+    const project = makeSite({
+      "analysis/a.Rmd": "---\nparams:\n  n: 1\n---\nA line of prose.\n",
+      "_variants.yml": "analysis/a.Rmd:\n  variants:\n    two: { n: 2 }\n",
+    });
+    await project.selvage(["publish"]);
+    assert.ok(project.exists("docs/a--two.html"));
+    fs.renameSync(project.path("analysis/a.Rmd"), project.path("analysis/b.Rmd"));
+    const { stderr } = await project.selvage(["publish", "--remove-old"]);
+    assert.match(stderr, /_variants.yml names analysis\/a.Rmd, which does not exist/);
+    assert.equal(project.git("ls-files", "docs/*.html"), "docs/b.html\ndocs/index.html");
+  });
+
   test("an index of the user's stays, and --outdated takes only what is", async () => {
     const project = makeSite({
       "docs/index.html": "Mine",
@@ -112,7 +125,9 @@ describe("what a publish commits", { concurrency: 2 }, () => {
     project.git("add", "docs");
     project.git("commit", "--quiet", "-m", "Old site");
     const before = stateOf(project);
-    const killCaller = "kill -9 $(ps -o ppid= -p $PPID)";
+    // A git that has lost its caller has a stranger for a parent, who must be spared.
+    const killCaller =
+      "{ pid=$(ps -o ppid= -p $PPID); ps -ww -o args= -p $pid | grep -q 'cli.js publish$' && kill -9 $pid; }";
     const isSite = "git diff --cached --quiet -- docs ||";
     for (const [hook, script] of [
       ["pre-commit", `${killCaller}; exit 1`],

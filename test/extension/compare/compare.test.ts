@@ -51,6 +51,7 @@ describe("verify and diff", { concurrency: 2 }, () => {
     const other = await json(project, ["verify", file], { SAMPLE_SIZE: "4" });
     assert.deepEqual([other.code, other.status, other.chunk.label], [1, "differs", "draw"]);
     assert.deepEqual(other.chunk.output, ["-## [1] 6", "+## [1] 7"]);
+    assert.match(other.message, /does not record the environment's SAMPLE_SIZE\./);
     assert.deepEqual(other.chunk.figures, ["figure/a.Rmd/draw-1.png"]);
     assert.deepEqual(stateOf(project), before);
 

@@ -3,7 +3,8 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
-import { cranLibrary, makeProject } from "../../support/project";
+import { digestBytes } from "../../../extension/cache/digest";
+import { chunk, cranLibrary, makeProject } from "../../support/project";
 
 const cases = path.join(__dirname, "notebooks");
 
@@ -14,7 +15,10 @@ function copyOf(name) {
 }
 
 function figuresOf(project) {
-  return project.exists("figure") ? fs.readdirSync(project.path("figure")).sort() : [];
+  const names = project.exists("figure") ? fs.readdirSync(project.path("figure")).sort() : [];
+  // Other formats hold the time, or names that differ from run to run.
+  const contentOf = (name) => name.endsWith(".png") && digestBytes(project.read(`figure/${name}`));
+  return names.map((name) => [name, contentOf(name)]);
 }
 
 for (const [which, env] of Object.entries({ machine: {}, CRAN: { R_LIBS: cranLibrary } })) {
@@ -45,4 +49,30 @@ test("the two libraries hold different versions of knitr", async () => {
   const [machine, cran] = [await runtime({}), await runtime({ R_LIBS: cranLibrary })];
   assert.match(cran, /^R [\d.]+, knitr [\d.]+$/);
   if (process.env.CI) assert.notEqual(machine, cran);
+});
+
+test("Selvage's memory settings are hidden from the notebook, and the user's own stand", async () => {
+  const code = ['Sys.getenv("GLIBC_TUNABLES", "unset")', 'any(grepl("nsize", commandArgs()))'];
+  const project = makeProject({ "n.Rmd": chunk("r", ...code) });
+  const printed = async (env) => {
+    await project.selvage(["build", "n.Rmd", "--to", "md"], env);
+    return project.read("n.md").match(/(?<=^## \[1\] ).*/gm);
+  };
+  assert.deepEqual(await printed({ GLIBC_TUNABLES: undefined }), ['"unset"', "TRUE"]);
+  assert.deepEqual(await printed({ GLIBC_TUNABLES: "glibc.malloc.arena_max=2", R_NSIZE: "500k" }), [
+    '"glibc.malloc.arena_max=2"',
+    "FALSE",
+  ]);
+});
+
+test("look-ups are still watched after a loop has had them compiled", async () => {
+  const rest = chunk("r ask", 'exists(paste0("la", "te"))');
+  const loop = chunk("r loop", 'for (i in 1:5000) exists("i")');
+  const project = makeProject({ "n.Rmd": loop + rest });
+  const build = () => project.selvage(["build", "n.Rmd", "--to", "md"]);
+  await build();
+  assert.match(project.read("n.md"), /FALSE/);
+  project.write("n.Rmd", loop + chunk("r define", "late <- 1") + rest);
+  await build();
+  assert.match(project.read("n.md"), /TRUE/);
 });

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
+import { Repository } from "../../../extension/repro/git";
+import { GitState } from "../../../extension/repro/gitState";
 import { makeSite } from "../../site/support";
 import { chunk, makeProject } from "../../support/project";
 
@@ -121,5 +123,31 @@ describe("the checks", { concurrency: 2 }, () => {
       notebooks.map(({ status }) => status),
       ["published", "outdated", "unpublished", "scratch"],
     );
+  });
+});
+
+test("git's listing gives each file its state, whatever its name", async () => {
+  const names = ["both sides.txt", "1 .M N... staged", "? modified"];
+  const project = makeSite(Object.fromEntries(names.map((name) => [name, "first\n"])));
+  const commit = (text) => {
+    project.write(names[0], text);
+    project.git("add", "-A");
+    project.git("commit", "--quiet", "-m", text);
+  };
+  commit("base\n");
+  project.git("switch", "--quiet", "-c", "other");
+  commit("theirs\n");
+  project.git("switch", "--quiet", "main");
+  commit("ours\n");
+  assert.throws(() => project.git("merge", "other"));
+  for (const name of [...names.slice(1), "u new"]) project.write(name, "second\n");
+  project.git("add", names[1]);
+  const { head, changes } = await GitState.read(await Repository.find(project.root));
+  assert.equal(head, project.git("rev-parse", "HEAD"));
+  assert.deepEqual(changes, {
+    staged: [names[1], names[0]],
+    modified: [names[2], names[0]],
+    untracked: ["u new"],
+    ignored: [],
   });
 });
