@@ -2,11 +2,13 @@
 import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../server/document/errors";
+import type { Notebook } from "../../server/document/model";
 import { findProgram, runProgram } from "../kernels/program";
 import { createScratchFolder } from "../kernels/supervision";
 import type { Knitted } from "../run/results";
 import { outputName } from "./layout";
 import { checkNotRead, writeFiles, type OutputOptions } from "./output";
+import { formatSettings } from "./page/options";
 
 export type PandocFormat = "docx" | "pdf";
 
@@ -22,18 +24,41 @@ const PDF_ENGINES = [
 ];
 
 /** Call it before the run, which may be long. */
-export function findPandoc(format: PandocFormat): { program: string; flags: string[] } {
+export function findPandoc(format: PandocFormat): { program: string; engines: string[] } {
   const program = findProgram("pandoc", process.env.RSTUDIO_PANDOC);
   if (!program)
     throw new UserError(
       `Writing ${format} needs pandoc, which is not installed. See https://pandoc.org/installing.html`,
     );
-  if (format === "docx") return { program, flags: [] };
-  const engine = PDF_ENGINES.find((name) => findProgram(name));
-  if (engine) return { program, flags: [`--pdf-engine=${engine}`] };
+  const engines = format === "pdf" ? PDF_ENGINES.filter((name) => findProgram(name)) : [];
+  if (format === "docx" || engines.length > 0) return { program, engines };
   throw new UserError(
     "Pandoc needs LaTeX to write pdf, and none is installed. In R: tinytex::install_tinytex()",
   );
+}
+
+function pdfFlags(
+  { document }: Notebook,
+  engines: string[],
+  warn?: (message: string) => void,
+): string[] {
+  const front = document.frontMatter?.data ?? {};
+  const settings = formatSettings(front, "pdf");
+  const chosen = settings.latex_engine ?? settings.pdf_engine;
+  const engine = engines.find((name) => name === chosen) ?? engines[0];
+  if (chosen && chosen !== engine)
+    warn?.(
+      `Warning: the PDF engine ${JSON.stringify(chosen)} is not available, so ${engine} is used`,
+    );
+  // As in R Markdown. LaTeX's own margins are too wide for a line of code.
+  const margins = front.geometry ? [] : ["--variable=geometry:margin=1in"];
+  return [`--pdf-engine=${engine}`, ...margins];
+}
+
+function withUnicodeHint(error: unknown): never {
+  if (error instanceof UserError && error.message.includes("LaTeX Error: Unicode character"))
+    error.message += `\nFor this character, set "latex_engine: xelatex" under pdf_document, and a mainfont that has it.`;
+  throw error;
 }
 
 export async function writeWithPandoc(
@@ -42,7 +67,8 @@ export async function writeWithPandoc(
   { out, signal, onProgress }: Omit<OutputOptions, "target"> & { signal?: AbortSignal },
 ): Promise<string> {
   const { notebook, markdown, figures } = knitted;
-  const { program, flags } = findPandoc(format);
+  const { program, engines } = findPandoc(format);
+  const flags = format === "pdf" ? pdfFlags(notebook, engines, onProgress) : [];
   const directory = path.dirname(notebook.document.file);
   const file = path.resolve(out ?? path.join(directory, outputName(notebook, format)));
   checkNotRead(knitted, file);
@@ -65,7 +91,7 @@ export async function writeWithPandoc(
       program,
       [input, from, `--output=${output}`, `--resource-path=${places}`, ...cites, ...flags],
       { directory, signal },
-    );
+    ).catch(withUnicodeHint);
     await writeFiles(knitted, [{ file, content: fs.readFileSync(output) }], { out, onProgress });
     return file;
   } finally {

@@ -87,4 +87,27 @@ describe("manuscript and supplement", { concurrency: 2 }, () => {
     const [, copy] = /is kept as (.*)/.exec((await project.selvage(args)).stderr);
     assert.equal(project.read(copy), "Edited in Word");
   });
+
+  test("pdf goes to the engine that the notebook names, with margins that fit code", async () => {
+    // A stand-in for LaTeX, which gives back what pandoc handed it.
+    const tools = makeProject({
+      xelatex: '#!/bin/sh\nfor f; do :; done; cp "$f" "${f%.tex}.pdf"\n',
+    });
+    fs.chmodSync(tools.path("xelatex"), 0o755);
+    const project = makeProject();
+    const build = (engine, more = "") => {
+      project.write(
+        "n.Rmd",
+        `---\n${more}output:\n  pdf_document:\n    latex_engine: ${engine}\n---\nДоза\n`,
+      );
+      return project.selvage(["build", "n.Rmd", "--to", "pdf"], {
+        PATH: `${tools.root}:${process.env.PATH}`,
+      });
+    };
+    await build("xelatex");
+    assert.match(project.read("n.pdf"), /margin=1in[^]*Доза/);
+    await build("xelatex", "geometry: margin=3cm\n");
+    assert.match(project.read("n.pdf"), /\[margin=3cm\]/);
+    assert.match((await build("cat")).stderr, /PDF engine "cat" is not available, so \w+ is used/);
+  });
 });

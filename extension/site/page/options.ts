@@ -32,19 +32,20 @@ export function readSettingsFile(file: string, files: FileSource): Settings {
 }
 
 /** R Markdown keeps them under `output:`; Quarto at the top or under `format:`, with hyphens. */
-function htmlSettings(data: Settings): Settings {
+export function formatSettings(data: Settings, format: "html" | "pdf"): Settings {
   const formats = Object.entries({ ...recordOf(data.output), ...recordOf(data.format) });
-  const own = formats.filter(([name]) => name.includes("html")).map(([, value]) => recordOf(value));
+  const own = formats.filter(([name]) => name.includes(format)).map(([, value]) => recordOf(value));
   const entries = [data, ...own.reverse()].flatMap((settings) => Object.entries(settings));
   return Object.fromEntries(entries.map(([name, value]) => [name.replaceAll("-", "_"), value]));
 }
 
 export function findPageOptions({ document, project }: Notebook, files: FileSource): PageOptions {
   const front = document.frontMatter?.data ?? {};
-  const site = htmlSettings(
+  const site = formatSettings(
     readSettingsFile(path.join(project.sourceDirectory, "_site.yml"), files),
+    "html",
   );
-  const own = htmlSettings(front);
+  const own = formatSettings(front, "html");
   const all = { ...site, ...own };
   const workflowr = {
     ...readSettingsFile(path.join(project.root, "_workflowr.yml"), files),
