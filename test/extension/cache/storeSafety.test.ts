@@ -90,6 +90,9 @@ describe("the store", { concurrency: 3 }, () => {
     const live = await openSession(t, project);
     await Promise.all([build(project), build(project), live.run("use")]);
     assert.equal(live.printed("use"), "[1] 150000");
+    // All three write run.sh. One that sees another's write distrusts its own, so "make" may rerun.
+    assert.ok(!(await build(project)).includes("use"));
+    assert.equal(project.read("run.sh"), "hi\n");
     assert.deepEqual(await build(project), []);
     project.initGit();
     project.git("add", "-f", "n.Rmd", ".selvage");
