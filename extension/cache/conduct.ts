@@ -1,7 +1,9 @@
 // What a step's code and values imply, beyond what it was seen to touch.
 import type { Trace } from "../kernels/kernel";
+import type { Hazard } from "./hazards";
+import { isKind, keyOf } from "./keys";
 import type { Observation } from "./observation";
-import type { Unseen, Value } from "./record";
+import type { Value } from "./record";
 import { looksLikePath } from "./savedValues";
 import type { Step } from "./step";
 import * as vocabulary from "./vocabulary";
@@ -20,7 +22,7 @@ export interface Conduct {
   catchesErrors: boolean;
   /** The members of `params` that it can reach; undefined for all. */
   parameters?: string[];
-  unseen?: Unseen;
+  hazards: Hazard[];
   hasEffect: boolean;
   usesNode: boolean;
 }
@@ -38,7 +40,7 @@ export function judgeConduct(
   const pieces = [...step.code, ...ranInR, ...scripts];
   const code = wordsOf(pieces);
   const hooks = [...world.ambient].filter(([key]) =>
-    /^(knit_hooks|opts_hooks|knit_engines|hook|option):/.test(key),
+    isKind(key, "knit_hooks", "opts_hooks", "knit_engines", "hook", "option"),
   );
   const values = [
     ...observation.read.flatMap((key) => world.values.get(key) ?? []),
@@ -52,7 +54,7 @@ export function judgeConduct(
     ...symbolsOf(values.filter(({ isFunction }) => isFunction)),
   ]);
   const has = (names: ReadonlySet<string>): boolean => [...names].some((name) => calls.has(name));
-  const hasAttached = world.values.get("search")?.entries?.some(isOwnEnvironment) ?? false;
+  const hasAttached = world.values.get(keyOf("search"))?.entries?.some(isOwnEnvironment) ?? false;
   const seesAllNames = !!observation.listsNames || has(vocabulary.NAME_BUILDERS) || hasAttached;
   const usesPython =
     code.packages.includes("reticulate") ||
@@ -72,9 +74,10 @@ export function judgeConduct(
       values.some(({ isFromPackage }) => isFromPackage) ||
       observation.lookedUp.some((name) => !world.has(name) && world.providerOf(name)) ||
       [...words].some(
-        (word) => world.providerOf(word) || (isPackage(word) && world.values.has(`loaded:${word}`)),
+        (word) =>
+          world.providerOf(word) || (isPackage(word) && world.values.has(keyOf("loaded", word))),
       ),
-    hasHooks: hooks.some(([key]) => !/^(hook|option):/.test(key)),
+    hasHooks: hooks.some(([key]) => !isKind(key, "hook", "option")),
     catchesErrors:
       has(vocabulary.ERROR_CATCHERS) || ran.some(({ toleratesErrors }) => toleratesErrors),
     parameters:
@@ -85,9 +88,9 @@ export function judgeConduct(
       ran.some(({ engine }) => engine !== "r")
         ? undefined
         : code.parameters,
-    unseen: findUnseen(observation, trace, calls, code, usesPython),
+    hazards: findHazards(observation, trace, calls, code, usesPython),
     hasEffect:
-      !!observation.effect ||
+      !!observation.hasEffect ||
       usesPython ||
       has(vocabulary.EFFECT_CALLS) ||
       ran.some(({ engine }) => vocabulary.STATEFUL_ENGINES.has(engine)) ||
@@ -99,40 +102,27 @@ export function judgeConduct(
   };
 }
 
-function findUnseen(
+function findHazards(
   observation: Observation,
   trace: Trace,
   calls: Set<string>,
   code: Words,
   usesPython: boolean,
-): Unseen | undefined {
-  const ran = trace.chunks.filter(({ isEvaluated }) => isEvaluated);
-  const asks = code.calls.find((name) => vocabulary.HISTORY_CALLS.has(name));
-  const history =
-    observation.needsHistory ?? (asks && `calls ${asks}(), which looks back at the chunks above`);
-  if (history) return { reason: history, needsHistory: true, reach: "files" };
-  const engine =
-    ran.find(({ engine }) => !vocabulary.SEEN_ENGINES.has(engine))?.engine ??
-    (usesPython && "python");
-  if (engine) return { reason: `runs ${engine} code`, reach: "files" };
-  if (ran.some(({ engine, code }) => engine === "node" && vocabulary.NODE_OUTSIDE.test(code))) {
-    return {
-      reason: "runs JavaScript that can reach files, the clock or the network",
-      reach: "files",
-    };
+): Hazard[] {
+  const hazards = [...observation.hazards];
+  for (const subject of code.calls)
+    if (vocabulary.HISTORY_CALLS.has(subject)) hazards.push({ kind: "looks-back", subject });
+  for (const [name, kind] of vocabulary.HAZARDOUS_CALLS)
+    if (calls.has(name)) hazards.push({ kind });
+  for (const { engine, code, isEvaluated, isCacheOff } of trace.chunks) {
+    if (isCacheOff) hazards.push({ kind: "requested" });
+    if (!isEvaluated) continue;
+    if (!vocabulary.SEEN_ENGINES.has(engine)) hazards.push({ kind: "engine", subject: engine });
+    if (engine === "node" && vocabulary.NODE_OUTSIDE.test(code))
+      hazards.push({ kind: "open-javascript" });
   }
-  const reason =
-    observation.unseen ?? [...vocabulary.UNSEEN_CALLS].find(([name]) => calls.has(name))?.[1];
-  if (reason) {
-    const onlyReads = /clock|process id|temporary|random/.test(reason) && !observation.runsPrograms;
-    return {
-      reason,
-      reach: observation.taintsAll ? "everything" : onlyReads ? undefined : "files",
-    };
-  }
-  if (trace.chunks.some(({ isCacheOff }) => isCacheOff))
-    return { reason: "has cache=FALSE", isByRequest: true };
-  return undefined;
+  if (usesPython) hazards.push({ kind: "engine", subject: "python" });
+  return hazards;
 }
 
 function isName(text: string): boolean {

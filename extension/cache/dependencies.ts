@@ -4,7 +4,8 @@ import type { Block, Document, Notebook } from "../../server/document/model";
 import { chunksOf } from "../../server/document/parse";
 import { remember } from "../../server/document/remember";
 import { ABSENT, digest } from "./digest";
-import { splitKey } from "./record";
+import { isKind, keyOf, PARAMS, parseKey, SEED, type Dependency, type Key } from "./keys";
+import { RECORD_FORMAT } from "./record";
 import type { Step, Surroundings } from "./step";
 import { digestTarget } from "./targets";
 import type { World } from "./world";
@@ -19,32 +20,32 @@ export class Dependencies {
     readonly step: Step,
   ) {}
 
-  valueOf(key: string): Promise<string> | string {
-    const [kind, name] = splitKey(key);
+  valueOf(key: Key): Promise<string> | string {
+    const dependency = parseKey(key);
     return (
-      this.surroundings.outside.valueOf(kind, name) ??
-      this.inWorld(kind, name) ??
-      this.inNotebook(kind, name) ??
+      this.surroundings.outside.valueOf(dependency) ??
+      this.inWorld(dependency) ??
+      this.inNotebook(dependency) ??
       this.hashOf(key) ??
       ABSENT
     );
   }
 
-  private hashOf(key: string): string | undefined {
+  private hashOf(key: Key): string | undefined {
     return this.world.values.get(key)?.hash;
   }
 
-  private inWorld(kind: string, name: string): string | undefined {
+  private inWorld({ kind, name }: Dependency): string | undefined {
     const { values } = this.world;
     switch (kind) {
       case "exists":
         return this.world.has(name) ? "yes" : ABSENT;
       case "random-kind":
-        return String(values.get("var:.Random.seed")?.randomKind);
+        return String(values.get(SEED)?.randomKind);
       case "env":
         return (
-          this.hashOf(`env:${name}`) ??
-          this.hashOf(`startenv:${name}`) ??
+          this.hashOf(keyOf("env", name)) ??
+          this.hashOf(keyOf("startenv", name)) ??
           digestVariable(process.env[name])
         );
       case "startup-variables":
@@ -55,27 +56,29 @@ export class Dependencies {
         );
       case "param":
         // Once a chunk has assigned `params`, its members are no longer the front matter's.
-        return values.get("var:params")?.writer.kind === "startup" ? undefined : "assigned";
+        return values.get(PARAMS)?.writer.kind === "startup" ? undefined : "assigned";
       case "sections":
         return digest(
-          [...values].flatMap(([key, { hash }]) => (key.startsWith("code:") ? [key, hash] : [])),
+          [...values].flatMap(([key, { hash }]) => (isKind(key, "code") ? [key, hash] : [])),
         );
       default:
         return undefined;
     }
   }
 
-  private inNotebook(kind: string, name: string): string | undefined {
+  private inNotebook(dependency: Dependency): string | undefined {
+    const { name } = dependency;
     const { notebook, settings, outside } = this.surroundings;
     const { document, project } = notebook;
     const { block, label, plainProseAbove } = this.step;
-    switch (kind) {
+    switch (dependency.kind) {
+      // A release that knows no such key finds it absent, and so leaves the record alone.
+      case "format":
+        return String(RECORD_FORMAT);
       case "target":
         return settings.target;
-      case "pipeline": {
-        const [store = "", target = ""] = JSON.parse(name) as string[];
-        return digestTarget(outside.fileOf(store), target);
-      }
+      case "pipeline":
+        return digestTarget(outside.fileOf(dependency.store), name);
       case "label":
         return label;
       case "notebook-name":
@@ -89,10 +92,10 @@ export class Dependencies {
       case "chunks":
         return digest(chunksOf(document).map(({ lines }) => lines));
       case "own-section":
-        return this.hashOf(`code:${label}`) ?? ABSENT;
+        return this.hashOf(keyOf("code", label)) ?? ABSENT;
       case "chunk": {
         const named = chunksOf(document).filter((chunk) => chunk.label === name);
-        return this.hashOf(`code:${name}`) ?? digest(named.map(({ lines }) => lines));
+        return this.hashOf(keyOf("code", name)) ?? digest(named.map(({ lines }) => lines));
       }
       case "resolved-code":
         return digestResolved(notebook, block);

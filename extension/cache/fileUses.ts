@@ -3,6 +3,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { ABSENT } from "./digest";
 import { kindOf, statOf } from "./fileHashes";
+import type { Hazard } from "./hazards";
+import { keyOf, keysOf, listingKey, type ByKey, type Key } from "./keys";
 import type { FileUse, Observation, TouchedFile } from "./observation";
 import { digestListing, isWithin, type Outside } from "./outside";
 import type { Store } from "./store";
@@ -26,11 +28,11 @@ export interface FileContext {
 }
 
 export class FileUses {
-  readonly reads: Record<string, string> = {};
+  readonly reads: ByKey<string> = {};
   /** The keys of `reads` that a package made while it loaded. */
-  readonly whileLoading: string[] = [];
+  readonly whileLoading: Key[] = [];
   readonly outputs: Record<string, string> = {};
-  unseen?: string;
+  readonly hazards: Hazard[] = [];
   /** It named a file of the project by an absolute path. */
   needsRoot = false;
   private readonly seen = new Set<string>();
@@ -46,7 +48,7 @@ export class FileUses {
       const folder = path.resolve(listing.path);
       if (uses.isPackageInternal(folder)) continue;
       uses.needsRoot ||= listing.isAbsolute && context.outside.holds(folder);
-      uses.reads[context.outside.listingKey(folder, listing)] ??= digestListing(
+      uses.reads[listingKey(context.outside.nameOf(folder), listing)] ??= digestListing(
         listing.names,
         listing,
       );
@@ -73,18 +75,21 @@ export class FileUses {
     if (isOnlySpelled && !isWritten && (after.kind !== "file" || !this.context.usesPackages))
       return;
     this.needsRoot ||= file.isAbsolute && outside.holds(file.path);
-    const known = Object.keys(this.reads).length;
+    const known = keysOf(this.reads).length;
 
     if (isWritten) await this.addWritten(file, name, has);
     else if (after.kind === "file" && has("read", "append", "named", "spelled")) {
       await this.addContent(file.path, after);
       if (has("named", "spelled")) await this.addCompanions(file.path);
     } else if (after.kind === "directory" && has("named") && this.isDataFolder(file)) {
-      this.reads[`tree:${name}`] = await (outside.valueOf("tree", name) as Promise<string>);
-    } else this.reads[`kind:${name}`] = before;
+      this.reads[keyOf("tree", name)] = await (outside.valueOf({
+        kind: "tree",
+        name,
+      }) as Promise<string>);
+    } else this.reads[keyOf("kind", name)] = before;
     if (has("time") && !isWritten)
-      this.reads[`time:${name}`] = outside.valueOf("time", name) as string;
-    if (file.isLoading) this.whileLoading.push(...Object.keys(this.reads).slice(known));
+      this.reads[keyOf("time", name)] = outside.valueOf({ kind: "time", name }) as string;
+    if (file.isLoading) this.whileLoading.push(...keysOf(this.reads).slice(known));
   }
 
   private async addWritten(
@@ -96,21 +101,21 @@ export class FileUses {
     const mayHaveRead =
       has("read", "append", "time") || (has("named", "spelled") && !inWriter && !has("write"));
     if (before === "file" && (mayHaveRead || (has("named") && !inWriter))) {
-      this.unseen ??= `changes ${name}, which it also reads`;
+      this.hazards.push({ kind: "rewrites", subject: name });
     } else if (before !== "missing" && after.kind !== before) {
-      this.unseen ??= `removes ${name}`;
+      this.hazards.push({ kind: "removes", subject: name });
     } else if (before === "directory" && has("remove")) {
-      this.unseen ??= `replaces the folder ${name}`;
+      this.hazards.push({ kind: "replaces-folder", subject: name });
     }
     const isBlind = !has("probe") && (inWriter || (has("write") && !mayHaveRead));
     // Removing a file before writing it comes to the same, whether or not it was there.
-    if (!isBlind || after.kind === "missing") this.reads[`kind:${name}`] = before;
+    if (!isBlind || after.kind === "missing") this.reads[keyOf("kind", name)] = before;
     if (after.kind !== "file") {
       this.outputs[name] = after.kind === "directory" ? "directory" : ABSENT;
     } else if (statOf(file.path)?.isFile()) {
       const blob = await this.context.store.addFile(file.path);
       if (blob && isStill(file.path, after)) this.outputs[name] = blob;
-      else this.unseen ??= `writes ${name}, which could not be stored`;
+      else this.hazards.push({ kind: "unstored-file", subject: name });
     }
   }
 
@@ -118,11 +123,11 @@ export class FileUses {
     const { outside, startedAt } = this.context;
     const name = outside.nameOf(file);
     if (/^(\/dev\/null|nul:?)$/i.test(file)) return;
-    const hash = await (outside.valueOf("file", name) as Promise<string>);
+    const hash = await (outside.valueOf({ kind: "file", name }) as Promise<string>);
     const isSteady = state ? isStill(file, state) : (statOf(file)?.ctimeMs ?? 0) < startedAt;
-    if (hash === "unreadable") this.unseen ??= `reads ${name}, which is not a plain file`;
-    else if (!isSteady) this.unseen ??= `uses ${name}, which changed while it ran`;
-    this.reads[`file:${name}`] = hash;
+    if (hash === "unreadable") this.hazards.push({ kind: "special-file", subject: name });
+    else if (!isSteady) this.hazards.push({ kind: "unsteady-file", subject: name });
+    this.reads[keyOf("file", name)] = hash;
   }
 
   /** Some formats are several files with one stem: a shapefile, or a file and its index. */

@@ -1,5 +1,6 @@
 // Decides whether a record still holds.
 import type { Dependencies } from "./dependencies";
+import { isKind, keyOf, keysOf, parseKey, type Key } from "./keys";
 import { describeChange } from "./reasons";
 import type { StepRecord } from "./record";
 import { findObstacle, type Obstacle } from "./writtenFiles";
@@ -20,18 +21,23 @@ export async function lookUp(
   const { step, surroundings } = dependencies;
   const { store, outside } = surroundings;
   if (step.mustRun) return { reason: step.mustRun };
-  const records = store.recordsOf(step.key);
+  const stored = store.recordsOf(step.key);
+  const records = stored.filter(({ isSuspect }) => !isSuspect);
   for (const record of records) {
     if ((await findChange(record, dependencies, pending)) !== undefined) continue;
     if (!(await isWhole(record, dependencies))) return { reason: "its cache entry is incomplete" };
-    const obstacle = record.unseen ? undefined : await findObstacle(record, outside, store);
+    const obstacle = record.hazards ? undefined : await findObstacle(record, outside, store);
     if (!obstacle) return { record };
     const what = obstacle.edited ? "has been edited" : "must be written again";
     return { reason: `${obstacle.name}, which it writes, ${what}`, obstacle };
   }
   if (previous && previous.key !== step.key) return { reason: "its code or options changed" };
-  const nearest = previous ?? records[0];
+  const nearest = previous ?? stored[0];
   if (!nearest) return { reason: "it has not been run before" };
+  if (nearest.isSuspect)
+    return {
+      reason: "an earlier release of Selvage stored its result, and may have missed an input",
+    };
   const key = await findChange(nearest, dependencies, pending);
   if (key === undefined) return { reason: "its result is no longer in the cache" };
   return { reason: describeChange(key, dependencies) };
@@ -42,26 +48,28 @@ export async function findChange(
   record: StepRecord,
   dependencies: Dependencies,
   pending?: PendingFiles,
-): Promise<string | undefined> {
+): Promise<Key | undefined> {
   const { world } = dependencies;
-  const keys = Object.keys(record.reads);
-  const isSlow = (key: string): boolean => /^(file|tree|package|list):/.test(key);
-  const valueOf = (key: string): Promise<string> | string =>
+  const keys = keysOf(record.reads);
+  const isSlow = (key: Key): boolean => isKind(key, "file", "tree", "package", "list");
+  const valueOf = (key: Key): Promise<string> | string =>
     pendingValue(key, pending) ?? dependencies.valueOf(key);
   const quick = keys.find((key) => !isSlow(key) && valueOf(key) !== record.reads[key]);
   if (quick) return quick;
   const added = world.ambientKeys(record).find((key) => !(key in record.reads));
   if (added) return added;
   const defined = record.absent.find((name) => world.has(name));
-  if (defined) return `exists:${defined}`;
-  if (!record.usesPackages && record.words.some((word) => world.providerOf(word))) return "search";
+  if (defined) return keyOf("exists", defined);
+  if (!record.usesPackages && record.words.some((word) => world.providerOf(word)))
+    return keyOf("search");
   for (const key of keys) if (isSlow(key) && (await valueOf(key)) !== record.reads[key]) return key;
   return undefined;
 }
 
-function pendingValue(key: string, pending?: PendingFiles): string | undefined {
-  const blob = /^(file|kind):/.test(key) ? pending?.get(key.slice(5)) : undefined;
-  if (blob === undefined || key.startsWith("file:")) return blob;
+function pendingValue(key: Key, pending?: PendingFiles): string | undefined {
+  const { kind, name } = parseKey(key);
+  const blob = kind === "file" || kind === "kind" ? pending?.get(name) : undefined;
+  if (blob === undefined || kind === "file") return blob;
   return blob === "absent" ? "missing" : blob === "directory" ? blob : "file";
 }
 

@@ -1,5 +1,7 @@
 // What r/track/steps.R reports of a step. A field that R leaves NULL arrives as null.
 import type { ValueSummary } from "../kernels/items";
+import type { Hazard } from "./hazards";
+import type { Key } from "./keys";
 
 type Flag = boolean | null;
 
@@ -42,9 +44,8 @@ export interface LoadedPackage {
 }
 
 export interface Observation {
-  /** Keys of state. */
-  read: string[];
-  changed: string[];
+  read: Key[];
+  changed: Key[];
   /** Names given to `get`, `exists` and the like. */
   lookedUp: string[];
   listsNames?: Flag;
@@ -66,13 +67,11 @@ export interface Observation {
   temporary?: string;
   readsRandomKind?: Flag;
   hasCompiledCode?: Flag;
-  unseen?: string | null;
-  effect?: string | null;
-  runsPrograms?: Flag;
-  taintsAll?: Flag;
-  needsHistory?: string | null;
+  hazards: Hazard[];
+  /** It changed R in a way that only running it again can repeat. */
+  hasEffect?: Flag;
   /** The key of a value that could not be loaded. */
-  lost?: string | null;
+  lost?: Key | null;
 }
 
 export interface SavedValues {
@@ -84,11 +83,11 @@ export interface SavedValues {
     members: SavedMember[];
   }[];
   /** Keys that no longer have a value. */
-  absent: string[];
+  absent: Key[];
 }
 
 export interface SavedMember {
-  key: string;
+  key: Key;
   isFunction: boolean;
   isAtomic: boolean;
   /** A function's code, which identifies it better than its bytes. */
@@ -115,4 +114,5 @@ export const NOTHING_OBSERVED: Observation = {
   search: [],
   exports: {},
   libraries: [],
+  hazards: [],
 };

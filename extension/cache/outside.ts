@@ -4,7 +4,7 @@ import path from "node:path";
 import type { FileSource } from "../../server/document/model";
 import { ABSENT, digest } from "./digest";
 import { kindOf, statOf, type FileHashes } from "./fileHashes";
-import type { Listing } from "./observation";
+import type { Dependency, ListingRule } from "./keys";
 import { namesIn, STORE_NAME } from "./storeFiles";
 
 /** The parts of an installed package that hold its code and data. */
@@ -12,10 +12,6 @@ const PACKAGE_PARTS = ["NAMESPACE", "R", "libs", "data"];
 
 /** R and JavaScript read a pattern of only these alike. */
 const PLAIN_PATTERN = /^(?![*+?])(?:[\w /^$.*+?|(),=-]|\\[.+-]|\[[\w.-]+\])*$/;
-
-export type ListingRule = Pick<Listing, "hidden" | "recursive" | "pattern">;
-
-export const FILE_KINDS = new Set(["file", "kind", "time", "list", "tree", "text"]);
 
 export class Outside {
   constructor(
@@ -39,13 +35,10 @@ export class Outside {
     return isWithin(this.root, file);
   }
 
-  listingKey(folder: string, { hidden, recursive, pattern }: ListingRule): string {
-    return `list:${JSON.stringify([this.nameOf(folder), { hidden, recursive, pattern }])}`;
-  }
-
   /** Undefined for a kind that is not outside R. */
-  valueOf(kind: string, name: string): Promise<string> | string | undefined {
-    switch (kind) {
+  valueOf(dependency: Dependency): Promise<string> | string | undefined {
+    const { name } = dependency;
+    switch (dependency.kind) {
       case "file":
         return this.hashes.of(this.fileOf(name));
       case "kind":
@@ -56,10 +49,8 @@ export class Outside {
       }
       case "text":
         return digestText(this.files.read(this.fileOf(name)));
-      case "list": {
-        const [folder, rule] = JSON.parse(name) as [string, ListingRule];
-        return digestListing(listNames(this.fileOf(folder), rule), rule);
-      }
+      case "list":
+        return digestListing(listNames(this.fileOf(name), dependency.rule), dependency.rule);
       case "tree":
         return this.digestFiles(this.fileOf(name), [""]);
       case "package":

@@ -3,6 +3,7 @@ import path from "node:path";
 import { diskFiles } from "../../server/document/files";
 import type { Dependencies } from "./dependencies";
 import { digest } from "./digest";
+import { keyOf, type Key } from "./keys";
 import type { Observation } from "./observation";
 import type { Value } from "./record";
 import { KNITTING_PACKAGES, R_PACKAGES } from "./vocabulary";
@@ -12,15 +13,15 @@ export function packageKeys(
   folder: string,
   libraries: string[],
   { surroundings }: Dependencies,
-): string[] {
+): Key[] {
   const position = libraries.findIndex(
     (library) => path.resolve(library) === path.dirname(path.resolve(folder)),
   );
   const earlier = libraries
     .slice(0, Math.max(position, 0))
     .map((library) => path.join(library, path.basename(folder)));
-  return [...earlier, folder].map(
-    (place) => `package:${surroundings.outside.nameOf(path.resolve(place))}`,
+  return [...earlier, folder].map((place) =>
+    keyOf("package", surroundings.outside.nameOf(path.resolve(place))),
   );
 }
 
@@ -29,9 +30,9 @@ export async function describePackageChanges(
   { loaded, search, exports, libraries }: Observation,
   dependencies: Dependencies,
   loadInputs: unknown,
-): Promise<{ reads: string[]; writes: Map<string, Value> }> {
-  const reads: string[] = [];
-  const writes = new Map<string, Value>();
+): Promise<{ reads: Key[]; writes: Map<Key, Value> }> {
+  const reads: Key[] = [];
+  const writes = new Map<Key, Value>();
   for (const { name, path: folder, version, isPervasive, isInstalled } of loaded) {
     if (KNITTING_PACKAGES.has(name)) continue;
     const value: Value = { hash: digest(name), version, isPervasive };
@@ -39,17 +40,23 @@ export async function describePackageChanges(
       const keys = packageKeys(folder, libraries, dependencies);
       reads.push(...keys);
       value.commit = commitOf(folder);
-      value.hash = digest(await dependencies.valueOf(keys.at(-1) as string), loadInputs);
+      value.hash = digest(await dependencies.valueOf(keys.at(-1) as Key), loadInputs);
     }
-    writes.set(`loaded:${name}`, isInstalled ? { ...value, library: path.dirname(folder) } : value);
+    writes.set(
+      keyOf("loaded", name),
+      isInstalled ? { ...value, library: path.dirname(folder) } : value,
+    );
   }
   for (const [entry, entries] of Object.entries(exports)) {
-    writes.set(`attached:${entry.replace(/^package:/, "")}`, {
+    writes.set(keyOf("attached", entry.replace(/^package:/, "")), {
       hash: digest(entries.sort()),
       entries,
     });
   }
-  for (const [key, entries] of Object.entries({ search, libraries })) {
+  for (const [key, entries] of [
+    [keyOf("search"), search],
+    [keyOf("libraries"), libraries],
+  ] as const) {
     const hash = digest(entries);
     if (entries.length > 0 && dependencies.world.values.get(key)?.hash !== hash)
       writes.set(key, { hash, entries });

@@ -2,51 +2,56 @@
 import path from "node:path";
 import { findOption } from "../../server/document/parse";
 import { resolvedChunksOf, type Dependencies } from "./dependencies";
-import { splitKey, type Value } from "./record";
+import { isKind, keyOf, PARAMS, parseKey, type Key, type SingleKind } from "./keys";
+import type { Value } from "./record";
 import type { Run } from "./recording";
 import * as vocabulary from "./vocabulary";
 
+const single = (...kinds: SingleKind[]): Key[] => kinds.map((kind) => keyOf(kind));
+
 export function stateKeys(
   { observation, conduct }: Run,
-  writes: Map<string, Value | null>,
+  writes: Map<Key, Value | null>,
   { world }: Dependencies,
-): string[] {
+): Key[] {
   const { parameters } = conduct;
   const readsMembers =
     parameters?.length &&
-    parameters.every((name) => world.values.has(`param:${name}`)) &&
-    world.values.get("var:params")?.writer.kind === "startup" &&
-    !writes.has("var:params");
-  const removed = [...writes].flatMap(([key, value]) => (value ? [] : [splitKey(key)[1]]));
+    parameters.every((name) => world.values.has(keyOf("param", name))) &&
+    world.values.get(PARAMS)?.writer.kind === "startup" &&
+    !writes.has(PARAMS);
+  const removed = [...writes].flatMap(([key, value]) => (value ? [] : [parseKey(key).name]));
   return [
     ...observation.read.flatMap((key) =>
-      key === "var:params" && readsMembers ? parameters.map((name) => `param:${name}`) : key,
+      key === PARAMS && readsMembers ? parameters.map((name) => keyOf("param", name)) : key,
     ),
     ...[...observation.lookedUp, ...removed]
       .filter((name) => world.has(name))
-      .map((name) => `exists:${name}`),
-    ...(observation.readsRandomKind ? ["random-kind"] : []),
-    ...(conduct.usesNode ? ["node", "node-start"] : []),
-    "effects",
+      .map((name) => keyOf("exists", name)),
+    ...(observation.readsRandomKind ? single("random-kind") : []),
+    ...(conduct.usesNode ? single("node", "node-start") : []),
+    ...single("effects", "format"),
   ];
 }
 
 /** Where its code came from, and the chunks that `dependson` names. */
-export function codeKeys(run: Run, dependencies: Dependencies): string[] {
+export function codeKeys(run: Run, dependencies: Dependencies): Key[] {
   const { labels, listsLabels } = run.observation;
   const { step, surroundings } = dependencies;
   if (step.block?.kind !== "chunk")
-    return listsLabels ? ["chunks", "sections"] : labels.map((label) => `chunk:${label}`);
+    return listsLabels
+      ? single("chunks", "sections")
+      : labels.map((label) => keyOf("chunk", label));
   const isPlain = !run.runtime.r?.knitr;
   return [
-    isPlain ? "resolved-code" : "own-section",
-    ...labels.filter((label) => label !== step.label).map((label) => `chunk:${label}`),
+    keyOf(isPlain ? "resolved-code" : "own-section"),
+    ...labels.filter((label) => label !== step.label).map((label) => keyOf("chunk", label)),
     ...(listsLabels || (isPlain && !ranAsResolved(run, dependencies))
-      ? ["chunks", "sections", "label"]
+      ? single("chunks", "sections", "label")
       : []),
     ...resolvedChunksOf(surroundings.notebook, step.block)
       .flatMap(({ chunk }) => dependsOn(findOption(chunk, "dependson"), dependencies))
-      .map((label) => `ran:${label}`),
+      .map((label) => keyOf("ran", label)),
   ];
 }
 
@@ -95,9 +100,9 @@ export function textsRead(run: Run, dependencies: Dependencies): [string, string
 /** Names and places count only where they can show, so that renaming and moving cost nothing. */
 export function contextKeys(
   { conduct, output, trace }: Run,
-  writes: Map<string, Value | null>,
+  writes: Map<Key, Value | null>,
   { step, surroundings }: Dependencies,
-): string[] {
+): Key[] {
   const { hasHooks, usesPackages } = conduct;
   const { root } = surroundings.outside;
   const name = path.basename(surroundings.notebook.document.file);
@@ -110,9 +115,13 @@ export function contextKeys(
   const isStartup = step.kind === "startup";
   const isChunk = step.block?.kind === "chunk";
   const hasFigures = output.figures.length > 0;
-  const setsKnitr = written.some((key) => /^(opts_|plain:)/.test(key));
+  const setsKnitr = written.some((key) =>
+    isKind(key, "opts_chunk", "opts_knit", "opts_hooks", "opts_template", "plain"),
+  );
   const definesLabels = written.some(
-    (key) => key.startsWith("code:unnamed-") || key === `code:${step.label}`,
+    (key) =>
+      (isKind(key, "code") && parseKey(key).name.startsWith("unnamed-")) ||
+      key === keyOf("code", step.label),
   );
   const isPlainText =
     isChunk &&
@@ -122,7 +131,7 @@ export function contextKeys(
   const showsName = [text.replaceAll(`figure/${name}/`, ""), ...paths].some((part) =>
     part.includes(name),
   );
-  const conditions = {
+  const conditions: Partial<Record<SingleKind, boolean>> = {
     target: isStartup ? setsKnitr : !isPlainText,
     label: isChunk && (showsLabel || definesLabels || says(vocabulary.LABEL_READERS)),
     numbering: definesLabels || (!!trace.unnamed && text.includes("unnamed-chunk-")),
@@ -140,5 +149,7 @@ export function contextKeys(
     prose: step.block?.kind === "prose" && !output.inlines,
     node: step.kind === "sessionInfo",
   };
-  return Object.entries(conditions).flatMap(([key, holds]) => (holds ? [key] : []));
+  return Object.entries(conditions).flatMap(([kind, holds]) =>
+    holds ? keyOf(kind as SingleKind) : [],
+  );
 }

@@ -2,11 +2,12 @@
 import path from "node:path";
 import type { Dependencies } from "./dependencies";
 import { kindOf } from "./fileHashes";
-import { splitKey } from "./record";
+import { isKind, keyOf, parseKey, SEED_NAME, type Key, type Kind, type SingleKind } from "./keys";
 import { describeStep } from "./step";
-import { targetOfKey } from "./targets";
 
-const FIXED: Record<string, string> = {
+const FIXED: Partial<Record<Kind, string>> & Record<SingleKind, string> = {
+  format: "the cache's format",
+  "compiled-steps": "the state of a package's compiled code",
   startup: "the R installation, its locale or the knit directory",
   "startup-variables": "the environment variables that R starts with",
   effects: "a class, method or environment set up above",
@@ -28,14 +29,16 @@ const FIXED: Record<string, string> = {
 };
 
 /** "`fit`", "data/counts.csv", "the option digits" */
-export function describeKey(key: string): string {
-  const [kind, name] = splitKey(key);
-  if (kind.startsWith("state/")) return `a setting of the package ${kind.split("/")[1]}`;
-  if (kind.startsWith("attached/")) return `\`${name}\``;
-  switch (kind) {
+export function describeKey(key: Key): string {
+  const dependency = parseKey(key);
+  const { kind, name } = dependency;
+  switch (dependency.kind) {
+    case "state":
+      return `a setting of the package ${dependency.owner}`;
+    case "attachment":
     case "var":
     case "exists":
-      return name === ".Random.seed" ? "the random stream" : `\`${name}\``;
+      return name === SEED_NAME ? "the random stream" : `\`${name}\``;
     case "file":
     case "kind":
     case "text":
@@ -44,14 +47,16 @@ export function describeKey(key: string): string {
     case "time":
       return `the time stamp of ${name}`;
     case "list":
-      return `the list of files in ${(JSON.parse(name) as string[])[0]}`;
+      return `the list of files in ${name}`;
     case "package":
     case "loaded":
       return `the package ${path.basename(name)}`;
     case "source":
-      return name.includes("::") ? `\`${name}\`` : `a function of the package ${name}`;
+      return name
+        ? `\`${dependency.owner}::${name}\``
+        : `a function of the package ${dependency.owner}`;
     case "pipeline":
-      return targetOfKey(key) ? `the target \`${targetOfKey(key)?.name}\`` : "the list of targets";
+      return name ? `the target \`${name}\`` : "the list of targets";
     case "param":
       return name ? `\`params$${name}\`` : "`params`";
     case "env":
@@ -74,8 +79,8 @@ export function describeKey(key: string): string {
   }
 }
 
-export function describeChange(key: string, { world, surroundings, step }: Dependencies): string {
-  const [kind, name] = splitKey(key);
+export function describeChange(key: Key, { world, surroundings, step }: Dependencies): string {
+  const { kind, name } = parseKey(key);
   const subject = describeKey(key);
   if (kind === "own-section") {
     const section = surroundings.notebook.sections.findLast(({ label }) => label === step.label);
@@ -83,12 +88,12 @@ export function describeChange(key: string, { world, surroundings, step }: Depen
       ? `its code changed in ${surroundings.outside.nameOf(section.file)}`
       : "its code changed";
   }
-  if (["file", "kind", "text"].includes(kind)) {
+  if (isKind(key, "file", "kind", "text")) {
     if (kindOf(surroundings.outside.fileOf(name)) === "missing") return `${subject} is missing`;
     return kind === "kind" ? `${subject} now exists` : `${subject} changed`;
   }
-  const writer = world.values.get(kind === "exists" ? `var:${name}` : key)?.writer;
-  const isNamed = writer?.block && !["ran", "source", "loaded", "effects", "node"].includes(kind);
+  const writer = world.values.get(kind === "exists" ? keyOf("var", name) : key)?.writer;
+  const isNamed = writer?.block && !isKind(key, "ran", "source", "loaded", "effects", "node");
   const place = isNamed ? ` in ${describeStep(writer)}` : "";
   if (kind === "var" || kind === "exists") {
     if (!writer) return `${subject} is no longer defined`;

@@ -1,7 +1,12 @@
 // What the store keeps of one run of one step. docs/cache-format.md describes it; any change that
-// old records cannot satisfy needs a new format version there and in store.ts.
+// old records cannot satisfy needs a new format there and here.
 import type { HtmlDependency, OutputItem, ValueSummary } from "../kernels/items";
 import type { Runtime } from "../kernels/kernel";
+import type { Hazard } from "./hazards";
+import type { ByKey, Key } from "./keys";
+
+/** Records without one are of format 1; see released.ts. */
+export const RECORD_FORMAT = 2;
 
 /** A piece of R's state, under a key such as `var:fit`, `option:digits` or `loaded:dplyr`. */
 export interface Value {
@@ -13,6 +18,8 @@ export interface Value {
   isLive?: boolean;
   /** Its blob holds references, which other values with that blob share. */
   isShared?: boolean;
+  /** The values with which it had a table or a column in common; see `identityOf`. */
+  shares?: string[];
   isLocked?: boolean;
   /** A setting that was there at the start, and has been unset. */
   isRemoved?: boolean;
@@ -38,23 +45,12 @@ export interface Value {
   token?: string;
 }
 
-/** Why a step's result cannot be trusted without running it. */
-export interface Unseen {
-  /** Completes "It ...". */
-  reason: string;
-  /** What the next run may change beyond the writes of this one. */
-  reach?: "files" | "everything";
-  /** Only `cache=FALSE` asks for the rerun. */
-  isByRequest?: boolean;
-  /** It is right only in a process that has really run everything above. */
-  needsHistory?: boolean;
-}
-
 export interface StepRecord {
+  format?: typeof RECORD_FORMAT;
   /** Names the step's own code and options. */
   key: string;
   /** Dependency -> its value at the time. */
-  reads: Record<string, string>;
+  reads: ByKey<string>;
   /** The names in its code, and in the functions that it called. */
   words: string[];
   /** Names that it may have looked for, and that the workspace did not have. */
@@ -65,12 +61,15 @@ export interface StepRecord {
   seesAllNames: boolean;
   usesPackages: boolean;
   /** Null for a removed variable. */
-  writes: Record<string, Value | null>;
+  writes: ByKey<Value | null>;
   /** Path -> the blob of the file that it wrote, `directory`, or `absent`. */
   files: Record<string, string>;
   /** How many `unnamed-chunk-N` labels it used up. */
   unnamed: number;
-  unseen?: Unseen;
+  /** Why its result cannot be trusted without running it. Never empty. */
+  hazards?: Hazard[];
+  /** An earlier release stored it, and may have missed an input. */
+  isSuspect?: boolean;
   output: StoredOutput;
   run: RunFacts;
 }
@@ -115,8 +114,7 @@ export function blobsOf(record: StepRecord): string[] {
   ];
 }
 
-/** `var:fit` -> `["var", "fit"]` */
-export function splitKey(key: string): [kind: string, name: string] {
-  const colon = key.indexOf(":");
-  return colon < 0 ? [key, ""] : [key.slice(0, colon), key.slice(colon + 1)];
+/** Names one state of one variable. */
+export function identityOf(key: Key, hash: string): string {
+  return `${key}@${hash}`;
 }

@@ -5,12 +5,14 @@ import type { Conduct } from "./conduct";
 import { resolvedChunksOf, type Dependencies } from "./dependencies";
 import { digest, uniqueDigest } from "./digest";
 import { FileUses } from "./fileUses";
+import { gatherHazards, isRepeatable, type Hazard } from "./hazards";
+import { entriesOf, isKind, keyOf, parseKey, type ByKey, type Key } from "./keys";
 import type { Observation, SavedValues } from "./observation";
 import { storeOutput } from "./outputs";
 import { describePackageChanges } from "./packageChanges";
 import { codeKeys, contextKeys, stateKeys, textsRead } from "./readKeys";
 import { describeKey } from "./reasons";
-import { splitKey, type RunFacts, type StepRecord, type Unseen, type Value } from "./record";
+import { RECORD_FORMAT, type RunFacts, type StepRecord, type Value } from "./record";
 import { storeValues } from "./savedValues";
 import { digestLoading, hasSourcePackage, readSourcePackage, sourceKeys } from "./sourcePackages";
 import { targetKeys } from "./targets";
@@ -49,7 +51,7 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
   });
   const loadInputs: unknown[] = files.whileLoading.sort().map((key) => files.reads[key]);
   for (const name of observation.loadingEnvironment.sort()) {
-    if (!name.startsWith("_R_")) loadInputs.push(await dependencies.valueOf(`env:${name}`));
+    if (!name.startsWith("_R_")) loadInputs.push(await dependencies.valueOf(keyOf("env", name)));
   }
   const packages = await describePackageChanges(observation, dependencies, loadInputs);
   const writes = new Map([...changedValues(stored.values, run, dependencies), ...packages.writes]);
@@ -65,35 +67,38 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
     ...stateKeys(run, writes, dependencies),
     ...world.ambientKeys(conduct),
     ...packages.reads,
-    ...[...observation.environment, ...vocabulary.AMBIENT_VARIABLES].map((name) => `env:${name}`),
+    ...[...observation.environment, ...vocabulary.AMBIENT_VARIABLES].map((name) =>
+      keyOf("env", name),
+    ),
     ...codeKeys(run, dependencies),
     ...contextKeys(run, writes, dependencies),
-    ...(files.needsRoot ? ["root"] : []),
+    ...(files.needsRoot ? [keyOf("root")] : []),
     ...targets.keys,
     ...(hasSourcePackage(world)
       ? sourceKeys([...conduct.words, ...observation.lookedUp], world.values)
       : []),
   ];
-  const reads: Record<string, string> = {};
+  const reads: ByKey<string> = {};
   for (const key of keys) reads[key] ??= await dependencies.valueOf(key);
   for (const [file, hash] of textsRead(run, dependencies))
-    reads[`text:${outside.nameOf(file)}`] = hash;
+    reads[keyOf("text", outside.nameOf(file))] = hash;
   Object.assign(reads, files.reads);
   for (const key of targets.replaced) delete reads[key];
 
   const storedOutput = await storeOutput(output, surroundings);
-  const unseen = findUnseen(run, files, writes, stored.hasFailed || !storedOutput.isWhole);
-  const isSteady = !unseen || unseen.isByRequest;
+  const hazards = findHazards(run, files, writes, stored.hasFailed || !storedOutput.isWhole);
+  const isSteady = isRepeatable(hazards);
   const token = (): Value => ({ hash: isSteady ? digest(step.key, reads) : uniqueDigest() });
-  if (conduct.hasEffect) writes.set("effects", token());
+  if (conduct.hasEffect) writes.set(keyOf("effects"), token());
   if (isSteady) splitSourcePackages(run, reads, writes, dependencies);
-  if (conduct.usesNode) writes.set("node", token());
+  if (conduct.usesNode) writes.set(keyOf("node"), token());
 
   // A name that it only makes itself could not have been read first, unless a package has it.
   const isOwn = (name: string): boolean =>
-    !!writes.get(`var:${name}`) && !stored.masking.has(name) && !conduct.catchesErrors;
+    !!writes.get(keyOf("var", name)) && !stored.masking.has(name) && !conduct.catchesErrors;
   const sought = [...[...conduct.words].filter((name) => !isOwn(name)), ...observation.lookedUp];
   return {
+    format: RECORD_FORMAT,
     key: step.key,
     reads,
     words: [...conduct.words],
@@ -104,7 +109,7 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
     writes: Object.fromEntries(writes),
     files: files.outputs,
     unnamed: run.trace.unnamed ?? 0,
-    unseen,
+    hazards,
     output: storedOutput.output,
     run: describeRun(run, packages.writes, dependencies),
   };
@@ -113,8 +118,8 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
 /** Lets the chunks below depend on single functions of a package that `load_all()` loaded. */
 function splitSourcePackages(
   { observation, conduct }: Run,
-  reads: Record<string, string>,
-  writes: Map<string, Value | null>,
+  reads: ByKey<string>,
+  writes: Map<Key, Value | null>,
   { step, surroundings }: Dependencies,
 ): void {
   const watched = observation.loaded.filter(({ isWatched }) => isWatched);
@@ -122,28 +127,29 @@ function splitSourcePackages(
   const folders = watched.map(({ path: folder }) =>
     surroundings.outside.nameOf(path.resolve(folder, "R")),
   );
-  const isScript = (key: string): boolean =>
-    folders.some(
-      (folder) =>
-        key.startsWith(`list:${JSON.stringify([folder]).slice(0, -1)},`) ||
-        (splitKey(key)[1].startsWith(`${folder}/`) && /\.[rsq]$/i.test(key)) ||
-        key === `tree:${folder}`,
+  const isScript = (key: Key): boolean => {
+    const { name } = parseKey(key);
+    return folders.some((folder) =>
+      isKind(key, "list", "tree")
+        ? name === folder
+        : name.startsWith(`${folder}/`) && /\.[rsq]$/i.test(name),
     );
+  };
   const loaded = watched.map(({ name, path: folder }) => readSourcePackage(name, folder));
   const otherReads = Object.fromEntries(
-    Object.entries(reads).filter(([key]) => !isScript(key) && !key.startsWith("time:")),
+    entriesOf(reads).filter(([key]) => !isScript(key) && !isKind(key, "time")),
   );
   const hash = digest(step.key, digestLoading(loaded, conduct.words, otherReads));
-  writes.set("effects", { hash, token: digest(step.key, reads) });
+  writes.set(keyOf("effects"), { hash, token: digest(step.key, reads) });
   for (const [key, value] of loaded.flatMap(({ values }) => [...values])) writes.set(key, value);
 }
 
 /** A value that it read and left as it was is no write. One that holds a pointer always is. */
 function changedValues(
-  values: Map<string, Value | null>,
+  values: Map<Key, Value | null>,
   { observation }: Run,
   { world }: Dependencies,
-): Map<string, Value | null> {
+): Map<Key, Value | null> {
   const read = new Set(observation.read);
   const changed = new Map(
     [...values].filter(
@@ -157,31 +163,26 @@ function changedValues(
   return changed;
 }
 
-function findUnseen(
+function findHazards(
   { conduct, observation, output }: Run,
   files: FileUses,
-  writes: Map<string, Value | null>,
+  writes: Map<Key, Value | null>,
   hasFailed: boolean,
-): Unseen | undefined {
-  if (conduct.unseen && !conduct.unseen.isByRequest) return conduct.unseen;
-  if (files.unseen) return { reason: files.unseen, reach: "files" };
-  if (hasFailed) return { reason: "has results that could not be stored" };
-  const live = [...writes].find(([, value]) => value?.isLive)?.[0];
-  if (live)
-    return {
-      reason: `uses ${describeKey(live)}, which holds a connection, pointer or temporary path`,
-      reach: "files",
-    };
+): Hazard[] | undefined {
+  const hazards = [...conduct.hazards, ...files.hazards];
+  if (hasFailed) hazards.push({ kind: "unstored" });
+  else
+    for (const [key, value] of writes)
+      if (value?.isLive) hazards.push({ kind: "live-value", subject: describeKey(key) });
   const shown = output.markdown + JSON.stringify(output.htmlDependencies ?? []);
-  if (observation.temporary && shown.includes(observation.temporary)) {
-    return { reason: "shows a temporary path" };
-  }
-  return conduct.unseen;
+  if (observation.temporary && shown.includes(observation.temporary))
+    hazards.push({ kind: "shows-temporary" });
+  return gatherHazards(hazards);
 }
 
 function packageFolders({ loaded }: Observation, { world }: Dependencies): string[] {
   const earlier = [...world.ambient].flatMap(([key, { library }]) =>
-    library ? [path.resolve(library, splitKey(key)[1])] : [],
+    library ? [path.resolve(library, parseKey(key).name)] : [],
   );
   const installed = loaded.filter(({ isInstalled }) => isInstalled !== false);
   return [...earlier, ...installed.map(({ path: folder }) => path.resolve(folder))];
@@ -189,7 +190,7 @@ function packageFolders({ loaded }: Observation, { world }: Dependencies): strin
 
 function describeRun(
   run: Run,
-  loaded: Map<string, Value>,
+  loaded: Map<Key, Value>,
   { world, surroundings }: Dependencies,
 ): RunFacts {
   const { project, document } = surroundings.notebook;
@@ -198,7 +199,7 @@ function describeRun(
   );
   const packages = [...names].sort().flatMap((name) => {
     const { version, commit } =
-      loaded.get(`loaded:${name}`) ?? world.values.get(`loaded:${name}`) ?? {};
+      loaded.get(keyOf("loaded", name)) ?? world.values.get(keyOf("loaded", name)) ?? {};
     return version && !vocabulary.DEFAULT_PACKAGES.has(name) ? [{ name, version, commit }] : [];
   });
   const { startedAt: at, milliseconds, runtime } = run;

@@ -1,8 +1,9 @@
 // Takes the files in which R saved values into the store.
 import fs from "node:fs";
 import { digest, finishDigest, startDigest, uniqueDigest } from "./digest";
+import { isKind, parseKey, type Key } from "./keys";
 import type { SavedMember, SavedValues } from "./observation";
-import { splitKey, type Value } from "./record";
+import type { Value } from "./record";
 import type { Store } from "./store";
 
 /** In R's format, the flags that open an ASCII string and a UTF-8 string. */
@@ -31,12 +32,12 @@ export async function storeValues(
   { saves, absent }: SavedValues,
   store: Store,
   context: { temporary?: string; usesPackages: boolean },
-): Promise<{ values: Map<string, Value | null>; masking: Set<string>; hasFailed: boolean }> {
-  const values = new Map<string, Value | null>();
+): Promise<{ values: Map<Key, Value | null>; masking: Set<string>; hasFailed: boolean }> {
+  const values = new Map<Key, Value | null>();
   const masking = new Set<string>();
   let hasFailed = false;
   for (const key of absent) {
-    values.set(key, key.startsWith("var:") ? null : { hash: "removed", isRemoved: true });
+    values.set(key, isKind(key, "var") ? null : { hash: "removed", isRemoved: true });
   }
   for (const { file, hasPointer, isShared, members } of saves) {
     const contents = file ? await inspect(file, context.temporary) : undefined;
@@ -47,7 +48,7 @@ export async function storeValues(
     hasFailed ||= isRestorable && !isStored;
     const blob = isStored ? contents?.blob : undefined;
     for (const member of members) {
-      if (member.masks) masking.add(splitKey(member.key)[1]);
+      if (member.masks) masking.add(parseKey(member.key).name);
       const identity = member.text ?? [blob, members.length > 1 && member.key];
       values.set(member.key, {
         hash: blob ? digest(identity, member.isLocked) : uniqueDigest(),
@@ -65,7 +66,7 @@ function describe(
   contents: Contents | undefined,
   usesPackages: boolean,
 ): Partial<Value> {
-  const [kind, name] = splitKey(member.key);
+  const { kind, name } = parseKey(member.key);
   const { isFunction, isAtomic, isLocked, masks, randomKind, summary } = member;
   const isVariable = kind === "var";
   const symbols = isAtomic ? [] : [...(contents?.symbols ?? [])];

@@ -4,14 +4,15 @@ import path from "node:path";
 import { diskFiles } from "../../server/document/files";
 import { withRTree, type SyntaxNode } from "../../server/document/rParser";
 import { digest } from "./digest";
+import { isKind, keyOf, parseKey, sourceKey, type ByKey, type Key } from "./keys";
 import type { Value } from "./record";
 import { NAME_BUILDERS, NAMESPACE_REACHERS } from "./vocabulary";
 import { wordsOf } from "./words";
 import type { World } from "./world";
 
 export interface SourcePackage {
-  /** `source:NAME` for all of its functions, and `source:NAME::function` for each. */
-  values: Map<string, Value>;
+  /** One for all of its functions, and one for each. */
+  values: Map<Key, Value>;
   /** Of what is not a plain function: data, methods, classes, load hooks. */
   restHash: string;
   restWords: string[];
@@ -55,45 +56,47 @@ export function readSourcePackage(name: string, folder: string): SourcePackage {
       }
     });
   }
-  const values = new Map<string, Value>([
-    [`source:${name}`, { hash: digest([...functions].sort()) }],
-  ]);
+  const values = new Map<Key, Value>([[sourceKey(name), { hash: digest([...functions].sort()) }]]);
   for (const [defined, texts] of functions)
-    values.set(`source:${name}::${defined}`, { hash: digest(texts), symbols: namesIn(texts) });
+    values.set(sourceKey(name, defined), { hash: digest(texts), symbols: namesIn(texts) });
   return { values, restHash: digest(rest), restWords: namesIn(rest) };
 }
 
 /** The keys of all that code with these words can reach. A word that names nothing yet counts too. */
 export function sourceKeys(
   words: Iterable<string>,
-  values: Map<string, Pick<Value, "symbols">>,
-): string[] {
-  const packages = [...values.keys()].filter((key) => /^source:[^:]+$/.test(key));
+  values: Map<Key, Pick<Value, "symbols">>,
+): Key[] {
+  const packages = [...values.keys()]
+    .map(parseKey)
+    .flatMap((each) => (each.kind === "source" && !each.name ? each.owner : []));
   if (packages.length === 0) return [];
   const reached = new Set(words);
   let seesAll = [...reached].some((word) => NAMESPACE_REACHERS.has(word));
   // A set visits what is added on the way.
   for (const word of reached) {
-    for (const inner of packages.flatMap((key) => values.get(`${key}::${word}`)?.symbols ?? [])) {
+    for (const inner of packages.flatMap(
+      (owner) => values.get(sourceKey(owner, word))?.symbols ?? [],
+    )) {
       seesAll ||= NAME_BUILDERS.has(inner) || NAMESPACE_REACHERS.has(inner);
       reached.add(inner);
     }
   }
-  return packages.flatMap((key) => [
-    ...[...reached].map((word) => `${key}::${word}`),
-    ...(seesAll ? [key] : []),
+  return packages.flatMap((owner) => [
+    ...[...reached].map((word) => sourceKey(owner, word)),
+    ...(seesAll ? [sourceKey(owner)] : []),
   ]);
 }
 
 export function hasSourcePackage({ values }: World): boolean {
-  return values.has("effects") && [...values.keys()].some((key) => key.startsWith("source:"));
+  return values.has(keyOf("effects")) && [...values.keys()].some((key) => isKind(key, "source"));
 }
 
 /** What the chunks below depend on, in place of all that the loading step read. */
 export function digestLoading(
   loaded: SourcePackage[],
   words: Iterable<string>,
-  otherReads: Record<string, string>,
+  otherReads: ByKey<string>,
 ): string {
   const values = new Map(loaded.flatMap((each) => [...each.values]));
   const reached = sourceKeys([...words, ...loaded.flatMap(({ restWords }) => restWords)], values);

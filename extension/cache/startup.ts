@@ -3,6 +3,8 @@ import os from "node:os";
 import path from "node:path";
 import { digestVariable, type Dependencies } from "./dependencies";
 import { digest, digestBytes } from "./digest";
+import { gatherHazards } from "./hazards";
+import { keyOf, type Key } from "./keys";
 import { packageKeys } from "./packageChanges";
 import type { StepRecord } from "./record";
 
@@ -31,12 +33,12 @@ export async function completeStartup(
   const { outside, notebook, settings } = dependencies.surroundings;
   const { document, project } = notebook;
   const executable = record.run.runtime.r?.path;
-  const read = async (keys: string[]): Promise<string[]> => {
+  const read = async (keys: Key[]): Promise<string[]> => {
     for (const key of keys) record.reads[key] = await dependencies.valueOf(key);
     return keys.map((key) => record.reads[key] as string);
   };
-  const fileKey = (file: string): string =>
-    `file:${outside.nameOf(path.resolve(startFolder, file))}`;
+  const fileKey = (file: string): Key =>
+    keyOf("file", outside.nameOf(path.resolve(startFolder, file)));
   const identity: unknown[] = [
     [project.knitDirectory, path.dirname(document.file)].map((folder) => outside.nameOf(folder)),
     [project.setsRootDirectory, /qmd$/i.test(document.file), executable === "embedded"],
@@ -44,10 +46,10 @@ export async function completeStartup(
       facts?.version,
       facts?.locale,
       record.run.runtime.r?.knitr,
-      record.writes.search?.entries?.slice(-8),
+      record.writes[keyOf("search")]?.entries?.slice(-8),
     ],
   ];
-  record.writes.startup = { hash: digest(identity) };
+  record.writes[keyOf("startup")] = { hash: digest(identity) };
   if (!facts || !executable) return;
 
   const { environment, home } = facts;
@@ -57,26 +59,26 @@ export async function completeStartup(
     path.join(os.homedir(), ".Renviron"),
   ];
   if (executable !== "embedded") {
-    const libraries = record.writes.libraries?.entries ?? [];
+    const libraries = record.writes[keyOf("libraries")]?.entries ?? [];
     const site = ["Renviron", "Renviron.site", "Rprofile.site"].map((name) =>
       path.join(home, "etc", name),
     );
     const chosen = [environment.R_ENVIRON, environment.R_PROFILE].flatMap((file) => file || []);
     await read([fileKey(executable)]);
     identity.push(await read([...site, ...chosen].map(fileKey)));
-    identity.push(await read([`package:${path.join(home, "library", "base")}`]));
+    identity.push(await read([keyOf("package", path.join(home, "library", "base"))]));
     for (const folder of facts.knitting)
       identity.push((await read(packageKeys(folder, libraries, dependencies))).at(-1));
     if (facts.knitting.length === 0)
-      await read(libraries.map((library) => `package:${path.join(library, "knitr")}`));
+      await read(libraries.map((library) => keyOf("package", path.join(library, "knitr"))));
     // R leaves out a library whose folder does not exist yet.
     const offered = [environment.R_LIBS, environment.R_LIBS_USER, environment.R_LIBS_SITE]
       .flatMap((list) => list?.split(path.delimiter) ?? [])
       .filter(Boolean)
       .map((folder) => path.resolve(startFolder, folder.replace(/^~/, os.homedir())));
-    await read(offered.map((folder) => `kind:${outside.nameOf(folder)}`));
+    await read(offered.map((folder) => keyOf("kind", outside.nameOf(folder))));
   }
-  record.writes.startup = { hash: digest(identity) };
+  record.writes[keyOf("startup")] = { hash: digest(identity) };
 
   const files = variableFiles.flatMap((file) => (file ? [path.resolve(startFolder, file)] : []));
   const mentioned = files
@@ -87,13 +89,13 @@ export async function completeStartup(
   );
   await read([
     ...files.map(fileKey),
-    "startup-variables",
-    ...[...mentioned, ...differing].map((name) => `env:${name}`),
+    keyOf("startup-variables"),
+    ...[...mentioned, ...differing].map((name) => keyOf("env", name)),
   ]);
   for (const name of differing)
-    record.writes[`startenv:${name}`] = { hash: digestVariable(environment[name]) };
+    record.writes[keyOf("startenv", name)] = { hash: digestVariable(environment[name]) };
   for (const [name, bytes] of Object.entries(facts.params))
-    record.writes[`param:${name}`] = { hash: digestBytes(bytes) };
+    record.writes[keyOf("param", name)] = { hash: digestBytes(bytes) };
   if (Object.keys(record.files).length > 0)
-    record.unseen ??= { reason: "has a profile that writes files" };
+    record.hazards = gatherHazards([...(record.hazards ?? []), { kind: "writing-profile" }]);
 }

@@ -5,6 +5,7 @@ import { digest, digestBytes, isDigest, uniqueDigest } from "./digest";
 import { FileHashes, statOf, type KnownHashes } from "./fileHashes";
 import { pruneWhenDue } from "./prune";
 import type { StepRecord } from "./record";
+import { upgradeRecord } from "./released";
 import {
   hasLinks,
   isLink,
@@ -259,8 +260,10 @@ export class Store {
     if (!stats || !this.isUsable) return undefined;
     // Marking a record as used changes its times, and writing one makes a new file.
     const signature = `${stats.ino} ${stats.size} ${stats.birthtimeMs}`;
-    if (this.parsed.get(file)?.signature !== signature)
-      this.parsed.set(file, { signature, record: readChecked<StepRecord>(file) });
+    if (this.parsed.get(file)?.signature !== signature) {
+      const stored = readChecked<StepRecord>(file);
+      this.parsed.set(file, { signature, record: stored && upgradeRecord(stored) });
+    }
     const record = this.parsed.get(file)?.record;
     return record?.key === key ? record : undefined;
   }

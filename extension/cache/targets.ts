@@ -4,7 +4,7 @@ import path from "node:path";
 import { TARGET_READERS } from "../../server/document/targets";
 import { ABSENT, digest } from "./digest";
 import { signatureOf, statOf } from "./fileHashes";
-import { splitKey } from "./record";
+import { keyOf, parseKey, pipelineKey, type Key } from "./keys";
 
 /** The columns that decide what `tar_read()` gives. */
 const COLUMNS = ["type", "data", "path", "format", "repository", "iteration", "children"];
@@ -13,15 +13,9 @@ const SELECTORS = /^(starts_with|ends_with|contains|matches|everything|any_of|nu
 type Row = Record<string, string | undefined>;
 const tables = new Map<string, { signature: string; rows: Map<string, Row> }>();
 
-/** With an empty name, the key stands for the list of names. */
-function keyOf(store: string, name: string): string {
-  return `pipeline:${JSON.stringify([store, name])}`;
-}
-
-export function targetOfKey(key: string): { store: string; name: string } | undefined {
-  const [kind, rest] = splitKey(key);
-  const [store = "", name] = kind === "pipeline" ? (JSON.parse(rest) as string[]) : [];
-  return name ? { store, name } : undefined;
+export function targetOfKey(key: Key): { store: string; name: string } | undefined {
+  const dependency = parseKey(key);
+  return dependency.kind === "pipeline" && dependency.name ? dependency : undefined;
 }
 
 export function metadataFile(store: string): string {
@@ -64,7 +58,7 @@ export function digestTarget(store: string, name: string): string {
 export function targetKeys(
   read: { store: string; name: string }[],
   words: Set<string>,
-): { keys: string[]; replaced: string[] } {
+): { keys: Key[]; replaced: Key[] } {
   const stores = [...new Set(read.map(({ store }) => store))];
   const isSelected =
     read.some(({ name }) => !words.has(name)) || [...words].some((word) => SELECTORS.test(word));
@@ -73,16 +67,16 @@ export function targetKeys(
   );
   return {
     keys: [
-      ...read.map(({ store, name }) => keyOf(store, name)),
-      ...(isSelected ? stores.map((store) => keyOf(store, "")) : []),
+      ...read.map(({ store, name }) => pipelineKey(store, name)),
+      ...(isSelected ? stores.map((store) => pipelineKey(store)) : []),
     ],
     replaced: readsMore
       ? []
       : stores.flatMap((store) => [
-          `file:${store}/meta/meta`,
-          `time:${store}/meta/meta`,
-          `tree:${store}`,
-          `tree:${store}/meta`,
+          keyOf("file", `${store}/meta/meta`),
+          keyOf("time", `${store}/meta/meta`),
+          keyOf("tree", store),
+          keyOf("tree", `${store}/meta`),
         ]),
   };
 }

@@ -1,4 +1,5 @@
 // Functions whose doings no hook can see, by what their use means for the cache.
+import type { HazardKind } from "./hazards";
 
 const set = (names: string): ReadonlySet<string> => new Set(names.trim().split(/\s+/));
 
@@ -32,12 +33,12 @@ export const NAMESPACE_REACHERS = set(`
 /** Code with these can find a name missing, and carry on. */
 export const ERROR_CATCHERS = set("try tryCatch withCallingHandlers");
 
-export const UNSEEN_CALLS = new Map([
-  ["proc.time", "reads the clock"],
-  ["Sys.getpid", "reads the process id"],
-  ["dbConnect", "connects to a database"],
-  ["odbcConnect", "connects to a database"],
-  ["mongo", "connects to a database"],
+export const HAZARDOUS_CALLS = new Map<string, HazardKind>([
+  ["proc.time", "clock"],
+  ["Sys.getpid", "process-id"],
+  ["dbConnect", "database"],
+  ["odbcConnect", "database"],
+  ["mongo", "database"],
 ]);
 
 /** These change R in ways that cannot be saved, so the chunk is replayed where it is needed. */

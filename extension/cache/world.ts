@@ -1,4 +1,5 @@
-import { splitKey, type StepRecord, type Value } from "./record";
+import { entriesOf, isKind, isRestorable, keyOf, parseKey, type Key } from "./keys";
+import type { StepRecord, Value } from "./record";
 import type { Step } from "./step";
 
 export interface Held extends Value {
@@ -19,49 +20,37 @@ export interface Link {
 export const CHAINS = ["effects", "node"] as const;
 export type Chain = (typeof CHAINS)[number];
 
-/** Keys that describe R's state rather than hold a piece of it. */
-const DESCRIPTIVE = new Set([
-  ...CHAINS,
-  ...["startup", "loaded", "package", "search", "libraries", "startenv", "param", "ran"],
-  ...["attached", "source"],
-]);
-
 export function tokenOf(link: Value | null | undefined): string | undefined {
   return link?.token ?? link?.hash;
 }
 
-export function isRestorable(key: string): boolean {
-  const end = key.indexOf(":");
-  return !DESCRIPTIVE.has(end < 0 ? key : key.slice(0, end));
-}
-
 /** The state that a fresh run would have between two steps, as hashes. R need not be running. */
 export class World {
-  values = new Map<string, Held>();
+  values = new Map<Key, Held>();
   chains: Record<Chain, Link[]> = { effects: [], node: [] };
   /** The `unnamed-chunk-N` labels that steps have used up. */
   unnamed = 0;
   /** All but plain variables and code, so that a step need not go through every chunk above. */
-  ambient = new Map<string, Value>();
+  ambient = new Map<Key, Value>();
   private order = 0;
   private provided?: Map<string, string>;
 
   apply(step: Step, record: StepRecord): void {
-    const linked = CHAINS.filter((chain) => record.writes[chain]);
+    const linked = CHAINS.filter((chain) => record.writes[keyOf(chain)]);
     const before = linked.length > 0 ? this.copy() : this;
     for (const chain of linked) {
-      const token = tokenOf(record.writes[chain]) as string;
+      const token = tokenOf(record.writes[keyOf(chain)]) as string;
       this.chains[chain] = [...this.chains[chain], { step, token, before }];
     }
     const order = ++this.order;
-    for (const [key, value] of Object.entries(record.writes)) {
+    for (const [key, value] of entriesOf(record.writes)) {
       if (value) this.values.set(key, { ...value, writer: step, order });
       else this.values.delete(key);
-      const mayBeAmbient = value?.isPervasive || !/^(var|ran|code|source):/.test(key);
+      const mayBeAmbient = value?.isPervasive || !isKind(key, "var", "ran", "code", "source");
       if (value && mayBeAmbient) this.ambient.set(key, value);
       else this.ambient.delete(key);
     }
-    if (record.writes.search) this.provided = undefined;
+    if (record.writes[keyOf("search")]) this.provided = undefined;
     this.unnamed += record.unnamed;
   }
 
@@ -75,15 +64,15 @@ export class World {
   }
 
   has(name: string): boolean {
-    return this.values.has(`var:${name}`);
+    return this.values.has(keyOf("var", name));
   }
 
   /** The attached package, other than R's default ones, that gives this name. */
   providerOf(name: string): string | undefined {
     this.provided ??= new Map(
-      (this.values.get("search")?.entries ?? []).toReversed().flatMap((entry) => {
+      (this.values.get(keyOf("search"))?.entries ?? []).toReversed().flatMap((entry) => {
         const owner = entry.replace(/^package:/, "");
-        const names = this.values.get(`attached:${owner}`)?.entries ?? [];
+        const names = this.values.get(keyOf("attached", owner))?.entries ?? [];
         return names.map((given) => [given, owner] as const);
       }),
     );
@@ -94,15 +83,15 @@ export class World {
   ambientKeys({
     seesAllNames,
     usesPackages,
-  }: Pick<StepRecord, "seesAllNames" | "usesPackages">): string[] {
+  }: Pick<StepRecord, "seesAllNames" | "usesPackages">): Key[] {
     const keys = [];
     for (const [key, { isPervasive }] of seesAllNames ? this.values : this.ambient) {
-      const [kind, name] = splitKey(key);
+      const { kind, name } = parseKey(key);
       if (kind === "var") {
-        if (seesAllNames || isPervasive) keys.push(`exists:${name}`);
+        if (seesAllNames || isPervasive) keys.push(keyOf("exists", name));
       } else if (kind === "loaded") {
         if (usesPackages || isPervasive) keys.push(key);
-      } else if (kind === "search" || kind === "libraries" || kind.startsWith("state/")) {
+      } else if (kind === "search" || kind === "libraries" || kind === "state") {
         if (usesPackages) keys.push(key);
       } else if (
         kind === "startup" ||

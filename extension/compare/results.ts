@@ -1,5 +1,6 @@
 // Whether two runs gave the same results, and what differed around them.
-import type { ChunkProvenance, RunReport } from "../repro/runReport";
+import { hasHazard } from "../cache/hazards";
+import { hazardsOf, type ChunkProvenance, type RunReport } from "../repro/runReport";
 import { describeVersion } from "../repro/wording";
 
 const MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*";
@@ -16,12 +17,8 @@ const STAMP = new RegExp(
 const PASSING = /(?<=<(?:environment|bytecode|pointer): )(0x)?[\da-f]+|(?<=htmlwidget-)[\da-f]+/gi;
 
 /** The output without what differs from run to run and means nothing. */
-export function steadyOutput({
-  output,
-  unrecorded,
-  isFrontMatter,
-  isSessionInformation,
-}: ChunkProvenance): string {
+export function steadyOutput(chunk: ChunkProvenance): string {
+  const { output, isFrontMatter, isSessionInformation } = chunk;
   let text = output.replace(/\r\n/g, "\n").replace(PASSING, "…");
   if (isSessionInformation) {
     // From the first line of sessionInfo() or session_info() to the end of that block.
@@ -30,7 +27,9 @@ export function steadyOutput({
       "(session information)\n$2",
     );
   }
-  return unrecorded === "reads the clock" || isFrontMatter ? text.replace(STAMP, "(date)") : text;
+  return hasHazard(hazardsOf(chunk), "clock") || isFrontMatter
+    ? text.replace(STAMP, "(date)")
+    : text;
 }
 
 export interface FigureChange {

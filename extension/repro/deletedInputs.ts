@@ -1,5 +1,6 @@
 import path from "node:path";
-import { isListed, type ListingRule } from "../cache/outside";
+import { parsePublishedListing } from "../cache/keys";
+import { isListed } from "../cache/outside";
 import type { GitState } from "./gitState";
 import { isInside, realLocation, realPath, statOf } from "./paths";
 import type { RunReport } from "./runReport";
@@ -16,7 +17,7 @@ export function findDeletedInputs(report: RunReport, root: string, git: GitState
       sought?.includes(file) ||
       report.listings.some(({ key, path: name }) => {
         const folder = realPath(path.resolve(root, name));
-        const [, rule] = JSON.parse(key) as [string, ListingRule];
+        const { rule } = parsePublishedListing(key);
         return (
           isInside(folder, file) && isListed(path.relative(folder, file).split(path.sep), rule)
         );

@@ -6,7 +6,18 @@ import { diskFiles } from "../../server/document/files";
 import type { InlineCode, Notebook } from "../../server/document/model";
 import { resolvedChunksOf } from "../cache/dependencies";
 import { kindOf } from "../cache/fileHashes";
-import { splitKey, type StepRecord } from "../cache/record";
+import { describeHazards, publishable, reachOf } from "../cache/hazards";
+import {
+  entriesOf,
+  isKind,
+  keyOf,
+  keysOf,
+  namesOf,
+  parseKey,
+  publishedListing,
+  SEED,
+} from "../cache/keys";
+import type { StepRecord } from "../cache/record";
 import { targetOfKey } from "../cache/targets";
 import { isSessionInformation, R_PACKAGES } from "../cache/vocabulary";
 import { wordsOf } from "../cache/words";
@@ -50,9 +61,9 @@ export async function describeRun(
   const nameOf = (file: string): string =>
     isOwn(file) ? displayPath(file, project.root) : withoutHome(file).replaceAll("\\", "/");
   const libraries = [startup, ...steps.map(({ record }) => record)].flatMap(({ reads, writes }) => [
-    ...(writes.libraries?.entries ?? []),
-    ...Object.keys(reads).flatMap((key) =>
-      key.startsWith("package:") ? path.dirname(path.resolve(project.root, key.slice(8))) : [],
+    ...(writes[keyOf("libraries")]?.entries ?? []),
+    ...namesOf(keysOf(reads), "package").map((name) =>
+      path.dirname(path.resolve(project.root, name)),
     ),
   ]);
   const readsOf = (record: StepRecord, code: string[]): Read[] => {
@@ -85,10 +96,10 @@ export async function describeRun(
   }
   const chunks = steps.map((step) => {
     const reads = readsOf(step.record, step.step.code);
-    const unsteady = /^uses (.*), which changed while it ran$/s.exec(
-      step.record.unseen?.reason ?? "",
-    );
-    if (unsteady) throw new InputChanged(`${unsteady[1]} changed during the run`);
+    // Another hazard, such as a program that the chunk ran, may be what changed the file.
+    const [unsteady, ...others] = (step.record.hazards ?? []).filter((each) => reachOf([each]));
+    if (unsteady && [unsteady, ...others].every(({ kind }) => kind === "unsteady-file"))
+      throw new InputChanged(`${unsteady.subject} changed during the run`);
     for (const each of reads)
       if (!written.has(each.file) && !read.has(each.file)) read.set(each.file, each);
     for (const name of step.record.output.codeFiles) code.add(path.resolve(project.root, name));
@@ -126,19 +137,17 @@ export async function describeRun(
   }
   const listings = new Map(
     steps.flatMap(({ record }) =>
-      Object.entries(record.reads).flatMap(([key, hash]) => {
-        const [kind, name] = splitKey(key);
+      entriesOf(record.reads).flatMap(([key, hash]) => {
+        const { kind, name } = parseKey(key);
         return kind === "list"
-          ? [[key, { key: name, path: (JSON.parse(name) as string[])[0] as string, hash }] as const]
+          ? [[key, { key: publishedListing(key), path: name, hash }] as const]
           : [];
       }),
     ),
   );
   const stores = new Set(
     steps
-      .flatMap(({ record }) =>
-        Object.keys(record.reads).flatMap((key) => targetOfKey(key)?.store ?? []),
-      )
+      .flatMap(({ record }) => keysOf(record.reads).flatMap((key) => targetOfKey(key)?.store ?? []))
       .map((store) => nameOf(path.resolve(project.root, store))),
   );
   const environment = findVariablesRead(steps, [...code].filter(isOwn));
@@ -159,8 +168,8 @@ export async function describeRun(
     r: r && { version: r.version, knitr: r.knitr, isEmbedded: r.path === "embedded" },
     seed: project.seed,
     knitDirectory: nameOf(project.knitDirectory),
-    startingVariables: Object.keys(startup.writes)
-      .flatMap((key) => /^var:(?!\.|params$)(.*)/s.exec(key)?.[1] ?? [])
+    startingVariables: namesOf(keysOf(startup.writes), "var")
+      .filter((name) => !name.startsWith(".") && name !== "params")
       .sort(),
     chunks,
     inputs: inputs.sort((left, right) => (left.path < right.path ? -1 : 1)),
@@ -194,13 +203,10 @@ interface Read {
 }
 
 function findReads({ reads }: StepRecord, root: string): Read[] {
-  return Object.entries(reads).flatMap(([key, value]): Read[] => {
-    const [kind, name] = splitKey(key);
-    if (value === "absent" || !/^(file|text|tree|list)$/.test(kind)) return [];
-    const file = path.resolve(
-      root,
-      kind === "list" ? ((JSON.parse(name) as string[])[0] as string) : name,
-    );
+  return entriesOf(reads).flatMap(([key, value]): Read[] => {
+    const { kind, name } = parseKey(key);
+    if (value === "absent" || !isKind(key, "file", "text", "tree", "list")) return [];
+    const file = path.resolve(root, name);
     if (kind === "list") return [{ file, isFile: false }];
     if (kind !== "tree") return [{ file, isFile: true, hash: kind === "file" ? value : undefined }];
     const names =
@@ -213,12 +219,12 @@ function findReads({ reads }: StepRecord, root: string): Read[] {
 
 /** Only those that the code names, since R and its packages read many on their own account. */
 function findVariablesRead(steps: StepEvidence[], codeFiles: string[]): string[] {
-  const keys = new Set(steps.flatMap(({ record }) => Object.keys(record.reads)));
+  const keys = new Set(steps.flatMap(({ record }) => keysOf(record.reads)));
   const calls = codeFiles.flatMap((file) => [
     ...(diskFiles.read(file) ?? "").matchAll(GETENV_CALL),
   ]);
   const names = calls.flatMap(([, text = ""]) => text.match(/\w+/g) ?? []);
-  return [...new Set(names)].filter((name) => keys.has(`env:${name}`)).sort();
+  return [...new Set(names)].filter((name) => keys.has(keyOf("env", name))).sort();
 }
 
 function describeChunk(
@@ -234,12 +240,16 @@ function describeChunk(
   const inline = block?.kind === "prose" ? block.inlines : [];
   const isInFront = ({ span }: InlineCode): boolean =>
     span.end <= (document.frontMatter?.span.end ?? 0);
-  const variables = Object.keys(record.reads).flatMap((key) => {
-    const [kind, name] = splitKey(key);
+  const variables = keysOf(record.reads).flatMap((key) => {
+    const { kind, name } = parseKey(key);
     if (kind === "param") return [{ name: `params$${name}` }];
-    return kind === "var" && name !== ".Random.seed" ? [{ name, from: providers.get(key) }] : [];
+    return kind === "var" && key !== SEED ? [{ name, from: providers.get(key) }] : [];
   });
-  const targets = Object.keys(record.reads).flatMap((key) => targetOfKey(key)?.name ?? []);
+  const targets = keysOf(record.reads).flatMap((key) => targetOfKey(key)?.name ?? []);
+  const hazards = publishable(record.hazards).map(({ kind, subject }) => ({
+    kind,
+    subject: subject && withoutHome(subject),
+  }));
   const written = Object.entries(record.files).filter(
     ([, state]) => state !== "absent" && state !== "directory",
   );
@@ -268,9 +278,9 @@ function describeChunk(
       sha256: digestFigure(figure.content),
     })),
     isSessionInformation: record.words.some(isSessionInformation) || undefined,
-    drawsRandomNumbers: "var:.Random.seed" in record.writes,
-    unrecorded:
-      record.unseen && !record.unseen.isByRequest ? withoutHome(record.unseen.reason) : undefined,
+    drawsRandomNumbers: SEED in record.writes,
+    hazards: hazards.length > 0 ? hazards : undefined,
+    unrecorded: describeHazards(hazards) || undefined,
     isFrontMatter:
       (inline.some(isInFront) &&
         !inline.some((each) => !isInFront(each) && CLOCK_CALL.test(each.code))) ||
@@ -281,8 +291,8 @@ function describeChunk(
 function listPackages(records: StepRecord[]): RunReport["packages"] {
   const knitr = records[0]?.run.runtime.r?.knitr;
   const loaded = records.flatMap(({ writes }) =>
-    Object.entries(writes).flatMap(([key, value]) => {
-      const [kind, name] = splitKey(key);
+    entriesOf(writes).flatMap(([key, value]) => {
+      const { kind, name } = parseKey(key);
       return kind === "loaded" && value?.version && !R_PACKAGES.has(name)
         ? [{ name, version: value.version, commit: value.commit }]
         : [];

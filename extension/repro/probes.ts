@@ -8,6 +8,7 @@ import { findInProject } from "../../server/document/paths";
 import { findPipeline, findTargetUses, pipelineScripts } from "../../server/document/targets";
 import { digest } from "../cache/digest";
 import { signatureOf, statOf } from "../cache/fileHashes";
+import { keyOf } from "../cache/keys";
 import { scriptsOfPackage } from "../cache/sourcePackages";
 import { metadataFile } from "../cache/targets";
 import { wordsOf } from "../cache/words";
@@ -113,10 +114,13 @@ async function probePackage(
   if (!description || !name) return undefined;
   const folder = realPath(path.dirname(description));
   const records = evidence ? [evidence.startup, ...evidence.steps.map(({ record }) => record)] : [];
-  const loaded = records.find(({ writes }) => writes[`loaded:${name}`])?.writes[`loaded:${name}`];
+  const loaded = records.find(({ writes }) => writes[keyOf("loaded", name)])?.writes[
+    keyOf("loaded", name)
+  ];
   const libraries = [
     ...(loaded?.library ? [loaded.library] : []),
-    ...(records.findLast(({ writes }) => writes.libraries)?.writes.libraries?.entries ?? []),
+    ...(records.findLast(({ writes }) => writes[keyOf("libraries")])?.writes[keyOf("libraries")]
+      ?.entries ?? []),
   ];
   const watched = [
     ...scriptsOfPackage(folder),

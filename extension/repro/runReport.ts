@@ -2,6 +2,7 @@
 // value that the page does not show. docs/formats.md describes the format.
 import fs from "node:fs";
 import type { Variant } from "../../server/document/model";
+import type { Hazard, HazardKind } from "../cache/hazards";
 import type { PackageVersion } from "../cache/record";
 import { isFile } from "./paths";
 
@@ -57,7 +58,9 @@ export interface ChunkProvenance {
   /** Paths are from the page's folder. */
   figures: { path: string; sha256: string }[];
   drawsRandomNumbers: boolean;
-  /** What it does that no record can hold; completes "It ...". */
+  /** What it does that no record can hold. Read it through `hazardsOf`. */
+  hazards?: Hazard[];
+  /** The same in words; completes "It ...". */
   unrecorded?: string;
   /** It is inline code in the front matter, such as a date stamp. */
   isFrontMatter?: boolean;
@@ -78,6 +81,31 @@ export interface Sought {
   wasFound: boolean;
   /** The source commit holds it. */
   isCommitted?: boolean;
+}
+
+/** Reports from before hazards had kinds hold one of these sentences, which can no longer change. */
+const RELEASED_SENTENCES = new Map<string, HazardKind>([
+  ["reads the clock", "clock"],
+  ["uses the network", "network"],
+  ["connects to a database", "database"],
+  ["draws random numbers without a seed", "unseeded"],
+  ["draws a seed from the clock", "clock-seed"],
+  ["runs another program", "program"],
+  ["runs in several processes", "workers"],
+  ["runs JavaScript that can reach files, the clock or the network", "open-javascript"],
+]);
+
+export function hazardsOf({ hazards, unrecorded }: ChunkProvenance): Hazard[] {
+  if (hazards || !unrecorded) return hazards ?? [];
+  const kind = RELEASED_SENTENCES.get(unrecorded);
+  const engine = /^runs (\S+) code$/.exec(unrecorded)?.[1];
+  if (kind) return [{ kind }];
+  return [engine ? { kind: "engine", subject: engine } : { kind: "other", subject: unrecorded }];
+}
+
+/** A date stamp in the front matter changes no result. */
+export function resultHazardsOf(chunk: ChunkProvenance): Hazard[] {
+  return hazardsOf(chunk).filter(({ kind }) => !(chunk.isFrontMatter && kind === "clock"));
 }
 
 /** `docs/fit.html` -> `docs/fit.provenance.json` */

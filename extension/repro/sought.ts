@@ -3,7 +3,8 @@ import path from "node:path";
 import type { Project } from "../../server/document/model";
 import { ABSENT } from "../cache/digest";
 import { kindOf } from "../cache/fileHashes";
-import { splitKey, type StepRecord } from "../cache/record";
+import { entriesOf, parseKey } from "../cache/keys";
+import type { StepRecord } from "../cache/record";
 import { isInside } from "./paths";
 import type { RunReport, Sought } from "./runReport";
 
@@ -14,8 +15,8 @@ export function findSought(
   isCandidate: (file: string) => boolean,
 ): Sought[] {
   const found = new Map<string, boolean>();
-  for (const [key, value] of records.flatMap(({ reads }) => Object.entries(reads))) {
-    const [kind, name] = splitKey(key);
+  for (const [key, value] of records.flatMap(({ reads }) => entriesOf(reads))) {
+    const { kind, name } = parseKey(key);
     const isProbe = kind === "kind" ? value !== "directory" : kind === "file" && value === ABSENT;
     if (!isProbe || path.isAbsolute(name)) continue;
     const file = path.resolve(root, name);

@@ -10,6 +10,7 @@ import { findProject, findProjectRoot } from "../../server/document/project";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import { FileHashes } from "../cache/fileHashes";
+import { parsePublishedListing } from "../cache/keys";
 import { Outside } from "../cache/outside";
 import { pageFile, type Placed } from "../site/layout";
 import { findVariants } from "../site/variants";
@@ -101,7 +102,7 @@ export async function findChange(
   }
   const listed = report.listings.find(
     ({ key, path: name, hash }) =>
-      fs.existsSync(outside.fileOf(name)) && outside.valueOf("list", key) !== hash,
+      fs.existsSync(outside.fileOf(name)) && outside.valueOf(parsePublishedListing(key)) !== hash,
   );
   return listed ? `the files in ${listed.path} changed` : findSoughtChange(report, root);
 }

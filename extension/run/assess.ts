@@ -2,9 +2,20 @@
 import type { Block } from "../../server/document/model";
 import { Dependencies } from "../cache/dependencies";
 import { ABSENT, digest } from "../cache/digest";
+import { describeHazards } from "../cache/hazards";
+import {
+  entriesOf,
+  isAboutPath,
+  isKind,
+  keyOf,
+  keysOf,
+  parseKey,
+  SEED,
+  type Key,
+} from "../cache/keys";
 import { lookUp, type Lookup, type PendingFiles } from "../cache/lookup";
 import { describeChange, describeKey } from "../cache/reasons";
-import { splitKey, type StepRecord } from "../cache/record";
+import type { StepRecord } from "../cache/record";
 import { describeStep, type Step, type Surroundings } from "../cache/step";
 import { World } from "../cache/world";
 import { Doubts, isListedBy, sourcesOf, type Doubt } from "./doubts";
@@ -21,7 +32,7 @@ export interface Assessment {
   /** Changes with its code, and with the code and results of anything above it. */
   basis: string;
   /** Dependency -> the block above that provides it. */
-  providers: Map<string, Block>;
+  providers: Map<Key, Block>;
 }
 
 export async function assess(
@@ -34,7 +45,7 @@ export async function assess(
   const pending: PendingFiles = new Map();
   const fileWriters = new Map<string, Block>();
   const changed = new Set<Step>();
-  const unseen = new Map<Step, string>();
+  const hazardous = new Map<Step, string>();
   const assessments = new Map<Block, Assessment>();
 
   const startup = startupStep(surroundings);
@@ -42,11 +53,11 @@ export async function assess(
   const first = start.record ?? history.get(startup);
   if (first) world.apply(startup, first);
   const startReason = start.record ? undefined : describeStart(start.reason, first, startup);
-  if (start.record?.unseen) {
-    unseen.set(startup, start.record.unseen.reason);
+  if (start.record?.hazards) {
+    hazardous.set(startup, describeHazards(start.record.hazards));
     doubts.pass(
       startup,
-      { ...start.record, writes: unseenWrites(start.record) },
+      { ...start.record, writes: uncertainWrites(start.record) },
       new Set([startup]),
       world,
     );
@@ -90,15 +101,15 @@ export async function assess(
     else if (!found.record || startReason || waiting) {
       let own = previous?.key !== step.key || !waiting ? found.reason : undefined;
       if (previous?.key === step.key && history.hasNewCode(step))
-        own = describeChange("own-section", dependencies);
+        own = describeChange(keyOf("own-section"), dependencies);
       Object.assign(assessment, {
         state: "stale",
         reason: own ?? startReason ?? describeWait(waiting as Doubt),
       });
-    } else if (record.unseen || open[0]) {
-      const reason = record.unseen
-        ? `it ${record.unseen.reason}`
-        : describeUnseen(open[0] as Doubt, unseen);
+    } else if (record.hazards || open[0]) {
+      const reason = record.hazards
+        ? `it ${describeHazards(record.hazards)}`
+        : describeHazardAbove(open[0] as Doubt, hazardous);
       Object.assign(assessment, { state: "unverified", reason });
     }
 
@@ -107,15 +118,15 @@ export async function assess(
       doubts.passChanged(step, record, sources.add(step), world);
     } else {
       history.noteCurrent(step);
-      if (found.record.unseen) unseen.set(step, found.record.unseen.reason);
-      doubts.pass(step, found.record, found.record.unseen ? sources.add(step) : sources, world);
+      if (found.record.hazards) hazardous.set(step, describeHazards(found.record.hazards));
+      doubts.pass(step, found.record, found.record.hazards ? sources.add(step) : sources, world);
       hasEnded = found.record.output.exit !== undefined;
     }
     basis = digest(basis, found.record && digestWrites(found.record));
     if (!record) continue;
     advance(world, step, record);
     for (const [name, state] of Object.entries(record.files)) {
-      if (!record.unseen) pending.set(name, state);
+      if (!record.hazards) pending.set(name, state);
       fileWriters.set(name, block);
     }
   }
@@ -128,11 +139,11 @@ async function checkListings(
   dependencies: Dependencies,
   pending: PendingFiles,
 ): Promise<Lookup> {
-  for (const key of Object.keys(found.record?.reads ?? {})) {
+  for (const key of keysOf(found.record?.reads ?? {})) {
     for (const [name, state] of pending) {
-      if (!isListedBy(key, `file:${name}`)) continue;
-      const present = await dependencies.valueOf(`file:${name}`);
-      if (key.startsWith("list:") ? (present === ABSENT) !== (state === ABSENT) : present !== state)
+      if (!isListedBy(key, name)) continue;
+      const present = await dependencies.valueOf(keyOf("file", name));
+      if (isKind(key, "list") ? (present === ABSENT) !== (state === ABSENT) : present !== state)
         return { reason: `${describeKey(key)} may change` };
     }
   }
@@ -140,9 +151,9 @@ async function checkListings(
 }
 
 /** The seed is set whatever else the start does. */
-function unseenWrites({ writes }: StepRecord): StepRecord["writes"] {
-  const isOpen = (key: string): boolean => /^(param:|effects$|var:(?!\.Random\.seed$))/.test(key);
-  return Object.fromEntries(Object.entries(writes).filter(([key]) => isOpen(key)));
+function uncertainWrites({ writes }: StepRecord): StepRecord["writes"] {
+  const isOpen = (key: Key): boolean => key !== SEED && isKind(key, "param", "effects", "var");
+  return Object.fromEntries(entriesOf(writes).filter(([key]) => isOpen(key)));
 }
 
 function describeStart(reason: string, previous: StepRecord | undefined, startup: Step): string {
@@ -153,25 +164,25 @@ function describeStart(reason: string, previous: StepRecord | undefined, startup
 
 function describeWait({ key, through }: Doubt): string {
   // Every chunk depends on every setting, so naming one would mislead.
-  if (key && /^(var|exists|file|kind|list|tree|param):|^node$/.test(key))
+  if (key && (isAboutPath(parseKey(key)) || isKind(key, "var", "exists", "param", "node")))
     return `${describeKey(key)} may change in ${describeStep(through)}`;
   return `${describeStep(through)} must run first, and may affect it`;
 }
 
-function describeUnseen({ key, sources }: Doubt, unseen: Map<Step, string>): string {
+function describeHazardAbove({ key, sources }: Doubt, hazardous: Map<Step, string>): string {
   const [source] = [...sources] as [Step];
   const what = key ? `it uses ${describeKey(key)}, and` : "above it,";
-  return `${what} ${describeStep(source)} ${unseen.get(source)}`;
+  return `${what} ${describeStep(source)} ${hazardous.get(source)}`;
 }
 
 function findProviders(
   record: StepRecord | undefined,
   world: World,
   fileWriters: Map<string, Block>,
-): Map<string, Block> {
-  const providers = new Map<string, Block>();
-  for (const key of Object.keys(record?.reads ?? {})) {
-    const [kind, name] = splitKey(key);
+): Map<Key, Block> {
+  const providers = new Map<Key, Block>();
+  for (const key of keysOf(record?.reads ?? {})) {
+    const { kind, name } = parseKey(key);
     const isNamed = kind === "var" || kind === "ran" || kind === "node";
     const block =
       kind === "file"

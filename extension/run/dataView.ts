@@ -1,6 +1,7 @@
 import { UserError } from "../../server/document/errors";
 import type { Project } from "../../server/document/model";
 import { startDirectory } from "../kernels/createKernel";
+import { keyOf } from "../cache/keys";
 import { startEmbeddedR } from "../kernels/embedded/connection";
 import { toEmbeddedPath } from "../kernels/embedded/paths";
 import { findR } from "../kernels/findR";
@@ -33,7 +34,7 @@ export class DataView {
     try {
       await r.request("view_open", {
         file: executable ? file : toEmbeddedPath(file),
-        key: `var:${name}`,
+        key: keyOf("var", name),
       });
       return new DataView(r);
     } catch (error) {

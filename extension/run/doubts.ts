@@ -1,15 +1,25 @@
 // Follows, through a notebook, what could turn out otherwise if some steps were run.
 import path from "node:path";
-import { FILE_KINDS } from "../cache/outside";
-import { splitKey, type StepRecord } from "../cache/record";
+import { isRepeatable, reachOf } from "../cache/hazards";
+import {
+  isAboutPath,
+  isKind,
+  keyOf,
+  keysOf,
+  namesOf,
+  PARAMS,
+  parseKey,
+  type Key,
+} from "../cache/keys";
+import type { StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
 import { wordsOf } from "../cache/words";
 import type { World } from "../cache/world";
-import { ANY_FILE, ANY_NEW_NAME, EVERYTHING, guessReach } from "./reach";
+import { ANY_FILE, ANY_NEW_NAME, EVERYTHING, guessReach, type Reach } from "./reach";
 
 export interface Doubt {
   /** The dependency in doubt; undefined where it could be any. */
-  key?: string;
+  key?: Key;
   /** The step that last wrote it. */
   through: Step;
   /** The steps that would have to run to settle it. */
@@ -17,22 +27,27 @@ export interface Doubt {
 }
 
 export class Doubts {
-  private readonly byKey = new Map<string, Omit<Doubt, "key">>();
+  private readonly byKey = new Map<Reach, Omit<Doubt, "key">>();
 
   /** The doubts about what a record read. */
   about(record: Pick<StepRecord, "reads" | "absent" | "seesAllNames">): Doubt[] {
     if (this.byKey.size === 0) return [];
-    const keys = [...Object.keys(record.reads), ...record.absent.map((name) => `exists:${name}`)];
+    const keys = [...keysOf(record.reads), ...record.absent.map((name) => keyOf("exists", name))];
+    const files = namesOf(
+      [...this.byKey.keys()].filter((key) => typeof key === "string"),
+      "file",
+    );
     const found = keys.flatMap((key) => {
-      const [kind, name] = splitKey(key);
-      const aliases = FILE_KINDS.has(kind)
+      const dependency = parseKey(key);
+      const aliases: Reach[] = isAboutPath(dependency)
         ? [
-            `file:${name}`,
+            ...[dependency.name, ...files.filter((file) => isListedBy(key, file))].map((name) =>
+              keyOf("file", name),
+            ),
             ANY_FILE,
-            ...[...this.byKey.keys()].filter((file) => isListedBy(key, file)),
           ]
-        : kind === "param"
-          ? ["var:params"]
+        : dependency.kind === "param"
+          ? [PARAMS]
           : [];
       return [key, ...aliases].flatMap((alias) => this.find(alias, key));
     });
@@ -49,12 +64,12 @@ export class Doubts {
     const names = new Set(wordsOf(step.code).names);
     // A set visits what is added on the way, which follows functions to the names in them.
     for (const name of names)
-      for (const inner of world.values.get(`var:${name}`)?.symbols ?? []) names.add(inner);
+      for (const inner of world.values.get(keyOf("var", name))?.symbols ?? []) names.add(inner);
     const isNode = step.block?.kind === "chunk" && step.block.engine === "node";
     const keys = [
-      ...[...names].map((name) => `var:${name}`),
+      ...[...names].map((name) => keyOf("var", name)),
       ...world.ambientKeys({ seesAllNames: false, usesPackages: true }),
-      ...(isNode ? ["node"] : []),
+      ...(isNode ? [keyOf("node")] : []),
     ];
     const reads = { ...previous?.reads, ...Object.fromEntries(keys.map((key) => [key, ""])) };
     return this.about({ reads, absent: [], seesAllNames: false });
@@ -62,25 +77,30 @@ export class Doubts {
 
   /** Passes a step. `sources` are the steps, perhaps itself, on which its results hang. */
   pass(step: Step, record: StepRecord, sources: Set<Step>, world: World): void {
-    const written = [
-      ...Object.keys(record.writes),
-      ...Object.keys(record.files).map((name) => `file:${name}`),
-      `ran:${step.label}`,
+    const written: Reach[] = [
+      ...keysOf(record.writes),
+      ...Object.keys(record.files).map((name) => keyOf("file", name)),
+      keyOf("ran", step.label),
     ];
     if (sources.size === 0) {
       for (const key of written) this.byKey.delete(key);
       return;
     }
     // `cache=FALSE` on a set-up chunk should not cast doubt on all that follows.
-    const isByRequest = record.unseen?.isByRequest && sources.size === 1 && sources.has(step);
-    const open = written.filter((key) =>
-      isByRequest ? /^(var|file):/.test(key) : !/^(loaded:|attached:|search$|libraries$)/.test(key),
-    );
-    const reach = { files: [ANY_FILE], everything: [EVERYTHING], none: [] }[
-      record.unseen?.reach ?? "none"
+    const isByRequest =
+      record.hazards && isRepeatable(record.hazards) && sources.size === 1 && sources.has(step);
+    const open = written
+      .filter((key) => typeof key === "string")
+      .filter((key) =>
+        isByRequest
+          ? isKind(key, "var", "file")
+          : !isKind(key, "loaded", "attached", "search", "libraries"),
+      );
+    const reach = ({ files: [ANY_FILE], everything: [EVERYTHING], none: [] } as const)[
+      reachOf(record.hazards) ?? "none"
     ];
     const unmade = record.assigned.filter(
-      (name) => !(`var:${name}` in record.writes) && world.has(name),
+      (name) => !(keyOf("var", name) in record.writes) && world.has(name),
     );
     // With other inputs it may take a branch that draws, writes a file or changes a reference.
     const untaken =
@@ -90,7 +110,7 @@ export class Doubts {
           )
         : [];
     this.add(
-      [...open, ...reach, ...untaken, ...unmade.map((name) => `var:${name}`)],
+      [...open, ...reach, ...untaken, ...unmade.map((name) => keyOf("var", name))],
       step,
       sources,
     );
@@ -106,12 +126,12 @@ export class Doubts {
     this.add(this.reachOf(step, previous, world), step, sources);
   }
 
-  reachOf(step: Step, previous: StepRecord | undefined, world: World): string[] {
+  reachOf(step: Step, previous: StepRecord | undefined, world: World): Reach[] {
     return guessReach(
       step,
       previous,
       world,
-      (name) => this.byKey.get(`var:${name}`)?.sources ?? [],
+      (name) => this.byKey.get(keyOf("var", name))?.sources ?? [],
     );
   }
 
@@ -120,14 +140,14 @@ export class Doubts {
     return new Set([...this.byKey.values()].flatMap(({ sources }) => [...sources]));
   }
 
-  private add(keys: string[], through: Step, sources: Set<Step>): void {
+  private add(keys: Reach[], through: Step, sources: Set<Step>): void {
     for (const key of keys) {
       const earlier = this.byKey.get(key)?.sources ?? [];
       this.byKey.set(key, { through, sources: new Set([...earlier, ...sources]) });
     }
   }
 
-  private find(alias: string, key?: string): Doubt[] {
+  private find(alias: Reach, key?: Key): Doubt[] {
     const doubt = this.byKey.get(alias);
     return doubt ? [{ ...doubt, key }] : [];
   }
@@ -137,10 +157,11 @@ export function sourcesOf(doubts: Doubt[]): Set<Step> {
   return new Set(doubts.flatMap(({ sources }) => [...sources]));
 }
 
-/** Whether `key` is a listing of a folder that may hold the file of `fileKey`. */
-export function isListedBy(key: string, fileKey: string): boolean {
-  const [kind, name] = splitKey(key);
-  if ((kind !== "list" && kind !== "tree") || !fileKey.startsWith("file:")) return false;
-  const folder = kind === "list" ? (JSON.parse(name) as [string])[0] : name;
-  return folder === "." || path.isAbsolute(folder) || fileKey.startsWith(`file:${folder}/`);
+/** Whether `key` is a listing of a folder that may hold the file. */
+export function isListedBy(key: Key, file: string): boolean {
+  const { name: folder } = parseKey(key);
+  return (
+    isKind(key, "list", "tree") &&
+    (folder === "." || path.isAbsolute(folder) || file.startsWith(`${folder}/`))
+  );
 }

@@ -1,5 +1,6 @@
 // The records behind a whole notebook's results, for the checks and the page.
 import type { Block } from "../../server/document/model";
+import { keysOf, type Key } from "../cache/keys";
 import type { StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
 import type { BlockOutput } from "../kernels/kernel";
@@ -10,7 +11,7 @@ export interface StepEvidence {
   output: BlockOutput;
   isCached: boolean;
   /** Key of a variable -> the label of the chunk that it came from. */
-  providers: Map<string, string>;
+  providers: Map<Key, string>;
 }
 
 export interface Evidence {
@@ -24,13 +25,13 @@ export function gatherEvidence(
   runs: { step: Step; record: StepRecord; output: BlockOutput; isCached?: boolean }[],
 ): Evidence {
   const newest = runs.map(({ record }) => record.run).sort((left, right) => right.at - left.at)[0];
-  const writers = new Map<string, Block | undefined>();
+  const writers = new Map<Key, Block | undefined>();
   const steps = runs.map(({ step, record, output, isCached }) => {
-    const providers = Object.keys(record.reads).flatMap((key): [string, string][] => {
+    const providers = keysOf(record.reads).flatMap((key): [Key, string][] => {
       const writer = writers.get(key);
       return writer?.kind === "chunk" ? [[key, writer.label]] : [];
     });
-    for (const key of Object.keys(record.writes)) writers.set(key, step.block);
+    for (const key of keysOf(record.writes)) writers.set(key, step.block);
     return {
       step,
       record,

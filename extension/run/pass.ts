@@ -1,5 +1,7 @@
 // The state of one attempt at a walk, from the top of the notebook down to where it has come.
 import { digest } from "../cache/digest";
+import { isRepeatable } from "../cache/hazards";
+import { keyOf } from "../cache/keys";
 import type { Lookup } from "../cache/lookup";
 import type { StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
@@ -53,7 +55,7 @@ export class Pass {
   accept(step: Step, record: StepRecord, hasRun: boolean, isWanted: boolean): boolean {
     const sources = sourcesOf(this.doubts.about(record));
     if (isWanted || hasRun) this.agenda.require(sources);
-    if (record.unseen && !hasRun) sources.add(step);
+    if (record.hazards && !hasRun) sources.add(step);
     this.doubts.pass(step, record, sources, this.world);
     advance(this.world, step, record);
     this.passed.push(step);
@@ -61,7 +63,8 @@ export class Pass {
   }
 
   private isContained(step: Step, record: StepRecord | undefined): boolean {
-    const leavesMore = record?.unseen || record?.writes.node || Object.keys(record?.files ?? {})[0];
+    const leavesMore =
+      record?.hazards || record?.writes[keyOf("node")] || Object.keys(record?.files ?? {})[0];
     return (
       !leavesMore &&
       !step.mustRun &&
@@ -72,11 +75,14 @@ export class Pass {
 
 /** Applies a record, and notes it for the chunks that name the step in `dependson`. */
 export function advance(world: World, step: Step, record: StepRecord): void {
-  const isSteady = !record.unseen || record.unseen.isByRequest;
+  const isSteady = isRepeatable(record.hazards);
   const hash = isSteady
     ? digest(record.key, record.reads, digestWrites(record))
     : digest(record.run.at);
-  world.apply(step, { ...record, writes: { ...record.writes, [`ran:${step.label}`]: { hash } } });
+  world.apply(step, {
+    ...record,
+    writes: { ...record.writes, [keyOf("ran", step.label)]: { hash } },
+  });
 }
 
 export function digestWrites({ writes }: StepRecord): string {

@@ -1,9 +1,10 @@
 // Owns a notebook's process, and brings it to the state that a step needs.
 import { Dependencies } from "../cache/dependencies";
+import { keyOf } from "../cache/keys";
 import { findChange } from "../cache/lookup";
 import type { StepRecord } from "../cache/record";
 import type { Step, Surroundings } from "../cache/step";
-import { tokenOf, World, type Link } from "../cache/world";
+import { CHAINS, tokenOf, World, type Link } from "../cache/world";
 import { Interrupted, type TextListener } from "../kernels/kernel";
 import { RestoreFailed, TrackedKernel, type Execution, type Work } from "./trackedKernel";
 
@@ -93,13 +94,13 @@ export class ProcessKeeper {
       await tracked.restore(link.before, surroundings, effects.includes(link));
       const again = new Dependencies(surroundings, link.before, link.step);
       const { record } = await tracked.execute(again, blockWork(link.step, link.before));
-      if (![record.writes.effects, record.writes.node].map(tokenOf).includes(link.token))
+      if (!CHAINS.some((chain) => tokenOf(record.writes[keyOf(chain)]) === link.token))
         throw new RestoreFailed();
     }
     const hadNode = isReady() && tracked.chains.node.length === world.chains.node.length;
     await tracked.restore(world, surroundings);
     const execution = await tracked.execute(dependencies, work);
-    if (execution.record.writes.node && !hadNode) throw new RestoreFailed();
+    if (execution.record.writes[keyOf("node")] && !hadNode) throw new RestoreFailed();
     return execution;
   }
 
@@ -121,7 +122,7 @@ export function blockWork(
 ): Work {
   const numbering = {
     unnamed: world.unnamed,
-    skippedProse: world.values.has("knit_hooks:text") ? 0 : plainProseAbove,
+    skippedProse: world.values.has(keyOf("knit_hooks", "text")) ? 0 : plainProseAbove,
   };
   return (kernel) => kernel.run(block as NonNullable<Step["block"]>, onText, numbering);
 }

@@ -1,12 +1,10 @@
 import path from "node:path";
 import type { Block, Notebook } from "../../server/document/model";
+import { keyOf, keysOf, namesOf, SEED, type ByKey, type Kind } from "../cache/keys";
 import { isWithin } from "../cache/outside";
-import { splitKey, type StepRecord } from "../cache/record";
 import { AMBIENT_VARIABLES } from "../cache/vocabulary";
 import type { Assessment } from "./assess";
 import type { Provenance } from "./results";
-
-const SEED = "var:.Random.seed";
 
 export function describeProvenance(
   block: Block,
@@ -19,7 +17,7 @@ export function describeProvenance(
   if (!assessment?.record) return undefined;
   const { record, providers } = assessment;
   const { at: ranAt, milliseconds, runtime, seed, packages } = record.run;
-  const read = (...kinds: string[]): string[] => namesOf(record.reads, kinds);
+  const read = (...kinds: Kind[]): string[] => namesIn(record.reads, kinds);
   const inProject = (names: string[]): string[] =>
     names.map((name) => path.resolve(project.root, name));
   const isLibrary = (file: string): boolean =>
@@ -30,11 +28,11 @@ export function describeProvenance(
     ...{ ranAt, milliseconds, runtime, seed, packages },
     isFromCache: ranAt !== lastRanAt,
     variables: [
-      ...read("var").map((name) => ({ name, from: providers.get(`var:${name}`) })),
+      ...read("var").map((name) => ({ name, from: providers.get(keyOf("var", name)) })),
       ...read("param").map((name) => ({ name: `params$${name}` })),
     ],
     drawsRandomNumbers: SEED in record.reads,
-    defines: namesOf(record.writes, ["var"]).filter((name) => record.writes[`var:${name}`]),
+    defines: namesIn(record.writes, ["var"]).filter((name) => record.writes[keyOf("var", name)]),
     filesRead: inProject(read("file", "text", "tree")).filter((file) => !isLibrary(file)),
     filesWritten: inProject(
       Object.keys(record.files).filter((name) => record.files[name] !== "absent"),
@@ -48,7 +46,7 @@ export function describeProvenance(
   };
 }
 
-function namesOf(table: StepRecord["reads" | "writes"], kinds: string[]): string[] {
-  const keys = Object.keys(table).filter((key) => key !== SEED && kinds.includes(splitKey(key)[0]));
-  return [...new Set(keys.map((key) => splitKey(key)[1]))];
+function namesIn(table: ByKey<unknown>, kinds: Kind[]): string[] {
+  const keys = keysOf(table).filter((key) => key !== SEED);
+  return [...new Set(namesOf(keys, ...kinds))];
 }

@@ -1,13 +1,17 @@
 // Guesses, generously and without running it, what the next run of a step could change.
+import { reachOf } from "../cache/hazards";
+import { isKind, keyOf, keysOf, namesOf, SEED, type Key } from "../cache/keys";
 import type { StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
 import * as vocabulary from "../cache/vocabulary";
 import { wordsOf } from "../cache/words";
 import type { World } from "../cache/world";
 
-export const EVERYTHING = "*";
-export const ANY_FILE = "*files";
-export const ANY_NEW_NAME = "*names";
+export const EVERYTHING = Symbol("everything");
+export const ANY_FILE = Symbol("any file");
+export const ANY_NEW_NAME = Symbol("any new name");
+
+export type Reach = Key | typeof EVERYTHING | typeof ANY_FILE | typeof ANY_NEW_NAME;
 
 /** These change R's settings, or variables that the code does not name. */
 const FAR_REACHING =
@@ -29,25 +33,25 @@ export function guessReach(
   previous: StepRecord | undefined,
   world: World,
   changers: Changers,
-): string[] {
+): Reach[] {
   const { names, calls, assigned, text } = follow(step, previous, world, changers);
   const known = new Set(previous?.words);
-  const written = Object.keys(previous?.writes ?? {});
-  const made = written.flatMap((key) => (key.startsWith("var:") ? [key.slice(4)] : []));
+  const written = keysOf(previous?.writes ?? {});
+  const made = namesOf(written, "var");
   const changed = [...assigned, ...made];
   const appearing = changed.filter((name) => !world.has(name));
   // A call that it made before can take another branch: draw numbers, say, or write a file.
   const opaque = [...calls].filter(
     (name) =>
       !(vocabulary.PURE_CALLS.has(name) || READERS.test(name) || SYNTAX.test(name)) &&
-      !world.values.get(`var:${name}`)?.isFunction,
+      !world.values.get(keyOf("var", name))?.isFunction,
   );
   const chunk = step.block?.kind === "chunk" ? step.block : undefined;
   const options = chunk?.options.filter(({ name }) => CODE_OPTIONS.has(name)) ?? [];
   const isUnbounded =
     opaque.some((name) => !known.has(name)) ||
     [...names].some(isFarReaching) ||
-    written.some((key) => !/^(var:|node$|state\/|loaded:)/.test(key)) ||
+    written.some((key) => !isKind(key, "var", "node", "state", "loaded")) ||
     // It may be a method, which code reaches without naming it.
     appearing.some((name) => !made.includes(name) && name.includes(".", 1)) ||
     options.some(({ name, value }) => value === undefined || name !== "ref.label") ||
@@ -57,21 +61,21 @@ export function guessReach(
     !vocabulary.SEEN_ENGINES.has(chunk?.engine ?? "r");
   const isOtherEngine = !!chunk && chunk.engine !== "r";
   const mayWriteFiles =
-    opaque.length > 0 || isOtherEngine || previous?.unseen?.reach || /\bfile\s*=/.test(text);
+    opaque.length > 0 || isOtherEngine || reachOf(previous?.hazards) || /\bfile\s*=/.test(text);
   const references = [...world.values].flatMap(([key, { isShared, isLive }]) =>
     isShared || isLive ? [key] : [],
   );
   return [
     ...written,
-    ...Object.keys(previous?.files ?? {}).map((name) => `file:${name}`),
-    ...changed.map((name) => `var:${name}`),
-    ...appearing.flatMap((name) => [`exists:${name}`, ANY_NEW_NAME]),
-    ...([...names].some((name) => references.includes(`var:${name}`)) ? references : []),
-    ...(opaque.length > 0 ? ["var:.Random.seed"] : []),
-    ...(isOtherEngine ? ["node"] : []),
-    ...(mayWriteFiles ? [ANY_FILE] : []),
-    ...(isUnbounded ? [EVERYTHING] : []),
-    `ran:${step.label}`,
+    ...Object.keys(previous?.files ?? {}).map((name) => keyOf("file", name)),
+    ...changed.map((name) => keyOf("var", name)),
+    ...appearing.flatMap((name): Reach[] => [keyOf("exists", name), ANY_NEW_NAME]),
+    ...([...names].some((name) => references.includes(keyOf("var", name))) ? references : []),
+    ...(opaque.length > 0 ? [SEED] : []),
+    ...(isOtherEngine ? [keyOf("node")] : []),
+    ...(mayWriteFiles ? ([ANY_FILE] as const) : []),
+    ...(isUnbounded ? ([EVERYTHING] as const) : []),
+    keyOf("ran", step.label),
   ];
 }
 
@@ -99,10 +103,10 @@ function follow(
   changers: Changers,
 ): Reachable {
   const methods = [...world.values].flatMap(([key, { isPervasive }]) =>
-    isPervasive && key.startsWith("var:") ? [key.slice(4)] : [],
+    isPervasive ? namesOf([key], "var") : [],
   );
   const inHooks = [...world.values].flatMap(([key, { symbols = [] }]) =>
-    /^(knit|opts)_hooks:/.test(key) ? symbols : [],
+    isKind(key, "knit_hooks", "opts_hooks") ? symbols : [],
   );
   const names = new Set([...(previous?.words ?? []), ...methods, ...inHooks]);
   const found: Reachable = { names, calls: new Set(), assigned: new Set(), text: "" };
@@ -124,7 +128,7 @@ function follow(
   include(step);
   // A set visits what is added on the way.
   for (const name of names) {
-    const value = world.values.get(`var:${name}`);
+    const value = world.values.get(keyOf("var", name));
     for (const inner of value?.symbols ?? []) {
       names.add(inner);
       const mayBeCalled = value?.isFunction || value?.symbols?.includes("{") || value?.isShared;

@@ -1,18 +1,18 @@
 // The difference between what a process holds and what a step needs, as actions for r/track/restore.R.
-import { splitKey } from "../cache/record";
-import { isRestorable, type Held, type World } from "../cache/world";
+import { isKind, isRestorable, parseKey, type Key } from "../cache/keys";
+import type { Held, World } from "../cache/world";
 import type { RValue } from "../kernels/rConnection";
 
 export interface RestorePlan {
   actions: RValue[];
   /** What the process holds afterwards, where that changes. */
-  held: Map<string, string | undefined>;
+  held: Map<Key, string | undefined>;
   /** A setting that only another process had. */
-  unrestorable?: string;
+  unrestorable?: Key;
 }
 
 export function planRestore(
-  held: Map<string, string>,
+  held: Map<Key, string>,
   world: World,
   withPackages: boolean,
   fileOf: (blob: string) => string,
@@ -23,9 +23,9 @@ export function planRestore(
     plan.actions.push({ kind: "reset", key });
     plan.held.set(key, undefined);
   }
-  const isRestored = (key: string): boolean =>
-    isRestorable(key) || (withPackages && /^(loaded:|search$)/.test(key));
-  const wanted = new Map<string, Held>();
+  const isRestored = (key: Key): boolean =>
+    isRestorable(key) || (withPackages && isKind(key, "loaded", "search"));
+  const wanted = new Map<Key, Held>();
   world.values.forEach((value, key) => {
     if (held.get(key) !== value.hash && isRestored(key)) wanted.set(key, value);
   });
@@ -34,12 +34,12 @@ export function planRestore(
   for (const [key, value] of groups.size > 0 ? world.values : [])
     if (groups.has(groupOf(value) ?? "") && isRestored(key)) wanted.set(key, value);
   // A package sees the options that were set before it loaded, and has its own set after.
-  const rank = (key: string): number =>
-    key.startsWith("loaded:") ? 1 : /^(option|env|session):/.test(key) ? 0 : 2;
-  const order = ([key, value]: [string, Held]): number =>
-    key === "search" ? Infinity : 3 * value.order + rank(key);
+  const rank = (key: Key): number =>
+    isKind(key, "loaded") ? 1 : isKind(key, "option", "env", "session") ? 0 : 2;
+  const order = ([key, value]: [Key, Held]): number =>
+    isKind(key, "search") ? Infinity : 3 * value.order + rank(key);
   for (const [key, value] of [...wanted].sort((left, right) => order(left) - order(right))) {
-    const [kind, name] = splitKey(key);
+    const { kind, name } = parseKey(key);
     const { blob, library, entries, isLocked, isLive } = value;
     plan.held.set(key, isLive ? "missing" : value.hash);
     if (kind === "loaded") plan.actions.push({ kind: "load", name, library });

@@ -2,6 +2,7 @@ import { UserError } from "../../server/document/errors";
 import type { Block, FileSource, Notebook, Variant } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
+import { describeHazards } from "../cache/hazards";
 import type { StepRecord } from "../cache/record";
 import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
@@ -359,7 +360,7 @@ export class NotebookSession {
           : change(block, { activity: undefined, error, failedOn: undefined, text: textOf(block) }),
       onDone: (block, { output, record, status, isInDoubt }) => {
         if (!record) return;
-        const reason = record.unseen ? `it ${record.unseen.reason}` : undefined;
+        const reason = record.hazards && `it ${describeHazards(record.hazards)}`;
         const state = reason || isInDoubt ? "unverified" : "fresh";
         const cleared = {
           isWaiting: false,

@@ -3,6 +3,7 @@ import { UserError } from "../../server/document/errors";
 import type { FileSource } from "../../server/document/model";
 import { judgeConduct } from "../cache/conduct";
 import { Dependencies } from "../cache/dependencies";
+import { entriesOf, isKind, isRestorable, keyOf, type Key } from "../cache/keys";
 import { NOTHING_OBSERVED, type Observation, type SavedValues } from "../cache/observation";
 import { digestText } from "../cache/outside";
 import type { StepRecord } from "../cache/record";
@@ -11,7 +12,7 @@ import { completeStartup, type StartupFacts } from "../cache/startup";
 import type { Step, Surroundings } from "../cache/step";
 import { KNITTING_PACKAGES } from "../cache/vocabulary";
 import { wordsOf } from "../cache/words";
-import { CHAINS, isRestorable, tokenOf, World, type Chain } from "../cache/world";
+import { CHAINS, tokenOf, World, type Chain } from "../cache/world";
 import { createKernel, startDirectory } from "../kernels/createKernel";
 import { fromEmbeddedPath, toEmbeddedPath } from "../kernels/embedded/paths";
 import { Interrupted, KernelDied, type BlockOutput, type Kernel } from "../kernels/kernel";
@@ -20,7 +21,7 @@ import { planRestore } from "./restorePlan";
 
 /** The process could not be given a value. `key` names it, where one value is to blame. */
 export class RestoreFailed extends Error {
-  constructor(readonly key?: string) {
+  constructor(readonly key?: Key) {
     super(`Cannot restore ${key ?? "the state"}`);
   }
 }
@@ -49,9 +50,9 @@ export class TrackedKernel {
   /** A failed step left it in a state that cannot be named. */
   isSpoiled = false;
   /** Key -> hash, for variables, settings, packages and the search path. */
-  private readonly held = new Map<string, string>();
+  private readonly held = new Map<Key, string>();
   /** Key -> blob, for the values that came from the store and not from a run in this process. */
-  private readonly restored = new Map<string, string>();
+  private readonly restored = new Map<Key, string>();
   private r?: RConnection;
 
   private constructor(
@@ -80,7 +81,7 @@ export class TrackedKernel {
     const onPackages = (folders: string[]): void =>
       void setImmediate(() =>
         Promise.allSettled(
-          folders.map((folder) => surroundings.outside.valueOf("package", folder)),
+          folders.map((folder) => surroundings.outside.valueOf({ kind: "package", name: folder })),
         ),
       );
     const tracked = new TrackedKernel(
@@ -105,7 +106,7 @@ export class TrackedKernel {
       !this.isSpoiled &&
       this.chains.effects.every((token, index) => token === wanted[index]) &&
       [...this.held.keys()].every(
-        (key) => !key.startsWith("loaded:") || world.values.get(key)?.hash === this.held.get(key),
+        (key) => !isKind(key, "loaded") || world.values.get(key)?.hash === this.held.get(key),
       )
     );
   }
@@ -129,7 +130,7 @@ export class TrackedKernel {
       });
     // Loading a saved value can load a package that the world does not have yet.
     for (const name of loaded)
-      if (!KNITTING_PACKAGES.has(name)) this.held.set(`loaded:${name}`, "unknown");
+      if (!KNITTING_PACKAGES.has(name)) this.held.set(keyOf("loaded", name), "unknown");
     for (const [key, hash] of plan.held) {
       if (hash === undefined) this.held.delete(key);
       else this.held.set(key, hash);
@@ -213,13 +214,13 @@ export class TrackedKernel {
       },
       dependencies,
     );
-    for (const [key, value] of Object.entries(record.writes)) {
+    for (const [key, value] of entriesOf(record.writes)) {
       this.restored.delete(key);
       if (!value) this.held.delete(key);
-      else if (isRestorable(key) || /^(loaded:|search$)/.test(key)) this.held.set(key, value.hash);
+      else if (isRestorable(key) || isKind(key, "loaded", "search")) this.held.set(key, value.hash);
     }
     for (const chain of CHAINS) {
-      const token = tokenOf(record.writes[chain]);
+      const token = tokenOf(record.writes[keyOf(chain)]);
       if (token) this.chains[chain].push(token);
     }
     if (step.kind !== "startup") this.journey?.push(step);
@@ -231,14 +232,18 @@ export class TrackedKernel {
   private async recover({ step, world }: Dependencies): Promise<void> {
     const { observation } = await this.endStep(null);
     // What it read may have been changed in place.
-    const mayChange = (key: string): boolean => {
+    const mayChange = (key: Key): boolean => {
       const value = world.values.get(key);
       return !!(value?.isShared || value?.isLive || observation.hasCompiledCode);
     };
-    for (const key of [...observation.changed, ...observation.read.filter(mayChange), "search"])
+    for (const key of [
+      ...observation.changed,
+      ...observation.read.filter(mayChange),
+      keyOf("search"),
+    ])
       this.held.set(key, "unknown");
     for (const { name } of observation.loaded)
-      if (!KNITTING_PACKAGES.has(name)) this.held.set(`loaded:${name}`, "unknown");
+      if (!KNITTING_PACKAGES.has(name)) this.held.set(keyOf("loaded", name), "unknown");
     const engine = step.block?.kind === "chunk" ? step.block.engine : "r";
     const chunks = [{ code: "", engine, isEvaluated: true }];
     this.chains.node.push("unknown");

@@ -1,5 +1,5 @@
 import type { Block } from "../../server/document/model";
-import { splitKey } from "../cache/record";
+import { entriesOf, parseKey } from "../cache/keys";
 import type { ValueSummary } from "../kernels/items";
 import type { Assessment } from "./assess";
 
@@ -17,8 +17,8 @@ export interface Variable extends ValueSummary {
 export function listVariables(assessments: Map<Block, Assessment>): Variable[] {
   const variables = new Map<string, Variable>();
   for (const [definedIn, { record }] of assessments) {
-    for (const [key, value] of Object.entries(record?.writes ?? {})) {
-      const [kind, name] = splitKey(key);
+    for (const [key, value] of entriesOf(record?.writes ?? {})) {
+      const { kind, name } = parseKey(key);
       if (kind !== "var" || name.startsWith(".")) continue;
       if (!value) variables.delete(name);
       else if (value.summary)

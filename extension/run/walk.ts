@@ -3,6 +3,8 @@ import { UserError } from "../../server/document/errors";
 import type { Block } from "../../server/document/model";
 import { Dependencies } from "../cache/dependencies";
 import { uniqueDigest } from "../cache/digest";
+import { describeHazards, needsHistory } from "../cache/hazards";
+import { entriesOf, isAboutPath, keyOf, parseKey, type Key } from "../cache/keys";
 import { findChange, lookUp, type Lookup } from "../cache/lookup";
 import { loadOutput } from "../cache/outputs";
 import type { StepRecord } from "../cache/record";
@@ -69,7 +71,7 @@ export class Walk {
     const runs: Parameters<typeof gatherEvidence>[1] = [];
     for (const step of this.steps) {
       const block = step.block as Block;
-      const isPlain = !hasCode(block) && !pass.world.values.has("knit_hooks:text");
+      const isPlain = !hasCode(block) && !pass.world.values.has(keyOf("knit_hooks", "text"));
       const found = isPlain ? undefined : await this.lookUpEarly(step, pass);
       if (found && pass.defer(step, found, this.history.get(step))) continue;
       const onText = (text: string): void => this.request.onText?.(block, text);
@@ -103,7 +105,7 @@ export class Walk {
       return (await this.take(step, pass, work)).output.markdown;
     };
     const pieces = piecesOf(this.steps.length, outputs);
-    result.markdown = pass.world.values.has("knit_hooks:document")
+    result.markdown = pass.world.values.has(keyOf("knit_hooks", "document"))
       ? await close(closingStep("assemble", pieces), (kernel) => kernel.assemble(pieces))
       : joinBlocks(pieces);
     const kept = keptValues(notebook);
@@ -123,7 +125,7 @@ export class Walk {
 
   private async findStartup(isFirst: boolean): Promise<StepRecord> {
     // A start that cannot be checked is repeated for a whole run, but not for each chunk.
-    if (isFirst && !this.request.isLazy && this.keeper.startup?.unseen) await this.keeper.stop();
+    if (isFirst && !this.request.isLazy && this.keeper.startup?.hazards) await this.keeper.stop();
     const { startup } = this.need;
     let record = this.keeper.startup;
     if (!record && !this.agenda.afresh) {
@@ -131,7 +133,7 @@ export class Walk {
         new Dependencies(this.surroundings, new World(), startup),
         undefined,
       );
-      if (!found.record?.unseen) record = found.record;
+      if (!found.record?.hazards) record = found.record;
     }
     record ??= (await this.keeper.start(this.need)).startup;
     this.surroundings.store.markUsed(record);
@@ -180,14 +182,14 @@ export class Walk {
     const found = known ?? (await lookUp(dependencies, this.history.get(step)));
     const { record } = found;
     if (!record) return found;
-    if (record.unseen && (isWanted || this.agenda.needed.has(step))) {
-      if (record.unseen.needsHistory) await this.demandHistory(step);
-      return { reason: `it ${record.unseen.reason}` };
+    if (record.hazards && (isWanted || this.agenda.needed.has(step))) {
+      if (needsHistory(record.hazards)) await this.demandHistory(step);
+      return { reason: `it ${describeHazards(record.hazards)}` };
     }
     if (this.agenda.needed.has(step))
       return { reason: "a chunk below needs a value that was not stored" };
     const output = loadOutput(record, step, this.surroundings);
-    if (!output || !(record.unseen || (await restoreFiles(record, outside, store)))) {
+    if (!output || !(record.hazards || (await restoreFiles(record, outside, store)))) {
       return { reason: "its files could not be restored" };
     }
     store.markUsed(record);
@@ -220,7 +222,7 @@ export class Walk {
       if (this.request.signal?.aborted) throw new Interrupted();
       const execution = await this.keeper.execute(tracked, dependencies, work);
       if (
-        execution.record.unseen?.needsHistory &&
+        needsHistory(execution.record.hazards) &&
         !this.keeper.hasRunOnly([...pass.passed, step])
       ) {
         await this.demandHistory(step);
@@ -277,11 +279,9 @@ export class Walk {
 }
 
 /** A step that has just run may itself have changed the files that it looked at. */
-function findStateChange(
-  record: StepRecord,
-  dependencies: Dependencies,
-): Promise<string | undefined> {
-  const isOwn = (key: string): boolean => key.slice(key.indexOf(":") + 1) in record.files;
-  const reads = Object.fromEntries(Object.entries(record.reads).filter(([key]) => !isOwn(key)));
+function findStateChange(record: StepRecord, dependencies: Dependencies): Promise<Key | undefined> {
+  const isOwn = (key: Key): boolean =>
+    isAboutPath(parseKey(key)) && parseKey(key).name in record.files;
+  const reads = Object.fromEntries(entriesOf(record.reads).filter(([key]) => !isOwn(key)));
   return findChange({ ...record, reads }, dependencies);
 }

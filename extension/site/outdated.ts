@@ -4,9 +4,10 @@ import path from "node:path";
 import type { Notebook } from "../../server/document/model";
 import { digest } from "../cache/digest";
 import { describeRun, InputChanged } from "../repro/describeRun";
+import { describeHazards, localHazards } from "../cache/hazards";
 import { digestFigure } from "../repro/hashes";
 import { isFile, statOf } from "../repro/paths";
-import { readReport, reportFileOf, type RunReport } from "../repro/runReport";
+import { readReport, reportFileOf, type RunReport, resultHazardsOf } from "../repro/runReport";
 import { findChange, type NotebookStatus } from "../repro/status";
 import { keptValues } from "../run/keptValues";
 import { consultCache } from "../run/knit";
@@ -43,10 +44,8 @@ export async function whyOutdated(notebook: Notebook, r?: string): Promise<strin
         digestFigure(fs.readFileSync(path.join(path.dirname(page), name))) !== sha256,
     );
   if (redrawn) return `${path.basename(redrawn.path)} is from another run`;
-  const unseen = report.chunks.find(
-    ({ unrecorded, isFrontMatter }) => unrecorded && !isFrontMatter,
-  );
-  if (unseen) return `it ${unseen.unrecorded}`;
+  const hazards = report.chunks.map(resultHazardsOf).find(({ length }) => length > 0);
+  if (hazards) return `it ${describeHazards(hazards)}`;
 
   return consultCache(notebook, { target: "html", r }, async (runner) => {
     const evidence = await runner.evidence(notebook);
@@ -58,8 +57,8 @@ export async function whyOutdated(notebook: Notebook, r?: string): Promise<strin
       const isKnown = report.commit && !report.environment;
       return stale?.reason ?? (isKnown ? undefined : "its results are not in the cache");
     }
-    if (evidence.steps.some(({ record }) => record.unseen?.isByRequest))
-      return "a chunk has cache=FALSE";
+    const local = evidence.steps.flatMap(({ record }) => localHazards(record.hazards));
+    if (local.length > 0) return `a chunk ${describeHazards(local)}`;
     try {
       const isSame = resultsOf(await describeRun(notebook, evidence)) === resultsOf(report);
       return isSame ? undefined : "its results changed";

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { splitKey } from "../cache/record";
+import { keysOf, namesOf } from "../cache/keys";
 import { isFile } from "../repro/paths";
 import type { Knitted } from "../run/results";
 import { FileChanges, type OutputFile } from "./fileChanges";
@@ -53,9 +53,8 @@ export async function writeFiles(
 /** Refuses to write over a file that the run read. */
 export function checkNotRead({ notebook, codeFiles, evidence }: Knitted, file: string): void {
   const read = (evidence?.steps ?? [])
-    .flatMap(({ record }) => Object.keys(record.reads))
-    .filter((key) => key.startsWith("file:"))
-    .map((key) => path.resolve(notebook.project.root, splitKey(key)[1]));
+    .flatMap(({ record }) => namesOf(keysOf(record.reads), "file"))
+    .map((name) => path.resolve(notebook.project.root, name));
   checkNotSources(notebook, [...codeFiles, ...(isFile(file) ? read : [])], [file]);
 }
 

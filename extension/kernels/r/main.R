@@ -9,8 +9,8 @@ local(envir = get0(".selvage", .AutoloadEnv, ifnotfound = new.env(parent = basee
     take_host_settings()
     if (is_tracked) {
       start_tracking()
-      note_effect("has a profile that .Renviron chooses")
-      note_unseen("has a profile that .Renviron chooses")
+      note_effect()
+      note_hazard("unwatched-profile")
     }
   }
   serve_host()

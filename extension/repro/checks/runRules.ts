@@ -1,7 +1,8 @@
 // Checks on what the run was seen to do.
 import path from "node:path";
 import { diskFiles } from "../../../server/document/files";
-import type { ChunkProvenance } from "../runReport";
+import { describeHazards, failing, type HazardCheck } from "../../cache/hazards";
+import { resultHazardsOf, type ChunkProvenance } from "../runReport";
 import {
   afterRun,
   count,
@@ -24,10 +25,16 @@ function openChunk(
   };
 }
 
-function listUnrecorded(chunks: ChunkProvenance[]): Finding["lists"] {
-  return [
-    { title: "Where", items: chunks.map((chunk) => `${placeOf(chunk)} ${chunk.unrecorded}`) },
-  ];
+/** The chunks with a hazard that bears on a check, and a list that says which. */
+function findHazardous(
+  chunks: ChunkProvenance[],
+  check: HazardCheck,
+): { first?: ChunkProvenance; lists: Finding["lists"] } {
+  const found = chunks
+    .map((chunk) => ({ chunk, hazards: failing(check, resultHazardsOf(chunk)) }))
+    .filter(({ hazards }) => hazards.length > 0);
+  const items = found.map(({ chunk, hazards }) => `${placeOf(chunk)} ${describeHazards(hazards)}`);
+  return { first: found[0]?.chunk, lists: [{ title: "Where", items }] };
 }
 
 export const emptyEnvironment: CheckRule = {
@@ -53,13 +60,17 @@ export const seedSet: CheckRule = {
   title: "Seed",
   why: "Random draws repeat only from a fixed seed.",
   judge: afterRun(({ seed, chunks }, input) => {
-    const unseeded = chunks.filter(({ unrecorded }) => /\bseed\b/.test(unrecorded ?? ""));
-    if (unseeded.length === 0) return { state: "passed", summary: `set.seed(${seed})` };
-    const fix = openChunk("Give set.seed() a number, and keep .Random.seed.", unseeded[0], input);
+    const unseeded = findHazardous(chunks, "seed");
+    if (!unseeded.first) return { state: "passed", summary: `set.seed(${seed})` };
+    const fix = openChunk(
+      "Give set.seed() a number, and keep .Random.seed.",
+      unseeded.first,
+      input,
+    );
     return {
       state: "failed",
       summary: "lost during the run",
-      lists: listUnrecorded(unseeded),
+      lists: unseeded.lists,
       fix,
     };
   }),
@@ -106,28 +117,23 @@ export const nothingUnrecorded: CheckRule = {
   title: "Network and clock",
   why: "What comes from the network or the clock can differ in the next run. A date stamp in the front matter does not count.",
   judge: afterRun(({ chunks }, input) => {
-    const matching = (pattern: RegExp): ChunkProvenance[] =>
-      chunks.filter(
-        ({ unrecorded, isFrontMatter }) =>
-          pattern.test(unrecorded ?? "") && !(isFrontMatter && unrecorded === "reads the clock"),
-      );
-    const sure = matching(/^(reads the clock|uses the network|connects to a database)/);
-    if (sure.length > 0) {
+    const sure = findHazardous(chunks, "network-and-clock");
+    if (sure.first) {
       const text = "Save downloads as files of the project, and pass dates in as parameters.";
       return {
         state: "failed",
         summary: "used, and not recorded",
-        lists: listUnrecorded(sure),
-        fix: openChunk(text, sure[0], input),
+        lists: sure.lists,
+        fix: openChunk(text, sure.first, input),
       };
     }
-    const unsure = matching(/^runs /);
-    if (unsure.length === 0) return { state: "passed", summary: "not used" };
-    const fix = openChunk("Make sure that this code uses neither.", unsure[0], input);
+    const unsure = findHazardous(chunks, "unwatched");
+    if (!unsure.first) return { state: "passed", summary: "not used" };
+    const fix = openChunk("Make sure that this code uses neither.", unsure.first, input);
     return {
       state: "unknown",
       summary: "other programs cannot be watched",
-      lists: listUnrecorded(unsure),
+      lists: unsure.lists,
       fix,
     };
   }),

@@ -83,13 +83,13 @@ note_temporary <- function(path, use, find) {
   if (asker == "knitr" || any(startsWith(path, .libPaths()))) return()
   exists <- file.exists(path) && !dir.exists(path)
   journal$temporary[[path]] <- asker == "notebook"
-  if (exists && !use %in% c("write", "spelled")) journal$unseen <- "uses an earlier temporary file"
+  if (exists && !use %in% c("write", "spelled")) add_hazard("reads-temporary")
 }
 
 note_connection <- function(description, open, frame) {
   if (!is.character(description) || length(description) != 1) return()
-  if (grepl("^(https?|ftps?)://", description)) return(note_unseen("uses the network"))
-  if (grepl("^(stdin$|clipboard|X11_)", description)) return(note_unseen("reads outside input"))
+  if (grepl("^(https?|ftps?)://", description)) return(note_hazard("network"))
+  if (grepl("^(stdin$|clipboard|X11_)", description)) return(note_hazard("outside-input"))
   note_files(sub("^file://", "", description), connection_use(open[1], frame), frame)
 }
 
@@ -105,7 +105,7 @@ note_listing <- function(paths, listing, frame) {
   for (given in paths[!is.na(paths)]) {
     path <- full_path(given)
     if (any(startsWith(path, c(tracker$temporary, tracker$ignored)))) {
-      if (find_asker(frame)$name == "notebook") note_unseen("lists temporary files")
+      if (find_asker(frame)$name == "notebook") note_hazard("lists-temporary")
       next
     }
     names <- unobserved(list.files(
@@ -130,13 +130,13 @@ note_glob <- function(pattern, frame) {
 note_device_file <- function(name, frame) {
   if (!is.character(name) || length(name) != 1) return()
   if (!grepl("%", name, fixed = TRUE)) return(note_files(name, "write", frame))
-  if (find_asker(frame)$name != "knitr") note_unseen("writes numbered image files")
+  if (find_asker(frame)$name != "knitr") note_hazard("numbered-images")
 }
 
 # Between two files, R copies through file.create() and file.append(), which are watched.
 note_copy <- function(from, to, overwrite, frame) {
   if (!isTRUE(unobserved(dir.exists(to)))) return()
-  if (any(unobserved(dir.exists(from)))) note_unseen("copies a folder")
+  if (any(unobserved(dir.exists(from)))) note_hazard("copies-folder")
   note_files(from, "read", frame)
   note_files(paste0(to, "/", basename(from)), if (isTRUE(overwrite)) "write" else "probe", frame)
 }
@@ -185,7 +185,7 @@ watch_file_changes <- function() {
     for (use in c("probe", "remove")) note_files(c(...), use, parent.frame())
   })
   watch("base", "unlink", function(x) {
-    if (is.character(x) && any(grepl("[*?]", x))) note_unseen("removes files by a pattern")
+    if (is.character(x) && any(grepl("[*?]", x))) note_hazard("removes-by-pattern")
     note_files(x, "remove", parent.frame())
   })
   watch("base", "file.append", function(file1, file2) {
@@ -203,16 +203,14 @@ watch_file_changes <- function() {
     note_files(path, if (isTRUE(showWarnings)) "probe" else "write", parent.frame())
   })
   for (name in c("file.symlink", "file.link", "Sys.setFileTime", "Sys.readlink")) {
-    watch_unseen("base", name, "works with links or time stamps", notebook_only = TRUE)
+    watch_hazard("base", name, "links", notebook_only = TRUE)
   }
 }
 # nolint end
 
 describe_files <- function() {
   is_left <- function(path) journal$temporary[[path]] && file.exists(path)
-  if (any(vapply(names(journal$temporary), is_left, NA))) {
-    journal$unseen <- journal$unseen %||% "leaves a temporary file"
-  }
+  if (any(vapply(names(journal$temporary), is_left, NA))) add_hazard("leaves-temporary")
   unname(eapply(journal$files, all.names = TRUE, function(entry) {
     after <- file_signature(entry$path)
     list(

@@ -14,7 +14,7 @@ open_journal <- function() {
   kept <- names(journal) %in% c("is_open", switches)
   rm(list = names(journal)[!kept], envir = journal)
   tables <- c("variables", "names", "labels", "settings", "environment", "loading_environment")
-  for (name in c(tables, "files", "temporary")) journal[[name]] <- new.env()
+  for (name in c(tables, "files", "temporary", "hazards")) journal[[name]] <- new.env()
   journal$lookups <- journal$spelled <- 0
   set_switches(!logical(length(switches)))
   journal$is_open <- TRUE
@@ -32,14 +32,30 @@ unobserved <- function(code) {
   code
 }
 
-# The step depends on something that cannot be checked later. `reason` completes "The chunk ...".
-note_unseen <- function(reason) {
-  if (journal$is_open && !is_loading()) journal$unseen <- journal$unseen %||% reason
+# The step depends on something that cannot be checked later. extension/cache/hazards.ts has the
+# kinds. A hook that is missing stays so for every later step.
+note_hazard <- function(kind, subject = NULL) {
+  if (kind == "missing-hook") {
+    tracker$missing_hooks <- union(tracker$missing_hooks, subject)
+  } else if (journal$is_open && !is_loading()) {
+    add_hazard(kind, subject)
+  }
+}
+
+add_hazard <- function(kind, subject = NULL) {
+  journal$hazards[[paste(kind, subject)]] <- list(kind = kind, subject = subject)
+}
+
+has_hazard <- function(kind) !is.null(journal$hazards[[paste(kind, NULL)]])
+
+describe_hazards <- function() {
+  for (subject in tracker$missing_hooks) add_hazard("missing-hook", subject)
+  unname(as.list(journal$hazards, sorted = TRUE))
 }
 
 # The step changed R in a way that only running it again can repeat.
-note_effect <- function(reason) {
-  if (journal$is_open && !is_loading()) journal$effect <- journal$effect %||% reason
+note_effect <- function() {
+  if (journal$is_open && !is_loading()) journal$has_effect <- TRUE
 }
 
 note_each <- function(table, keys) {

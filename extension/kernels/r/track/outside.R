@@ -10,38 +10,34 @@ self_timing_packages <- c(
 # R's own functions that use the clock or a command without their result showing it.
 steady_functions <- c("srcfilecopy", "Sys.timezone", "sessionInfo", "OlsonNames", "detectCores")
 
-watch_unseen <- function(package, names, reason, notebook_only = FALSE, except = NULL) {
+watch_hazard <- function(package, names, kind, notebook_only = FALSE, except = NULL) {
   counts <- function(asker) {
     is_excused <- asker$name %in% except || any(asker$via %in% steady_functions)
     !is_excused && (!notebook_only || asker$name == "notebook")
   }
   watch(package, names, function() {
     frame <- parent.frame()
-    if (identical(journal$unseen, reason) || is_loading()) return()
-    if (!counts(find_asker(frame))) return()
-    note_unseen(reason)
-    if (reason == runs_a_program) journal$runs_programs <- TRUE
+    if (has_hazard(kind) || is_loading()) return()
+    if (counts(find_asker(frame))) note_hazard(kind)
   })
 }
-
-runs_a_program <- "runs another program"
 
 watch_outside <- function() {
   watch("base", "Sys.getenv", function(x) {
     if (!is.null(x)) return(note_environment(as.character(x)))
     if (is_loading()) return()
-    if (find_asker(parent.frame())$name != "knitr") note_unseen("reads the whole environment")
+    if (find_asker(parent.frame())$name != "knitr") note_hazard("whole-environment")
   })
   # Setting a variable to the value that it has leaves no trace, but relies on that value.
   watch("base", "Sys.setenv", function(...) note_environment(names(list(...))))
   watch("base", "Sys.unsetenv", function(x) note_environment(as.character(x)))
   clocks <- c("Sys.time", "Sys.Date", "date", "system.time")
-  watch_unseen("base", clocks, "reads the clock", except = self_timing_packages)
-  watch_unseen("base", c("system", "system2", "shell", "pipe", "fifo"), runs_a_program)
+  watch_hazard("base", clocks, "clock", except = self_timing_packages)
+  watch_hazard("base", c("system", "system2", "shell", "pipe", "fifo"), "program")
   sockets <- c("url", "socketConnection", "serverSocket", "curlGetHeaders")
-  watch_unseen("base", sockets, "uses the network", except = "knitr")
-  watch("base", c("registerS3method", ".S3method"), function() note_effect("registers a method"))
-  watch("base", "dyn.load", function() note_effect("loads compiled code"))
+  watch_hazard("base", sockets, "network", except = "knitr")
+  watch("base", c("registerS3method", ".S3method"), function() note_effect())
+  watch("base", "dyn.load", function() note_effect())
 }
 
 note_environment <- function(names) {
@@ -51,24 +47,23 @@ note_environment <- function(names) {
 
 # Hooks for packages, set when each is loaded.
 watch_package <- function(package) {
-  network <- "uses the network"
   switch(package,
     compiler = hide_compiler(),
     data.table = follow_table_printing(),
     utils = {
-      watch_unseen(package, c("download.file", "make.socket"), network)
-      watch_unseen(package, c("unzip", "untar", "tar"), "unpacks or packs an archive")
+      watch_hazard(package, c("download.file", "make.socket"), "network")
+      watch_hazard(package, c("unzip", "untar", "tar"), "archive")
     },
     tools = watch(package, c("md5sum", "sha256sum"), function(files) {
       note_files(files, "read", parent.frame())
     }),
     # Every device that writes a file checks its name with this.
     grDevices = watch(package, "checkIntFormat", function(s) note_device_file(s, parent.frame(2))),
-    parallel = watch_unseen(package, "mcfork", "runs in several processes"),
-    curl = watch_unseen(package, c("new_handle", "nslookup"), network),
-    RCurl = watch_unseen(package, "curlPerform", network),
-    processx = watch_unseen(package, "process_initialize", runs_a_program),
-    sys = watch_unseen(package, "execute", runs_a_program),
+    parallel = watch_hazard(package, "mcfork", "workers"),
+    curl = watch_hazard(package, c("new_handle", "nslookup"), "network"),
+    RCurl = watch_hazard(package, "curlPerform", "network"),
+    processx = watch_hazard(package, "process_initialize", "program"),
+    sys = watch_hazard(package, "execute", "program"),
     fs = watch(package, "path_expand", function(path) {
       note_files(as.character(path), "named", parent.frame())
     }),
@@ -78,7 +73,7 @@ watch_package <- function(package) {
     ggplot2 = {
       watch(package, "set_last_plot", function() journal$has_plot <- TRUE)
       watch(package, c("last_plot", "get_last_plot"), function() {
-        if (is.null(journal$has_plot)) journal$needs_history <- "uses the last plot from above"
+        if (is.null(journal$has_plot)) note_hazard("last-plot")
       })
     }
   )

@@ -185,16 +185,14 @@ watch_attached <- function(package) {
 # What was loaded or attached since the host last heard.
 describe_packages <- function() {
   loaded <- loadedNamespaces()
-  if (!all(packages$reported %in% loaded)) journal$effect <- "unloads a package"
+  if (!all(packages$reported %in% loaded)) journal$has_effect <- TRUE
   added <- setdiff(c(intersect(packages$order, loaded), loaded), packages$reported)
   packages$reported <- loaded
   before <- packages$search
   packages$search <- search()
   is_package <- startsWith(search(), "package:")
   others <- grep("^package:", before %||% search(), value = TRUE, invert = TRUE)
-  if (!setequal(others, search()[!is_package])) {
-    journal$effect <- journal$effect %||% "attaches or detaches an environment"
-  }
+  if (!setequal(others, search()[!is_package])) journal$has_effect <- TRUE
   for (name in setdiff(search()[!is_package], c(before, ".GlobalEnv", "Autoloads"))) {
     add_environment_home(paste0("attached/", gsub(":", "", name)), as.environment(name))
   }

@@ -28,8 +28,8 @@ operations$track_begin <- function() {
 }
 
 note_open_outputs <- function() {
-  reason <- "shares an open device or sink with another chunk"
-  journal$unseen <- journal$effect <- reason
+  add_hazard("open-output")
+  journal$has_effect <- TRUE
 }
 
 # Only compiled code makes the host choose what to save, so without any this saves too.
@@ -45,12 +45,10 @@ observe_step <- function() {
   adopt_packages()
   settle_settings()
   if (open_outputs()) note_open_outputs()
-  if (isFALSE(journal$had_seed) && is_defined(random_seed)) {
-    journal$unseen <- "draws random numbers without a seed"
-  }
+  if (isFALSE(journal$had_seed) && is_defined(random_seed)) add_hazard("unseeded")
   used <- journal$used <- describe_variables()
   if (random_seed %in% used$read && isTRUE(globalenv()[[random_seed]][1] %/% 100 %% 100 == 2)) {
-    journal$needs_history <- "draws with Box-Muller, whose state R does not save"
+    add_hazard("box-muller")
   }
   # Values that share a reference are one object to the cache.
   groups <- c(lapply(used$read, function(name) variables[[name]]$group), as.list(setting_groups))
@@ -69,8 +67,7 @@ observe_step <- function() {
     files = files, listings = as.list(journal$listings), targets = as.list(journal$targets),
     libraries = as.list(session_settings$libraries()), temporary = basename(tempdir()),
     readsRandomKind = journal$reads_random_kind, hasCompiledCode = tracker$has_compiled_code,
-    unseen = journal$unseen, effect = journal$effect, runsPrograms = journal$runs_programs,
-    taintsAll = journal$taints_all, needsHistory = journal$needs_history, lost = journal$lost
+    hazards = describe_hazards(), hasEffect = journal$has_effect, lost = journal$lost
   ))
 }
 

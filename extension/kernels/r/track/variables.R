@@ -90,9 +90,8 @@ leave_unmanaged <- function(name, environment) {
   if (!identical(environment, globalenv())) return()
   unobserved(drop_variable(as.character(name)))
   unmanaged[[as.character(name)]] <- TRUE
-  note_effect("makes an active or delayed binding")
-  note_unseen("makes an active or delayed binding")
-  journal$taints_all <- TRUE
+  note_effect()
+  note_hazard("binding")
 }
 
 # nolint start: object_name_linter. Hooks name the arguments of R's functions.
@@ -111,7 +110,7 @@ watch_variables <- function() {
     leave_unmanaged(x, assign.env)
   })
   watch("base", "set.seed", function(seed) {
-    if (is.null(seed)) note_unseen("draws a seed from the clock")
+    if (is.null(seed)) note_hazard("clock-seed")
     # The new stream keeps only the kind of the old one.
     if (!is_armed(random_seed)) return()
     journal$reads_random_kind <- TRUE
@@ -145,7 +144,7 @@ describe_variables <- function() {
   for (name in Filter(is_s4_definition, touched)) {
     if (!is.null(variables[[name]])) rm(list = name, envir = variables)
     unmanaged[[name]] <- TRUE
-    journal$effect <- journal$effect %||% "defines S4 classes or methods"
+    journal$has_effect <- TRUE
     touched <- setdiff(touched, name)
   }
   # Locking a variable relies on its value without reading it.

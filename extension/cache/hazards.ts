@@ -1,0 +1,191 @@
+// What a step can do that no record can check. The table is the only place that interprets one.
+
+export interface Hazard {
+  kind: HazardKind;
+  /** The file, engine, function or value concerned. */
+  subject?: string;
+}
+
+/** The check that a hazard fails. `unwatched` leaves the one on network and clock undecided. */
+export type HazardCheck = "seed" | "network-and-clock" | "unwatched";
+
+interface Meaning {
+  /** Completes "It ...". */
+  sentence(subject: string): string;
+  /** What the next run may change beyond the writes of this one. */
+  reach?: "files" | "everything";
+  check?: HazardCheck;
+  /** The result is right only in a process that has really run everything above. */
+  needsHistory?: true;
+  /** It tells of this cache and not of the notebook, so a page leaves it out. */
+  isLocal?: true;
+}
+
+/** Kinds are stored in records and pages, so one is never renamed. */
+const MEANINGS = {
+  requested: { sentence: () => "has cache=FALSE", isLocal: true },
+  differed: {
+    sentence: () => "gave another result when run afresh, for a reason that Selvage cannot see",
+    reach: "files",
+    isLocal: true,
+  },
+
+  clock: { sentence: () => "reads the clock", check: "network-and-clock" },
+  network: { sentence: () => "uses the network", reach: "files", check: "network-and-clock" },
+  database: {
+    sentence: () => "connects to a database",
+    reach: "files",
+    check: "network-and-clock",
+  },
+  "process-id": { sentence: () => "reads the process id" },
+  "whole-environment": { sentence: () => "reads the whole environment", reach: "files" },
+  "outside-input": { sentence: () => "reads outside input", reach: "files" },
+
+  unseeded: { sentence: () => "draws random numbers without a seed", check: "seed" },
+  "clock-seed": { sentence: () => "draws a seed from the clock", check: "seed" },
+
+  program: { sentence: () => "runs another program", reach: "files", check: "unwatched" },
+  workers: { sentence: () => "runs in several processes", reach: "files", check: "unwatched" },
+  engine: { sentence: (engine) => `runs ${engine} code`, reach: "files", check: "unwatched" },
+  "open-javascript": {
+    sentence: () => "runs JavaScript that can reach files, the clock or the network",
+    reach: "files",
+    check: "unwatched",
+  },
+  "own-compiled-code": {
+    sentence: () => "calls compiled code of its own",
+    reach: "files",
+    check: "unwatched",
+  },
+
+  archive: { sentence: () => "unpacks or packs an archive", reach: "files" },
+  "numbered-images": { sentence: () => "writes numbered image files", reach: "files" },
+  links: { sentence: () => "works with links or time stamps", reach: "files" },
+  "copies-folder": { sentence: () => "copies a folder", reach: "files" },
+  "removes-by-pattern": { sentence: () => "removes files by a pattern", reach: "files" },
+  rewrites: { sentence: (file) => `changes ${file}, which it also reads`, reach: "files" },
+  removes: { sentence: (file) => `removes ${file}`, reach: "files" },
+  "replaces-folder": { sentence: (folder) => `replaces the folder ${folder}`, reach: "files" },
+  "wide-folder": {
+    sentence: (folder) => `hands compiled code ${folder}, which is too much to follow`,
+    reach: "files",
+  },
+  "special-file": {
+    sentence: (file) => `reads ${file}, which is not a plain file`,
+    reach: "files",
+  },
+  "unsteady-file": {
+    sentence: (file) => `uses ${file}, which changed while it ran`,
+    reach: "files",
+  },
+  "unstored-file": {
+    sentence: (file) => `writes ${file}, which could not be stored`,
+    reach: "files",
+  },
+
+  "reads-temporary": { sentence: () => "uses an earlier temporary file" },
+  "lists-temporary": { sentence: () => "lists temporary files" },
+  "leaves-temporary": { sentence: () => "leaves a temporary file" },
+  "shows-temporary": { sentence: () => "shows a temporary path" },
+
+  unstored: { sentence: () => "has results that could not be stored" },
+  "live-value": {
+    sentence: (value) => `uses ${value}, which holds a connection, pointer or temporary path`,
+    reach: "files",
+  },
+  "open-output": {
+    sentence: () => "shares an open device or sink with another chunk",
+    reach: "files",
+  },
+  binding: { sentence: () => "makes an active or delayed binding", reach: "everything" },
+
+  "last-plot": {
+    sentence: () => "uses the last plot from above",
+    reach: "files",
+    needsHistory: true,
+  },
+  "box-muller": {
+    sentence: () => "draws with Box-Muller, whose state R does not save",
+    reach: "files",
+    needsHistory: true,
+  },
+  "looks-back": {
+    sentence: (call) => `calls ${call}(), which looks back at the chunks above`,
+    reach: "files",
+    needsHistory: true,
+  },
+
+  "unwatched-profile": { sentence: () => "has a profile that .Renviron chooses", reach: "files" },
+  "writing-profile": { sentence: () => "has a profile that writes files" },
+  "missing-hook": {
+    sentence: (lack) => `cannot be watched in full, since ${lack}`,
+    reach: "everything",
+    check: "unwatched",
+  },
+  "tracker-error": {
+    sentence: (message) => `could not be watched to its end (${message})`,
+    reach: "everything",
+    check: "unwatched",
+  },
+  /** A sentence in a page's provenance, from before hazards had kinds. */
+  other: { sentence: (sentence) => sentence, reach: "files" },
+} satisfies Record<string, Meaning>;
+
+export type HazardKind = keyof typeof MEANINGS;
+
+/** A later release may have stored a kind that this one does not know. */
+function meaningOf({ kind }: Hazard): Meaning {
+  return MEANINGS[kind] ?? { sentence: () => `has the hazard "${kind}"`, reach: "everything" };
+}
+
+/** Completes "It ...". The first of each kind speaks for the rest. */
+export function describeHazards(hazards: Hazard[]): string {
+  const sentences = hazards
+    .filter(({ kind }, index) => hazards.findIndex((other) => other.kind === kind) === index)
+    .map((hazard) => meaningOf(hazard).sentence(hazard.subject ?? ""));
+  const last = sentences.pop() ?? "";
+  return sentences.length > 0 ? `${sentences.join(", ")}, and ${last}` : last;
+}
+
+/** The widest among them. */
+export function reachOf(hazards: Hazard[] = []): Meaning["reach"] {
+  const reaches = hazards.map((hazard) => meaningOf(hazard).reach);
+  return (["everything", "files"] as const).find((reach) => reaches.includes(reach));
+}
+
+export function needsHistory(hazards: Hazard[] = []): boolean {
+  return hazards.some((hazard) => meaningOf(hazard).needsHistory);
+}
+
+export function failing(check: HazardCheck, hazards: Hazard[]): Hazard[] {
+  return hazards.filter((hazard) => meaningOf(hazard).check === check);
+}
+
+export function publishable(hazards: Hazard[] = []): Hazard[] {
+  return hazards.filter((hazard) => !meaningOf(hazard).isLocal);
+}
+
+export function localHazards(hazards: Hazard[] = []): Hazard[] {
+  return hazards.filter((hazard) => meaningOf(hazard).isLocal);
+}
+
+export function hasHazard(hazards: Hazard[] | undefined, wanted: HazardKind): boolean {
+  return hazards?.some(({ kind }) => kind === wanted) ?? false;
+}
+
+/** Another run with the same inputs gives the same result: at most `cache=FALSE` asks for one. */
+export function isRepeatable(hazards: Hazard[] = []): boolean {
+  return hazards.every(({ kind }) => kind === "requested");
+}
+
+/** Without repeats, in the order of the table; undefined for none. */
+export function gatherHazards(hazards: Hazard[]): Hazard[] | undefined {
+  const kinds = Object.keys(MEANINGS);
+  const distinct = new Map(
+    hazards.map(({ kind, subject }) => [`${kind} ${subject ?? ""}`, { kind, subject }]),
+  );
+  const sorted = [...distinct.values()]
+    .map(({ kind, subject }): Hazard => (subject ? { kind, subject } : { kind }))
+    .sort((left, right) => kinds.indexOf(left.kind) - kinds.indexOf(right.kind));
+  return sorted.length > 0 ? sorted : undefined;
+}
