@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { parse as parseYaml } from "yaml";
-import { describeError } from "../../server/document/errors";
+import { describeError, UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
 import { Repository } from "../repro/git";
 import { listNotebooks } from "../repro/status";
@@ -29,7 +29,7 @@ export async function chooseNotebook(
   options: VariantOptions = {},
 ): Promise<Notebook> {
   const [notebook] = (await resolveEditions([file])) as [Notebook];
-  return { ...notebook, variant: chooseVariant(notebook, options.variant, options.param) };
+  return asChosen(notebook, options);
 }
 
 /** The named notebooks, else those of the project with all their variants. */
@@ -45,10 +45,15 @@ export async function chooseNotebooks(
     command.error("error: --all-variants takes no --variant or --param");
   const takesAll = options.allVariants ?? (named.length === 0 && !isChosen);
   return (await resolveEditions(files)).flatMap((notebook) =>
-    takesAll
-      ? withAllVariants(notebook)
-      : { ...notebook, variant: chooseVariant(notebook, options.variant, options.param) },
+    takesAll ? withAllVariants(notebook) : asChosen(notebook, options),
   );
+}
+
+function asChosen(notebook: Notebook, { variant, param }: VariantOptions): Notebook {
+  // With bad settings the project is unknown, and its variants would seem to be missing.
+  const problem = notebook.problems.find(({ code }) => code === "bad-config");
+  if (problem && variant !== undefined) throw new UserError(problem.message, problem);
+  return { ...notebook, variant: chooseVariant(notebook, variant, param) };
 }
 
 /** Mends what a killed publish left in the repository around `directory`. */

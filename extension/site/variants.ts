@@ -3,6 +3,7 @@ import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { displayPath, UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
+import { lineAt } from "../../server/document/lines";
 import type { Notebook, Project, Variant } from "../../server/document/model";
 import { isRecord, readYaml, spanOfNode } from "../../server/document/yaml";
 import { digest } from "../cache/digest";
@@ -24,7 +25,7 @@ function readDeclared({ document, project }: Placed): { variants: Variant[]; kee
   if (text === undefined) return { variants: [], keep: [] };
   const yaml = readYaml(text);
   const fail = (message: string, offset = 0): never => {
-    throw new UserError(message, { file, line: text.slice(0, offset).split("\n").length });
+    throw new UserError(message, { file, line: lineAt(text, offset) });
   };
   if (yaml.error)
     return fail(`This is not valid YAML: ${yaml.error.message}`, yaml.error.span.start);

@@ -13,6 +13,11 @@ export function splitLines(file: string, text: string): CodeLine[] {
   return lines;
 }
 
+/** The line that holds an offset. */
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split(/\r\n?|\n/).length;
+}
+
 export function isBlank(text: string): boolean {
   return text.trim() === "";
 }

@@ -14,7 +14,8 @@ export const readYaml = remember(parseYaml);
 /** Reads YAML as R's yaml package does. Keys stay text, and `!r` and `!expr` values stay code. */
 function parseYaml(text: string): Yaml {
   try {
-    const document = parseLeniently(text);
+    // The library ends no line at a lone CR. Every offset stays as it was.
+    const document = parseLeniently(text.replace(/\r(?!\n)/g, "\n"));
     const [error] = document.errors;
     if (error) {
       const span = { start: error.pos[0], end: error.pos[1] };

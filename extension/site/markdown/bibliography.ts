@@ -1,6 +1,7 @@
 // Reads BibTeX, and CSL data as JSON or YAML.
 import { parse as parseBibtex } from "bibtex-parse";
 import { UserError } from "../../../server/document/errors";
+import { lineAt } from "../../../server/document/lines";
 import { isRecord, readYaml } from "../../../server/document/yaml";
 import type { Person, Reference } from "./references";
 
@@ -11,7 +12,10 @@ export function readBibliography(file: string, text: string): Entries {
     if (/\.json$/i.test(file)) return readCsl(JSON.parse(text));
     if (!/\.ya?ml$/i.test(file)) return readBibtex(text);
     const yaml = readYaml(text);
-    if (yaml.error) throw new Error(yaml.error.message);
+    if (yaml.error) {
+      const location = { start: { line: lineAt(text, yaml.error.span.start) } };
+      throw Object.assign(new Error(yaml.error.message), { location });
+    }
     return readCsl(isRecord(yaml.data) ? yaml.data.references : yaml.data);
   } catch (error) {
     const { message, location } = error as Error & { location?: { start: { line: number } } };
