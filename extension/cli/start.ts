@@ -5,7 +5,9 @@ import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import vm from "node:vm";
+import { nodeOptionsForLimit } from "../../server/document/addressSpace";
 import { userFolder } from "../cache/userFolder";
+import { endWithLauncher, relaunch } from "./relaunch";
 
 const file = path.join(__dirname, "commands.js");
 const { size, mtimeMs, ino } = fs.statSync(file);
@@ -35,18 +37,26 @@ function writeCompiled(script: vm.Script): void {
   }
 }
 
-const cachedData = readCompiled();
-// The build makes it ASCII.
-const source = `(function (require, __dirname, __filename, module, exports) {${fs.readFileSync(file, "latin1")}\n})`;
-const script = new vm.Script(source, { filename: file, cachedData });
-// At the end of a build, most of what any command needs has been compiled.
-if ((!cachedData || script.cachedDataRejected) && /^(build|publish)$/.test(process.argv[2] ?? ""))
-  process.once("exit", () => writeCompiled(script));
-const own = { exports: {} };
-(script.runInThisContext() as (...names: unknown[]) => void)(
-  createRequire(file),
-  __dirname,
-  file,
-  own,
-  own.exports,
-);
+function run(): void {
+  const cachedData = readCompiled();
+  // The build makes it ASCII.
+  const source = `(function (require, __dirname, __filename, module, exports) {${fs.readFileSync(file, "latin1")}\n})`;
+  const script = new vm.Script(source, { filename: file, cachedData });
+  // At the end of a build, most of what any command needs has been compiled.
+  if ((!cachedData || script.cachedDataRejected) && /^(build|publish)$/.test(process.argv[2] ?? ""))
+    process.once("exit", () => writeCompiled(script));
+  const own = { exports: {} };
+  (script.runInThisContext() as (...names: unknown[]) => void)(
+    createRequire(file),
+    __dirname,
+    file,
+    own,
+    own.exports,
+  );
+}
+
+const nodeOptions = nodeOptionsForLimit();
+if (nodeOptions.every((option) => process.execArgv.includes(option))) {
+  if (nodeOptions.length > 0) endWithLauncher();
+  run();
+} else relaunch(nodeOptions);

@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { LanguageClient, TransportKind } from "vscode-languageclient/node";
+import { nodeOptionsForLimit } from "../../server/document/addressSpace";
 import { assetPath } from "../../server/document/assets";
 import {
   findNotebooks,
@@ -32,7 +33,11 @@ async function loadClient(sync: ServerSync): Promise<LanguageClient> {
   return new LanguageClient(
     "selvage",
     "Selvage",
-    { module: assetPath("server.js"), transport: TransportKind.ipc },
+    {
+      module: assetPath("server.js"),
+      transport: TransportKind.ipc,
+      options: { execArgv: nodeOptionsForLimit() },
+    },
     {
       documentSelector: [notebookFilter, scriptFilter],
       middleware: {

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import type { Socket } from "node:net";
 import os from "node:os";
 import path from "node:path";
+import { nodeOptionsForLimit } from "../../server/document/addressSpace";
 import { assetPath } from "../../server/document/assets";
 import { killTree } from "./killTree";
 import type { WatchdogOrder } from "./watchdog";
@@ -52,7 +53,8 @@ export function spawnSupervised(
 /** Starts one of the programs in dist/ under the Node that runs the host. */
 export function spawnProgram(name: string, options: SpawnOptions): ChildProcess {
   const env = nodeEnvironment(options.env);
-  return spawnSupervised(process.execPath, [assetPath(`${name}.js`)], { ...options, env });
+  const nodeArguments = [...nodeOptionsForLimit(), assetPath(`${name}.js`)];
+  return spawnSupervised(process.execPath, nodeArguments, { ...options, env });
 }
 
 /** Kills a supervised process and waits until it has gone. */

@@ -2,7 +2,9 @@ import fs from "node:fs";
 // The package's ES module reads `import.meta`, which a CommonJS bundle lacks.
 // eslint-disable-next-line @typescript-eslint/no-require-imports
 import TreeSitter = require("web-tree-sitter");
+import { addressLimit, describeLimit, NO_RESERVATION } from "./addressSpace";
 import { assetPath } from "./assets";
+import { UserError } from "./errors";
 
 export type SyntaxNode = TreeSitter.Node;
 
@@ -11,7 +13,16 @@ let parser: TreeSitter.Parser | undefined;
 
 /** Await this once before parsing any document. */
 export function loadRParser(): Promise<void> {
-  return (loading ??= load());
+  return (loading ??= load().catch(explainLimit));
+}
+
+/** An editor's own process cannot be started again with other options, as the command line is. */
+function explainLimit(error: unknown): never {
+  const limit = addressLimit();
+  if (limit === undefined || !(error instanceof RangeError)) throw error;
+  throw new UserError(
+    `Selvage cannot load its R parser, since ${describeLimit(limit)}. Raise the limit, or run this program in Node 20.15 or later with ${NO_RESERVATION}`,
+  );
 }
 
 async function load(): Promise<void> {

@@ -1,6 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
+import { addressLimit, describeLimit } from "../../../server/document/addressSpace";
 import { UserError } from "../../../server/document/errors";
 import { Interrupted, KernelDied, type TextListener } from "../kernel";
 import type { RConnection, RequestListeners, RStart, RValue } from "../rConnection";
@@ -26,7 +27,11 @@ export async function startEmbeddedR(start: RStart): Promise<RConnection> {
     return connection;
   } catch (error) {
     await connection.dispose();
-    throw error;
+    const limit = addressLimit();
+    if (limit === undefined || !(error instanceof KernelDied)) throw error;
+    throw new KernelDied(
+      `${error.message}. It may not fit, since ${describeLimit(limit)}. Raise the limit, or install R`,
+    );
   }
 }
 
