@@ -1,6 +1,7 @@
 // Runs part of a chunk. The statements above it become hidden chunks of a copy of the notebook, so
 // it gives what it would in document order, and stepping down a chunk reuses each earlier statement.
 import { UserError } from "../../server/document/errors";
+import { forbidsChunks } from "../../server/document/execution";
 import { withOverlay } from "../../server/document/files";
 import type {
   Block,
@@ -14,6 +15,7 @@ import type {
 import { resolveNotebook } from "../../server/document/resolve";
 import { withRTree } from "../../server/document/rParser";
 import type { BlockOutput } from "../kernels/kernel";
+import { realLocation } from "../repro/paths";
 
 export interface Selection extends Span {
   /** The notebook, or a script that it takes a chunk from. */
@@ -33,11 +35,16 @@ const LABEL = "selvage-selection";
 
 /** An empty selection means the statement at, or else after, the cursor. */
 export function findSelectedCode(
-  { chunks, document }: Notebook,
+  { chunks, document, execution }: Notebook,
   selection: Selection,
 ): SelectedCode {
+  if (forbidsChunks(execution)) {
+    const setting = execution?.off === "all" ? "engine: markdown" : "execute: enabled: false";
+    throw new UserError(`No chunk of this notebook runs, since its settings say "${setting}".`);
+  }
+  const names = [selection.file, realLocation(selection.file)];
   const isHere = ({ file, offset, text }: CodeLine): boolean =>
-    file === selection.file && offset <= selection.end && selection.start <= offset + text.length;
+    names.includes(file) && offset <= selection.end && selection.start <= offset + text.length;
   const own = chunks.filter((each) => each.document === document && each.code.some(isHere));
   const resolved = own.find(({ chunk }) => chunk.code.some(isHere)) ?? own[0];
   if (resolved?.chunk.engine !== "r")
@@ -86,7 +93,7 @@ export function findSelectedCode(
     chunk,
     above: statements.filter(({ end }) => end <= span.start).map(slice),
     code: slice(span),
-    nextOffset: following?.file === selection.file ? following.offset : undefined,
+    nextOffset: following && names.includes(following.file) ? following.offset : undefined,
   };
 }
 

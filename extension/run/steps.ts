@@ -24,6 +24,7 @@ export function startupStep({ notebook, settings, outside }: Surroundings): Step
     folders.map((folder) => outside.nameOf(folder)),
     [project.setsRootDirectory, project.seed, /qmd$/i.test(document.file)],
     [describeParams(document), settings.params ?? {}],
+    ...switchesOf(notebook),
   );
   const code = (document.frontMatter?.params ?? []).flatMap(({ expression }) => expression ?? []);
   return { kind: "startup", key, label: STARTUP_LABEL, code, plainProseAbove: 0 };
@@ -35,6 +36,7 @@ export function blockSteps({ notebook }: Surroundings): Step[] {
   const duplicates = problems.filter(
     ({ code, file }) => code === "duplicate-label" && file === document.file,
   );
+  const switches = switchesOf(notebook);
   let plainProseAbove = 0;
   let above = "";
   return document.blocks.map((block): Step => {
@@ -42,7 +44,7 @@ export function blockSteps({ notebook }: Surroundings): Step[] {
     if (block.kind === "prose") {
       const code = block.inlines.map((inline) => inline.code.replace(/\r\n?/g, "\n"));
       if (code.length === 0) plainProseAbove++;
-      const key = digest("prose", code.length ? code : block.lines);
+      const key = digest("prose", code.length ? code : block.lines, ...switches);
       return { ...common, key, code, label: ` after ${above}` };
     }
     above = block.label;
@@ -51,7 +53,12 @@ export function blockSteps({ notebook }: Surroundings): Step[] {
     );
     return {
       ...common,
-      key: digest("chunk", withoutLabel(block, document), block.code.length === 0 && block.label),
+      key: digest(
+        "chunk",
+        withoutLabel(block, document),
+        block.code.length === 0 && block.label,
+        ...switches,
+      ),
       label: block.label,
       code: staticCode(notebook, block),
       ...(isDuplicate && { mustRun: "its label is used twice" }),
@@ -64,6 +71,11 @@ export function closingStep(kind: "assemble" | "keep" | "sessionInfo", input: st
   return { kind, key: digest(kind, input), label: ` ${kind}`, code, plainProseAbove: 0 };
 }
 
+/** Empty for a notebook whose code is on, so that its keys are those of stored caches. */
+function switchesOf({ execution }: Surroundings["notebook"]): string[] {
+  return execution?.off ? [execution.off] : [];
+}
+
 function withoutLabel({ span, labelSpan }: Chunk, { text }: Document): string {
   const { start, end } = labelSpan ?? { start: span.end, end: span.end };
   return (text.slice(span.start, start) + text.slice(end, span.end))
@@ -72,9 +84,10 @@ function withoutLabel({ span, labelSpan }: Chunk, { text }: Document): string {
 }
 
 function staticCode(notebook: Surroundings["notebook"], block: Chunk): string[] {
-  return resolvedChunksOf(notebook, block).flatMap(({ chunk, code, children }) => [
+  return resolvedChunksOf(notebook, block).flatMap(({ chunk, code, children, isOff }) => [
     ...chunk.options.flatMap(({ expression, value }) => (value === undefined && expression) || []),
     ...(chunk.engine === "r" &&
+    !isOff &&
     !chunk.options.some(({ name, value }) => name === "eval" && value === false)
       ? [code.map(({ text }) => text).join("\n")]
       : []),

@@ -43,10 +43,10 @@ export function figureFolder(notebook: Placed): string {
   return `figure/${outputName(notebook, path.extname(notebook.document.file).slice(1))}/`;
 }
 
-/** The workflowr files that set a notebook's seed, knit directory and output folder. */
-export function configFiles({ project }: Notebook): string[] {
+/** The files that set a notebook's seed, knit directory and output folder, and whether it runs. */
+export function configFiles({ project, execution }: Notebook): string[] {
   const files = [path.join(project.root, "_workflowr.yml"), siteFile(project.sourceDirectory)];
-  return files.filter(isFile);
+  return [...files, ...(execution?.files ?? [])].filter(isFile);
 }
 
 /** Where a figure that is linked from a file in `directory` lies. Refuses one that strays. */

@@ -26,9 +26,9 @@ export interface FileTraffic {
 export function findTraffic(notebook: Notebook, report = lastReport(notebook)): FileTraffic {
   const { root, knitDirectory } = notebook.project;
   const traffic: FileTraffic = { reads: new Set(), writes: new Set() };
-  for (const { chunk, code, directory = knitDirectory } of notebook.chunks) {
-    const isOff = chunk.options.some(({ name, value }) => name === "eval" && value === false);
-    if (chunk.engine !== "r" || isOff) continue;
+  for (const { chunk, code, isOff, directory = knitDirectory } of notebook.chunks) {
+    const isSkipped = chunk.options.some(({ name, value }) => name === "eval" && value === false);
+    if (chunk.engine !== "r" || isOff || isSkipped) continue;
     withRTree(code.map(({ text }) => text).join("\n"), (tree) => {
       for (const call of tree.descendantsOfType("call")) addCall(call, directory, root, traffic);
     });

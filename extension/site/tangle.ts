@@ -52,7 +52,7 @@ export function tangle(notebook: Notebook, isFaithful = false): string {
   const piecesOf = (own: Document): string[] =>
     own.blocks.flatMap((block) => {
       if (block.kind === "prose")
-        return isFaithful
+        return isFaithful && notebook.execution?.off !== "all"
           ? block.inlines.map(({ code, line }) => `## ---- inline code, line ${line}\n${code}`)
           : [];
       const index = waiting.findIndex(({ chunk }) => chunk === block);
@@ -60,6 +60,7 @@ export function tangle(notebook: Notebook, isFaithful = false): string {
       if (!resolved || (!isFaithful && findOption(block, "purl")?.value === false)) return [];
       if (!findOption(block, "child"))
         return renderChunk(resolved, isFaithful, project.knitDirectory);
+      if (resolved.isOff) return [];
       checkKnown(
         resolved,
         resolved.children.length > 0 || findOption(block, "child")?.value !== undefined,
@@ -92,7 +93,7 @@ function guard(code: string, evaluation: ReturnType<typeof findOption>): string 
 function renderChunk(resolved: ResolvedChunk, isFaithful: boolean, knitDirectory: string): string {
   const { chunk, code, codeIsKnown, directory, document } = resolved;
   const evaluation = findOption(chunk, "eval");
-  const isOff = evaluation?.value === false || chunk.engine !== "r";
+  const isOff = resolved.isOff || evaluation?.value === false || chunk.engine !== "r";
   checkKnown(resolved, codeIsKnown || isOff);
   const options = /\{\w+[ ,]*(.*)\}/.exec(chunk.lines[0] ?? "")?.[1] ?? "";
   const header = `## ----${options}`.padEnd(76, "-") + "----";

@@ -116,7 +116,8 @@ export class FlowBuilder {
     const isTemplated =
       activeOption(chunk, "opts.label") ?? activeOption(chunk, "engine")?.expression;
     const byDefault = isTemplated ? "maybe" : this.runsByDefault;
-    const runs = weakest(reached, evaluates ? certaintyOfEval(evaluates.value) : byDefault);
+    const own = evaluates ? certaintyOfEval(evaluates.value) : byDefault;
+    const runs = resolved.isOff ? "never" : weakest(reached, own);
     const toleratesErrors = !!error && error.value !== false;
     if (!resolved.codeIsKnown && runs !== "never") {
       const place = { file: document.file, line: chunk.startLine, span: chunk.span };

@@ -141,6 +141,17 @@ export interface Project {
   sessionInfo: string;
 }
 
+/** What Quarto's settings say about running a .qmd's code. */
+export interface Execution {
+  /**
+   * `by-default`: a chunk runs only if it asks to. `chunks`: none runs, though inline code does.
+   * `all`: inline code stays as written too. Absent where the settings leave the code on.
+   */
+  off?: "by-default" | "chunks" | "all";
+  /** The files of settings that have a say. */
+  files: string[];
+}
+
 /** A labelled part of a script that `read_chunk` reads. */
 export interface Section {
   label: string;
@@ -164,6 +175,8 @@ export interface ResolvedChunk {
   codeIsKnown: boolean;
   /** The working directory of its code; absent where only a run can tell. */
   directory?: string;
+  /** Set where the notebook's `execution` is off, and this chunk is sure not to run. */
+  isOff?: true;
   /** The documents that its `child` option names. */
   children: Document[];
 }
@@ -180,6 +193,7 @@ export interface Variant {
 export interface Notebook {
   document: Document;
   project: Project;
+  execution?: Execution;
   /** Set by whoever runs it with other parameters than its defaults. */
   variant?: Variant;
   /** In knit order: a child's chunks follow the chunk that includes it. */

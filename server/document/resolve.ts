@@ -2,11 +2,12 @@ import path from "node:path";
 import { activeOption, findChunkCode, openOptionFiles, placeOfChunk, type Turn } from "./chunkCode";
 import { certaintyOfEval, followCode, type Scope } from "./codeEffects";
 import { UserError } from "./errors";
+import { findExecution, forbidsChunks } from "./execution";
 import { type Certainty, KnitState } from "./knitState";
 import { defineChunk, reportUnknownLabels } from "./labelProblems";
 import { LIMITS } from "./limits";
 import { placeOfLine, problemAt, splitLines } from "./lines";
-import type { Document, FileSource, Notebook, Problem, Project, ResolvedChunk } from "./model";
+import type { Document, FileSource, Notebook, Problem, ResolvedChunk } from "./model";
 import { chunksOf, findOption, parseDocument } from "./parse";
 import { findProject, loneProject } from "./project";
 
@@ -29,9 +30,12 @@ export function resolveNotebook(file: string, files: FileSource): Notebook {
   if (text === undefined) throw new UserError(`Cannot read ${file}: there is no such file`);
   const document = parseDocument(text, file);
   const problems: Problem[] = [];
+  const project = readSettings(() => findProject(document, files), files, problems);
+  const execution = readSettings(() => findExecution(document, files), files, problems);
   const notebook: Notebook = {
     document,
-    project: findProjectOrDefaults(document, files, problems),
+    project: project ?? loneProject(file),
+    ...(execution && { execution }),
     chunks: [],
     sections: [],
     codeFiles: [],
@@ -52,20 +56,21 @@ export function resolveNotebook(file: string, files: FileSource): Notebook {
   return notebook;
 }
 
-function findProjectOrDefaults(
-  document: Document,
+/** A bad setting becomes a problem, which keeps the notebook from being run. */
+function readSettings<Settings>(
+  read: () => Settings,
   files: FileSource,
   problems: Problem[],
-): Project {
+): Settings | undefined {
   try {
-    return findProject(document, files);
+    return read();
   } catch (error) {
     if (!(error instanceof UserError) || !error.location) throw error;
     const { file, line } = error.location;
     const found = splitLines(file, files.read(file) ?? "")[line - 1];
     const place = placeOfLine(found ?? { file, line, offset: 0, text: "" });
     problems.push(problemAt(place, "error", "bad-config", error.message));
-    return loneProject(document.file);
+    return undefined;
   }
 }
 
@@ -91,6 +96,7 @@ function followDocument(state: KnitState, document: Document, inclusion: Inclusi
       followChunk({ state, document, chunk: block, label, reached: inclusion.reached }, inclusion);
       continue;
     }
+    if (state.notebook.execution?.off === "all") continue;
     for (const { line, codeSpan } of block.inlines) {
       const text = document.text.slice(codeSpan.start, codeSpan.end);
       const certainty = weakest(inclusion.reached, state.runsByDefault);
@@ -110,6 +116,7 @@ function followChunk(turn: Turn, inclusion: Inclusion): void {
     label,
     ...findChunkCode(turn),
     ...(scope.directory !== undefined && { directory: scope.directory }),
+    ...(state.notebook.execution?.off && certainty === "never" && { isOff: true }),
     children: [],
   };
   if (inclusion.isListed) state.notebook.chunks.push(resolved);
@@ -182,6 +189,8 @@ function createScope(
 }
 
 function certaintyOfRunning({ state, chunk }: Turn): Certainty {
+  // knitr takes a child in before the hook that turns chunks off.
+  if (forbidsChunks(state.notebook.execution) && !activeOption(chunk, "child")) return "never";
   const option = findOption(chunk, "eval");
   if (option) return certaintyOfEval(option.value);
   return activeOption(chunk, "opts.label") ? "maybe" : state.runsByDefault;

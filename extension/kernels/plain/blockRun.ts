@@ -1,5 +1,7 @@
 import path from "node:path";
 import { UserError } from "../../../server/document/errors";
+import { forbidsChunks } from "../../../server/document/execution";
+import { lineAt } from "../../../server/document/lines";
 import type {
   Block,
   Chunk,
@@ -79,7 +81,8 @@ export class BlockRun {
     const results: string[] = [];
     for (const { line, code } of inlines) {
       const parameters = { code: code.replace(/\r\n?/g, "\n") };
-      results.push(await this.inR("plain_inline", parameters, scope, () => ({ file, line })));
+      if (this.host.notebook.execution?.off === "all") results.push(`\`r ${parameters.code}\``);
+      else results.push(await this.inR("plain_inline", parameters, scope, () => ({ file, line })));
     }
     if (!parent) this.output.inlines = results;
     const span = { ...prose.span, start: Math.max(prose.span.start, dropped) };
@@ -110,6 +113,7 @@ export class BlockRun {
       if (!scope.parent) this.output.items = [{ kind: "markdown", text: parts.join("\n") }];
       return parts.join("\n");
     }
+    if (forbidsChunks(notebook.execution)) options.eval = false;
     const documents = [...lineage(scope), ...notebook.chunks.map(({ document }) => document)];
     const code = findCode(chunk, options, place, {
       ...context,
@@ -279,7 +283,7 @@ function locateOption(option: ChunkOption | undefined, { document }: Scope): Loc
   if (!option) return undefined;
   return {
     file: document.file,
-    line: document.text.slice(0, option.nameSpan.start).split("\n").length,
+    line: lineAt(document.text, option.nameSpan.start),
   };
 }
 

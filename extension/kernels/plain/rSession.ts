@@ -1,6 +1,7 @@
 // The host's side of r/plain_*.R.
 import path from "node:path";
 import { UserError } from "../../../server/document/errors";
+import { lineAt } from "../../../server/document/lines";
 import type { Location, Notebook } from "../../../server/document/model";
 import { fromEmbeddedPath, toEmbeddedPath } from "../embedded/paths";
 import { htmlChunkDefaults, type KernelSettings, type TextListener } from "../kernel";
@@ -24,9 +25,12 @@ export interface Reply<Value> {
   codeFiles?: string[];
 }
 
-export function chunkDefaults({ document }: Notebook, settings: KernelSettings): Options {
+export function chunkDefaults(
+  { document, execution }: Notebook,
+  settings: KernelSettings,
+): Options {
   const page = settings.target === "html" ? htmlChunkDefaults(path.basename(document.file)) : {};
-  return { ...DEFAULT_OPTIONS, ...page };
+  return { ...DEFAULT_OPTIONS, ...page, eval: execution?.off !== "by-default" };
 }
 
 /** knitr's `root.dir`. Without one, a child's code runs in the child's own folder. */
@@ -62,7 +66,7 @@ export class RSession {
     );
     if (!reply.failure) return { ...reply.value };
     const offset = declared.find(({ name }) => name === reply.parameter)?.nameSpan.start ?? 0;
-    const line = document.text.slice(0, offset).split("\n").length;
+    const line = lineAt(document.text, offset);
     throw new UserError(reply.failure.message, { file: document.file, line });
   }
 

@@ -34,9 +34,11 @@ export function sourcesOf(notebook: Notebook, codeFiles: string[]): string[] {
 
 /** The sources that a run is sure to read. Where `eval` is in play, only the run can tell. */
 export function certainSourcesOf(notebook: Notebook): string[] {
-  const maySkip = notebook.chunks.some(({ chunk }) =>
-    chunk.options.some(({ name, value }) => name === "eval" && value !== true),
-  );
+  const maySkip =
+    notebook.execution?.off ||
+    notebook.chunks.some(({ chunk }) =>
+      chunk.options.some(({ name, value }) => name === "eval" && value !== true),
+    );
   return sourcesOf(notebook, maySkip ? [] : notebook.codeFiles);
 }
 
