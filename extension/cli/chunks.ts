@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { diskFiles } from "../../server/document/files";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
+import { realLocation } from "../repro/paths";
 import { EXIT_FAILURE, notebookArgument, printJson, shown } from "./terminal";
 
 export function addChunksCommand(program: Command): void {
@@ -12,7 +13,7 @@ export function addChunksCommand(program: Command): void {
     .option("--json", "print the lists as JSON")
     .action(async (file: string, options: { json?: boolean }) => {
       await loadRParser();
-      const notebook = resolveNotebook(file, diskFiles);
+      const notebook = resolveNotebook(realLocation(file), diskFiles);
       const chunks = notebook.document.blocks
         .filter((block) => block.kind === "chunk")
         .map(({ label, engine, startLine, endLine }) => ({ label, engine, startLine, endLine }));

@@ -8,13 +8,14 @@ import { loadRParser } from "../../server/document/rParser";
 import { clearStore, describeSize, measureStore } from "../cache/prune";
 import { storeFolder } from "../cache/storeFiles";
 import { editorFiles, findNotebooks } from "./documents";
+import { fileOf } from "./links";
 import { plainText } from "./messages";
 import type { Notebooks } from "./notebooks";
 
 /** Clears the cache of the notebook's project; without a notebook, asks which if there are several. */
 export async function clearCache(notebooks: Notebooks, uri: vscode.Uri | undefined): Promise<void> {
   await loadRParser();
-  const roots = uri ? [resolveNotebook(uri.fsPath, editorFiles).project.root] : await findCaches();
+  const roots = uri ? [resolveNotebook(fileOf(uri), editorFiles).project.root] : await findCaches();
   const root =
     roots.length > 1
       ? await vscode.window.showQuickPick(roots, { title: "Clear the cache of which project?" })
@@ -43,7 +44,7 @@ export async function clearCache(notebooks: Notebooks, uri: vscode.Uri | undefin
 }
 
 async function findCaches(): Promise<string[]> {
-  const folders = new Set((await findNotebooks()).map(({ fsPath }) => path.dirname(fsPath)));
+  const folders = new Set((await findNotebooks()).map((uri) => path.dirname(fileOf(uri))));
   const roots = [...folders].map((folder) => findProjectRoot(folder, editorFiles) ?? folder);
   return [...new Set(roots)].filter((root) => fs.existsSync(storeFolder(root))).sort();
 }

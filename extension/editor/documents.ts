@@ -2,6 +2,8 @@ import * as vscode from "vscode";
 import { diskFiles, withOverlay } from "../../server/document/files";
 import type { FileSource, Location } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
+import { realPath } from "../repro/paths";
+import { fileOf, isDocumentOf, uriOf } from "./links";
 import { toCellRange, toFilePosition, placeOf } from "./notebookView/positions";
 import { layoutOf } from "./notebookView/serializer";
 
@@ -55,26 +57,29 @@ export function activeCellLine(uri: vscode.Uri): number | undefined {
 }
 
 export function unsavedDocument(file: string): vscode.TextDocument | undefined {
-  const { fsPath } = vscode.Uri.file(file);
-  return vscode.workspace.textDocuments.find(
-    ({ isDirty, uri }) => isDirty && uri.scheme === "file" && uri.fsPath === fsPath,
-  );
+  return vscode.workspace.textDocuments.filter(({ isDirty }) => isDirty).find(isDocumentOf(file));
+}
+
+export function unsavedView(file: string): vscode.NotebookDocument | undefined {
+  return vscode.workspace.notebookDocuments
+    .filter((view) => view.isDirty && isNotebookView(view) && !view.isClosed)
+    .find(isDocumentOf(file));
 }
 
 /** The files whose text, in either view, is not saved. */
 export function unsavedFiles(): string[] {
   return [...vscode.workspace.textDocuments, ...vscode.workspace.notebookDocuments]
     .filter(({ isDirty, uri }) => isDirty && uri.scheme === "file")
-    .map(({ uri }) => uri.fsPath);
+    .flatMap(({ uri }) => [fileOf(uri), realPath(uri.fsPath)]);
 }
 
 /** Files as the user sees them: unsaved text over the disk. */
 export const editorFiles: FileSource = withOverlay(diskFiles, (file) => {
   const text = unsavedDocument(file)?.getText();
-  const view = notebookViewOf(vscode.Uri.file(file));
+  const view = unsavedView(file);
   // Where both views have edits, the one in use counts.
   const isInUse = text === undefined || activeNotebookUri()?.fsPath === view?.uri.fsPath;
-  return view?.isDirty && isInUse ? layoutOf(view).text : text;
+  return view && isInUse ? layoutOf(view).text : text;
 });
 
 /** The tabs that show the file, as text or as a notebook. */
@@ -99,7 +104,7 @@ export function columnOf(uri: vscode.Uri): vscode.ViewColumn | undefined {
 
 /** Puts the cursor on a line, in the file's own tab if it has one, so the preview stays in view. */
 export async function revealLocation({ file, line }: Location): Promise<void> {
-  const uri = vscode.Uri.file(file);
+  const uri = uriOf(file);
   const position = new vscode.Position(Math.max(line - 1, 0), 0);
   const selection = new vscode.Range(position, position);
   const view = columnOf(uri) === undefined && hasTab(uri) ? notebookViewOf(uri) : undefined;

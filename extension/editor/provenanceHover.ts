@@ -20,6 +20,7 @@ import {
   scriptFilter,
 } from "./documents";
 import type { LazyClient } from "./languageClient";
+import { fileOf, uriOf } from "./links";
 import type { Notebooks } from "./notebooks";
 import { cellOf, placeOf } from "./notebookView/positions";
 import { openSession } from "./openNotebook";
@@ -40,7 +41,8 @@ export function registerProvenanceHover(
       const describe = document.uri.scheme === "file" ? inFile : describeCell;
       const report = await describe(notebooks, document, position.line + 1, token);
       if (!report) return undefined;
-      const markdown = new vscode.MarkdownString(provenanceMarkdown(report), true);
+      const text = provenanceMarkdown({ ...report, spell: (file) => uriOf(file).fsPath });
+      const markdown = new vscode.MarkdownString(text, true);
       markdown.supportHtml = true;
       return new vscode.Hover(markdown, document.lineAt(position).range);
     },
@@ -98,7 +100,7 @@ async function describeSection(
   line: number,
   token: vscode.CancellationToken,
 ): Promise<ProvenanceReport | undefined> {
-  const section = readSections(document.uri.fsPath, document.getText()).find(
+  const section = readSections(fileOf(document.uri), document.getText()).find(
     ({ startLine }) => startLine === line,
   );
   if (!section) return undefined;
@@ -134,7 +136,10 @@ async function findUsers(
     const text = read(file) ?? "";
     if (!text.includes(section.label) && !text.includes("child")) continue;
     try {
-      const blocks = blocksUsing(resolveNotebook(file, editorFiles), section);
+      const blocks = blocksUsing(
+        resolveNotebook(fileOf(vscode.Uri.file(file)), editorFiles),
+        section,
+      );
       if (blocks.length > 0) users.push(vscode.Uri.file(file));
     } catch (error) {
       if (!(error instanceof UserError)) throw error;

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import type { UserError } from "../../server/document/errors";
 import { editorFiles } from "./documents";
+import { uriOf } from "./links";
 
 /** Marks one notebook's run errors in the files where the code lives. */
 export class RunDiagnostics {
@@ -20,7 +21,7 @@ export class RunDiagnostics {
         const range = new vscode.Range(line, Math.max(text.search(/\S/), 0), line, text.length);
         const diagnostic = new vscode.Diagnostic(range, message, vscode.DiagnosticSeverity.Error);
         diagnostic.source = "Selvage";
-        return [[vscode.Uri.file(location.file), [diagnostic]]];
+        return [[uriOf(location.file), [diagnostic]]];
       }),
     );
   }

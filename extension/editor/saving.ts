@@ -5,7 +5,7 @@ import type { Notebook } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
 import { configFiles } from "../site/layout";
 import { filesOfOptions, findPageOptions } from "../site/page/options";
-import { editorFiles, notebookViewOf, unsavedDocument } from "./documents";
+import { editorFiles, unsavedDocument, unsavedView } from "./documents";
 
 /** A publish reads the disk, so what the user sees of the notebook and its code must be there. */
 export function saveForPublish(notebook: Notebook): Promise<void> {
@@ -41,12 +41,12 @@ export async function offerToSaveScripts({ codeFiles, sections }: Notebook): Pro
 
 export async function save(files: string[]): Promise<void> {
   for (const file of files) {
-    const [text, view] = [unsavedDocument(file), notebookViewOf(vscode.Uri.file(file))];
-    if (text && view?.isDirty) {
+    const [text, view] = [unsavedDocument(file), unsavedView(file)];
+    if (text && view) {
       const problem = "has unsaved edits both as text and as a notebook. Save or revert one first.";
       throw new UserError(`${path.basename(file)} ${problem}`);
     }
-    const document = view?.isDirty ? view : text;
+    const document = view ?? text;
     if (document && !(await document.save()) && document.isDirty) {
       throw new UserError(`${path.basename(file)} could not be saved.`);
     }

@@ -24,11 +24,15 @@ export interface ChunkResult {
 export interface ProvenanceReport {
   /** Paths are shown relative to this folder. */
   root: string;
+  /** The name by which a link should open a file. Unset: its real path. */
+  spell?: (file: string) => string;
   results: ChunkResult[];
   origins: (Location & { commit?: LastCommit })[];
   /** Set for a section, whose results are told apart by their notebooks. */
   section?: { omittedNotebooks: number };
 }
+
+type Paths = Pick<ProvenanceReport, "root" | "spell">;
 
 const LIST_LIMIT = 8;
 const MUTED = "descriptionForeground";
@@ -45,16 +49,16 @@ const badges: Record<BlockState, [icon: string, colour: string]> = {
 };
 
 export function provenanceMarkdown(report: ProvenanceReport, now = Date.now()): string {
-  const { root, results, origins, section } = report;
-  const states = results.map((result) => stateLine(result, section && placeOf(result, root)));
+  const { results, origins, section } = report;
+  const states = results.map((result) => stateLine(result, section && placeOf(result, report)));
   if (section?.omittedNotebooks) states.push(tint(`and ${section.omittedNotebooks} more`, MUTED));
   // Only the main origin has room for its commit's subject.
-  const places = origins.map((origin, index) => originLine(origin, root, index === 0));
+  const places = origins.map((origin, index) => originLine(origin, report, index === 0));
   const summary = [states.join("  \n"), places.join("  \n")];
   const details = results.flatMap((result) => {
     if (!result.provenance) return [];
-    const title = results.length > 1 ? `**${placeOf(result, root)}**\n\n` : "";
-    return title + table(factsOf(result, result.provenance, root, now));
+    const title = results.length > 1 ? `**${placeOf(result, report)}**\n\n` : "";
+    return title + table(factsOf(result, result.provenance, report, now));
   });
   return [summary.join("\n\n"), ...details].join("\n\n---\n\n");
 }
@@ -71,17 +75,17 @@ function stateLine({ view }: ChunkResult, place: string | undefined): string {
   ].join("");
 }
 
-function placeOf({ notebook, view }: ChunkResult, root: string): string {
+function placeOf({ notebook, view }: ChunkResult, paths: Paths): string {
   const { file } = notebook.document;
-  return link(displayPath(file, root), file, view.block.startLine);
+  return link(paths, displayPath(file, paths.root), file, view.block.startLine);
 }
 
 function originLine(
   { file, line, commit }: ProvenanceReport["origins"][0],
-  root: string,
+  paths: Paths,
   hasSubject: boolean,
 ): string {
-  const place = `${tint("$(code)", MUTED)} ${link(`${displayPath(file, root)}:${line}`, file, line)}`;
+  const place = `${tint("$(code)", MUTED)} ${link(paths, `${displayPath(file, paths.root)}:${line}`, file, line)}`;
   if (!commit) return place;
   if (commit === "uncommitted") {
     return place + DOT + tint("uncommitted", "gitDecoration-modifiedResourceForeground");
@@ -96,16 +100,16 @@ type Fact = [name: string, value: string];
 function factsOf(
   { notebook, view }: ChunkResult,
   run: Provenance,
-  root: string,
+  paths: Paths,
   now: number,
 ): Fact[] {
   const blockLink = (block: Block): string => {
     const line = (block.kind === "prose" && block.inlines[0]?.line) || block.startLine;
     const name = block.kind === "chunk" ? block.label : `line ${line}`;
-    return link(name, notebook.document.file, line);
+    return link(paths, name, notebook.document.file, line);
   };
-  const files = (paths: string[]): string =>
-    list(paths.map((file) => link(displayPath(file, root), file)));
+  const files = (names: string[]): string =>
+    list(names.map((file) => link(paths, displayPath(file, paths.root), file)));
   const reads = [...new Set(run.variables.map(({ from }) => from))].map((source) => {
     const names = run.variables.filter(({ from }) => from === source).map(({ name }) => code(name));
     return list(names) + (source ? ` ${tint("from", MUTED)} ${blockLink(source)}` : "");
@@ -143,8 +147,8 @@ function list(items: string[], separator = ", "): string {
   return items.slice(0, LIST_LIMIT).join(separator) + more;
 }
 
-function link(text: string, file: string, line?: number): string {
-  const address = pathToFileURL(file).href.replace(
+function link({ spell }: Paths, text: string, file: string, line?: number): string {
+  const address = pathToFileURL(spell?.(file) ?? file).href.replace(
     /[()|$&]/g,
     (character) => `%${character.charCodeAt(0).toString(16)}`,
   );

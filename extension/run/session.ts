@@ -6,9 +6,11 @@ import { describeHazards } from "../cache/hazards";
 import type { StepRecord } from "../cache/record";
 import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
+import { realLocation } from "../repro/paths";
 import type { Assessment } from "./assess";
 import { DataView } from "./dataView";
 import type { Evidence } from "./evidence";
+import { byRealPaths } from "./links";
 import { appendLiveText } from "./liveText";
 import { matchBlocks } from "./matchBlocks";
 import { describeProvenance } from "./provenance";
@@ -66,10 +68,11 @@ export class NotebookSession {
   private cancellation = new AbortController();
   private readonly listeners = new Set<() => void>();
 
-  /** Shows what the cache holds. It starts no process and writes nothing. */
+  /** Shows what the cache holds, by real paths. It starts no process and writes nothing. */
   static async open(file: string, settings: SessionSettings): Promise<NotebookSession> {
     await loadRParser();
-    const session = new NotebookSession(resolve(file, settings), settings);
+    const real = { ...settings, files: byRealPaths(settings.files, file) };
+    const session = new NotebookSession(resolve(realLocation(file), real), real);
     void session.reassess();
     return session;
   }

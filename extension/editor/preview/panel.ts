@@ -4,11 +4,13 @@ import * as vscode from "vscode";
 import { assetPath } from "../../../server/document/assets";
 import { UserError } from "../../../server/document/errors";
 import type { Notebook } from "../../../server/document/model";
+import { isInside } from "../../repro/paths";
 import type { BlockView } from "../../run/results";
 import type { NotebookSession } from "../../run/session";
 import type { RenderContext } from "../../site/markdown/context";
 import { findPageOptions, renderContextOf } from "../../site/page/options";
 import { editorFiles, revealLocation } from "../documents";
+import { uriOf } from "../links";
 import { showFailure } from "../messages";
 import { throttle } from "../throttle";
 import { EditorScroll } from "./editorScroll";
@@ -153,17 +155,24 @@ export class PreviewPanel {
   }
 
   private localImage(image: string): string | undefined {
-    const { project } = this.session().notebook;
-    const folders = [path.dirname(this.uri.fsPath), project.outputDirectory, project.knitDirectory];
+    const { document, project } = this.session().notebook;
+    const folders = [path.dirname(document.file), project.outputDirectory, project.knitDirectory];
     // Merely looking at a network path would make Windows log in to that host.
     if (/^[\\/]{2}/.test(image)) return undefined;
     for (const folder of folders) {
       const file = path.resolve(folder, image);
       if (!fs.existsSync(file)) continue;
-      const address = this.panel.webview.asWebviewUri(vscode.Uri.file(file));
+      const address = this.panel.webview.asWebviewUri(this.inWorkspace(file));
       return `${address.toString()}?modified=${fs.statSync(file).mtimeMs}`;
     }
     return undefined;
+  }
+
+  /** The webview loads only from the project, and from the workspace as the user spells it. */
+  private inWorkspace(file: string): vscode.Uri {
+    const { root, outputDirectory } = this.session().notebook.project;
+    const isOwn = [root, outputDirectory].some((folder) => isInside(folder, file));
+    return isOwn ? vscode.Uri.file(file) : uriOf(file);
   }
 
   private post(message: ToPreview): void {

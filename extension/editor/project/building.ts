@@ -12,6 +12,7 @@ import { writeBundle, writeScript } from "../../site/export";
 import { createProject } from "../../site/init";
 import { findPandoc, writeWithPandoc } from "../../site/pandoc";
 import { withAllVariants } from "../../site/variants";
+import { uriOf } from "../links";
 import { plainText, showFailure } from "../messages";
 import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
@@ -21,7 +22,7 @@ import { saveForPublish } from "../saving";
 export async function buildOutdated(root: string, files = listNotebooks(root)): Promise<void> {
   for (const notebook of await resolveEditions(files)) await saveForPublish(notebook);
   const notebooks = (await resolveEditions(files)).flatMap(withAllVariants);
-  const uri = vscode.Uri.file(root);
+  const uri = uriOf(root);
   const jobs = Math.max(1, vscode.workspace.getConfiguration("selvage", uri).get("buildJobs", 2));
   const results = await withProgress("Building", async ({ signal, onProgress }) => {
     let done = 0;
@@ -57,9 +58,9 @@ export async function exportNotebook(
   format: "R" | "zip" | "docx" | "pdf",
 ): Promise<void> {
   const { document, variant } = notebook;
-  const r = chosenR(vscode.Uri.file(document.file));
+  const r = chosenR(uriOf(document.file));
   if (format === "R")
-    return void (await vscode.window.showTextDocument(vscode.Uri.file(writeScript(notebook))));
+    return void (await vscode.window.showTextDocument(uriOf(writeScript(notebook))));
   if (format !== "zip") findPandoc(format);
   const file = await withProgress(`Exporting ${path.basename(document.file)}`, async (task) => {
     if (format === "zip") return writeBundle(notebook, { ...task, r });
@@ -79,10 +80,7 @@ export async function exportNotebook(
       plainText(`Wrote ${vscode.workspace.asRelativePath(file)}.`),
       "Show in Explorer",
     )
-    .then(
-      (choice) =>
-        choice && vscode.commands.executeCommand("revealInExplorer", vscode.Uri.file(file)),
-    );
+    .then((choice) => choice && vscode.commands.executeCommand("revealInExplorer", uriOf(file)));
 }
 
 export async function newProject(): Promise<void> {

@@ -8,6 +8,7 @@ import { renderComparison } from "../../compare/html";
 import { notebookHistory, publishedScripts } from "../../repro/history";
 import { requireGit } from "../../repro/review";
 import { describeEdition } from "../../site/editions";
+import { uriOf } from "../links";
 import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
 
@@ -22,7 +23,7 @@ export async function showComparison(notebook: Notebook, from?: string): Promise
   const [before, after] = versions ?? [];
   if (!before) return;
   const title = describeEdition(notebook, path.dirname(notebook.document.file));
-  const r = chosenR(vscode.Uri.file(notebook.document.file));
+  const r = chosenR(uriOf(notebook.document.file));
   const compare = (mayRun: boolean): Promise<Comparison | undefined> =>
     withProgress(`Comparing ${title}`, (task) =>
       compareVersions(notebook, before, after, { ...task, r, mayRun }),

@@ -1,9 +1,11 @@
 import path from "node:path";
 import * as vscode from "vscode";
 import { findProjectRoot } from "../../../server/document/project";
+import { realPath } from "../../repro/paths";
 import { readGit } from "../../repro/review";
 import { findStatuses, listNotebooks, type NotebookStatus } from "../../repro/status";
 import { editorFiles, findNotebooks } from "../documents";
+import { fileOf, uriOf } from "../links";
 import { showFailure } from "../messages";
 import { throttle } from "../throttle";
 import { GitWatcher } from "./gitWatcher";
@@ -19,11 +21,13 @@ const ICONS: Record<NotebookStatus["state"], [icon: string, colour?: string]> = 
 export async function findProjects(): Promise<string[]> {
   const uris = await findNotebooks();
   const roots = new Set(
-    [...new Set(uris.map(({ fsPath }) => path.dirname(fsPath)))].flatMap(
+    [...new Set(uris.map((uri) => path.dirname(fileOf(uri))))].flatMap(
       (folder) => findProjectRoot(folder, editorFiles) ?? [],
     ),
   );
-  const folders = uris.flatMap((uri) => vscode.workspace.getWorkspaceFolder(uri)?.uri.fsPath ?? []);
+  const folders = uris
+    .flatMap((uri) => vscode.workspace.getWorkspaceFolder(uri)?.uri.fsPath ?? [])
+    .map(realPath);
   const bare = folders.filter(
     (folder) => ![...roots].some((root) => root.startsWith(folder) || folder.startsWith(root)),
   );
@@ -47,7 +51,7 @@ export class NotebookItem extends vscode.TreeItem {
     const [icon, colour] = ICONS[state];
     this.iconPath = new vscode.ThemeIcon(icon, colour ? new vscode.ThemeColor(colour) : undefined);
     this.description = reason ? `${state}: ${reason}` : state;
-    this.tooltip = `${vscode.workspace.asRelativePath(file)}\n${this.description}`;
+    this.tooltip = `${vscode.workspace.asRelativePath(uriOf(file))}\n${this.description}`;
     this.command = { title: "Open", command: "selvage.openEdition", arguments: [this] };
   }
 }

@@ -5,10 +5,11 @@ import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";
 import { count } from "../../repro/checks/check";
 import { Repository } from "../../repro/git";
-import { realPath } from "../../repro/paths";
+import { realLocation, realPath } from "../../repro/paths";
 import type { Edition } from "../../site/editions";
 import { NoRepository, publish, pushSite, type PublishResult } from "../../site/publish";
 import { editorFiles } from "../documents";
+import { uriOf } from "../links";
 import { plainText, showFailure } from "../messages";
 import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
@@ -27,8 +28,9 @@ export async function publishEditions(editions: Edition[]): Promise<void> {
   if (!wishes) return;
   const attempt = async (): Promise<PublishResult | undefined> => {
     await loadRParser();
-    for (const { file } of editions) await saveForPublish(resolveNotebook(file, editorFiles));
-    const r = chosenR(vscode.Uri.file(first.file));
+    for (const { file } of editions)
+      await saveForPublish(resolveNotebook(realLocation(file), editorFiles));
+    const r = chosenR(uriOf(first.file));
     return withProgress(`Publishing ${name}`, (task) =>
       publish(editions, { ...wishes, ...task, r, choose: chooseCommit, acceptsLarge }),
     );
@@ -66,7 +68,7 @@ async function announce(
   if (choice === "Open in browser") return void vscode.env.openExternal(vscode.Uri.file(page));
   const link = displayPath(
     page,
-    realPath(resolveNotebook(file, editorFiles).project.outputDirectory),
+    realPath(resolveNotebook(realLocation(file), editorFiles).project.outputDirectory),
   );
   const pushed = await withProgress("Pushing", async ({ signal }) => ({
     address: await pushSite(repository, link, { tag, signal }),

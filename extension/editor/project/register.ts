@@ -8,6 +8,7 @@ import { resolveEditions } from "../../site/editions";
 import { findDue } from "../../site/outdated";
 import { registerHandlers } from "../commands";
 import { isNotebook } from "../documents";
+import { uriOf } from "../links";
 import { checkTrust, plainText } from "../messages";
 import type { Notebooks } from "../notebooks";
 import type { OpenNotebook } from "../openNotebook";
@@ -112,7 +113,7 @@ export function registerProject(notebooks: Notebooks, extension: vscode.Uri): vs
       selectVariant: async (resource) => selectVariant(await open(resource)),
       async openEdition(item) {
         if (!(item instanceof NotebookItem)) return;
-        const uri = vscode.Uri.file(item.status.file);
+        const uri = uriOf(item.status.file);
         await vscode.commands.executeCommand("vscode.open", uri, vscode.ViewColumn.One);
         await (await notebooks.open(uri)).useVariant(item.status.variant?.name);
       },

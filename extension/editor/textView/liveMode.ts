@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import type { NotebookSession } from "../../run/session";
 import { registerHandlers } from "../commands";
+import { isDocumentOf } from "../links";
 import { checkTrust, showFailure } from "../messages";
 import type { Notebooks } from "../notebooks";
 import type { OpenNotebook } from "../openNotebook";
@@ -82,10 +83,10 @@ export function registerLiveMode(notebooks: Notebooks): vscode.Disposable {
   );
 }
 
-function uses(session: NotebookSession, { fsPath }: vscode.Uri): boolean {
-  const { document, codeFiles } = session.notebook;
+function uses(session: NotebookSession, uri: vscode.Uri): boolean {
+  const { document, codeFiles, execution } = session.notebook;
   const read = document.blocks.flatMap((block) => session.provenance(block)?.filesRead ?? []);
-  return [document.file, ...codeFiles, ...read].some(
-    (file) => vscode.Uri.file(file).fsPath === fsPath,
+  return [document.file, ...codeFiles, ...(execution?.files ?? []), ...read].some((file) =>
+    isDocumentOf(file)({ uri }),
   );
 }

@@ -7,6 +7,7 @@ import { appendLiveText } from "../../run/liveText";
 import { findSelectedCode, type SelectedCode } from "../../run/selection";
 import { registerHandlers } from "../commands";
 import { editorFiles, findNotebooks, isNotebook } from "../documents";
+import { fileOf } from "../links";
 import { checkTrust } from "../messages";
 import type { Notebooks } from "../notebooks";
 import type { OpenNotebook } from "../openNotebook";
@@ -20,7 +21,8 @@ export function registerRunSelection(notebooks: Notebooks, plots: PlotFiles): vs
   const view = new SelectionResultView(plots);
   let wasShared: boolean | undefined;
   const updateKey = throttle(100, () => {
-    const file = vscode.window.activeTextEditor?.document.uri.fsPath;
+    const uri = vscode.window.activeTextEditor?.document.uri;
+    const file = uri?.scheme === "file" ? fileOf(uri) : undefined;
     const isShared = notebooks.all.some(({ session }) =>
       session.notebook.sections.some((section) => section.file === file),
     );
@@ -42,7 +44,7 @@ async function runSelection(notebooks: Notebooks, view: SelectionResultView): Pr
     throw new UserError("Put the cursor in the text of a notebook, or of a script that it reads.");
   }
   const { document, selection } = editor;
-  const file = document.uri.fsPath;
+  const file = fileOf(document.uri);
   keepTab(document.uri);
   const notebook = isNotebook(document.uri)
     ? await notebooks.open(document.uri)
@@ -99,10 +101,11 @@ async function findUser(
   script: vscode.Uri,
   line: number,
 ): Promise<OpenNotebook> {
+  const file = fileOf(script);
   const runsLine = (uri: vscode.Uri): boolean => {
     try {
-      return resolveNotebook(uri.fsPath, editorFiles).chunks.some(({ code }) =>
-        code.some((each) => each.file === script.fsPath && each.line === line),
+      return resolveNotebook(fileOf(uri), editorFiles).chunks.some(({ code }) =>
+        code.some((each) => each.file === file && each.line === line),
       );
     } catch (error) {
       if (error instanceof UserError) return false;

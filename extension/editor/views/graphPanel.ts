@@ -3,6 +3,7 @@ import * as vscode from "vscode";
 import { buildGraph } from "../../run/graph";
 import type { Graph, GraphNode } from "../../run/graphModel";
 import { editorFiles, revealLocation } from "../documents";
+import { uriOf } from "../links";
 import { showFailure } from "../messages";
 import type { Notebooks } from "../notebooks";
 import { throttle } from "../throttle";
@@ -54,7 +55,7 @@ export function openGraph(
 async function reveal(node: GraphNode): Promise<void> {
   if (node.kind !== "data") return revealLocation(node);
   // It may be an image or a folder, which a text editor would refuse.
-  const uri = vscode.Uri.file(node.file);
+  const uri = uriOf(node.file);
   const { type } = await vscode.workspace.fs.stat(uri);
   if (type & vscode.FileType.Directory)
     await vscode.commands.executeCommand("revealInExplorer", uri);
