@@ -15,6 +15,8 @@ export interface Kernel {
   run(block: Block, onText?: TextListener, numbering?: Numbering): Promise<BlockOutput>;
   /** Joins the blocks' Markdown into the file that `knitr::knit` would write. */
   assemble(markdown: string[]): Promise<string>;
+  /** Runs knitr's `after.knit` hook: the last thing in a build, even in one that failed. */
+  finish?(): Promise<void>;
   /** What runs the code. Does not start R for a notebook that needs none. */
   runtime(): Promise<Runtime>;
   /** The printed result of the project's `sessioninfo` code, and Node's version if it was used. */
@@ -64,6 +66,8 @@ export interface Trace {
   }[];
   /** How many `unnamed-chunk-N` labels it used up. */
   unnamed?: number;
+  /** It knitted another document, after which knitr counts those labels from 1 again. */
+  restartsNumbering?: boolean;
 }
 
 /** Gets console text while a block runs. The block's Markdown supersedes it. */
@@ -99,6 +103,8 @@ export interface Runtime {
     path: string;
     /** Absent where the base-R evaluator stands in for knitr. */
     knitr?: string;
+    /** For the user: each internal of knitr that Selvage missed, and what it does without. */
+    lacks?: string[];
   };
 }
 
@@ -126,5 +132,6 @@ export function htmlChunkDefaults(notebookName: string): Record<string, string |
 export function describeRuntime({ r }: Runtime): string {
   if (!r) return `Node.js ${process.versions.node}`;
   if (r.path === "embedded") return `R ${r.version} (embedded)`;
-  return r.knitr ? `R ${r.version}, knitr ${r.knitr}` : `R ${r.version} (without knitr)`;
+  if (!r.knitr) return `R ${r.version} (without knitr)`;
+  return `R ${r.version}, knitr ${r.knitr}${r.lacks ? ` (${r.lacks.join("; ")})` : ""}`;
 }

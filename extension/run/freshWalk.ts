@@ -37,15 +37,19 @@ export async function walkFresh(
     current = undefined;
     const kept = keptValues(notebook);
     if (kept) await keepValues(kernel, kept);
-    return {
+    const result = {
       markdown: await kernel.assemble(piecesOf(blocks.length, outputs)),
       runtime: await kernel.runtime(),
       sessionInfo: settings.target === "html" ? await kernel.sessionInfo() : "",
     };
+    await kernel.finish?.();
+    return result;
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     const failure = locateAt(signal?.aborted ? new Interrupted() : error, notebook, current);
     if (current) request.onFail?.(current, failure);
+    // The chunk's failure is the one to report, whatever becomes of the hook.
+    if (current) await kernel.finish?.().catch(() => undefined);
     throw failure;
   } finally {
     signal?.removeEventListener("abort", interrupt);

@@ -47,6 +47,7 @@ export class KnitrKernel implements Kernel {
   private readonly codeFiles = new Set<string>();
   private notebook!: Notebook;
   private parseErrors: (string | null)[] = [];
+  private lacks: string[] = [];
   private loadedText?: string;
   private node?: NodeSession;
 
@@ -122,8 +123,13 @@ export class KnitrKernel implements Kernel {
     return `${await this.r.request<string>("knitr_assemble", { markdown })}\n`;
   }
 
+  async finish(): Promise<void> {
+    await this.runHook("after.knit");
+  }
+
   async runtime(): Promise<Runtime> {
-    return this.description;
+    const { description, lacks } = this;
+    return description.r && lacks.length ? { r: { ...description.r, lacks } } : description;
   }
 
   async sessionInfo(): Promise<string> {
@@ -157,7 +163,7 @@ export class KnitrKernel implements Kernel {
     const { document, project } = this.notebook;
     fs.mkdirSync(this.figureBase, { recursive: true });
     const isPage = this.settings.target === "html";
-    await this.r.request("knitr_start", {
+    this.lacks = await this.r.request<string[]>("knitr_start", {
       file: document.file,
       root_directory: project.setsRootDirectory ? project.knitDirectory : null,
       scratch: this.scratch.path,
@@ -184,6 +190,11 @@ export class KnitrKernel implements Kernel {
           line: 1,
         });
       });
+    await this.runHook("before.knit");
+  }
+
+  private async runHook(name: "before.knit" | "after.knit"): Promise<void> {
+    await this.r.request("knitr_hook", { name });
   }
 
   private parseError(index: number): UserError | undefined {

@@ -66,7 +66,11 @@ function locate(place: Place, failure: Failure, context: FailureContext): Locati
     alike[0];
   const known = resolved?.code[index];
   if (known) return { file: known.file, line: known.line };
-  return searchFiles(place.code, index, context);
+  const inner = failure.input ? [path.resolve(failure.input)] : [];
+  return searchFiles(place.code, index, {
+    ...context,
+    codeFiles: [...context.codeFiles, ...inner],
+  });
 }
 
 /** For code from a computed path: the line with the most neighbours in common. */

@@ -2,6 +2,9 @@
 
 adapt_knitr <- function() {
   stream_printed_text()
+  stream_engines()
+  adapt_python()
+  follow_nested_knits()
   knitr::knit_hooks$set(evaluate = evaluate_and_follow)
   knitr::knit_engines$set(node = node_engine)
   read_code_through_host()
@@ -17,6 +20,21 @@ adapt_knitr <- function() {
   if (tracker$is_on) {
     watch_labels()
     collect_items()
+    track_carried_state()
+  }
+}
+
+# What knitr carries from one chunk to the next, outside its documented settings.
+track_carried_state <- function() {
+  # Whether `hook_purl` has begun its script.
+  state <- knitr_internal(".knitEnv")
+  add_environment_home("state/knitr/purl", state, names = intersect("tangle.start", names(state)))
+  # Only an R chunk resets the count that numbers figures.
+  counter <- knitr_internal("plot_counter")
+  if (is.function(counter) && is.numeric(environment(counter)$n)) {
+    add_environment_home("state/knitr/plots", environment(counter), names = "n")
+  } else {
+    note_lack("knitr", "plot_counter", "no chunk is cached", blinds_cache = TRUE)
   }
 }
 
@@ -59,9 +77,15 @@ stream_printed_text <- function() {
   teeing_sink <- function(file = NULL, ..., split = FALSE) {
     sink(file, ..., split = split || (!is.null(file) && sink.number() == 0))
   }
-  for (name in c("watchout", "local_persistent_sink_connection")) {
-    fun <- get0(name, asNamespace("evaluate"), inherits = FALSE)
-    if (is.null(fun)) next
+  names <- c("watchout", "local_persistent_sink_connection")
+  functions <- mget(names, asNamespace("evaluate"), ifnotfound = list(NULL))
+  sinkers <- Filter(function(fun) is.function(fun) && "sink" %in% all.names(body(fun)), functions)
+  if (!length(sinkers)) {
+    loss <- "text is not shown as it comes, and a chunk that prints without end is not stopped"
+    note_lack("evaluate", paste("the sink of", paste(names, collapse = " or ")), loss)
+  }
+  for (name in names(sinkers)) {
+    fun <- sinkers[[name]]
     # With its byte code, or R would compile it again in the first chunk.
     code <- .Internal(bodyCode(fun))
     replace_function("evaluate", name, with_overrides(fun, list(sink = teeing_sink), code))
@@ -80,10 +104,9 @@ evaluate_and_follow <- function(input, ..., output_handler = evaluate::new_outpu
     next_line <<- next_line + 1 + nchar(gsub("[^\n]", "", text))
     source
   }
-  stream <- function(text) if (sink.number("message") == 2) cat(text, file = stderr())
-  output_handler$message <- function(condition) stream(conditionMessage(condition))
+  output_handler$message <- function(condition) to_console(conditionMessage(condition))
   output_handler$warning <- function(condition) {
-    stream(paste0("Warning: ", conditionMessage(condition), "\n"))
+    to_console(paste0("Warning: ", conditionMessage(condition), "\n"))
   }
   count_plot <- plot_counter()
   output_handler$graphics <- function(plot) {
@@ -91,22 +114,38 @@ evaluate_and_follow <- function(input, ..., output_handler = evaluate::new_outpu
     plot
   }
   if (tracker$is_on && is.null(outer)) output_handler <- follow_tables(output_handler)
+  output_handler$value <- with_short_backtrace(output_handler$value)
   evaluate::evaluate(input, ..., output_handler = output_handler)
+}
+
+# rlang starts a backtrace at the notebook's own code. An error in printing a value has no such
+# frame, so its backtrace would show all of Selvage's.
+with_short_backtrace <- function(show) {
+  start <- quote({
+    outer_top <- options(rlang_trace_top_env = environment())
+    on.exit(options(outer_top))
+  })
+  body(show) <- call("{", start, body(show))
+  show
 }
 
 # The host decodes scripts and children, and knows their unsaved text.
 read_code_through_host <- function() {
   read_utf8 <- xfun::read_utf8
   replace_function("xfun", "read_utf8", function(con, ...) {
-    readers <- list(knitr::read_chunk, knitr::knit)
-    is_code <- is_one_of(caller_of(environment()), readers) ||
-      any(vapply(sys.calls(), is_call_to, NA, "get_code"))
+    is_code <- reads_code(caller_of(environment()), parent.frame())
     if (!is_code || !is.character(con) || length(con) != 1 || !unobserved(file.exists(con))) {
       return(read_utf8(con, ...))
     }
     note_code_file(con)
     as.character(ask_host("lines", full_path(con)))
   })
+}
+
+reads_code <- function(caller, frame) {
+  # Another document is an input like any other, and may be one that the chunk has just written.
+  if (identical(caller, knitr::knit)) return(!is_own_document(frame))
+  identical(caller, knitr::read_chunk) || any(vapply(sys.calls(), is_call_to, NA, "get_code"))
 }
 
 # Figures wait in a scratch folder until the run has succeeded, where knitr would not find them.
@@ -116,6 +155,11 @@ accept_pending_figures <- function() {
     if (!is.character(path)) {
       return()
     }
+    # A link is relative to the document, wherever the figure waits; see knitr_python.R.
+    scratch <- paste0(knitting$figures, "/")
+    is_waiting <- which(startsWith(path, scratch))
+    path[is_waiting] <- substring(path[is_waiting], nchar(scratch) + 1)
+    if (length(is_waiting)) frame$path <- path
     # A cached chunk's figures are not there either.
     folder <- knitr::opts_chunk$get("fig.path")
     pending <- file.exists(file.path(knitr::opts_knit$get("base.dir"), path)) |
@@ -128,7 +172,8 @@ accept_pending_figures <- function() {
 # takes longer than most plots. Cairo's own writer gives up at once when its file is a folder.
 record_without_saving <- function() {
   open_device <- knitr_internal("chunk_device")
-  if (!identical(names(formals(open_device)), c("options", "record", "tmp"))) return()
+  arguments <- if (is.function(open_device)) names(formals(open_device))
+  if (!identical(arguments, c("options", "record", "tmp"))) return()
   replace_function("knitr", "chunk_device", function(options, record = TRUE, tmp = tempfile()) {
     is_plain <- identical(options[["dev"]], "png") && is.null(options[["dev.args"]]) &&
       identical(getOption("bitmapType"), "cairo") && capabilities("cairo")

@@ -14,6 +14,7 @@ describe_failure <- function(condition) {
   candidates <- list(
     position,
     locate_inline(functions),
+    tryCatch(locate_python(functions), error = function(condition) NULL),
     locate_by_srcref(calls),
     tryCatch(locate_in_scripts(calls, functions), error = function(condition) NULL)
   )

@@ -20,8 +20,14 @@ note_piece <- function(piece, options, markdown) {
   } else if (is.character(piece) && !is.object(piece)) {
     add_text_item(piece, options)
   } else if (!inherits(piece, "source")) {
-    add_item(if (inherits(piece, "recordedplot")) "figure" else "markdown", unlist(markdown))
+    add_item(if (is_figure(piece)) "figure" else "markdown", unlist(markdown))
   }
+}
+
+# Other engines save a figure themselves, and give its path.
+is_figure <- function(piece) {
+  if (!inherits(piece, "knit_image_paths")) return(inherits(piece, "recordedplot"))
+  all(unobserved(file.exists(file.path(knitting$figures, piece))))
 }
 
 # Whether knitr is at the pieces of the chunk itself, and not within one of them.
@@ -37,12 +43,14 @@ within_piece <- function(code) {
 
 collect_items <- function() {
   sew <- knitr::sew
-  replace_function("knitr", "sew", function(x, options = list(), ...) {
-    if (inherits(x, "list") || !is_listing(options)) return(sew(x, options, ...))
-    markdown <- within_piece(sew(x, options, ...))
-    note_piece(x, options, markdown)
+  # It lives in knitr's namespace, since R files a generic's methods where the generic lives.
+  listing_sew <- eval(envir = asNamespace("knitr"), bquote(function(x, options = list(), ...) {
+    if (inherits(x, "list") || !.(is_listing)(options)) return(.(sew)(x, options, ...))
+    markdown <- .(within_piece)(.(sew)(x, options, ...))
+    .(note_piece)(x, options, markdown)
     markdown
-  })
+  }))
+  replace_function("knitr", "sew", listing_sew)
   engine_output <- knitr::engine_output
   replace_function("knitr", "engine_output", function(options, code, out, extra = NULL) {
     if (!missing(code) && is_listing(options) && tolower(options$engine) != "node") {
@@ -59,11 +67,14 @@ follow_tables <- function(handler) {
   show <- handler$value
   if (length(formals(show)) != 2) return(handler)
   table <- NULL
-  handler$value <- function(x, visible) {
-    result <- withVisible(show(x, visible))
-    table <<- if (visible && !inherits(result$value, "knit_asis")) table_preview(x)
-    if (result$visible) result$value else invisible(result$value)
+  note <- function(x, visible, shown) {
+    table <<- if (visible && !inherits(shown, c("knit_asis", "failed"))) table_preview(x)
   }
+  # On its way out, since a wrapper would appear in backtraces.
+  shown <- call("returnValue", structure(list(), class = "failed"))
+  noting <- as.call(c(note, lapply(names(formals(show)), as.name), shown))
+  body(show) <- call("{", call("on.exit", noting, add = TRUE), body(show))
+  handler$value <- show
   handler$text <- function(text) {
     pair <- if (!is.null(table)) list(list(text = text, table = table))
     knitting$tables <- c(knitting$tables, pair)

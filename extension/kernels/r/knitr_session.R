@@ -3,16 +3,36 @@
 
 knitting <- list2env(list(parsed = list()))
 
-knitr_internal <- function(name) asNamespace("knitr")[[name]]
-
 enter_knit <- function(file, scratch) {
   set_up <- with_overrides(knitr::knit, list(
     on.exit = function(...) NULL,
-    process_file = function(...) ""
+    run_hook = function(...) NULL,
+    process_file = function(...) invokeRestart("entered_knit")
   ))
   output <- file.path(scratch, "knit.md")
-  set_up(file, output, text = c("```{r}", "```"), quiet = TRUE, envir = globalenv())
+  withRestarts(
+    {
+      set_up(file, output, text = c("```{r}", "```"), quiet = TRUE, envir = globalenv())
+      refuse_knitr(describe_lack("knitr", "the call to process_file in knit"))
+    },
+    entered_knit = function() NULL
+  )
 }
+
+# `before.knit` or `after.knit`, in the versions of knitr that have them.
+run_knit_hook <- function(name) {
+  hook <- knitr::knit_hooks$get(name)
+  if (!is.function(hook) || !any(grepl(name, deparse(body(knitr::knit)), fixed = TRUE))) return()
+  directory <- getwd()
+  on.exit(setwd(directory))
+  tryCatch(
+    withCallingHandlers(as_user_code(hook()), warning = show_warning),
+    error = function(condition) stop("in the ", name, " hook: ", conditionMessage(condition))
+  )
+  NULL
+}
+
+operations$knitr_hook <- run_knit_hook
 
 define_params <- function(front_matter, overrides) {
   declared <- knitr::knit_params(as.character(front_matter))
@@ -22,12 +42,41 @@ define_params <- function(front_matter, overrides) {
   values <- lapply(declared, `[[`, "value")
   for (name in names(overrides)) values[name] <- list(yaml::yaml.load(overrides[[name]]))
   assign("params", values, envir = globalenv())
+  offer_params_to_purl()
 }
 
-operations$knitr_start <- function(...) as_baseline(unobserved(start_knitr(...)))
+# `hook_purl` starts its script with the parameters. They are read only then, so that the cache sees
+# which chunk needs them.
+offer_params_to_purl <- function() {
+  lines <- function() c("params <-", utils::capture.output(dput(get("params", globalenv()))), "")
+  delayedAssign("tangle.params", lines(), assign.env = knitr_internal(".knitEnv"))
+}
+
+# Gives what this knitr lacks that Selvage can do without.
+operations$knitr_start <- function(...) {
+  require_internals()
+  own_hooks <- as_baseline(unobserved(start_knitr(...)))
+  knitr::knit_hooks$set(own_hooks)
+  as.list(knitting$lacks)
+}
+
+# The host runs these only where it has seen them set, and it does not see a package's load hook.
+# So they are taken out of the baseline, to be set again.
+take_document_hooks <- function() {
+  hooks <- knitr::knit_hooks$get()
+  defaults <- knitr::knit_hooks$get(default = TRUE)
+  is_own <- function(name) !identical(hooks[[name]], defaults[[name]])
+  names <- Filter(is_own, intersect(names(hooks), c("text", "document", "after.knit")))
+  for (name in names) {
+    if (is.null(defaults[[name]])) knitr::knit_hooks$delete(name)
+    else knitr::knit_hooks$set(defaults[name])
+  }
+  hooks[names]
+}
 
 start_knitr <- function(file, root_directory, scratch, figures, page_defaults) {
   ignore_folder(scratch)
+  knitting$figures <- figures
   setwd(dirname(file))
   knitr::opts_knit$set(base.dir = figures, root.dir = root_directory, warn.uncached.dep = FALSE)
   knitr::opts_chunk$set(error = FALSE)
@@ -44,10 +93,11 @@ start_knitr <- function(file, root_directory, scratch, figures, page_defaults) {
     refuse_input()
   }
   enter_knit(file, scratch)
-  knitting$text_hook <- knitr_internal(".default.hooks")$text
+  knitting$text_hook <- knitr::knit_hooks$get("text", default = TRUE)
+  check_optional_internals()
   adapt_knitr()
   watch_sourcing()
-  NULL
+  take_document_hooks()
 }
 
 operations$knitr_begin <- function(front_matter, params, seed, knit_directory) {
@@ -119,10 +169,9 @@ operations$knitr_load <- function(blocks) {
   lapply(knitting$groups, function(groups) if (is.character(groups)) groups)
 }
 
-label_counter <- function() environment(knitr_internal("chunk_counter"))
-
 set_numbering <- function(numbering) {
-  counts_prose <- "unnamed_chunk" %in% all.names(body(knitr_internal("call_inline")))
+  call_inline <- knitr_internal("call_inline")
+  counts_prose <- !is.null(call_inline) && "unnamed_chunk" %in% all.names(body(call_inline))
   count <- knitting$unnamed + numbering$unnamed + counts_prose * numbering$skippedProse
   assign("n", as.integer(count), envir = label_counter())
 }
@@ -154,7 +203,9 @@ knit_groups <- function(groups) {
 # With `inline_count`, the Markdown is the results of that much inline code, where it can be.
 operations$knitr_run <- function(index, numbering, inline_count) {
   if (!is.null(numbering)) set_numbering(numbering)
+  note_blind_spots()
   counted <- label_counter()$n
+  knitting$restarts_numbering <- FALSE
   groups <- knitting$groups[[index]]
   if (is.function(groups)) groups <- groups()
   is_stripped <- isTRUE(inline_count > 0) && length(groups) == 1 &&
@@ -187,7 +238,10 @@ operations$knitr_run <- function(index, numbering, inline_count) {
     isStripped = is_stripped,
     items = knitting$items,
     htmlDependencies = take_html_dependencies(),
-    trace = list(chunks = knitting$chunks, unnamed = label_counter()$n - counted)
+    trace = list(
+      chunks = knitting$chunks, unnamed = label_counter()$n - counted,
+      restartsNumbering = knitting$restarts_numbering
+    )
   )
 }
 
