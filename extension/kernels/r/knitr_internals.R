@@ -31,7 +31,7 @@ require_internals <- function() {
 note_lack <- function(package, name, loss, blinds_cache = FALSE) {
   lack <- describe_lack(package, name)
   knitting$lacks <- union(knitting$lacks, paste0(lack, ", so ", loss))
-  if (blinds_cache) knitting$blind_spots <- union(knitting$blind_spots, lack)
+  if (blinds_cache) note_hazard("missing-hook", lack)
 }
 
 # Those that are looked up only when a chunk needs them.
@@ -52,5 +52,3 @@ check_optional_internals <- function() {
     note_lack("knitr", "the store behind opts_chunk", uncached, blinds_cache = TRUE)
   }
 }
-
-note_blind_spots <- function() for (lack in knitting$blind_spots) note_hazard("missing-hook", lack)

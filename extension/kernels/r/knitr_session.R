@@ -203,7 +203,6 @@ knit_groups <- function(groups) {
 # With `inline_count`, the Markdown is the results of that much inline code, where it can be.
 operations$knitr_run <- function(index, numbering, inline_count) {
   if (!is.null(numbering)) set_numbering(numbering)
-  note_blind_spots()
   counted <- label_counter()$n
   knitting$restarts_numbering <- FALSE
   groups <- knitting$groups[[index]]
