@@ -22,7 +22,20 @@ adapt_reticulate <- function() {
     path <- figure_path(...)
     folder <- knitr::opts_knit$get("base.dir")
     is_pending <- is.character(path) && length(path) == 1 && identical(folder, knitting$figures)
-    if (is_pending && !xfun::is_abs_path(path)) paste0(folder, "/", path) else path
+    if (!is_pending || xfun::is_abs_path(path)) return(path)
+    knitting$python_figures <- c(knitting$python_figures, path)
+    paste0(folder, "/", path)
+  })
+  measure_pending_figures()
+}
+
+# knitr reads an image for its width, from where the link points.
+measure_pending_figures <- function() {
+  if (is.null(knitr_internal("raster_dpi_width"))) return()
+  before_function("knitr", "raster_dpi_width", function(frame) {
+    if (isTRUE(frame$path %in% knitting$python_figures)) {
+      frame$path <- paste0(knitting$figures, "/", frame$path)
+    }
   })
 }
 

@@ -205,6 +205,7 @@ operations$knitr_run <- function(index, numbering, inline_count) {
   if (!is.null(numbering)) set_numbering(numbering)
   counted <- label_counter()$n
   knitting$restarts_numbering <- FALSE
+  knitting$python_figures <- NULL
   groups <- knitting$groups[[index]]
   if (is.function(groups)) groups <- groups()
   is_stripped <- isTRUE(inline_count > 0) && length(groups) == 1 &&
