@@ -134,7 +134,10 @@ export function contextKeys(
   const conditions: Partial<Record<SingleKind, boolean>> = {
     target: isStartup ? setsKnitr : !isPlainText,
     label: isChunk && (showsLabel || definesLabels || says(vocabulary.LABEL_READERS)),
-    numbering: definesLabels || (!!trace.unnamed && text.includes("unnamed-chunk-")),
+    numbering:
+      definesLabels ||
+      !!trace.restartsNumbering ||
+      (!!trace.unnamed && text.includes("unnamed-chunk-")),
     "notebook-name":
       hasHooks ||
       showsName ||

@@ -5,7 +5,7 @@ import type { Store } from "./store";
 
 /** The unit of caching: R's start, a chunk, the inline code of a prose block, or a closing task. */
 export interface Step {
-  kind: "startup" | "block" | "assemble" | "keep" | "sessionInfo";
+  kind: "startup" | "block" | "assemble" | "keep" | "sessionInfo" | "finish";
   /** Names its code and options, without its label. */
   key: string;
   /** Unique within the notebook. */

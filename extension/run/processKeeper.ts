@@ -104,6 +104,12 @@ export class ProcessKeeper {
     return execution;
   }
 
+  /** Ends a build that failed. The failure is the one to report, whatever becomes of the hook. */
+  async finish(): Promise<void> {
+    await this.current?.kernel.finish?.().catch(() => undefined);
+    await this.stop();
+  }
+
   interrupt(): void {
     this.current?.kernel.interrupt();
   }

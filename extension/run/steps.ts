@@ -66,7 +66,10 @@ export function blockSteps({ notebook }: Surroundings): Step[] {
   });
 }
 
-export function closingStep(kind: "assemble" | "keep" | "sessionInfo", input: string[]): Step {
+export function closingStep(
+  kind: "assemble" | "keep" | "sessionInfo" | "finish",
+  input: string[],
+): Step {
   const code = kind === "sessionInfo" ? input : [];
   return { kind, key: digest(kind, input), label: ` ${kind}`, code, plainProseAbove: 0 };
 }

@@ -120,6 +120,10 @@ export class Walk {
       const step = closingStep("sessionInfo", [notebook.project.sessionInfo]);
       result.sessionInfo = await close(step, (kernel) => kernel.sessionInfo());
     }
+    if (pass.world.values.has(keyOf("knit_hooks", "after.knit"))) {
+      const step = { ...closingStep("finish", []), mustRun: "it is knitr's after.knit hook" };
+      await close(step, async (kernel) => (await kernel.finish?.()) ?? "");
+    }
     return result;
   }
 
@@ -239,6 +243,7 @@ export class Walk {
       if (this.request.signal?.aborted) throw this.fail(new Interrupted(), block);
       // It may have failed only because a step above was left out.
       if (!(error instanceof KernelDied)) this.agenda.require(pass.doubts.all());
+      if (this.request.isBuild && block) await this.keeper.finish();
       throw this.fail(error, block);
     }
   }
