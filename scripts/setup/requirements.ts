@@ -18,14 +18,14 @@ function program(name: string, ...packages: string[]): Requirement {
 
 let libraries: string[] | undefined;
 
-function rPackage(name: string): Requirement {
+function rPackage(name: string, source: "cran" | "bioc" = "cran"): Requirement {
   const listLibraries = (): string[] | undefined =>
     spawnSync("Rscript", ["--default-packages=base", "-e", "writeLines(.libPaths())"], {
       encoding: "utf8",
     }).stdout?.split("\n");
   return {
     name: `the R package ${name}`,
-    packages: [`r-cran-${name.toLowerCase()}`],
+    packages: [`r-${source}-${name.toLowerCase()}`],
     isPresent: () =>
       (libraries ??= listLibraries())?.some(
         (library) => library && fs.existsSync(path.join(library, name, "Meta")),
@@ -38,6 +38,19 @@ const fonts: Requirement = {
   name: "fonts",
   packages: ["fontconfig", "fonts-dejavu-core", "fonts-liberation"],
   isPresent: () => process.platform !== "linux" || spawnSync("fc-list").stdout?.length > 0,
+};
+
+/** reticulate loads Python as a shared library, which comes with the headers. */
+const pythonLibraries: Requirement = {
+  name: "Python's shared library and matplotlib",
+  packages: ["python3-dev", "python3-matplotlib"],
+  isPresent() {
+    const python = process.env.RETICULATE_PYTHON ?? "/usr/bin/python3";
+    return (
+      fs.existsSync(`${python}-config`) &&
+      spawnSync(python, ["-c", "import matplotlib"]).status === 0
+    );
+  },
 };
 
 export const forExample = [program("git", "git")];
@@ -77,8 +90,18 @@ export const forTests: Requirement[] = [
     "rprojroot",
     "rstudioapi",
     "whisker",
-  ].map(rPackage),
-  ...["backports", "igraph", "prettyunits"].map(rPackage),
+    "backports",
+    "igraph",
+    "prettyunits",
+  ].map((name) => rPackage(name)),
+  // The cache is tested against what researchers use.
+  ...`reticulate dqrng sf units tidyr purrr stringr forcats lubridate readxl haven xml2 lme4 zoo xts
+    bit64 here openxlsx ragg ncdf4 png memoise ape glmnet ranger zip hms sp foreign Matrix mgcv nlme
+    survival`
+    .split(/\s+/)
+    .map((name) => rPackage(name)),
+  ...["Biostrings", "GenomicRanges", "SummarizedExperiment"].map((name) => rPackage(name, "bioc")),
+  pythonLibraries,
   program("pandoc", "pandoc"),
   program("nvim", "neovim"),
   program("ps", "procps"),
@@ -95,6 +118,7 @@ export const cranLibraries = {
   // The current knitr, to test beside Debian's.
   "r-cran": ["knitr", "evaluate", "xfun", "highr", "yaml"],
   "r-peers": ["data.table", "getPass", "workflowr", "base64url", "ps", "secretbase", "targets"],
+  "r-renv": ["renv"],
 };
 
 export const forBenchmarks = [...forTests, rPackage("roxygen2")];
