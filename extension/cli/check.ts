@@ -68,7 +68,8 @@ export function addCheckCommand(program: Command): void {
 async function review(notebook: Notebook): Promise<Review> {
   const find = (target: "html" | "md"): ReturnType<Runner["evidence"]> =>
     consultCache(notebook, { target }, (runner) => runner.evidence(notebook));
-  return reviewNotebook(notebook, (await find("html")) ?? (await find("md")), { mayRunCode: true });
+  const evidence = (await find("html")) ?? (await find("md"));
+  return reviewNotebook(notebook, evidence, { mayRunCode: true, requiresFreshRun: true });
 }
 
 function describe({ state, title, summary, explanation, lists, fix }: Check): string {

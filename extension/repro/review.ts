@@ -2,9 +2,10 @@
 import path from "node:path";
 import { displayPath, UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
-import type { Evidence } from "../run/evidence";
+import { lastRunAt, type Evidence } from "../run/evidence";
 import { pageFile } from "../site/layout";
 import { runChecks, type Check } from "./checks";
+import type { CheckInput } from "./checks/check";
 import { describeRun, InputChanged } from "./describeRun";
 import { enclosingWorkTree, NoRepository, Repository } from "./git";
 import { GitState } from "./gitState";
@@ -33,11 +34,13 @@ export interface Review {
   probes: Probes;
 }
 
+type ReviewOptions = Probing & Pick<CheckInput, "unsaved" | "requiresFreshRun">;
+
 /** Without `evidence` from the cache, the published report serves while its inputs are unchanged. */
 export async function reviewNotebook(
   notebook: Notebook,
   evidence: Evidence | undefined,
-  { unsaved = [], ...probing }: Probing & { unsaved?: string[] } = {},
+  { unsaved = [], requiresFreshRun, ...probing }: ReviewOptions = {},
 ): Promise<Review> {
   const { git, gitTrouble } = await readGit(path.dirname(notebook.document.file));
   let report = await (evidence && describeRun(notebook, evidence, git?.repository.root))?.catch(
@@ -46,12 +49,10 @@ export async function reviewNotebook(
       throw error;
     },
   );
-  let lastUpdated =
-    report &&
-    evidence &&
-    Math.max(evidence.startup.run.at, ...evidence.steps.map(({ record }) => record.run.at));
+  let lastUpdated = report && evidence && lastRunAt(evidence);
+  const page = git && (await findPublishedReport(notebook, git, unsaved));
   if (!report && git) {
-    report = await findPublishedReport(notebook, git, unsaved);
+    report = page;
     const seconds =
       report &&
       (await git.repository.ask([
@@ -64,7 +65,16 @@ export async function reviewNotebook(
     if (seconds) lastUpdated = Number(seconds) * 1000;
   }
   const probes = await probe({ notebook, report, evidence, git }, probing);
-  const checks = runChecks({ notebook, report, git, gitTrouble, unsaved, ...probes });
+  const checks = runChecks({
+    notebook,
+    report,
+    page,
+    git,
+    gitTrouble,
+    unsaved,
+    requiresFreshRun,
+    ...probes,
+  });
   return {
     summary: { ...summarise(notebook, checks, report, git?.head), lastUpdated },
     checks,

@@ -1,7 +1,7 @@
 // The records behind a whole notebook's results, for the checks and the page.
 import type { Block } from "../../server/document/model";
 import { keysOf, type Key } from "../cache/keys";
-import type { StepRecord } from "../cache/record";
+import type { RunFacts, StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
 import type { BlockOutput } from "../kernels/kernel";
 
@@ -19,12 +19,12 @@ export interface Evidence {
   steps: StepEvidence[];
 }
 
-/** Without `isCached`, a result counts as cached unless the newest run made it. */
+/** Without `isCached`, a result counts as cached unless the notebook's newest run made it. */
 export function gatherEvidence(
   startup: StepRecord,
   runs: { step: Step; record: StepRecord; output: BlockOutput; isCached?: boolean }[],
 ): Evidence {
-  const newest = runs.map(({ record }) => record.run).sort((left, right) => right.at - left.at)[0];
+  const newest = newestOwnRun(runs);
   const writers = new Map<Key, Block | undefined>();
   const steps = runs.map(({ step, record, output, isCached }) => {
     const providers = keysOf(record.reads).flatMap((key): [Key, string][] => {
@@ -36,9 +36,23 @@ export function gatherEvidence(
       step,
       record,
       output,
-      isCached: isCached ?? record.run.request !== newest?.request,
+      isCached: isCached ?? (!newest || record.run.request !== newest.request),
       providers: new Map(providers),
     };
   });
   return { startup, steps };
+}
+
+/** Milliseconds since 1970. R's start, like a chunk, may since have been run for another notebook. */
+export function lastRunAt({ startup, steps }: Evidence): number {
+  const times = steps.map(({ record }) => record.run.at);
+  return newestOwnRun(steps)?.at ?? (times.length > 0 ? Math.max(...times) : startup.run.at);
+}
+
+/** What another notebook ran comes without a `request`; see `OwnRuns`. */
+function newestOwnRun(runs: { record: StepRecord }[]): RunFacts | undefined {
+  return runs
+    .map(({ record }) => record.run)
+    .filter(({ request }) => request)
+    .sort((left, right) => right.at - left.at)[0];
 }

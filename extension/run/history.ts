@@ -1,4 +1,6 @@
 import type { Block } from "../../server/document/model";
+import { isRepeatable } from "../cache/hazards";
+import { OwnRuns } from "../cache/ownRuns";
 import type { StepRecord } from "../cache/record";
 import type { Step, Surroundings } from "../cache/step";
 import { matchBlocks } from "./matchBlocks";
@@ -15,6 +17,7 @@ interface Slot {
 export class History {
   private readonly slots = new WeakMap<Block, Slot>();
   private readonly others = new Map<string, StepRecord>();
+  private readonly own = new OwnRuns();
   private latest?: Block[];
   private unread?: () => void;
 
@@ -45,6 +48,28 @@ export class History {
     else this.others.set(label, record);
   }
 
+  /** This notebook has itself just made the record. */
+  noteRun(record: StepRecord): void {
+    this.own.note(record);
+  }
+
+  /** With the times of this notebook's own runs, whoever has stored the same steps since. */
+  asRun<Run extends { record: StepRecord }>(surroundings: Surroundings, runs: Run[]): Run[] {
+    const asOwn = this.own.reader(surroundings);
+    return runs.map((run) => ({ ...run, record: asOwn(run.record) }));
+  }
+
+  /** The same, except where another notebook's run may have left another result on show. */
+  asShown<Shown extends { record?: StepRecord }>(
+    surroundings: Surroundings,
+    shown: Map<Block, Shown>,
+  ): Map<Block, Shown> {
+    const asOwn = this.own.reader(surroundings);
+    for (const each of shown.values())
+      if (each.record && isRepeatable(each.record.hazards)) each.record = asOwn(each.record);
+    return shown;
+  }
+
   noteCurrent({ block, code }: Step): void {
     const slot = block && this.slots.get(block);
     if (slot) slot.code = code.join("\n");
@@ -61,8 +86,9 @@ export class History {
       const record = this.get(step);
       return record ? [[step.label, record] as const] : [];
     });
-    if (runs.length > 0)
-      surroundings.store.saveLastRuns(nameOf(surroundings), new Map([...this.others, ...runs]));
+    if (runs.length === 0) return;
+    surroundings.store.saveLastRuns(nameOf(surroundings), new Map([...this.others, ...runs]));
+    this.own.save(surroundings, steps);
   }
 
   private readStored(): void {

@@ -57,7 +57,7 @@ export class Runner {
 
   async assess(notebook: Notebook): Promise<Map<Block, Assessment>> {
     const { surroundings, steps } = this.prepare(notebook);
-    return assess(surroundings, steps, this.history);
+    return this.history.asShown(surroundings, await assess(surroundings, steps, this.history));
   }
 
   /** Undefined unless the cache holds a current result for every step that a run would reach. */
@@ -77,7 +77,7 @@ export class Runner {
         runs.push({ step, record, output });
         if (record.output.exit !== undefined) break;
       }
-      return gatherEvidence(startup, runs);
+      return gatherEvidence(startup, this.history.asRun(surroundings, runs));
     } catch (error) {
       // A bad setting, which a run would report.
       if (error instanceof UserError) return undefined;

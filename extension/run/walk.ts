@@ -233,6 +233,7 @@ export class Walk {
       }
       execution.record.run.request = this.id;
       store.addRecord(execution.record);
+      this.history.noteRun(execution.record);
       const outcome = { ...execution, status: "ran", reason } as const;
       this.done.set(step, outcome);
       return outcome;

@@ -38,6 +38,10 @@ export interface CheckInput extends Probes {
   notebook: Notebook;
   /** Absent where no run is known for the notebook as it now stands. */
   report?: RunReport;
+  /** That of the page being made, else of the published one while it is current. */
+  page?: RunReport;
+  /** Any use of the cache fails, and not only a page made from it. */
+  requiresFreshRun?: boolean;
   /** Absent outside a repository. */
   git?: GitState;
   /** Why git could not be asked, if it could not. */

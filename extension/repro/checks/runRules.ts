@@ -80,17 +80,27 @@ export const noCachedChunks: CheckRule = {
   id: "no-cache",
   title: "Cache",
   why: "One run from top to bottom is the surest proof that the notebook gives these results.",
-  judge: afterRun(({ chunks }) => {
-    const cached = chunks.filter(({ isCached }) => isCached);
+  judge: afterRun(({ chunks }, { page, requiresFreshRun }) => {
+    const onPage = page?.chunks.filter(({ isCached }) => isCached) ?? [];
+    const cached = onPage.length > 0 ? onPage : chunks.filter(({ isCached }) => isCached);
     if (cached.length === 0) return { state: "passed", summary: "none used" };
+    const used = `${count(cached.length, "result")} from the cache`;
+    const lists = [{ title: "From earlier runs", items: cached.map(placeOf) }];
+    if (onPage.length > 0) {
+      const text = "Publish it afresh. Publishing does so unless told otherwise.";
+      return { state: "failed", summary: used, lists, fix: { text, action: "publish" } };
+    }
+    if (requiresFreshRun) {
+      const text = "Run the notebook afresh. Publishing does so unless told otherwise.";
+      return { state: "failed", summary: used, lists, fix: { text, action: "run-afresh" } };
+    }
+    // The cache is there to be used while the notebook is worked on.
+    const text = "Nothing needs mending, since publishing runs every chunk.";
     return {
-      state: "failed",
-      summary: `${count(cached.length, "result")} from the cache`,
-      lists: [{ title: "From earlier runs", items: cached.map(placeOf) }],
-      fix: {
-        text: "Run the notebook afresh. Publishing does so unless told otherwise.",
-        action: "run-afresh",
-      },
+      state: "passed",
+      summary: `${used} while you work`,
+      lists,
+      fix: { text, action: "run-afresh" },
     };
   }),
 };

@@ -42,7 +42,7 @@ export async function recordPage(
   { git, gitTrouble }: { git?: GitState; gitTrouble?: string },
   probes: Probes,
 ): Promise<PageRecord> {
-  const checks = runChecks({ notebook, report, git, gitTrouble, ...probes });
+  const checks = runChecks({ notebook, report, page: report, git, gitTrouble, ...probes });
   const summary = summarise(notebook, checks, report, git?.head);
   if (!git?.head) return { report, summary, checks, versions: [], nameOf: (file) => file };
   const { repository, head } = git;
