@@ -1,10 +1,11 @@
 import * as vscode from "vscode";
 import { Interrupted } from "../kernels/kernel";
+import type { OnProgress } from "../run/progress";
 import { plainText } from "./messages";
 
 export interface Task {
   signal: AbortSignal;
-  onProgress(message: string): void;
+  onProgress: OnProgress;
 }
 
 /** Shows cancellable progress. Undefined where the user cancelled. */
@@ -23,9 +24,9 @@ export async function withProgress<Result>(
       token.onCancellationRequested(() => controller.abort());
       return work({
         signal: controller.signal,
-        onProgress(step) {
+        onProgress(step, kind) {
           // A warning must outlast the progress notification.
-          if (step.startsWith("Warning:")) void vscode.window.showWarningMessage(plainText(step));
+          if (kind === "warning") void vscode.window.showWarningMessage(plainText(step));
           else progress.report({ message: plainText(step) });
         },
       });

@@ -7,6 +7,7 @@ import { loadRParser } from "../../server/document/rParser";
 import { describeRuntime } from "../kernels/kernel";
 import { locateAt } from "./failures";
 import { walkFresh } from "./freshWalk";
+import { warn } from "./progress";
 import type { ChunkReport, KnitOptions, Knitted } from "./results";
 import { Runner } from "./runner";
 import type { Outcome, WalkRequest } from "./request";
@@ -18,7 +19,7 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
   const notebook = { ...resolveNotebook(path.resolve(file), diskFiles), variant };
   const settings = { target, r, params: variant?.params, files: diskFiles };
   for (const { code, severity, message } of notebook.problems)
-    if (code === "bad-encoding" && severity === "warning") onProgress?.(`Warning: ${message}`);
+    if (code === "bad-encoding" && severity === "warning") warn(onProgress, message);
   const outcomes = new Map<Block, Outcome>();
   let failed: Block | undefined;
   let result: Pick<Knitted, "runtime" | "markdown" | "sessionInfo" | "evidence" | "error"> = {
@@ -52,7 +53,7 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
   } finally {
     await runner?.dispose();
   }
-  if (runner?.trouble) onProgress?.(`Warning: the cache could not be written: ${runner.trouble}`);
+  if (runner?.trouble) warn(onProgress, `the cache could not be written: ${runner.trouble}`);
   const outputs = [...outcomes.values()].map(({ output }) => output);
   return {
     ...result,

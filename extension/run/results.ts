@@ -4,6 +4,7 @@ import type { PackageVersion } from "../cache/record";
 import type { HtmlDependency } from "../kernels/items";
 import type { Evidence } from "./evidence";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
+import type { OnProgress } from "./progress";
 
 /**
  * `fresh` promises that a run from the top would give this output. `unverified` is as current as
@@ -82,7 +83,7 @@ export interface KnitOptions {
   r?: string;
   variant?: Variant;
   /** Gets one line for each step, for people. */
-  onProgress?: (message: string) => void;
+  onProgress?: OnProgress;
   /** Gets the Markdown of each block that has run, once R is at work on the next. */
   onRan?: (markdown: string) => void;
   signal?: AbortSignal;

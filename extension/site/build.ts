@@ -4,6 +4,7 @@ import { UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
 import { Interrupted } from "../kernels/kernel";
 import { knitNotebook } from "../run/knit";
+import type { OnProgress } from "../run/progress";
 import type { KnitOptions, Knitted } from "../run/results";
 import { describeEdition } from "./editions";
 import { pageFile } from "./layout";
@@ -19,7 +20,7 @@ export interface BuildOptions extends Pick<KnitOptions, "target" | "r" | "useCac
   onlyOutdated?: boolean;
   /** Writes the main file in place of `writeOutput`, and gives its path. */
   write?: (knitted: Knitted) => Promise<string>;
-  onProgress?: (notebook: Notebook, message: string) => void;
+  onProgress?: (notebook: Notebook, ...progress: Parameters<OnProgress>) => void;
   onDone?: (built: Built, finished: number) => void;
 }
 
@@ -108,7 +109,8 @@ class Build {
 
   private async build(notebook: Notebook, needed: Notebook[]): Promise<Built> {
     const { target, r, useCache, signal, out, onlyOutdated, write } = this.options;
-    const onProgress = (message: string): void => this.options.onProgress?.(notebook, message);
+    const onProgress: OnProgress = (...progress) =>
+      this.options.onProgress?.(notebook, ...progress);
     this.startedAt.set(notebook, ++this.clock);
     const blocker = needed.find((other) => this.results.get(other)?.error);
     if (blocker) {

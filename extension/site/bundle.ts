@@ -9,6 +9,7 @@ import { metadataFile } from "../cache/targets";
 import { isInside } from "../repro/paths";
 import { requireGit } from "../repro/review";
 import { knitNotebook } from "../run/knit";
+import { warn } from "../run/progress";
 import type { KnitOptions } from "../run/results";
 import { outputName } from "./layout";
 import { describePage } from "./page/record";
@@ -60,7 +61,7 @@ export async function makeBundle(notebook: Notebook, options: BundleOptions): Pr
     ...report.outside.map((name) => `${name} is outside the project, and not in the bundle`),
     ...[...engines].map((engine) => `the script does not run the ${engine} chunks`),
   ])
-    options.onProgress?.(`Warning: ${line}`);
+    warn(options.onProgress, line);
 
   // A lone notebook may read from folders above its own.
   const top = inputs.some((input) => input.path.startsWith("../"))

@@ -7,6 +7,7 @@ import { digest, digestBytes } from "../cache/digest";
 import { Store } from "../cache/store";
 import { userFolder } from "../cache/userFolder";
 import { isFile, realPath } from "../repro/paths";
+import { warn, type OnProgress } from "../run/progress";
 import type { OutputFile } from "./fileChanges";
 
 const KNITTED_PAGE = /<meta name="generator" content="(Selvage|pandoc)"/;
@@ -23,7 +24,7 @@ function noteOf(file: string): string {
 export async function keepHandWritten(
   { project }: Notebook,
   { file, content }: OutputFile,
-  onProgress?: (message: string) => void,
+  onProgress?: OnProgress,
   { isNamed = false } = {},
 ): Promise<void> {
   if (!isFile(file)) return;
@@ -42,8 +43,9 @@ export async function keepHandWritten(
     throw new UserError(
       `${name} is not Selvage's, and no copy of it could be kept. Move it first.`,
     );
-  onProgress?.(
-    `Warning: ${name} was not as Selvage wrote it, and is kept as ${displayPath(copy, project.root)}`,
+  warn(
+    onProgress,
+    `${name} was not as Selvage wrote it, and is kept as ${displayPath(copy, project.root)}`,
   );
 }
 

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { keysOf, namesOf } from "../cache/keys";
 import { isFile } from "../repro/paths";
+import { warn, type OnProgress } from "../run/progress";
 import type { Knitted } from "../run/results";
 import { FileChanges, type OutputFile } from "./fileChanges";
 import { keepHandWritten, noteWritten } from "./handWritten";
@@ -12,7 +13,7 @@ export interface OutputOptions {
   target: "md" | "html";
   out?: string;
   /** Gets a line for each thing that the page cannot show. */
-  onProgress?: (message: string) => void;
+  onProgress?: OnProgress;
 }
 
 /** Writes a run's Markdown or page with its figures, all or nothing. Returns the main file. */
@@ -64,7 +65,7 @@ async function pageOutputs(
   { onProgress }: OutputOptions,
 ): Promise<OutputFile[]> {
   const { page, others, warnings } = planPage(knitted, file, await recordBuild(knitted));
-  for (const warning of warnings) onProgress?.(`Warning: ${warning}`);
+  for (const warning of warnings) warn(onProgress, warning);
   return [...others, page];
 }
 

@@ -5,6 +5,7 @@ import { UserError } from "../../server/document/errors";
 import type { Notebook } from "../../server/document/model";
 import { findProgram, runProgram } from "../kernels/program";
 import { createScratchFolder } from "../kernels/supervision";
+import { warn, type OnProgress } from "../run/progress";
 import type { Knitted } from "../run/results";
 import { outputName } from "./layout";
 import { checkNotRead, writeFiles, type OutputOptions } from "./output";
@@ -37,18 +38,15 @@ export function findPandoc(format: PandocFormat): { program: string; engines: st
   );
 }
 
-function pdfFlags(
-  { document }: Notebook,
-  engines: string[],
-  warn?: (message: string) => void,
-): string[] {
+function pdfFlags({ document }: Notebook, engines: string[], onProgress?: OnProgress): string[] {
   const front = document.frontMatter?.data ?? {};
   const settings = formatSettings(front, "pdf");
   const chosen = settings.latex_engine ?? settings.pdf_engine;
   const engine = engines.find((name) => name === chosen) ?? engines[0];
   if (chosen && chosen !== engine)
-    warn?.(
-      `Warning: the PDF engine ${JSON.stringify(chosen)} is not available, so ${engine} is used`,
+    warn(
+      onProgress,
+      `the PDF engine ${JSON.stringify(chosen)} is not available, so ${engine} is used`,
     );
   // As in R Markdown. LaTeX's own margins are too wide for a line of code.
   const margins = front.geometry ? [] : ["--variable=geometry:margin=1in"];

@@ -28,11 +28,12 @@ export async function buildOutdated(root: string, files = listNotebooks(root)): 
     let done = 0;
     const built = await buildAll(notebooks, {
       ...{ jobs, signal, r: chosenR(uri), target: "html", useCache: true, onlyOutdated: true },
-      onProgress: (notebook, message) =>
+      onProgress: (notebook, message, kind) =>
         onProgress(
-          message.startsWith("Warning:")
+          kind === "warning"
             ? message
             : `${done} of ${notebooks.length}. ${describeEdition(notebook, root)}: ${message}`,
+          kind,
         ),
       onDone: (_, finished) => (done = finished),
     });

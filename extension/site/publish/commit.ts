@@ -4,6 +4,7 @@ import { describeError, UserError } from "../../../server/document/errors";
 import { Interrupted } from "../../kernels/kernel";
 import type { OnBranch } from "../../repro/readiness";
 import { GitTransaction } from "../../repro/transaction";
+import type { OnProgress } from "../../run/progress";
 import { FileChanges } from "../fileChanges";
 import { Journal } from "./journal";
 import { findStandingSite, planCommittedSite, type SiteBasis } from "./siteFiles";
@@ -12,7 +13,7 @@ export interface CommitOptions {
   /** Of the commit of the sources. */
   message?: string;
   tag?: string;
-  onProgress?: (message: string) => void;
+  onProgress?: OnProgress;
   signal?: AbortSignal;
 }
 

@@ -8,6 +8,7 @@ import { findPushRemote, pushRefs } from "../../repro/push";
 import { checkCanCommit, checkNewTag } from "../../repro/readiness";
 import { SourceSnapshot } from "../../repro/sourceSnapshot";
 import { refuseUnrunnable } from "../../run/failures";
+import { warn } from "../../run/progress";
 import { describeEdition, resolveEditions, type Edition } from "../editions";
 import { keepHandWritten } from "../handWritten";
 import { pageFile } from "../layout";
@@ -61,7 +62,7 @@ export async function publish(
   const notebooks = inBuildOrder(await resolveEditions(editions));
   const repository = await findRepository(notebooks);
   const recovery = await Journal.recover(repository);
-  if (recovery) onProgress?.(`Warning: ${recovery}`);
+  if (recovery) warn(onProgress, recovery);
   const { branchRef } = await checkCanCommit(repository);
   if (tag !== undefined) await checkNewTag(repository, tag);
   if (options.push) await findPushRemote(repository, branchRef);
@@ -79,7 +80,7 @@ export async function publish(
 
   const projects = new Map(notebooks.map(({ project }) => [project.root, project]));
   for (const name of new Set([...projects.values()].flatMap(findMissingNotebooks)))
-    onProgress?.(`Warning: _variants.yml names ${name}, which does not exist`);
+    warn(onProgress, `_variants.yml names ${name}, which does not exist`);
   const snapshot = new SourceSnapshot(repository.root);
   snapshot.add(notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles)));
   const runs: PublishedRun[] = [];
@@ -89,11 +90,11 @@ export async function publish(
     const knitting = { r, signal, onProgress, isAfresh: !options.useCache };
     const run = await runForPublishing(notebook, repository, snapshot, knitting, runs);
     for (const { name, reason } of run.probes.variants ?? [])
-      if (reason) onProgress?.(`Warning: the values of ${name} are outdated: ${reason}`);
+      if (reason) warn(onProgress, `the values of ${name} are outdated: ${reason}`);
     runs.push(run);
   }
   for (const file of new Set(runs.flatMap((run) => sourcesOf(run.notebook, run.codeFiles)))) {
-    if (!repository.holds(file)) onProgress?.(`Warning: ${file} is not in this repository`);
+    if (!repository.holds(file)) warn(onProgress, `${file} is not in this repository`);
   }
 
   const git = await GitState.read(repository);
@@ -111,7 +112,7 @@ export async function publish(
     leftovers: choice.removesLeftovers ? plan.leftovers : [],
   };
   const draft = await planSite(basis, git);
-  for (const warning of draft.warnings) onProgress?.(`Warning: ${warning}`);
+  for (const warning of draft.warnings) warn(onProgress, warning);
   await checkCommittable(repository, [...sources, ...draft.files]);
   const sizes = [
     ...[...plan.changedSources, ...plan.changedData, ...choice.data].map((file) => ({
