@@ -130,5 +130,5 @@ function isName(text: string): boolean {
 }
 
 function isOwnEnvironment(entry: string): boolean {
-  return !/^(package:|(\.GlobalEnv|Autoloads|devtools_shims)$)/.test(entry);
+  return !/^(package:|(\.GlobalEnv|Autoloads|devtools_shims|renv:shims)$)/.test(entry);
 }

@@ -5,6 +5,7 @@ import type { Dependencies } from "./dependencies";
 import { digest } from "./digest";
 import { keyOf, type Key } from "./keys";
 import type { Observation } from "./observation";
+import { placesOfPackage } from "./packagePlace";
 import type { Value } from "./record";
 import { KNITTING_PACKAGES, R_PACKAGES } from "./vocabulary";
 
@@ -14,14 +15,8 @@ export function packageKeys(
   libraries: string[],
   { surroundings }: Dependencies,
 ): Key[] {
-  const position = libraries.findIndex(
-    (library) => path.resolve(library) === path.dirname(path.resolve(folder)),
-  );
-  const earlier = libraries
-    .slice(0, Math.max(position, 0))
-    .map((library) => path.join(library, path.basename(folder)));
-  return [...earlier, folder].map((place) =>
-    keyOf("package", surroundings.outside.nameOf(path.resolve(place))),
+  return placesOfPackage(folder, libraries).map((place) =>
+    keyOf("package", surroundings.outside.nameOf(place)),
   );
 }
 

@@ -4,6 +4,7 @@ import type { HtmlDependency, OutputItem, ValueSummary } from "../kernels/items"
 import type { Runtime } from "../kernels/kernel";
 import type { Hazard } from "./hazards";
 import type { ByKey, Key } from "./keys";
+import type { RenvProject } from "./renv";
 
 /** Records without one are of format 1; see released.ts. */
 export const RECORD_FORMAT = 2;
@@ -70,6 +71,8 @@ export interface StepRecord {
   hazards?: Hazard[];
   /** An earlier release stored it, and may have missed an input. */
   isSuspect?: boolean;
+  /** For R's start, where it loaded an renv project. */
+  renv?: RenvProject;
   output: StoredOutput;
   run: RunFacts;
 }

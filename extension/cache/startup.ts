@@ -7,6 +7,7 @@ import { gatherHazards } from "./hazards";
 import { keyOf, type Key } from "./keys";
 import { packageKeys } from "./packageChanges";
 import type { StepRecord } from "./record";
+import { describeRenv, type RenvFacts } from "./renv";
 
 /** See `track_describe` in r/track/steps.R. */
 export interface StartupFacts {
@@ -18,6 +19,7 @@ export interface StartupFacts {
   knitting: string[];
   /** Each member of `params`, serialized. */
   params: Record<string, Uint8Array>;
+  renv?: RenvFacts | null;
 }
 
 /** These differ from one start to the next. */
@@ -52,7 +54,8 @@ export async function completeStartup(
   record.writes[keyOf("startup")] = { hash: digest(identity) };
   if (!facts || !executable) return;
 
-  const { environment, home } = facts;
+  const { environment, home, renv } = facts;
+  if (renv) record.renv = describeRenv(renv, (file) => outside.nameOf(path.resolve(file)));
   const variableFiles = [
     environment.R_ENVIRON_USER,
     ".Renviron",

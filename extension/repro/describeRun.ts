@@ -94,6 +94,8 @@ export async function describeRun(
     if (isOwn(each.file) && path.basename(each.file) !== ".Renviron") read.set(each.file, each);
     if (/\.(r|rprofile)$/i.test(each.file) && isOwn(each.file)) code.add(each.file);
   }
+  const renvFiles = (startup.renv?.files ?? []).map((name) => path.resolve(project.root, name));
+  for (const file of renvFiles) if (read.has(file)) code.add(file);
   const chunks = steps.map((step) => {
     const reads = readsOf(step.record, step.step.code);
     // Another hazard, such as a program that the chunk ran, may be what changed the file.
@@ -150,7 +152,13 @@ export async function describeRun(
       .flatMap(({ record }) => keysOf(record.reads).flatMap((key) => targetOfKey(key)?.store ?? []))
       .map((store) => nameOf(path.resolve(project.root, store))),
   );
-  const environment = findVariablesRead(steps, [...code].filter(isOwn));
+  // The variables that renv's own script names are none of the notebook's.
+  const isAutoloader = (file: string): boolean =>
+    !!startup.renv && path.basename(file) === "activate.R";
+  const environment = findVariablesRead(
+    steps,
+    [...code].filter((file) => isOwn(file) && !isAutoloader(file)),
+  );
   const sought = findSought(
     steps.map(({ record }) => record),
     project,
@@ -160,6 +168,10 @@ export async function describeRun(
       !written.has(file) &&
       !libraries.some((library) => isInside(library, file)),
   );
+  // Of all that R's start looks for, only these decide which packages ran.
+  for (const file of renvFiles.filter((each) => isOwn(each) && kindOf(each) === "missing"))
+    if (!sought.some(({ path: name }) => name === nameOf(file)))
+      sought.push({ path: nameOf(file), wasFound: false });
   const r = startup.run.runtime.r;
   return {
     format: REPORT_FORMAT,
@@ -187,6 +199,11 @@ export async function describeRun(
     sought: sought.length > 0 ? sought : undefined,
     targetStores: stores.size > 0 ? [...stores] : undefined,
     environment: environment.length > 0 ? environment : undefined,
+    renv: startup.renv && {
+      ...startup.renv,
+      lockfile: nameOf(path.resolve(project.root, startup.renv.lockfile)),
+      files: renvFiles.filter(isOwn).map(nameOf),
+    },
     outside: [...new Set([...read.keys(), ...code])]
       .filter((file) => !isOwn(file))
       .map(nameOf)

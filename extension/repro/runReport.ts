@@ -4,6 +4,7 @@ import fs from "node:fs";
 import type { Variant } from "../../server/document/model";
 import type { Hazard, HazardKind } from "../cache/hazards";
 import type { PackageVersion } from "../cache/record";
+import type { RenvProject } from "../cache/renv";
 import { isFile } from "./paths";
 
 export const REPORT_FORMAT = 1;
@@ -33,6 +34,8 @@ export interface RunReport {
   targetStores?: string[];
   /** The environment variables that its code names and read, without their values. */
   environment?: string[];
+  /** The renv project that R loaded as it started. */
+  renv?: RenvProject;
   /** Files and folders outside the project that it read. The home folder is `~`. */
   outside: string[];
   /** Every loaded package, other than those that come with R. */
@@ -132,7 +135,9 @@ export function parseReport(text: Buffer | string | undefined): RunReport | unde
     ];
     const isWhole =
       lists.every(Array.isArray) &&
-      [...report.inputs, ...(report.sought ?? [])].every(({ path }) => typeof path === "string");
+      [...report.inputs, ...(report.sought ?? [])].every(({ path }) => typeof path === "string") &&
+      (!report.renv ||
+        (typeof report.renv.lockfile === "string" && Array.isArray(report.renv.files)));
     return report.format === REPORT_FORMAT && isWhole ? report : undefined;
   } catch {
     return undefined;

@@ -12,6 +12,9 @@ export const cranLibrary = path.join(repositoryRoot, ".tools/r-cran");
 /** workflowr and targets, from CRAN. */
 export const peersLibrary = path.join(repositoryRoot, ".tools/r-peers");
 
+/** renv, from CRAN. */
+export const renvLibrary = path.join(repositoryRoot, ".tools/r-renv");
+
 const folders = [];
 process.on("exit", () => {
   for (const folder of folders) fs.rmSync(folder, { recursive: true, force: true });

@@ -1,7 +1,8 @@
 // Checks on what the run was seen to do.
-import path from "node:path";
+import { displayPath } from "../../../server/document/errors";
 import { diskFiles } from "../../../server/document/files";
 import { describeHazards, failing, type HazardCheck } from "../../cache/hazards";
+import { findLockFile, parseLock } from "../renvLock";
 import { resultHazardsOf, type ChunkProvenance } from "../runReport";
 import {
   afterRun,
@@ -154,14 +155,16 @@ export const packagesMatchLock: CheckRule = {
   title: "Packages",
   why: "renv.lock restores the same packages only if it names the versions that ran.",
   judge(input) {
-    const file = path.join(input.notebook.project.root, "renv.lock");
+    const { project } = input.notebook;
+    const file = findLockFile(project, input.report);
+    const name = input.report?.renv?.lockfile ?? displayPath(file, project.root);
     const text = diskFiles.read(file);
-    if (text === undefined) return { state: "skipped", summary: "no renv.lock" };
-    const locked = readLock(text);
+    if (text === undefined) return { state: "skipped", summary: `no ${name}` };
+    const locked = parseLock(text);
     if (!locked) {
       return {
         state: "failed",
-        summary: "renv.lock cannot be read",
+        summary: `${name} cannot be read`,
         fix: { text: "Mend its JSON.", action: "open", location: { file, line: 1 } },
       };
     }
@@ -171,24 +174,16 @@ export const packagesMatchLock: CheckRule = {
         const isSame = String(wanted).replaceAll("-", ".") === version.replaceAll("-", ".");
         return isSame ? [] : [`${name} ${version} ran; the lock has ${wanted ?? "no entry"}`];
       });
-      if (items.length === 0) return { state: "passed", summary: "match renv.lock" };
+      if (items.length === 0) return { state: "passed", summary: `match ${name}` };
       const fix = {
         text: "Run renv::restore() to get the locked versions, or renv::snapshot() to lock these.",
       };
       return {
         state: "failed",
-        summary: `${items.length} not as in renv.lock`,
+        summary: `${items.length} not as in ${name}`,
         lists: [{ title: "Differences", items }],
         fix,
       };
     })(input);
   },
 };
-
-function readLock(text: string): Record<string, { Version?: string } | undefined> | undefined {
-  try {
-    return (JSON.parse(text) as { Packages?: Record<string, { Version?: string }> }).Packages ?? {};
-  } catch {
-    return undefined;
-  }
-}

@@ -59,7 +59,15 @@ export async function planCommit(
   const code =
     runs?.flatMap((run) => [...sourcesOf(run.notebook, run.codeFiles), ...inputsOf(run, "code")]) ??
     notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles));
-  const sources = held([...code, ...moved]);
+  // A project may keep its choice of profile, or even its lock file, out of git.
+  const ignored = (runs ?? [])
+    .flatMap(({ notebook, report }) =>
+      (report.renv?.files ?? []).map((name) =>
+        realLocation(path.resolve(notebook.project.root, name)),
+      ),
+    )
+    .filter((file) => git.stateOf(file) === "ignored");
+  const sources = held([...code, ...moved]).filter((file) => !ignored.includes(file));
   const dataOf = (run: PublishedRun): string[] => [
     ...inputsOf(run, "data"),
     ...findDeletedInputs(run.report, run.notebook.project.root, git),

@@ -50,6 +50,7 @@ watch_package <- function(package) {
   switch(package,
     compiler = hide_compiler(),
     data.table = follow_table_printing(),
+    renv = watch_renv(),
     utils = {
       watch_hazard(package, c("download.file", "make.socket"), "network")
       watch_hazard(package, c("unzip", "untar", "tar"), "archive")
