@@ -1,7 +1,7 @@
 // Runs a notebook as a commit has it, in a scratch clone.
 import fs from "node:fs";
 import path from "node:path";
-import { UserError } from "../../server/document/errors";
+import { displayPath, UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
@@ -22,6 +22,7 @@ import type { RunReport } from "../repro/runReport";
 import { knitNotebook } from "../run/knit";
 import type { KnitOptions, Knitted } from "../run/results";
 import { describePage } from "../site/page/record";
+import { findRenvLibrary, lendLibrary, linkFolder } from "./renvLibrary";
 
 export type RunOptions = Pick<KnitOptions, "r" | "signal" | "onProgress">;
 
@@ -31,14 +32,8 @@ export interface Rerun {
   report?: RunReport;
 }
 
-/** Git does not hold these, and the working copy has none with the right hash. */
-export class InputsUnavailable extends UserError {
-  constructor(readonly names: string[]) {
-    super(
-      `Git does not hold ${names.join(", ")}, and the working copy has no file with the same hash.`,
-    );
-  }
-}
+/** Git does not hold something that the run needs, and the working copy cannot supply it. */
+export class InputsUnavailable extends UserError {}
 
 /**
  * `notebook` has the working copy's paths. `known` is the report of a run of that version, which
@@ -66,13 +61,20 @@ export async function rerunAt(
       (each) => (isInside(repository.root, each) ? cloned(each) : undefined),
       clone,
     );
-    const library = path.join(root, "renv", "library");
-    if (statOf(library) && statOf(path.dirname(cloned(library))) && !statOf(cloned(library)))
-      fs.symlinkSync(library, cloned(library), "junction");
+    const library = await findRenvLibrary(notebook.project, known, options);
+    if (library?.isRestored === false && known?.packages.some(({ name }) => name === "renv"))
+      throw new InputsUnavailable(
+        `The renv library ${displayPath(library.folder, root)} has not been restored. Run renv::restore().`,
+      );
+    // The version's own start-up files or chunks may name the library from the project's root.
+    const folder = library?.folder ?? path.join(root, "renv", "library");
+    if (isInside(repository.root, folder)) linkFolder(folder, cloned(folder), clone);
+    const variables = library && lendLibrary(library, `${clone}-library`);
     const { variant } = notebook;
     const knitted = await knitNotebook(file, {
       ...options,
       variant,
+      variables,
       target: "html",
       useCache: true,
       isAfresh: true,
@@ -127,7 +129,10 @@ async function supplyInputs(
     if (await has(file, sha256)) copy(file);
     else unavailable.push(name);
   }
-  if (unavailable.length > 0) throw new InputsUnavailable(unavailable);
+  if (unavailable.length > 0)
+    throw new InputsUnavailable(
+      `Git does not hold ${unavailable.join(", ")}, and the working copy has no file with the same hash.`,
+    );
   // Git holds no empty folder.
   for (const name of known?.chunks.flatMap(({ filesWritten }) => filesWritten) ?? [])
     makeFolder(cloned(path.resolve(root, name)));

@@ -39,7 +39,8 @@ async function chooseKernel(
   }
   const connect = (): Promise<RConnection> => {
     const executable = findR(settings.r);
-    const start = { directory: startDirectory(notebook.project), isTracked: settings.isTracked };
+    const { isTracked, variables } = settings;
+    const start = { directory: startDirectory(notebook.project), isTracked, variables };
     return executable ? startSystemR(executable, start) : startEmbeddedR(start);
   };
   if (!needsR(notebook) || !findR(settings.r)) return createPlainKernel(settings, connect);

@@ -43,6 +43,8 @@ export interface KernelSettings {
   files: FileSource;
   /** Whether R watches what its code touches, from its very start. */
   isTracked?: boolean;
+  /** Added to the environment of the machine's R. */
+  variables?: Record<string, string>;
 }
 
 /** For a kernel that has not run all the blocks above: how far knitr's count of labels would be. */

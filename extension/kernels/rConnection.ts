@@ -34,4 +34,6 @@ export interface RStart {
   /** Where R starts, and so where it finds .Rprofile, .Renviron and renv. */
   directory: string;
   isTracked?: boolean;
+  /** Added to the environment of the machine's R. */
+  variables?: Record<string, string>;
 }

@@ -46,7 +46,7 @@ class SystemR implements RConnection {
 
   constructor(readonly path: string) {}
 
-  async start({ directory, isTracked }: RStart): Promise<void> {
+  async start({ directory, isTracked, variables }: RStart): Promise<void> {
     const script = assetPath("r", "main.R");
     const isRscript = /^rscript/i.test(path.basename(this.path));
     const options = isRscript ? [script] : ["--slave", "--no-restore", `--file=${script}`];
@@ -56,6 +56,7 @@ class SystemR implements RConnection {
       env: {
         ...process.env,
         ...allocatorVariables(),
+        ...variables,
         // A killed R cannot remove its own temporary folder.
         TMPDIR: this.temporary.path,
         ...(isTracked && {

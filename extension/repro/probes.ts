@@ -17,7 +17,7 @@ import type { Evidence } from "../run/evidence";
 import type { GitState } from "./gitState";
 import { findVariantsRead, type VariantRead } from "./keptVariants";
 import { realPath } from "./paths";
-import { runRScript } from "./rScript";
+import { linesOf, runRScript } from "./rScript";
 import type { RunReport } from "./runReport";
 
 export interface Probing {
@@ -212,10 +212,4 @@ async function probePipeline(
     mayRunCode && ask,
   );
   return { file, names, outdated, scripts, files };
-}
-
-function linesOf(printed: string, label: string): string[] {
-  return printed
-    .split(/\r?\n/)
-    .flatMap((line) => (line.startsWith(`${label}\t`) ? line.slice(label.length + 1) : []));
 }

@@ -32,3 +32,10 @@ export async function runRScript(
     signal,
   });
 }
+
+/** What a script printed after `label` and a tab. */
+export function linesOf(printed: string, label: string): string[] {
+  return printed
+    .split(/\r?\n/)
+    .flatMap((line) => (line.startsWith(`${label}\t`) ? line.slice(label.length + 1) : []));
+}

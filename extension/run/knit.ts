@@ -15,9 +15,9 @@ import type { Outcome, WalkRequest } from "./request";
 /** Builds a whole notebook, as saved, in a process of its own if anything must run. */
 export async function knitNotebook(file: string, options: KnitOptions): Promise<Knitted> {
   await loadRParser();
-  const { target, r, variant, signal, onProgress, onRan } = options;
+  const { target, r, variant, variables, signal, onProgress, onRan } = options;
   const notebook = { ...resolveNotebook(path.resolve(file), diskFiles), variant };
-  const settings = { target, r, params: variant?.params, files: diskFiles };
+  const settings = { target, r, variables, params: variant?.params, files: diskFiles };
   for (const { code, severity, message } of notebook.problems)
     if (code === "bad-encoding" && severity === "warning") warn(onProgress, message);
   const outcomes = new Map<Block, Outcome>();

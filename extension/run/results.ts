@@ -91,4 +91,6 @@ export interface KnitOptions {
   useCache?: boolean;
   /** With `useCache`: runs every chunk all the same, and so has evidence of a fresh run. */
   isAfresh?: boolean;
+  /** Added to R's environment. The cache does not know them, so use it with `isAfresh`. */
+  variables?: Record<string, string>;
 }
