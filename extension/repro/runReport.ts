@@ -106,6 +106,11 @@ export function hazardsOf({ hazards, unrecorded }: ChunkProvenance): Hazard[] {
   return [engine ? { kind: "engine", subject: engine } : { kind: "other", subject: unrecorded }];
 }
 
+/** Those reports name one hazard of a chunk, however many it had. */
+export function mayHideHazards({ hazards, unrecorded }: ChunkProvenance): boolean {
+  return !hazards && !!unrecorded;
+}
+
 /** A date stamp in the front matter changes no result. */
 export function resultHazardsOf(chunk: ChunkProvenance): Hazard[] {
   return hazardsOf(chunk).filter(({ kind }) => !(chunk.isFrontMatter && kind === "clock"));

@@ -3,7 +3,7 @@ import { displayPath } from "../../../server/document/errors";
 import { diskFiles } from "../../../server/document/files";
 import { describeHazards, failing, type HazardCheck } from "../../cache/hazards";
 import { findLockFile, parseLock } from "../renvLock";
-import { resultHazardsOf, type ChunkProvenance } from "../runReport";
+import { mayHideHazards, resultHazardsOf, type ChunkProvenance } from "../runReport";
 import {
   afterRun,
   count,
@@ -38,6 +38,18 @@ function findHazardous(
   return { first: found[0]?.chunk, lists: [{ title: "Where", items }] };
 }
 
+/** A pass, unless the report may have left out a hazard of one of these chunks. */
+function passUnlessHidden(summary: string, suspects: ChunkProvenance[]): Finding {
+  const items = suspects.filter(mayHideHazards).map(placeOf);
+  if (items.length === 0) return { state: "passed", summary };
+  return {
+    state: "unknown",
+    summary: "not recorded in full by an earlier release",
+    lists: [{ title: "Where", items }],
+    fix: { text: "Run the whole notebook.", action: "run" },
+  };
+}
+
 export const emptyEnvironment: CheckRule = {
   id: "empty-environment",
   title: "Environment",
@@ -62,7 +74,8 @@ export const seedSet: CheckRule = {
   why: "Random draws repeat only from a fixed seed.",
   judge: afterRun(({ seed, chunks }, input) => {
     const unseeded = findHazardous(chunks, "seed");
-    if (!unseeded.first) return { state: "passed", summary: `set.seed(${seed})` };
+    const drawing = chunks.filter(({ drawsRandomNumbers }) => drawsRandomNumbers);
+    if (!unseeded.first) return passUnlessHidden(`set.seed(${seed})`, drawing);
     const fix = openChunk(
       "Give set.seed() a number, and keep .Random.seed.",
       unseeded.first,
@@ -139,7 +152,8 @@ export const nothingUnrecorded: CheckRule = {
       };
     }
     const unsure = findHazardous(chunks, "unwatched");
-    if (!unsure.first) return { state: "passed", summary: "not used" };
+    const results = chunks.filter((chunk) => resultHazardsOf(chunk).length > 0);
+    if (!unsure.first) return passUnlessHidden("not used", results);
     const fix = openChunk("Make sure that this code uses neither.", unsure.first, input);
     return {
       state: "unknown",
