@@ -24,6 +24,8 @@ export interface Conduct {
   parameters?: string[];
   hazards: Hazard[];
   hasEffect: boolean;
+  /** Its code has one of data.table's ways to change a table without copying it. */
+  mayChangeInPlace: boolean;
   usesNode: boolean;
 }
 
@@ -47,9 +49,15 @@ export function judgeConduct(
     ...hooks.map(([, value]) => value).filter(({ symbols }) => symbols),
   ];
   const symbolsOf = (some: Value[]): string[] => some.flatMap(({ symbols }) => symbols ?? []);
-  const words = new Set([...code.names, ...code.strings.filter(isName), ...symbolsOf(values)]);
+  const words = new Set([
+    ...code.names,
+    ...code.strings.filter(isName),
+    ...code.quotedNames,
+    ...symbolsOf(values),
+  ]);
   const calls = new Set([
     ...code.calls,
+    ...code.quotedCalls,
     ...code.names,
     ...symbolsOf(values.filter(({ isFunction }) => isFunction)),
   ]);
@@ -68,6 +76,7 @@ export function judgeConduct(
     usesPackages:
       seesAllNames ||
       step.kind !== "block" ||
+      observation.compiled.length > 0 ||
       has(vocabulary.PACKAGE_REACHERS) ||
       code.packages.some(isPackage) ||
       observation.loaded.some(({ name }) => !vocabulary.KNITTING_PACKAGES.has(name)) ||
@@ -88,30 +97,31 @@ export function judgeConduct(
       ran.some(({ engine }) => engine !== "r")
         ? undefined
         : code.parameters,
-    hazards: findHazards(observation, trace, calls, code, usesPython),
+    hazards: [...findLookingBack(code, calls, world), ...findHazards(trace, calls, usesPython)],
     hasEffect:
       !!observation.hasEffect ||
       usesPython ||
       has(vocabulary.EFFECT_CALLS) ||
       ran.some(({ engine }) => vocabulary.STATEFUL_ENGINES.has(engine)) ||
-      observation.loaded.some(({ isInstalled }) => isInstalled === false) ||
-      pieces.some((piece) =>
-        /\b(library|require)\s*\([^)]*\b(include\.only|exclude)\b/.test(piece),
-      ),
+      observation.loaded.some(({ isInstalled }) => isInstalled === false),
+    mayChangeInPlace:
+      (world.values.has(keyOf("loaded", "data.table")) ||
+        observation.loaded.some(({ name }) => name === "data.table")) &&
+      [...calls].some((name) => vocabulary.IN_PLACE_CALL.test(name)),
     usesNode: ran.some(({ engine }) => engine === "node"),
   };
 }
 
-function findHazards(
-  observation: Observation,
-  trace: Trace,
-  calls: Set<string>,
-  code: Words,
-  usesPython: boolean,
-): Hazard[] {
-  const hazards = [...observation.hazards];
-  for (const subject of code.calls)
-    if (vocabulary.HISTORY_CALLS.has(subject)) hazards.push({ kind: "looks-back", subject });
+/** Such a function may be passed on as a value. A variable of that name is something else. */
+function findLookingBack(code: Words, calls: Set<string>, world: World): Hazard[] {
+  const isVariable = (name: string): boolean => world.has(name) || code.assigned.includes(name);
+  return [...vocabulary.HISTORY_CALLS]
+    .filter((name) => code.calls.includes(name) || (calls.has(name) && !isVariable(name)))
+    .map((subject) => ({ kind: "looks-back", subject }));
+}
+
+function findHazards(trace: Trace, calls: Set<string>, usesPython: boolean): Hazard[] {
+  const hazards: Hazard[] = [];
   for (const [name, kind] of vocabulary.HAZARDOUS_CALLS)
     if (calls.has(name)) hazards.push({ kind });
   for (const { engine, code, isEvaluated, isCacheOff } of trace.chunks) {

@@ -40,6 +40,8 @@ export class Dependencies {
     switch (kind) {
       case "exists":
         return this.world.has(name) ? "yes" : ABSENT;
+      case "aliases":
+        return this.world.families.digestAliases(keyOf("var", name));
       case "random-kind":
         return String(values.get(SEED)?.randomKind);
       case "env":

@@ -32,3 +32,14 @@ export function uniqueDigest(): string {
 export function isDigest(text: string): boolean {
   return /^[0-9a-f]{32}$/.test(text);
 }
+
+/** A PDF holds the time at which it was drawn, and Cairo numbers the surfaces of an SVG. */
+export function digestFigure(content: Uint8Array): string {
+  const bytes = Buffer.from(content);
+  const isText = /^(%PDF|<\?xml)/.test(bytes.toString("latin1", 0, 5));
+  const passing = /\/(Creation|Mod)Date \(.*?\)|id="surface\d+"/g;
+  const steady = isText
+    ? Buffer.from(bytes.toString("latin1").replace(passing, ""), "latin1")
+    : bytes;
+  return createHash("sha256").update(steady).digest("hex");
+}

@@ -1,17 +1,25 @@
 // Turns the paths that a step touched into its inputs and outputs.
 import fs from "node:fs";
 import path from "node:path";
+import { isCompanion, stemOf } from "./companions";
 import { ABSENT } from "./digest";
 import { kindOf, statOf } from "./fileHashes";
 import type { Hazard } from "./hazards";
-import { keyOf, keysOf, listingKey, type ByKey, type Key } from "./keys";
-import type { FileUse, Observation, TouchedFile } from "./observation";
+import { keyOf, keysOf, listingKey, type ByKey, type Key, type PathKind } from "./keys";
+import type { FileUse, HandedFolder, Observation, TouchedFile } from "./observation";
 import { digestListing, isWithin, type Outside } from "./outside";
+import { looksLikePath } from "./savedValues";
 import type { Store } from "./store";
 import { namesIn } from "./storeFiles";
 
 /** What R reads of a package to load it; the package's own hash covers these. */
 const PACKAGE_INTERNALS = /^(Meta|R|libs|data|help|html|DESCRIPTION|NAMESPACE|$)([/\\]|$)/;
+
+/** Compiled code may have opened a path with one of these uses. */
+const UNSEEN: FileUse[] = ["named", "spelled", "handed", "offered"];
+
+/** Past this many stems in one folder, its whole listing stands for theirs. */
+const MOST_STEMS = 20;
 
 export interface FileContext {
   outside: Outside;
@@ -23,6 +31,8 @@ export interface FileContext {
   strings: string[];
   /** Strings of its code from which it may have pasted a path together. */
   fragments: string[];
+  /** The strings of its code, and the paths in its values. */
+  spelled: string[];
   directory: string;
   startedAt: number;
 }
@@ -36,14 +46,19 @@ export class FileUses {
   /** It named a file of the project by an absolute path. */
   needsRoot = false;
   private readonly seen = new Set<string>();
+  /** Folder -> the stems of the files in it whose companions count. */
+  private readonly stems = new Map<string, Set<string>>();
 
   private constructor(private readonly context: FileContext) {}
 
-  static async of({ files, listings }: Observation, context: FileContext): Promise<FileUses> {
+  static async of(observation: Observation, context: FileContext): Promise<FileUses> {
+    const { files, listings, folders } = observation;
     const uses = new FileUses(context);
     const touched = mergeSpellings(files).filter(({ path: file }) => !uses.isPackageInternal(file));
     for (const { path: file } of touched) uses.seen.add(file);
     for (const file of touched) await uses.addTouched(file);
+    for (const folder of folders) await uses.addFolder(folder);
+    await uses.addCompanions();
     for (const listing of listings) {
       const folder = path.resolve(listing.path);
       if (uses.isPackageInternal(folder)) continue;
@@ -71,25 +86,65 @@ export class FileUses {
     const { before, after } = file;
     const isRemoved = has("remove") && before !== "missing";
     const isWritten = file.isChanged || before !== after.kind || has("write") || isRemoved;
-    const isOnlySpelled = file.uses.every((use) => use === "spelled");
-    if (isOnlySpelled && !isWritten && (after.kind !== "file" || !this.context.usesPackages))
+    const isGuess = !isWritten && file.uses.every((use) => use === "spelled" || use === "offered");
+    if (isGuess && has("offered") && !this.isSpelledStem(file.path)) {
+      // No `kind`, which a page would list as a file that the notebook looked for.
+      if (looksLikePath(path.basename(file.path))) await this.addAnswer("access", name);
       return;
+    }
+    if (isGuess && !has("offered") && (after.kind !== "file" || !this.context.usesPackages)) return;
     this.needsRoot ||= file.isAbsolute && outside.holds(file.path);
-    const known = keysOf(this.reads).length;
+    if (isWritten) return this.addWritten(file, name, has);
 
-    if (isWritten) await this.addWritten(file, name, has);
-    else if (after.kind === "file" && has("read", "append", "named", "spelled")) {
+    const known = keysOf(this.reads).length;
+    if (after.kind === "file" && has("read", "append", "size", ...UNSEEN))
       await this.addContent(file.path, after);
-      if (has("named", "spelled")) await this.addCompanions(file.path);
-    } else if (after.kind === "directory" && has("named") && this.isDataFolder(file)) {
-      this.reads[keyOf("tree", name)] = await (outside.valueOf({
-        kind: "tree",
-        name,
-      }) as Promise<string>);
-    } else this.reads[keyOf("kind", name)] = before;
-    if (has("time") && !isWritten)
-      this.reads[keyOf("time", name)] = outside.valueOf({ kind: "time", name }) as string;
+    else if (after.kind === "directory" && has("named") && this.isDataFolder(file))
+      await this.addAnswer("tree", name);
+    else if (!file.uses.every((use) => use === "real" || use === "link"))
+      this.reads[keyOf("kind", name)] = before;
+    for (const kind of ["time", "access", "link", "real"] as const)
+      if (has(kind)) await this.addAnswer(kind, name);
     if (file.isLoading) this.whileLoading.push(...keysOf(this.reads).slice(known));
+    else if (after.kind === "file" ? has(...UNSEEN) : has("handed", "offered"))
+      this.addStem(file.path);
+  }
+
+  private async addAnswer(kind: PathKind, name: string): Promise<void> {
+    this.reads[keyOf(kind, name)] = (await this.context.outside.valueOf({ kind, name })) as string;
+  }
+
+  /** Whether the code spells a stem that some files have, as in `read.plink("data/genotypes")`. */
+  private isSpelledStem(file: string): boolean {
+    const name = path.basename(file);
+    return (
+      this.isSpelled(name) && namesIn(path.dirname(file)).some((other) => isCompanion(other, name))
+    );
+  }
+
+  private isSpelled(name: string): boolean {
+    return this.context.spelled.some((text) => path.basename(text) === name);
+  }
+
+  private async addFolder(handed: HandedFolder): Promise<void> {
+    const { outside, packageFolders } = this.context;
+    const folder = resolvePath(handed.path);
+    if (packageFolders.some((installed) => isWithin(installed, folder))) return;
+    if (!handed.isCertain && !this.isSpelled(path.basename(folder))) return;
+    const name = outside.nameOf(folder);
+    this.needsRoot ||= handed.isAbsolute && outside.holds(folder);
+    // A repository changes with every publish, and its files are not the project's inputs.
+    if (handed.isWide || path.basename(folder) === ".git") {
+      this.hazards.push({ kind: "wide-folder", subject: name === "." ? "the project" : name });
+      return;
+    }
+    const changed = handed.changed.map((file) => outside.nameOf(resolvePath(file)));
+    const unseen = changed.filter((file) => !(file in this.outputs));
+    if (unseen.length === 0) return this.addAnswer("tree", name);
+    this.hazards.push({ kind: "writes-folder", subject: name });
+    // Their content is not stored, since a step with a hazard is never restored.
+    for (const file of unseen)
+      this.outputs[file] = (await outside.valueOf({ kind: "file", name: file })) as string;
   }
 
   private async addWritten(
@@ -99,8 +154,8 @@ export class FileUses {
   ): Promise<void> {
     const { before, after, inWriter } = file;
     const mayHaveRead =
-      has("read", "append", "time") || (has("named", "spelled") && !inWriter && !has("write"));
-    if (before === "file" && (mayHaveRead || (has("named") && !inWriter))) {
+      has("read", "append", "time") || (has(...UNSEEN) && !inWriter && !has("write"));
+    if (before === "file" && (mayHaveRead || (has("named", "handed") && !inWriter))) {
       this.hazards.push({ kind: "rewrites", subject: name });
     } else if (before !== "missing" && after.kind !== before) {
       this.hazards.push({ kind: "removes", subject: name });
@@ -130,14 +185,27 @@ export class FileUses {
     this.reads[keyOf("file", name)] = hash;
   }
 
-  /** Some formats are several files with one stem: a shapefile, or a file and its index. */
-  private async addCompanions(file: string): Promise<void> {
-    const { dir, name, ext } = path.parse(file);
-    for (const other of ext ? namesIn(dir) : []) {
-      const companion = path.join(dir, other);
-      const isRelated = other.startsWith(`${name}.`) && !/\.([rq]?md|html|r)$/i.test(other);
-      if (isRelated && !this.seen.has(companion) && kindOf(companion) === "file") {
-        await this.addContent(companion);
+  private addStem(file: string): void {
+    const folder = path.dirname(file);
+    this.stems.set(folder, (this.stems.get(folder) ?? new Set<string>()).add(stemOf(file)));
+  }
+
+  /** The listing stands for the companions that are missing. */
+  private async addCompanions(): Promise<void> {
+    for (const [folder, stems] of this.stems) {
+      const names = namesIn(folder);
+      for (const stem of stems.size > MOST_STEMS ? [undefined] : stems) {
+        const rule = { hidden: false, recursive: false, stem };
+        const key = listingKey(this.context.outside.nameOf(folder), rule);
+        this.reads[key] ??= digestListing(
+          names.filter((name) => !name.startsWith(".")),
+          rule,
+        );
+      }
+      for (const name of names) {
+        const file = path.join(folder, name);
+        if (this.seen.has(file) || ![...stems].some((stem) => isCompanion(name, stem))) continue;
+        if (kindOf(file) === "file") await this.addContent(file);
       }
     }
   }

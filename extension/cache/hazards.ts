@@ -70,6 +70,10 @@ const MEANINGS = {
     sentence: (folder) => `hands compiled code ${folder}, which is too much to follow`,
     reach: "files",
   },
+  "writes-folder": {
+    sentence: (folder) => `has compiled code write in ${folder}, which it may also read`,
+    reach: "files",
+  },
   "special-file": {
     sentence: (file) => `reads ${file}, which is not a plain file`,
     reach: "files",

@@ -1,5 +1,6 @@
 // Decides whether a record still holds.
 import type { Dependencies } from "./dependencies";
+import { hasHazard } from "./hazards";
 import { isKind, keyOf, keysOf, parseKey, type Key } from "./keys";
 import { describeChange } from "./reasons";
 import type { StepRecord } from "./record";
@@ -22,7 +23,10 @@ export async function lookUp(
   const { store, outside } = surroundings;
   if (step.mustRun) return { reason: step.mustRun };
   const stored = store.recordsOf(step.key);
-  const records = stored.filter(({ isSuspect }) => !isSuspect);
+  const isDistrusted = hasDiffered(stored);
+  const records = stored.filter(
+    (record) => !record.isSuspect && (!isDistrusted || hasDiffered([record])),
+  );
   for (const record of records) {
     if ((await findChange(record, dependencies, pending)) !== undefined) continue;
     if (!(await isWhole(record, dependencies))) return { reason: "its cache entry is incomplete" };
@@ -41,6 +45,11 @@ export async function lookUp(
   const key = await findChange(nearest, dependencies, pending);
   if (key === undefined) return { reason: "its result is no longer in the cache" };
   return { reason: describeChange(key, dependencies) };
+}
+
+/** Code that has once had an unseen input has it under all its other inputs too. */
+export function hasDiffered(records: StepRecord[]): boolean {
+  return records.some(({ hazards }) => hasHazard(hazards, "differed"));
 }
 
 /** The first dependency that differs. What needs no disk is compared first. */

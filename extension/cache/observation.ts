@@ -6,7 +6,13 @@ import type { Key } from "./keys";
 type Flag = boolean | null;
 
 export type FileUse =
-  "read" | "write" | "append" | "remove" | "probe" | "time" | "named" | "spelled";
+  | ("read" | "write" | "append" | "remove")
+  /** Questions: whether it is there (two ways), and its size, times, rights, link and real path. */
+  | ("probe" | "exists" | "size" | "time" | "access" | "link" | "real")
+  /** A package looked at the path, or code put it together. Compiled code may have opened it. */
+  | ("named" | "spelled")
+  /** It reached compiled code: as a path, or as a string that named nothing. */
+  | ("handed" | "offered");
 export type FileKind = "missing" | "directory" | "file";
 
 export interface TouchedFile {
@@ -33,6 +39,27 @@ export interface Listing {
   names: string[];
 }
 
+/** A folder whose path reached compiled code. */
+export interface HandedFolder {
+  path: string;
+  isAbsolute: boolean;
+  /** Without this, a plain word such as "data" may have named it by chance. */
+  isCertain: boolean;
+  /** It holds the notebook, or too many files to follow. */
+  isWide: boolean;
+  /** What came, went or changed within it during the step. */
+  changed: string[];
+}
+
+/** What an assigned variable has memory in common with. It names itself if it holds a part twice. */
+export interface Sharing {
+  key: Key;
+  /** Variables as the step found them. */
+  before: Key[];
+  /** Variables as the step left them. */
+  after: Key[];
+}
+
 export interface LoadedPackage {
   name: string;
   path: string;
@@ -46,6 +73,11 @@ export interface LoadedPackage {
 export interface Observation {
   read: Key[];
   changed: Key[];
+  /** The variables of `changed` that were bound anew or removed. */
+  assigned: Key[];
+  sharing: Sharing[];
+  /** The packages whose compiled code ran. */
+  compiled: { name: string; keepsState: boolean }[];
   /** Names given to `get`, `exists` and the like. */
   lookedUp: string[];
   listsNames?: Flag;
@@ -57,6 +89,7 @@ export interface Observation {
   loadingEnvironment: string[];
   files: TouchedFile[];
   listings: Listing[];
+  folders: HandedFolder[];
   targets: { path: string; name: string }[];
   loaded: LoadedPackage[];
   search: string[];
@@ -74,12 +107,18 @@ export interface Observation {
   lost?: Key | null;
 }
 
+/** What R says in place of an answer where the tracker itself has failed. */
+export interface TrackerFailure {
+  failure: Pick<Observation, "hazards" | "lost">;
+}
+
 export interface SavedValues {
   saves: {
     /** Null where it could not be written. */
     file: string | null;
     hasPointer: boolean;
     isShared: boolean;
+    hasEnvironment: boolean;
     members: SavedMember[];
   }[];
   /** Keys that no longer have a value. */
@@ -95,6 +134,8 @@ export interface SavedMember {
   randomKind: number | null;
   /** An attached package has this name too. */
   masks: Flag;
+  /** And that is no function. */
+  masksData: Flag;
   isLocked: Flag;
   summary: ValueSummary | null;
 }
@@ -103,6 +144,10 @@ export interface SavedMember {
 export const NOTHING_OBSERVED: Observation = {
   read: [],
   changed: [],
+  assigned: [],
+  sharing: [],
+  compiled: [],
+  folders: [],
   lookedUp: [],
   labels: [],
   environment: [],

@@ -2,9 +2,11 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { FileSource } from "../../server/document/model";
+import { isCompanion } from "./companions";
 import { ABSENT, digest } from "./digest";
 import { kindOf, statOf, type FileHashes } from "./fileHashes";
 import type { Dependency, ListingRule } from "./keys";
+import { accessOf, linkTargetOf, realPathOf } from "./pathFacts";
 import { namesIn, STORE_NAME } from "./storeFiles";
 
 /** The parts of an installed package that hold its code and data. */
@@ -47,12 +49,18 @@ export class Outside {
         const stats = statOf(this.fileOf(name));
         return stats ? digest(stats.size, stats.mtimeMs, stats.ctimeMs) : ABSENT;
       }
+      case "real":
+        return this.nameOf(realPathOf(this.fileOf(name)));
+      case "link":
+        return linkTargetOf(this.fileOf(name));
+      case "access":
+        return accessOf(this.fileOf(name));
       case "text":
         return digestText(this.files.read(this.fileOf(name)));
       case "list":
         return digestListing(listNames(this.fileOf(name), dependency.rule), dependency.rule);
       case "tree":
-        return this.digestFiles(this.fileOf(name), [""]);
+        return this.digestFiles(this.fileOf(name), [""], true);
       case "package":
         return this.digestPackage(this.fileOf(name));
       default:
@@ -66,13 +74,13 @@ export class Outside {
     // Installing the same code again changes only this line.
     return digest(
       description.replace(/^Built:.*/m, ""),
-      await this.digestFiles(folder, PACKAGE_PARTS),
+      await this.digestFiles(folder, PACKAGE_PARTS, false),
     );
   }
 
-  private async digestFiles(folder: string, parts: string[]): Promise<string> {
+  private async digestFiles(folder: string, parts: string[], hidden: boolean): Promise<string> {
     const within = (part: string): string[] =>
-      listNames(path.join(folder, part), { hidden: false, recursive: true }).map((name) =>
+      listNames(path.join(folder, part), { hidden, recursive: true }).map((name) =>
         path.posix.join(part, name),
       );
     const hashes = [];
@@ -93,22 +101,28 @@ export function digestText(text: string | undefined): string {
   return text === undefined ? ABSENT : digest(text.replace(/\r\n?/g, "\n"));
 }
 
-export function digestListing(names: string[], { pattern }: ListingRule): string {
-  const wanted = compilePattern(pattern);
+export function digestListing(names: string[], rule: ListingRule): string {
+  const isWanted = nameTest(rule);
   const kept = names.filter((name) => {
     const parts = name.split("/");
-    return !parts.includes(STORE_NAME) && (wanted?.test(parts.at(-1) as string) ?? true);
+    return !parts.includes(STORE_NAME) && isWanted(parts.at(-1) as string);
   });
   return digest(kept.sort());
 }
 
 /** Whether a listing shows the file with these parts of a path below its folder. */
-export function isListed(parts: string[], { hidden, recursive, pattern }: ListingRule): boolean {
+export function isListed(parts: string[], rule: ListingRule): boolean {
   return (
-    (recursive || parts.length === 1) &&
-    (hidden || !parts.some((part) => part.startsWith("."))) &&
-    (compilePattern(pattern)?.test(parts.at(-1) ?? "") ?? true)
+    (rule.recursive || parts.length === 1) &&
+    (rule.hidden || !parts.some((part) => part.startsWith("."))) &&
+    nameTest(rule)(parts.at(-1) ?? "")
   );
+}
+
+function nameTest({ pattern, stem }: ListingRule): (name: string) => boolean {
+  if (stem !== undefined) return (name) => isCompanion(name, stem);
+  const wanted = compilePattern(pattern);
+  return (name) => wanted?.test(name) ?? true;
 }
 
 function compilePattern(pattern: string | null | undefined): RegExp | undefined {

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { findOption } from "../../server/document/parse";
 import { resolvedChunksOf, type Dependencies } from "./dependencies";
-import { isKind, keyOf, PARAMS, parseKey, type Key, type SingleKind } from "./keys";
+import { isKind, keyOf, namesOf, PARAMS, parseKey, type Key, type SingleKind } from "./keys";
 import type { Value } from "./record";
 import type { Run } from "./recording";
 import * as vocabulary from "./vocabulary";
@@ -10,7 +10,7 @@ import * as vocabulary from "./vocabulary";
 const single = (...kinds: SingleKind[]): Key[] => kinds.map((kind) => keyOf(kind));
 
 export function stateKeys(
-  { observation, conduct }: Run,
+  { observation, conduct, changedInPlace }: Run,
   writes: Map<Key, Value | null>,
   { world }: Dependencies,
 ): Key[] {
@@ -28,6 +28,8 @@ export function stateKeys(
     ...[...observation.lookedUp, ...removed]
       .filter((name) => world.has(name))
       .map((name) => keyOf("exists", name)),
+    ...namesOf(changedInPlace, "var").map((name) => keyOf("aliases", name)),
+    ...observation.compiled.map(({ name }) => keyOf("compiled", name)),
     ...(observation.readsRandomKind ? single("random-kind") : []),
     ...(conduct.usesNode ? single("node", "node-start") : []),
     ...single("effects", "format"),

@@ -46,8 +46,19 @@ export function describeKey(key: Key): string {
       return name;
     case "time":
       return `the time stamp of ${name}`;
+    case "real":
+    case "link":
+      return `the place that ${name} leads to`;
+    case "access":
+      return `access to ${name}`;
     case "list":
-      return `the list of files in ${name}`;
+      return dependency.rule.stem === undefined
+        ? `the list of files in ${name}`
+        : `the list of files named ${path.posix.join(name, dependency.rule.stem)}.*`;
+    case "aliases":
+      return `what shares memory with \`${name}\``;
+    case "compiled":
+      return `the inner state of the package ${name}`;
     case "package":
     case "loaded":
       return `the package ${path.basename(name)}`;

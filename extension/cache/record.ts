@@ -27,6 +27,8 @@ export interface Value {
   isFunction?: boolean;
   /** R can reach it from code that never names it: a method, a mask, a package with hooks. */
   isPervasive?: boolean;
+  /** It hides a package's data set or constant, which packages may look up by a string. */
+  masksData?: boolean;
   /** A package may have made it, so using it counts as using packages. */
   isFromPackage?: boolean;
   /** The names within it, and the strings that look like paths. */

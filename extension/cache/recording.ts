@@ -6,23 +6,26 @@ import { resolvedChunksOf, type Dependencies } from "./dependencies";
 import { digest, uniqueDigest } from "./digest";
 import { FileUses } from "./fileUses";
 import { gatherHazards, isRepeatable, type Hazard } from "./hazards";
-import { entriesOf, isKind, keyOf, parseKey, type ByKey, type Key } from "./keys";
-import type { Observation, SavedValues } from "./observation";
+import { entriesOf, isKind, keyOf, parseKey, SEED, type ByKey, type Key } from "./keys";
+import type { Observation } from "./observation";
 import { storeOutput } from "./outputs";
 import { describePackageChanges } from "./packageChanges";
 import { codeKeys, contextKeys, stateKeys, textsRead } from "./readKeys";
 import { describeKey } from "./reasons";
 import { RECORD_FORMAT, type RunFacts, type StepRecord, type Value } from "./record";
-import { storeValues } from "./savedValues";
+import type { StoredValues } from "./savedValues";
+import { noteSharing } from "./sharing";
 import { digestLoading, hasSourcePackage, readSourcePackage, sourceKeys } from "./sourcePackages";
 import { targetKeys } from "./targets";
 import * as vocabulary from "./vocabulary";
+import type { World } from "./world";
 
 export interface Run {
   output: BlockOutput;
   trace: Trace;
   observation: Observation;
-  saved: SavedValues;
+  stored: StoredValues;
+  changedInPlace: Key[];
   conduct: Conduct;
   /** File -> the hash of its text, for the scripts and children that the host read for it. */
   texts: Map<string, string>;
@@ -32,11 +35,10 @@ export interface Run {
 }
 
 export async function recordRun(run: Run, dependencies: Dependencies): Promise<StepRecord> {
-  const { observation, conduct, output } = run;
+  const { observation, conduct, output, stored } = run;
   const { world, step, surroundings } = dependencies;
   const { store, outside, notebook } = surroundings;
   const { seesAllNames, usesPackages } = conduct;
-  const stored = await storeValues(run.saved, store, { ...observation, usesPackages });
   const files = await FileUses.of(observation, {
     ...{ store, outside, usesPackages },
     packageFolders: packageFolders(observation, dependencies),
@@ -45,6 +47,7 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
       ...[...stored.values.values()].flatMap((value) => value?.paths ?? []),
     ],
     fragments: observation.hasCompiledCode ? conduct.code.strings : [],
+    spelled: [...conduct.code.strings, ...conduct.paths],
     directory:
       resolvedChunksOf(notebook, step.block)[0]?.directory ?? notebook.project.knitDirectory,
     startedAt: run.startedAt,
@@ -55,6 +58,7 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
   }
   const packages = await describePackageChanges(observation, dependencies, loadInputs);
   const writes = new Map([...changedValues(stored.values, run, dependencies), ...packages.writes]);
+  noteSharing(writes, observation, world);
 
   const targets = targetKeys(
     observation.targets.map(({ path: store, name }) => ({
@@ -89,9 +93,12 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
   const hazards = findHazards(run, files, writes, stored.hasFailed || !storedOutput.isWhole);
   const isSteady = isRepeatable(hazards);
   const token = (): Value => ({ hash: isSteady ? digest(step.key, reads) : uniqueDigest() });
-  if (conduct.hasEffect) writes.set(keyOf("effects"), token());
+  if (conduct.hasEffect || observation.hasEffect) writes.set(keyOf("effects"), token());
   if (isSteady) splitSourcePackages(run, reads, writes, dependencies);
   if (conduct.usesNode) writes.set(keyOf("node"), token());
+  const stateful = statefulPackages(observation, world);
+  for (const key of stateful) writes.set(key, token());
+  if (stateful.length > 0) writes.set(keyOf("compiled-steps"), token());
 
   // A name that it only makes itself could not have been read first, unless a package has it.
   const isOwn = (name: string): boolean =>
@@ -113,6 +120,14 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
     output: storedOutput.output,
     run: describeRun(run, packages.writes, dependencies),
   };
+}
+
+/** Once a package's compiled code keeps state, any call of it may change that state. */
+export function statefulPackages({ compiled }: Observation, world: World): Key[] {
+  return compiled.flatMap(({ name, keepsState }) => {
+    const key = keyOf("compiled", name);
+    return keepsState || world.values.has(key) ? key : [];
+  });
 }
 
 /** Lets the chunks below depend on single functions of a package that `load_all()` loaded. */
@@ -144,7 +159,10 @@ function splitSourcePackages(
   for (const [key, value] of loaded.flatMap(({ values }) => [...values])) writes.set(key, value);
 }
 
-/** A value that it read and left as it was is no write. One that holds a pointer always is. */
+/**
+ * A value that it read and left as it was is no write. One that holds a pointer always is, and so
+ * is one that it assigned, which may be a copy now.
+ */
 function changedValues(
   values: Map<Key, Value | null>,
   { observation }: Run,
@@ -153,7 +171,10 @@ function changedValues(
   const read = new Set(observation.read);
   const changed = new Map(
     [...values].filter(
-      ([key, value]) => !read.has(key) || value?.hash !== world.values.get(key)?.hash,
+      ([key, value]) =>
+        !read.has(key) ||
+        value?.hash !== world.values.get(key)?.hash ||
+        (key !== SEED && observation.assigned.includes(key)),
     ),
   );
   for (const key of read) {
@@ -169,7 +190,7 @@ function findHazards(
   writes: Map<Key, Value | null>,
   hasFailed: boolean,
 ): Hazard[] | undefined {
-  const hazards = [...conduct.hazards, ...files.hazards];
+  const hazards = [...observation.hazards, ...conduct.hazards, ...files.hazards];
   if (hasFailed) hazards.push({ kind: "unstored" });
   else
     for (const [key, value] of writes)

@@ -11,7 +11,7 @@ interface ReleasedRecord extends StepRecord {
 const MISSED_CALLS = new Set([
   ..."normalizePath file_path_as_absolute Sys.readlink file.access".split(" "),
   ..."file.info file.mtime file.mode file_test use attachNamespace conflictRules".split(" "),
-  ..."proc.time Sys.getpid .Call .C .External .Fortran".split(" "),
+  ..."proc.time Sys.getpid .Call .C .External .Fortran problems".split(" "),
   ...HISTORY_CALLS,
 ]);
 

@@ -23,32 +23,46 @@ interface Contents {
   namesTemporary: boolean;
 }
 
+export interface StoredValues {
+  values: Map<Key, Value | null>;
+  /** The variables whose name an attached package has too. */
+  masking: Set<string>;
+  /** Those that hold an environment, and so change without being assigned. */
+  references: Set<Key>;
+  hasFailed: boolean;
+}
+
 export function looksLikePath(text: string): boolean {
   return /\.[A-Za-z]\w{0,9}$|\w[/\\]\w/.test(text) && !/[\n\0]/.test(text);
 }
 
-/** `masking` holds the variables whose name an attached package has too. */
+/** Adds to `stored`, where that is given. */
 export async function storeValues(
   { saves, absent }: SavedValues,
   store: Store,
   context: { temporary?: string; usesPackages: boolean },
-): Promise<{ values: Map<Key, Value | null>; masking: Set<string>; hasFailed: boolean }> {
-  const values = new Map<Key, Value | null>();
-  const masking = new Set<string>();
-  let hasFailed = false;
+  stored: StoredValues = {
+    values: new Map(),
+    masking: new Set(),
+    references: new Set(),
+    hasFailed: false,
+  },
+): Promise<StoredValues> {
+  const { values, masking, references } = stored;
   for (const key of absent) {
     values.set(key, isKind(key, "var") ? null : { hash: "removed", isRemoved: true });
   }
-  for (const { file, hasPointer, isShared, members } of saves) {
+  for (const { file, hasPointer, isShared, hasEnvironment, members } of saves) {
     const contents = file ? await inspect(file, context.temporary) : undefined;
     const isRestorable = !hasPointer && !contents?.namesTemporary;
     const isStored =
       !!file && !!contents && isRestorable && (await store.adoptBlob(file, contents.blob));
     if (file && !isStored) fs.rmSync(file, { force: true });
-    hasFailed ||= isRestorable && !isStored;
+    stored.hasFailed ||= isRestorable && !isStored;
     const blob = isStored ? contents?.blob : undefined;
     for (const member of members) {
       if (member.masks) masking.add(parseKey(member.key).name);
+      if (hasEnvironment) references.add(member.key);
       const identity = member.text ?? [blob, members.length > 1 && member.key];
       values.set(member.key, {
         hash: blob ? digest(identity, member.isLocked) : uniqueDigest(),
@@ -58,7 +72,7 @@ export async function storeValues(
       });
     }
   }
-  return { values, masking, hasFailed };
+  return stored;
 }
 
 function describe(
@@ -67,7 +81,7 @@ function describe(
   usesPackages: boolean,
 ): Partial<Value> {
   const { kind, name } = parseKey(member.key);
-  const { isFunction, isAtomic, isLocked, masks, randomKind, summary } = member;
+  const { isFunction, isAtomic, isLocked, masks, masksData, randomKind, summary } = member;
   const isVariable = kind === "var";
   const symbols = isAtomic ? [] : [...(contents?.symbols ?? [])];
   // A function can carry the name of the script that defined it.
@@ -76,6 +90,7 @@ function describe(
   return {
     ...(isFunction && { isFunction }),
     ...(isLocked && { isLocked }),
+    ...(masksData && { masksData }),
     ...(summary && { summary: { ...summary, bytes: contents?.bytes ?? 0 } }),
     ...(randomKind !== null && { randomKind }),
     ...(isVariable && isFunction && (masks || name.includes(".", 1)) && { isPervasive: true }),

@@ -39,6 +39,7 @@ export const HAZARDOUS_CALLS = new Map<string, HazardKind>([
   ["dbConnect", "database"],
   ["odbcConnect", "database"],
   ["mongo", "database"],
+  ...[".Call", ".C", ".External", ".Fortran"].map((name) => [name, "own-compiled-code"] as const),
 ]);
 
 /** These change R in ways that cannot be saved, so the chunk is replayed where it is needed. */
@@ -49,8 +50,11 @@ export const EFFECT_CALLS = set(`
   Sys.setLanguage Sys.umask ps.options pdfFonts X11Fonts X11.options windowsFonts quartzFonts
   unlockBinding setDTthreads setNumericRounding stri_locale_set`);
 
+/** data.table's ways to change a table in place. */
+export const IN_PLACE_CALL = /^(:=|let|set[a-zA-Z]*)$/;
+
 /** These ask about earlier chunks in ways that only a process that ran them can answer. */
-export const HISTORY_CALLS = set("problems stop_for_problems geterrmessage traceback knit_meta");
+export const HISTORY_CALLS = set("geterrmessage traceback knit_meta");
 
 /** Code with these can learn the chunk's label, or the notebook's name. */
 export const LABEL_READERS = set("opts_current fig_path");

@@ -8,6 +8,9 @@ export interface Words {
   calls: string[];
   assigned: string[];
   strings: string[];
+  /** Names within strings that may be run as code: a glue template, or a formula. */
+  quotedNames: string[];
+  quotedCalls: string[];
   /** Those before `::`. */
   packages: string[];
   /** The members of `params` that it names; undefined where it uses `params` in another way. */
@@ -15,6 +18,7 @@ export interface Words {
 }
 
 const LONGEST_STRING = 500;
+const MAY_BE_CODE = /[~{$`]|\w[([]|<%/;
 
 const wordsOfPiece = remember((code): Words =>
   withRTree(code, (root) => {
@@ -23,17 +27,28 @@ const wordsOfPiece = remember((code): Words =>
       calls: [],
       assigned: [],
       strings: [],
+      quotedNames: [],
+      quotedCalls: [],
       packages: [],
       parameters: [],
     };
-    for (const node of root.descendantsOfType(["identifier", "string_content", "special"])) {
-      if (node.type !== "string_content") addName(node, words);
-      else if (node.text.length < LONGEST_STRING)
-        words.strings.push(node.text.replaceAll("\\\\", "\\"));
+    for (const node of root.descendantsOfType(["identifier", "string_content", "special", ":="])) {
+      if (node.type === ":=") words.calls.push(node.type);
+      else if (node.type !== "string_content") addName(node, words);
+      else addString(node.text, words);
     }
     return words;
   }),
 );
+
+function addString(text: string, words: Words): void {
+  if (text.length < LONGEST_STRING) words.strings.push(text.replaceAll("\\\\", "\\"));
+  if (!MAY_BE_CODE.test(text)) return;
+  for (const [, name = "", bracket] of text.matchAll(/([\p{L}.][\p{L}\d._]*)(\()?/gu)) {
+    words.quotedNames.push(name);
+    if (bracket) words.quotedCalls.push(name);
+  }
+}
 
 function addName(node: SyntaxNode, words: Words): void {
   const name = node.text.replace(/^`|`$/g, "");
@@ -79,6 +94,8 @@ export function wordsOf(pieces: string[]): Words {
     calls: union("calls"),
     assigned: union("assigned"),
     strings: union("strings"),
+    quotedNames: union("quotedNames"),
+    quotedCalls: union("quotedCalls"),
     packages: union("packages"),
     parameters: usesWhole
       ? undefined

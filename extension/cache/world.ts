@@ -1,3 +1,4 @@
+import { Families } from "./families";
 import { entriesOf, isKind, isRestorable, keyOf, parseKey, type Key } from "./keys";
 import type { StepRecord, Value } from "./record";
 import type { Step } from "./step";
@@ -16,8 +17,8 @@ export interface Link {
   before: World;
 }
 
-/** `effects` is R's own chain, and `node` that of the JavaScript session. */
-export const CHAINS = ["effects", "node"] as const;
+/** Those of R itself, of the JavaScript session, and of the state in packages' compiled code. */
+export const CHAINS = ["effects", "node", "compiled-steps"] as const;
 export type Chain = (typeof CHAINS)[number];
 
 export function tokenOf(link: Value | null | undefined): string | undefined {
@@ -27,7 +28,9 @@ export function tokenOf(link: Value | null | undefined): string | undefined {
 /** The state that a fresh run would have between two steps, as hashes. R need not be running. */
 export class World {
   values = new Map<Key, Held>();
-  chains: Record<Chain, Link[]> = { effects: [], node: [] };
+  chains: Record<Chain, Link[]> = { effects: [], node: [], "compiled-steps": [] };
+  /** Marked with the step that must run to share the memory again; a value alone needs none. */
+  families = new Families<Step | undefined>();
   /** The `unnamed-chunk-N` labels that steps have used up. */
   unnamed = 0;
   /** All but plain variables and code, so that a step need not go through every chunk above. */
@@ -46,20 +49,24 @@ export class World {
     for (const [key, value] of entriesOf(record.writes)) {
       if (value) this.values.set(key, { ...value, writer: step, order });
       else this.values.delete(key);
-      const mayBeAmbient = value?.isPervasive || !isKind(key, "var", "ran", "code", "source");
+      const mayBeAmbient =
+        value?.isPervasive || value?.masksData || !isKind(key, "var", "ran", "code", "source");
       if (value && mayBeAmbient) this.ambient.set(key, value);
       else this.ambient.delete(key);
     }
+    const isSharing = Object.values(record.writes).some((value) => value?.shares);
+    this.families.apply(record.writes, isSharing ? step : undefined);
     if (record.writes[keyOf("search")]) this.provided = undefined;
     this.unnamed += record.unnamed;
   }
 
   copy(): World {
-    const { values, ambient, chains } = this;
+    const { values, ambient, chains, families } = this;
     return Object.assign(new World(), this, {
       values: new Map(values),
       ambient: new Map(ambient),
       chains: { ...chains },
+      families: families.copy(),
     });
   }
 
@@ -85,10 +92,11 @@ export class World {
     usesPackages,
   }: Pick<StepRecord, "seesAllNames" | "usesPackages">): Key[] {
     const keys = [];
-    for (const [key, { isPervasive }] of seesAllNames ? this.values : this.ambient) {
+    for (const [key, { isPervasive, masksData }] of seesAllNames ? this.values : this.ambient) {
       const { kind, name } = parseKey(key);
       if (kind === "var") {
-        if (seesAllNames || isPervasive) keys.push(keyOf("exists", name));
+        if (seesAllNames || isPervasive || (masksData && usesPackages))
+          keys.push(keyOf("exists", name));
       } else if (kind === "loaded") {
         if (usesPackages || isPervasive) keys.push(key);
       } else if (kind === "search" || kind === "libraries" || kind === "state") {

@@ -5,6 +5,7 @@ import { displayPath, UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
 import type { InlineCode, Notebook } from "../../server/document/model";
 import { resolvedChunksOf } from "../cache/dependencies";
+import { digestFigure } from "../cache/digest";
 import { kindOf } from "../cache/fileHashes";
 import { describeHazards, publishable, reachOf } from "../cache/hazards";
 import {
@@ -25,7 +26,7 @@ import type { Evidence, StepEvidence } from "../run/evidence";
 import { configFiles, projectFolder } from "../site/layout";
 import { placeFigures } from "../site/page/figures";
 import { filesOfOptions, findPageOptions } from "../site/page/options";
-import { digestFigure, hashFile } from "./hashes";
+import { hashFile } from "./hashes";
 import { isInside, realPath, replaceFolder, withoutHome } from "./paths";
 import { REPORT_FORMAT, type ChunkProvenance, type Input, type RunReport } from "./runReport";
 import { findSought } from "./sought";

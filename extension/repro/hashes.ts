@@ -20,14 +20,3 @@ export async function hashFile(file: string): Promise<{ sha256: string; bytes: n
   if (isSettled) known.set(file, { signature, sha256 });
   return { sha256, bytes };
 }
-
-/** A PDF holds the time at which it was drawn, and Cairo numbers the surfaces of an SVG. */
-export function digestFigure(content: Uint8Array): string {
-  const bytes = Buffer.from(content);
-  const isText = /^(%PDF|<\?xml)/.test(bytes.toString("latin1", 0, 5));
-  const passing = /\/(Creation|Mod)Date \(.*?\)|id="surface\d+"/g;
-  const steady = isText
-    ? Buffer.from(bytes.toString("latin1").replace(passing, ""), "latin1")
-    : bytes;
-  return createHash("sha256").update(steady).digest("hex");
-}

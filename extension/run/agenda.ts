@@ -9,6 +9,8 @@ export class Agenda {
   readonly needed = new Set<Step>();
   /** Stale steps that have been passed over, because nothing seemed to need them. */
   readonly deferred = new Set<Step>();
+  /** Steps that turned out to call compiled code which keeps state. */
+  readonly needCompiledState = new Set<Step>();
   /** Every step up to this one runs, in a new process, for this reason. */
   afresh?: { upTo: Step; reason: string };
   private readonly awaited = new Set<Step>();

@@ -1,5 +1,6 @@
 // Follows, through a notebook, what could turn out otherwise if some steps were run.
 import path from "node:path";
+import { isCompanion } from "../cache/companions";
 import { isRepeatable, reachOf } from "../cache/hazards";
 import {
   isAboutPath,
@@ -159,7 +160,11 @@ export function sourcesOf(doubts: Doubt[]): Set<Step> {
 
 /** Whether `key` is a listing of a folder that may hold the file. */
 export function isListedBy(key: Key, file: string): boolean {
-  const { name: folder } = parseKey(key);
+  const dependency = parseKey(key);
+  const { name: folder } = dependency;
+  const stem = dependency.kind === "list" ? dependency.rule.stem : undefined;
+  if (stem !== undefined)
+    return path.dirname(file) === folder && isCompanion(path.basename(file), stem);
   return (
     isKind(key, "list", "tree") &&
     (folder === "." || path.isAbsolute(folder) || file.startsWith(`${folder}/`))

@@ -40,6 +40,7 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     },
     onDone(block, outcome) {
       outcomes.set(block, outcome);
+      if (outcome.isSurprise) warn(onProgress, describeSurprise(notebook, block));
       if (onRan && outcome.status === "ran") setImmediate(onRan, outcome.output.markdown);
     },
     onFail: (block) => (failed = block),
@@ -64,6 +65,14 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     codeFiles: [...new Set(outputs.flatMap(({ codeFiles }) => codeFiles))],
     chunks: reportChunks(notebook, outcomes, failed, result.error),
   };
+}
+
+function describeSurprise({ document }: Notebook, block: Block): string {
+  const subject = block.kind === "chunk" ? `chunk ${block.label}` : "inline code";
+  return (
+    `${path.basename(document.file)}:${block.startLine + 1}: ${subject} gave another result than ` +
+    "the cache held, though nothing that Selvage sees has changed. It now runs every time."
+  );
 }
 
 function reportChunks(

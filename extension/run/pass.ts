@@ -64,7 +64,10 @@ export class Pass {
 
   private isContained(step: Step, record: StepRecord | undefined): boolean {
     const leavesMore =
-      record?.hazards || record?.writes[keyOf("node")] || Object.keys(record?.files ?? {})[0];
+      record?.hazards ||
+      record?.writes[keyOf("node")] ||
+      record?.writes[keyOf("compiled-steps")] ||
+      Object.keys(record?.files ?? {})[0];
     return (
       !leavesMore &&
       !step.mustRun &&

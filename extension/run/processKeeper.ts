@@ -1,12 +1,14 @@
 // Owns a notebook's process, and brings it to the state that a step needs.
 import { Dependencies } from "../cache/dependencies";
-import { keyOf } from "../cache/keys";
+import { isKind, keyOf, namesOf } from "../cache/keys";
 import { findChange } from "../cache/lookup";
 import type { StepRecord } from "../cache/record";
 import type { Step, Surroundings } from "../cache/step";
+import { wordsOf } from "../cache/words";
 import { CHAINS, tokenOf, World, type Link } from "../cache/world";
 import { Interrupted, type TextListener } from "../kernels/kernel";
-import { RestoreFailed, TrackedKernel, type Execution, type Work } from "./trackedKernel";
+import { RestoreFailed } from "./processState";
+import { TrackedKernel, type Execution, type Work } from "./trackedKernel";
 
 export interface Need {
   surroundings: Surroundings;
@@ -63,14 +65,36 @@ export class ProcessKeeper {
   }
 
   /** Gives a process that can be brought to `world`, which may mean a new one. */
-  async find(world: World, need: Need): Promise<TrackedKernel> {
-    if (this.current && !this.current.canReach(world)) await this.stop();
+  async find(world: World, need: Need, withCompiled: boolean): Promise<TrackedKernel> {
+    const state = this.current?.state;
+    const [link] = state && withCompiled ? state.pendingLinks("compiled-steps", world) : [];
+    const isPast = withCompiled && !state?.isWithin("compiled-steps", world);
+    if (isPast || !state?.canReach(world) || (link && !state.canReach(link.before)))
+      await this.stop();
     return this.start(need);
+  }
+
+  /**
+   * Whether a step is likely to call compiled code whose state the process lacks. Setting that up
+   * means running steps again, so it waits for a need. A wrong "no" is noticed after the run.
+   */
+  mayMissCompiledState({ world, step }: Dependencies, previous: StepRecord | undefined): boolean {
+    const state = this.current?.state;
+    const lacking = [...world.ambient.keys(), ...(state?.held.keys() ?? [])].filter(
+      (key) => isKind(key, "compiled") && !state?.hasCompiledState(key, world),
+    );
+    if (lacking.length === 0) return false;
+    const { names, packages } = wordsOf(step.code);
+    const named = new Set([...packages, ...names.map((name) => world.providerOf(name))]);
+    return (
+      lacking.some((key) => previous?.reads[key]) ||
+      namesOf(lacking, "compiled").some((name) => named.has(name))
+    );
   }
 
   /** Whether the process has really run just these steps, and nothing was restored into it. */
   hasRunOnly(steps: Step[]): boolean {
-    const journey = this.current?.journey;
+    const journey = this.current?.state.journey;
     return (
       journey?.length === steps.length && steps.every((step, index) => step === journey[index])
     );
@@ -80,24 +104,28 @@ export class ProcessKeeper {
     tracked: TrackedKernel,
     dependencies: Dependencies,
     work: Work,
+    withCompiled: boolean,
   ): Promise<Execution> {
     const { world, step, surroundings } = dependencies;
-    const isReady = (): boolean => isPrefix(tracked.chains.node, world.chains.node);
-    if (mayUseNode(step) && !isReady()) {
+    const { state } = tracked;
+    if (mayUseNode(step) && !state.isWithin("node", world)) {
       await tracked.kernel.restartNode();
-      tracked.chains.node.length = 0;
+      state.chains.node.length = 0;
     }
-    const effects = world.chains.effects.slice(tracked.chains.effects.length);
-    const nodes = mayUseNode(step) ? world.chains.node.slice(tracked.chains.node.length) : [];
-    const links = [...nodes, ...effects].sort((left, right) => lineOf(left) - lineOf(right));
+    const inR = [
+      ...state.pendingLinks("effects", world),
+      ...(withCompiled ? state.pendingLinks("compiled-steps", world) : []),
+    ];
+    const nodes = mayUseNode(step) ? state.pendingLinks("node", world) : [];
+    const links = [...nodes, ...inR].sort((left, right) => lineOf(left) - lineOf(right));
     for (const link of new Map(links.map((each) => [each.step, each])).values()) {
-      await tracked.restore(link.before, surroundings, effects.includes(link));
+      await tracked.restore(link.before, surroundings, inR.includes(link));
       const again = new Dependencies(surroundings, link.before, link.step);
       const { record } = await tracked.execute(again, blockWork(link.step, link.before));
       if (!CHAINS.some((chain) => tokenOf(record.writes[keyOf(chain)]) === link.token))
         throw new RestoreFailed();
     }
-    const hadNode = isReady() && tracked.chains.node.length === world.chains.node.length;
+    const hadNode = state.isWithin("node", world) && !state.pendingLinks("node", world)[0];
     await tracked.restore(world, surroundings);
     const execution = await tracked.execute(dependencies, work);
     if (execution.record.writes[keyOf("node")] && !hadNode) throw new RestoreFailed();
@@ -131,10 +159,6 @@ export function blockWork(
     skippedProse: world.values.has(keyOf("knit_hooks", "text")) ? 0 : plainProseAbove,
   };
   return (kernel) => kernel.run(block as NonNullable<Step["block"]>, onText, numbering);
-}
-
-function isPrefix(tokens: string[], links: Link[]): boolean {
-  return tokens.every((token, index) => token === links[index]?.token);
 }
 
 function lineOf({ step }: Link): number {

@@ -51,7 +51,9 @@ export function guessReach(
   const isUnbounded =
     opaque.some((name) => !known.has(name)) ||
     [...names].some(isFarReaching) ||
-    written.some((key) => !isKind(key, "var", "node", "state", "loaded")) ||
+    written.some(
+      (key) => !isKind(key, "var", "node", "state", "loaded", "compiled", "compiled-steps"),
+    ) ||
     // It may be a method, which code reaches without naming it.
     appearing.some((name) => !made.includes(name) && name.includes(".", 1)) ||
     options.some(({ name, value }) => value === undefined || name !== "ref.label") ||
@@ -65,13 +67,16 @@ export function guessReach(
   const references = [...world.values].flatMap(([key, { isShared, isLive }]) =>
     isShared || isLive ? [key] : [],
   );
+  const inCompiledCode = [...keysOf(previous?.reads ?? {}), ...world.ambient.keys()].filter((key) =>
+    isKind(key, "compiled"),
+  );
   return [
     ...written,
     ...Object.keys(previous?.files ?? {}).map((name) => keyOf("file", name)),
     ...changed.map((name) => keyOf("var", name)),
     ...appearing.flatMap((name): Reach[] => [keyOf("exists", name), ANY_NEW_NAME]),
     ...([...names].some((name) => references.includes(keyOf("var", name))) ? references : []),
-    ...(opaque.length > 0 ? [SEED] : []),
+    ...(opaque.length > 0 ? [SEED, ...inCompiledCode] : []),
     ...(isOtherEngine ? [keyOf("node")] : []),
     ...(mayWriteFiles ? ([ANY_FILE] as const) : []),
     ...(isUnbounded ? ([EVERYTHING] as const) : []),

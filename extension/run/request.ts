@@ -12,6 +12,8 @@ export interface Outcome {
   record?: StepRecord;
   /** It rests on a step that cannot be checked, and that this request did not run. */
   isInDoubt?: boolean;
+  /** It was forced to run, and gave something other than the cache would have served. */
+  isSurprise?: boolean;
 }
 
 export interface WalkRequest {

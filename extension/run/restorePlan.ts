@@ -59,6 +59,6 @@ export function planRestore(
   return plan;
 }
 
-function groupOf({ isShared, blob, order }: Held): string | undefined {
+export function groupOf({ isShared, blob, order }: Held): string | undefined {
   return isShared && blob ? `${order} ${blob}` : undefined;
 }

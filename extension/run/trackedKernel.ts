@@ -1,30 +1,24 @@
-// A kernel, what state it really holds, and the requests that watch and restore that state.
+// A kernel, and the requests that watch its state and restore it.
 import { UserError } from "../../server/document/errors";
 import type { FileSource } from "../../server/document/model";
-import { judgeConduct } from "../cache/conduct";
+import { judgeConduct, type Conduct } from "../cache/conduct";
 import { Dependencies } from "../cache/dependencies";
-import { entriesOf, isKind, isRestorable, keyOf, type Key } from "../cache/keys";
-import { NOTHING_OBSERVED, type Observation, type SavedValues } from "../cache/observation";
+import { keyOf } from "../cache/keys";
+import { NOTHING_OBSERVED, type Observation } from "../cache/observation";
 import { digestText } from "../cache/outside";
 import type { StepRecord } from "../cache/record";
-import { recordRun } from "../cache/recording";
+import { recordRun, type Run } from "../cache/recording";
+import { storeValues } from "../cache/savedValues";
+import { findChangedInPlace } from "../cache/sharing";
 import { completeStartup, type StartupFacts } from "../cache/startup";
 import type { Step, Surroundings } from "../cache/step";
-import { KNITTING_PACKAGES } from "../cache/vocabulary";
 import { wordsOf } from "../cache/words";
-import { CHAINS, tokenOf, World, type Chain } from "../cache/world";
+import { World } from "../cache/world";
 import { createKernel, startDirectory } from "../kernels/createKernel";
-import { fromEmbeddedPath, toEmbeddedPath } from "../kernels/embedded/paths";
 import { Interrupted, KernelDied, type BlockOutput, type Kernel } from "../kernels/kernel";
-import type { RConnection } from "../kernels/rConnection";
+import { CompiledStateMissed, ProcessState, RestoreFailed } from "./processState";
 import { planRestore } from "./restorePlan";
-
-/** The process could not be given a value. `key` names it, where one value is to blame. */
-export class RestoreFailed extends Error {
-  constructor(readonly key?: Key) {
-    super(`Cannot restore ${key ?? "the state"}`);
-  }
-}
+import { NOTHING_SAVED, TrackerLink, type Ending } from "./trackerLink";
 
 export interface Execution {
   record: StepRecord;
@@ -33,27 +27,13 @@ export interface Execution {
 
 export type Work = (kernel: Kernel) => Promise<BlockOutput>;
 
-interface Ending {
-  observation: Observation;
-  /** Null where R waits to be told what to save. */
-  saved: SavedValues | null;
-}
-
 const NO_OUTPUT: BlockOutput = { markdown: "", figures: [], codeFiles: [] };
 
 export class TrackedKernel {
   startup!: StepRecord;
-  /** The tokens of the links that it has run. */
-  readonly chains: Record<Chain, string[]> = { effects: [], node: [] };
-  /** The steps that it has run; undefined once anything was restored instead. */
-  journey: Step[] | undefined = [];
-  /** A failed step left it in a state that cannot be named. */
-  isSpoiled = false;
-  /** Key -> hash, for variables, settings, packages and the search path. */
-  private readonly held = new Map<Key, string>();
-  /** Key -> blob, for the values that came from the store and not from a run in this process. */
-  private readonly restored = new Map<Key, string>();
-  private r?: RConnection;
+  readonly state = new ProcessState();
+  /** Absent in a kernel without R. */
+  private link?: TrackerLink;
 
   private constructor(
     readonly kernel: Kernel,
@@ -90,83 +70,60 @@ export class TrackedKernel {
     );
     onCreate(tracked);
     await tracked.kernel.load(notebook);
-    tracked.r = await tracked.kernel.start();
+    const r = await tracked.kernel.start();
+    tracked.link = r && new TrackerLink(r);
     const dependencies = new Dependencies(surroundings, new World(), step);
     const { record } = await tracked.finish(dependencies, NO_OUTPUT, Date.now());
-    const facts = await tracked.r?.request<StartupFacts>("track_describe");
+    const facts = await r?.request<StartupFacts>("track_describe");
     await completeStartup(record, facts, startDirectory(notebook.project), dependencies);
     tracked.startup = record;
     return tracked;
   }
 
-  /** Packages cannot be unloaded, and effects cannot be undone. */
-  canReach(world: World): boolean {
-    const wanted = world.chains.effects.map(({ token }) => token);
-    return (
-      !this.isSpoiled &&
-      this.chains.effects.every((token, index) => token === wanted[index]) &&
-      [...this.held.keys()].every(
-        (key) => !isKind(key, "loaded") || world.values.get(key)?.hash === this.held.get(key),
-      )
-    );
-  }
-
   /** Variables are only pointed at their files; R reads one when code first needs it. */
   async restore(world: World, { store }: Surroundings, withPackages = true): Promise<void> {
-    if (!this.r) return;
-    const plan = planRestore(this.held, world, withPackages, (blob) =>
-      this.toR(store.blobFile(blob)),
+    const { link, state } = this;
+    if (!link) return;
+    state.dropStraySharers(world);
+    const plan = planRestore(state.held, world, withPackages, (blob) =>
+      link.toR(store.blobFile(blob)),
     );
     if (plan.unrestorable) throw new RestoreFailed(plan.unrestorable);
     if (plan.actions.length === 0) return;
-    this.journey = undefined;
-    this.isSpoiled = true;
-    const loaded = await this.r
+    state.journey = undefined;
+    state.isSpoiled = true;
+    const loaded = await link.r
       .request<string[]>("track_restore", { actions: plan.actions })
       .catch((error: unknown) => {
         throw error instanceof Interrupted || error instanceof KernelDied
           ? error
           : new RestoreFailed();
       });
-    // Loading a saved value can load a package that the world does not have yet.
-    for (const name of loaded)
-      if (!KNITTING_PACKAGES.has(name)) this.held.set(keyOf("loaded", name), "unknown");
-    for (const [key, hash] of plan.held) {
-      if (hash === undefined) this.held.delete(key);
-      else this.held.set(key, hash);
-      const blob = world.values.get(key)?.blob;
-      if (blob) this.restored.set(key, blob);
-      else this.restored.delete(key);
-    }
-    this.isSpoiled = false;
+    state.noteRestore(plan, loaded, world);
+    state.isSpoiled = false;
   }
 
   /** Runs one step in the state that `restore` has set up. */
   async execute(dependencies: Dependencies, work: Work): Promise<Execution> {
-    this.isSpoiled = true;
+    this.state.isSpoiled = true;
     await this.kernel.load(dependencies.surroundings.notebook);
-    this.r?.precede("track_begin");
+    this.link?.r.precede("track_begin");
     this.texts.clear();
     const startedAt = Date.now();
     // The host gets ready for the result while R works.
     setImmediate(() => wordsOf(dependencies.step.code));
     const output = await work(this.kernel).catch(async (error: unknown) => {
       if (error instanceof UserError && !(error instanceof KernelDied))
-        await this.recover(dependencies);
+        await this.recover(dependencies, error instanceof Interrupted);
       throw error;
     });
     return this.finish(dependencies, output, startedAt);
   }
 
-  /** Values are saved in `folder`; after a failure there is none. */
   private async endStep(folder: string | null): Promise<Ending> {
-    if (!this.r) return { observation: NOTHING_OBSERVED, saved: { saves: [], absent: [] } };
-    const ending = await this.r.request<Ending>("track_end", { folder });
-    const { observation } = ending;
-    if (observation.lost) throw new RestoreFailed(observation.lost);
-    for (const place of [...observation.files, ...observation.listings, ...observation.targets])
-      place.path = this.fromR(place.path);
-    return ending;
+    return (
+      (await this.link?.end(folder)) ?? { observation: NOTHING_OBSERVED, saved: NOTHING_SAVED }
+    );
   }
 
   private async finish(
@@ -176,86 +133,72 @@ export class TrackedKernel {
   ): Promise<Execution> {
     const milliseconds = Date.now() - startedAt;
     const { step, world, surroundings } = dependencies;
-    const folder = this.r ? this.toR(surroundings.store.drafts()) : null;
-    const ending = await this.endStep(folder);
+    const { store } = surroundings;
+    const ending = await this.endStep(this.link ? store.drafts() : null);
     const { observation } = ending;
+    this.checkCompiledState(observation, world);
     // R loads a value only when code reads it, which may be long after its blob was checked.
     for (const key of observation.read) {
-      const blob = this.restored.get(key);
-      if (blob && !(await surroundings.store.hasBlob(blob))) throw new RestoreFailed(key);
+      const blob = this.state.restored.get(key);
+      if (blob && !(await store.hasBlob(blob))) throw new RestoreFailed(key);
     }
     const trace = output.trace ?? { chunks: [] };
-    const sourced = output.codeFiles.filter(
-      (file) => !this.texts.has(file) && !/(md|NAMESPACE)$/i.test(file),
-    );
-    const isSection = (file: string): boolean =>
-      surroundings.notebook.sections.some((section) => section.file === file);
-    const scripts = sourced
-      .filter((file) => !isSection(file))
-      .map((file) => surroundings.settings.files.read(file) ?? "");
+    const scripts = this.readScripts(output, surroundings);
     const conduct = judgeConduct(step, world, observation, trace, scripts);
-    const recheck = conduct.usesPackages;
-    const saved =
-      ending.saved ??
-      (await (this.r as RConnection).request<SavedValues>("track_save", { folder, recheck }));
-    for (const save of saved.saves) save.file &&= this.fromR(save.file);
+    const values = await this.takeValues(ending, conduct, dependencies);
     const runtime = await this.kernel.runtime();
-    const record = await recordRun(
-      {
-        output,
-        trace,
-        observation,
-        saved,
-        conduct,
-        texts: this.texts,
-        runtime,
-        startedAt,
-        milliseconds,
-      },
-      dependencies,
-    );
-    for (const [key, value] of entriesOf(record.writes)) {
-      this.restored.delete(key);
-      if (!value) this.held.delete(key);
-      else if (isRestorable(key) || isKind(key, "loaded", "search")) this.held.set(key, value.hash);
-    }
-    for (const chain of CHAINS) {
-      const token = tokenOf(record.writes[keyOf(chain)]);
-      if (token) this.chains[chain].push(token);
-    }
-    if (step.kind !== "startup") this.journey?.push(step);
-    this.isSpoiled = false;
+    const facts = { output, trace, observation, conduct, runtime, startedAt, milliseconds };
+    const record = await recordRun({ ...facts, ...values, texts: this.texts }, dependencies);
+    this.state.noteRun(step, record);
+    this.state.isSpoiled = false;
     return { record, output };
   }
 
+  private checkCompiledState({ compiled }: Observation, world: World): void {
+    if (!compiled.every(({ name }) => this.state.hasCompiledState(keyOf("compiled", name), world)))
+      throw new CompiledStateMissed();
+  }
+
+  /** The text of the files that the step sourced. */
+  private readScripts({ codeFiles }: BlockOutput, { notebook, settings }: Surroundings): string[] {
+    return codeFiles
+      .filter((file) => !this.texts.has(file) && !/(md|NAMESPACE)$/i.test(file))
+      .filter((file) => !notebook.sections.some((section) => section.file === file))
+      .map((file) => settings.files.read(file) ?? "");
+  }
+
+  /** Stores what the step changed, with the variables that share memory with any of it. */
+  private async takeValues(
+    { observation, saved }: Ending,
+    conduct: Conduct,
+    { world, surroundings: { store } }: Dependencies,
+  ): Promise<Pick<Run, "stored" | "changedInPlace">> {
+    const link = this.link as TrackerLink;
+    const { usesPackages } = conduct;
+    const context = { temporary: observation.temporary, usesPackages };
+    saved ??= await link.save(store.drafts(), usesPackages, observation);
+    const stored = await storeValues(saved, store, context);
+    const changedInPlace = findChangedInPlace(observation, stored, conduct, world);
+    for (const key of changedInPlace) this.state.checkSharing(key, world);
+    const others = new Set(changedInPlace.flatMap((key) => world.families.relativesOf(key)));
+    const unsaved = [...others].filter((key) => !stored.values.has(key));
+    if (unsaved.length > 0) {
+      const more = await link.saveOthers(store.drafts(), unsaved, observation);
+      await storeValues(more, store, context, stored);
+      const keys = more.saves.flatMap(({ members }) => members.map(({ key }) => key));
+      observation.read = [...new Set([...observation.read, ...keys])];
+    }
+    return { stored, changedInPlace };
+  }
+
   /** After a failure, finds out what it changed, so that the process can go on being used. */
-  private async recover({ step, world }: Dependencies): Promise<void> {
+  private async recover({ step, world }: Dependencies, isInterrupted: boolean): Promise<void> {
     const { observation } = await this.endStep(null);
-    // What it read may have been changed in place.
-    const mayChange = (key: Key): boolean => {
-      const value = world.values.get(key);
-      return !!(value?.isShared || value?.isLive || observation.hasCompiledCode);
-    };
-    for (const key of [
-      ...observation.changed,
-      ...observation.read.filter(mayChange),
-      keyOf("search"),
-    ])
-      this.held.set(key, "unknown");
-    for (const { name } of observation.loaded)
-      if (!KNITTING_PACKAGES.has(name)) this.held.set(keyOf("loaded", name), "unknown");
+    // The missing state may be why it failed.
+    if (!isInterrupted) this.checkCompiledState(observation, world);
+    this.state.noteFailure(observation, world);
     const engine = step.block?.kind === "chunk" ? step.block.engine : "r";
     const chunks = [{ code: "", engine, isEvaluated: true }];
-    this.chains.node.push("unknown");
-    this.journey = undefined;
-    this.isSpoiled = judgeConduct(step, world, observation, { chunks }, []).hasEffect;
-  }
-
-  private toR(file: string): string {
-    return this.r?.path === "embedded" ? toEmbeddedPath(file) : file;
-  }
-
-  private fromR(file: string): string {
-    return this.r?.path === "embedded" ? fromEmbeddedPath(file) : file;
+    this.state.isSpoiled = judgeConduct(step, world, observation, { chunks }, []).hasEffect;
   }
 }

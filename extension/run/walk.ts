@@ -3,9 +3,10 @@ import { UserError } from "../../server/document/errors";
 import type { Block } from "../../server/document/model";
 import { Dependencies } from "../cache/dependencies";
 import { uniqueDigest } from "../cache/digest";
-import { describeHazards, needsHistory } from "../cache/hazards";
+import { disagrees } from "../cache/disagreement";
+import { describeHazards, gatherHazards, needsHistory } from "../cache/hazards";
 import { entriesOf, isAboutPath, keyOf, parseKey, type Key } from "../cache/keys";
-import { findChange, lookUp, type Lookup } from "../cache/lookup";
+import { findChange, hasDiffered, lookUp, type Lookup } from "../cache/lookup";
 import { loadOutput } from "../cache/outputs";
 import type { StepRecord } from "../cache/record";
 import type { Step, Surroundings } from "../cache/step";
@@ -20,9 +21,10 @@ import type { History } from "./history";
 import { keepValues, keptValues } from "./keptValues";
 import { digestWrites, Pass } from "./pass";
 import { blockWork, type Need, type ProcessKeeper } from "./processKeeper";
+import { CompiledStateMissed, RestoreFailed, SharingLost } from "./processState";
 import { piecesOf, type Outcome, type WalkRequest, type WalkResult } from "./request";
 import { closingStep, hasCode, startupStep } from "./steps";
-import { RestoreFailed, type Execution, type Work } from "./trackedKernel";
+import type { Execution, Work } from "./trackedKernel";
 
 export class Walk {
   private readonly id = uniqueDigest();
@@ -163,6 +165,10 @@ export class Walk {
     return !this.request.isLazy || block === this.request.last;
   }
 
+  private isForced({ block }: Step): boolean {
+    return !!this.request.isForced && block === this.request.last;
+  }
+
   /** Looks a step up only if it could be passed over. */
   private async lookUpEarly(step: Step, { world }: Pass): Promise<Lookup | undefined> {
     if (this.isWanted(step) || this.done.has(step)) return undefined;
@@ -181,8 +187,7 @@ export class Walk {
     if (done && (await findStateChange(done.record, dependencies)) === undefined) return done;
     const afresh = this.agenda.whyAfresh(step);
     if (afresh) return { reason: afresh };
-    if (this.request.isForced && step.block === this.request.last)
-      return { reason: "the cache was ignored" };
+    if (this.isForced(step)) return { reason: "the cache was ignored" };
     const found = known ?? (await lookUp(dependencies, this.history.get(step)));
     const { record } = found;
     if (!record) return found;
@@ -215,8 +220,13 @@ export class Walk {
     const copy = edited && store.keepEdited(outside.fileOf(name), edited);
     if (copy) reason += ` (the edited file is kept as ${outside.nameOf(copy)})`;
     if (block) this.request.onRun?.(block, reason);
+    const isForced = this.agenda.whyAfresh(step) !== undefined || this.isForced(step);
+    const served = block && isForced ? (await lookUp(dependencies, undefined)).record : undefined;
+    const withCompiled =
+      this.agenda.needCompiledState.has(step) ||
+      this.keeper.mayMissCompiledState(dependencies, this.history.get(step));
     try {
-      const tracked = await this.keeper.find(world, this.need);
+      const tracked = await this.keeper.find(world, this.need, withCompiled);
       const { startup } = tracked;
       if (startup !== pass.startup && digestWrites(startup) !== digestWrites(pass.startup))
         throw new StartOver();
@@ -224,17 +234,21 @@ export class Walk {
       const unreadable = this.request.isBuild && tracked.kernel.firstUnreadable?.();
       if (unreadable) throw unreadable;
       if (this.request.signal?.aborted) throw new Interrupted();
-      const execution = await this.keeper.execute(tracked, dependencies, work);
+      const execution = await this.keeper.execute(tracked, dependencies, work, withCompiled);
       if (
         needsHistory(execution.record.hazards) &&
         !this.keeper.hasRunOnly([...pass.passed, step])
       ) {
         await this.demandHistory(step);
       }
-      execution.record.run.request = this.id;
-      store.addRecord(execution.record);
-      this.history.noteRun(execution.record);
-      const outcome = { ...execution, status: "ran", reason } as const;
+      const { record } = execution;
+      const isSurprise = !!served && disagrees(served, execution, step, this.surroundings);
+      if (isSurprise || hasDiffered(store.recordsOf(step.key)))
+        record.hazards = gatherHazards([...(record.hazards ?? []), { kind: "differed" }]);
+      record.run.request = this.id;
+      store.addRecord(record);
+      this.history.noteRun(record);
+      const outcome = { ...execution, status: "ran", reason, isSurprise } as const;
       this.done.set(step, outcome);
       return outcome;
     } catch (error) {
@@ -256,11 +270,17 @@ export class Walk {
   }
 
   /** Makes the value again; and if that has been tried, does without the cache. */
-  private async recover({ key }: RestoreFailed, step: Step, world: World): Promise<never> {
-    const writer = key === undefined ? undefined : world.values.get(key)?.writer;
-    if (writer?.block && !this.agenda.needed.has(writer)) {
-      this.done.delete(writer);
-      this.agenda.require([writer]);
+  private async recover(failure: RestoreFailed, step: Step, world: World): Promise<never> {
+    const { needed, needCompiledState } = this.agenda;
+    if (failure instanceof CompiledStateMissed && !needCompiledState.has(step)) {
+      needCompiledState.add(step);
+      throw new StartOver();
+    }
+    const writer = failure.key && world.values.get(failure.key)?.writer;
+    const makers = failure instanceof SharingLost ? failure.makers : writer ? [writer] : [];
+    if (makers.some((maker) => maker.block && !needed.has(maker))) {
+      for (const maker of makers) this.done.delete(maker);
+      this.agenda.require(makers);
     }
     if (this.agenda.afresh?.upTo === step)
       throw new UserError("The cache cannot follow this chunk; build with --no-cache");

@@ -5,7 +5,7 @@ import type { Notebook } from "../../server/document/model";
 import { digest } from "../cache/digest";
 import { describeRun, InputChanged } from "../repro/describeRun";
 import { describeHazards, localHazards } from "../cache/hazards";
-import { digestFigure } from "../repro/hashes";
+import { digestFigure } from "../cache/digest";
 import { isFile, statOf } from "../repro/paths";
 import { readReport, reportFileOf, type RunReport, resultHazardsOf } from "../repro/runReport";
 import { findChange, type NotebookStatus } from "../repro/status";

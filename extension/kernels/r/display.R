@@ -36,9 +36,21 @@ describe_table <- function(table, rows) {
   )
 }
 
+# Whether formatting a table could run the notebook's code, which a knit would not run.
+has_own_methods <- function(table) {
+  classes <- unique(unlist(lapply(c(list(table), .subset(table, TRUE)), oldClass)))
+  names <- names(globalenv())
+  has_method <- function(class) {
+    candidates <- names[endsWith(names, paste0(".", class))]
+    any(vapply(candidates, exists, NA, globalenv(), mode = "function"))
+  }
+  any(classes %in% tracker$own_classes, paste0(".__C__", classes) %in% names) ||
+    any(vapply(classes, has_method, NA))
+}
+
 # NULL for any other value, or where a column's methods fail.
 table_preview <- function(value) {
-  if (!is.data.frame(value)) return(NULL)
+  if (!is.data.frame(value) || unobserved(has_own_methods(value))) return(NULL)
   tryCatch(
     suppressWarnings(describe_table(value, seq_len(min(nrow(value), most_table_rows)))),
     error = function(condition) NULL
@@ -53,7 +65,7 @@ preview_vector <- function(value) {
 
 dimensions_of <- function(value) {
   if (is.data.frame(value)) return(c(.row_names_info(value, 2L), length(attr(value, "names"))))
-  if (is.vector(value) || is.atomic(value)) attr(value, "dim") %||% length(value)
+  if (is.vector(value) || is.atomic(value)) attr(value, "dim") %||% length(unclass(value))
 }
 
 # One line on a variable, without calling its methods.
@@ -62,7 +74,7 @@ summarise_value <- function(value) {
   list(
     type = if (is.function(value)) "function" else class(value)[1],
     dimensions = as.list(unname(dimensions_of(value))),
-    isTable = is.data.frame(value) || is.matrix(value),
+    isTable = is.data.frame(value) || length(attr(value, "dim")) == 2,
     preview = if (is_plain && length(value)) preview_vector(value)
   )
 }

@@ -16,12 +16,13 @@ full_path <- function(path) {
   if (is_absolute(path)) path.expand(path) else paste0(getwd(), "/", path)
 }
 
-# `use` is "read", "write", "append", "remove", "probe", "time", "named" or "spelled". The last two
-# mean that compiled code, which no hook sees, may have read or written the file.
+# extension/cache/observation.ts has the uses. `weigh` turns "status" into some of them.
 note_files <- function(paths, use, frame) {
   force(frame)
-  if (is.character(paths)) unobserved(note_paths(paths, use, frame))
+  if (is.character(paths)) unobserved(note_paths(plain_strings(paths), use, frame))
 }
+
+is_ignored <- function(path) any(startsWith(path, tracker$ignored))
 
 is_in_library <- function(paths) {
   Reduce(`|`, lapply(paste0(.libPaths(), "/"), startsWith, x = paths), is.na(paths))
@@ -41,29 +42,24 @@ note_paths <- function(paths, use, frame) {
 
 note_file <- function(given, use, find) {
   path <- full_path(given)
-  if (any(startsWith(path, tracker$ignored))) return()
+  if (is_ignored(path)) return()
   if (any(startsWith(path, tracker$temporary))) return(note_temporary(path, use, find))
+  if (use %in% c("real", "link", "access") && (is_in_library(path) || find()$name == "knitr")) {
+    return()
+  }
   entry <- journal$files[[path]]
   if (is.null(entry)) {
     entry <- list(path = path, before = file_signature(path), isLoading = is_loading())
   }
   entry$isAbsolute <- isTRUE(entry$isAbsolute) || is_absolute(given)
-  if (use %in% c("probe", "time", "named") && !"read" %in% entry$uses) use <- weigh(use, find())
-  if (use %in% c("named", "spelled") && is.null(entry$inWriter)) entry$inWriter <- is_in_writer()
+  if (use == "status" || use %in% c("probe", "named") && !"read" %in% entry$uses) {
+    use <- weigh(use, find(), path)
+  }
+  is_unseen <- any(use %in% c("named", "spelled", "handed", "offered"))
+  if (is_unseen && is.null(entry$inWriter)) entry$inWriter <- is_in_writer()
   # Once the step has replaced a file, what it held before no longer matters.
   if (!"write" %in% entry$uses) entry$uses <- union(entry$uses, use)
   journal$files[[path]] <- entry
-}
-
-# A package that looks at a path is usually about to hand it to compiled code.
-weigh <- function(use, asker) {
-  if (asker$name == "knitr") return("probe")
-  if (asker$name != "notebook") return("named")
-  if (use == "named") return("probe")
-  if (use != "time" || all(asker$via %in% c("file.mtime", "lapply", "sapply", "vapply", "FUN"))) {
-    return(use)
-  }
-  if (any(c("file.size", "srcfile", "parse", "source") %in% asker$via)) "read" else "probe"
 }
 
 # Whether a package's function for saving is under way, which makes a changed file a plain output.
@@ -83,14 +79,15 @@ note_temporary <- function(path, use, find) {
   if (asker == "knitr" || any(startsWith(path, .libPaths()))) return()
   exists <- file.exists(path) && !dir.exists(path)
   journal$temporary[[path]] <- asker == "notebook"
-  if (exists && !use %in% c("write", "spelled")) add_hazard("reads-temporary")
+  if (exists && !use %in% c("write", "spelled", "real")) add_hazard("reads-temporary")
 }
 
 note_connection <- function(description, open, frame) {
-  if (!is.character(description) || length(description) != 1) return()
+  description <- plain_strings(description)
+  if (length(description) != 1) return()
   if (grepl("^(https?|ftps?)://", description)) return(note_hazard("network"))
   if (grepl("^(stdin$|clipboard|X11_)", description)) return(note_hazard("outside-input"))
-  note_files(sub("^file://", "", description), connection_use(open[1], frame), frame)
+  note_files(sub("^file://", "", description), connection_use(.subset(open, 1), frame), frame)
 }
 
 connection_use <- function(mode, frame) {
@@ -101,7 +98,8 @@ connection_use <- function(mode, frame) {
 }
 
 note_listing <- function(paths, listing, frame) {
-  if (!is.character(paths) || is_loading()) return()
+  if (is_loading()) return()
+  paths <- plain_strings(paths)
   for (given in paths[!is.na(paths)]) {
     path <- full_path(given)
     if (any(startsWith(path, c(tracker$temporary, tracker$ignored)))) {
@@ -128,7 +126,8 @@ note_glob <- function(pattern, frame) {
 
 # A device's file name may hold a page number, such as %03d.
 note_device_file <- function(name, frame) {
-  if (!is.character(name) || length(name) != 1) return()
+  name <- plain_strings(name)
+  if (length(name) != 1) return()
   if (!grepl("%", name, fixed = TRUE)) return(note_files(name, "write", frame))
   if (find_asker(frame)$name != "knitr") note_hazard("numbered-images")
 }
@@ -141,6 +140,8 @@ note_copy <- function(from, to, overwrite, frame) {
   note_files(paste0(to, "/", basename(from)), if (isTRUE(overwrite)) "write" else "probe", frame)
 }
 
+plain_part <- function(part) if (is.object(part)) plain_strings(part) else part
+
 # nolint start: object_name_linter. Hooks name the arguments of R's functions.
 watch_files <- function() {
   watch("base", c("file", "gzfile", "bzfile", "xzfile"), function(description, open) {
@@ -148,19 +149,14 @@ watch_files <- function() {
   })
   watch("base", "unz", function(description) note_files(description, "read", parent.frame()))
   watch("base", "readRenviron", function(path) note_files(path, "read", parent.frame()))
-  watch("base", "file.exists", function(...) note_files(c(...), "probe", parent.frame()))
-  watch("base", "dir.exists", function(paths) note_files(paths, "probe", parent.frame()))
-  watch("base", "file.access", function(names) note_files(names, "probe", parent.frame()))
-  watch("base", "file.info", function(...) note_files(c(...), "time", parent.frame()))
-  watch("base", c("normalizePath", "path.expand"), function(path) {
-    note_files(path, "named", parent.frame())
-  })
   watch("base", "file.path", switch = "notes_spelled", function(...) {
     journal$spelled <- journal$spelled + 1
     journal$notes_spelled <- journal$spelled < spelled_limit
-    paths <- if (tracker$has_compiled_code) unobserved(file.path(...))
+    parts <- if (tracker$has_compiled_code) lapply(list(...), plain_part)
+    paths <- unobserved(do.call(file.path, as.list(parts)))
     if (length(paths) <= spelled_limit) note_files(paths, "spelled", parent.frame())
   })
+  watch_probes()
   watch_listing()
   watch_file_changes()
 }
@@ -168,24 +164,24 @@ watch_files <- function() {
 watch_listing <- function() {
   watch("base", c("list.files", "dir"), function(path, pattern, all.files, recursive, ignore.case) {
     listing <- list(hidden = isTRUE(all.files), recursive = isTRUE(recursive))
-    if (is.character(pattern) && isFALSE(ignore.case)) listing$pattern <- pattern[1]
+    if (is.character(pattern) && isFALSE(ignore.case)) listing$pattern <- plain_strings(pattern)[1]
     note_listing(path, listing, parent.frame())
   })
   watch("base", "list.dirs", function(path, recursive) {
     note_listing(path, list(hidden = TRUE, recursive = isTRUE(recursive)), parent.frame())
   })
   watch("base", "Sys.glob", function(paths) {
-    for (pattern in if (is.character(paths)) paths) note_glob(pattern, parent.frame())
+    for (pattern in plain_strings(paths)) note_glob(pattern, parent.frame())
   })
 }
 
 watch_file_changes <- function() {
-  watch("base", "file.create", function(...) note_files(c(...), "write", parent.frame()))
+  watch("base", "file.create", function(...) note_files(plain_dots(...), "write", parent.frame()))
   watch("base", "file.remove", function(...) {
-    for (use in c("probe", "remove")) note_files(c(...), use, parent.frame())
+    for (use in c("probe", "remove")) note_files(plain_dots(...), use, parent.frame())
   })
   watch("base", "unlink", function(x) {
-    if (is.character(x) && any(grepl("[*?]", x))) note_hazard("removes-by-pattern")
+    if (any(grepl("[*?]", plain_strings(x)))) note_hazard("removes-by-pattern")
     note_files(x, "remove", parent.frame())
   })
   watch("base", "file.append", function(file1, file2) {
@@ -197,12 +193,13 @@ watch_file_changes <- function() {
     note_files(to, "write", parent.frame())
   })
   watch("base", "file.copy", function(from, to, overwrite) {
-    if (is.character(from) && is.character(to)) note_copy(from, to, overwrite, parent.frame())
+    if (!is.character(from) || !is.character(to)) return()
+    note_copy(plain_strings(from), plain_strings(to), overwrite, parent.frame())
   })
   watch("base", "dir.create", function(path, showWarnings) {
     note_files(path, if (isTRUE(showWarnings)) "probe" else "write", parent.frame())
   })
-  for (name in c("file.symlink", "file.link", "Sys.setFileTime", "Sys.readlink")) {
+  for (name in c("file.symlink", "file.link", "Sys.setFileTime", "Sys.chmod")) {
     watch_hazard("base", name, "links", notebook_only = TRUE)
   }
 }
@@ -211,6 +208,7 @@ watch_file_changes <- function() {
 describe_files <- function() {
   is_left <- function(path) journal$temporary[[path]] && file.exists(path)
   if (any(vapply(names(journal$temporary), is_left, NA))) add_hazard("leaves-temporary")
+  note_written_companions()
   unname(eapply(journal$files, all.names = TRUE, function(entry) {
     after <- file_signature(entry$path)
     list(

@@ -14,8 +14,12 @@ open_journal <- function() {
   kept <- names(journal) %in% c("is_open", switches)
   rm(list = names(journal)[!kept], envir = journal)
   tables <- c("variables", "names", "labels", "settings", "environment", "loading_environment")
-  for (name in c(tables, "files", "temporary", "hazards")) journal[[name]] <- new.env()
-  journal$lookups <- journal$spelled <- 0
+  compiled <- c("compiled", "sites", "texts", "folders", "neighbours", "companions")
+  for (name in c(tables, compiled, "files", "temporary", "hazards")) journal[[name]] <- new.env()
+  journal$lookups <- journal$spelled <- journal$handed_count <- 0
+  journal$offered <- c(path = 0, plain = 0)
+  border$settled <- new.env()
+  border$is_judging <- FALSE
   set_switches(!logical(length(switches)))
   journal$is_open <- TRUE
 }
@@ -60,6 +64,7 @@ note_effect <- function() {
 
 note_each <- function(table, keys) {
   if (!journal$is_open || !is.character(keys)) return()
+  keys <- plain_strings(keys)
   keys <- keys[!is.na(keys) & nzchar(keys) & nchar(keys, "bytes") < 1000]
   if (length(keys) == 1) table[[keys]] <- TRUE else lapply(keys, assign, TRUE, envir = table)
 }
@@ -72,24 +77,30 @@ r_packages <- c(
 knitting_packages <- c("knitr", "evaluate", "xfun", "highr", "yaml")
 
 # Who is behind the call whose frame is given: "notebook", "knitr" (Selvage included) or another
-# package. R's own functions act for their callers, and are listed in `via`.
-find_asker <- function(frame) unobserved(trace_asker(frame))
+# package. R's own functions act for their callers, and are listed in `via`. `caller` is the
+# function that made the call, and `entry` numbers the frame that the notebook's code opened.
+find_asker <- function(frame, past_packages = FALSE) unobserved(trace_asker(frame, past_packages))
 
-trace_asker <- function(frame) {
+trace_asker <- function(frame, past_packages) {
   parents <- sys.parents()
-  number <- frame_number(frame)
-  via <- character()
+  entry <- number <- frame_number(frame)
+  asker <- list(name = "notebook", via = character(), caller = caller_of(frame))
   while (isTRUE(parents[number] > 0 && parents[number] < number)) {
     number <- parents[number]
     home <- topenv(sys.frame(number), NULL)
-    if (identical(home, baseenv())) return(list(name = "knitr", via = via))
-    if (!isNamespace(home)) break
-    name <- environmentName(home)
-    if (name %in% knitting_packages) return(list(name = "knitr", via = via))
-    if (!name %in% r_packages) return(list(name = name, via = via))
-    via <- c(via, called_name(sys.call(number)))
+    name <- if (isNamespace(home)) environmentName(home)
+    if (identical(home, baseenv())) name <- "knitr"
+    if (is.null(name)) break
+    if (name %in% knitting_packages) return(replace(asker, "name", "knitr"))
+    if (name %in% r_packages) {
+      asker$via <- c(asker$via, called_name(sys.call(number)))
+    } else if (past_packages) {
+      entry <- number
+    } else {
+      return(replace(asker, "name", name))
+    }
   }
-  list(name = "notebook", via = via)
+  c(asker, entry = if (entry > 0) entry)
 }
 
 called_name <- function(call) {
@@ -97,17 +108,3 @@ called_name <- function(call) {
   if (is_call_to(callee, "::") || is_call_to(callee, ":::")) callee <- callee[[3]]
   if (is.name(callee)) as.character(callee) else ""
 }
-
-# Makes a function first pass `hook` the arguments that its formals name. They are forced in the
-# function's own frame, so that errors and defaults such as `pos = -1` behave as before.
-# `switch` is one of `switches`.
-watch <- function(package, names, hook, switch = NULL) {
-  arguments <- lapply(names(formals(hook)), as.name)
-  forcing <- lapply(arguments, function(name) if (name == "...") quote(list(...)) else name)
-  notify <- as.call(c(as.name("{"), forcing, as.call(c(hook, arguments))))
-  code <- while_open(notify)
-  if (!is.null(switch)) code <- call("if", call("$", journal, as.name(switch)), code)
-  for (name in names) prepend_code(package, name, code)
-}
-
-while_open <- function(code) call("if", call("$", journal, quote(is_open)), code)

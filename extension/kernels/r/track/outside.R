@@ -10,12 +10,12 @@ self_timing_packages <- c(
 # R's own functions that use the clock or a command without their result showing it.
 steady_functions <- c("srcfilecopy", "Sys.timezone", "sessionInfo", "OlsonNames", "detectCores")
 
-watch_hazard <- function(package, names, kind, notebook_only = FALSE, except = NULL) {
+watch_hazard <- function(package, names, kind, notebook_only = FALSE, except = NULL, ...) {
   counts <- function(asker) {
     is_excused <- asker$name %in% except || any(asker$via %in% steady_functions)
     !is_excused && (!notebook_only || asker$name == "notebook")
   }
-  watch(package, names, function() {
+  watch(package, names, ..., function() {
     frame <- parent.frame()
     if (has_hazard(kind) || is_loading()) return()
     if (counts(find_asker(frame))) note_hazard(kind)
@@ -24,19 +24,23 @@ watch_hazard <- function(package, names, kind, notebook_only = FALSE, except = N
 
 watch_outside <- function() {
   watch("base", "Sys.getenv", function(x) {
-    if (!is.null(x)) return(note_environment(as.character(x)))
+    if (!is.null(x)) return(note_environment(x))
     if (is_loading()) return()
     if (find_asker(parent.frame())$name != "knitr") note_hazard("whole-environment")
   })
   # Setting a variable to the value that it has leaves no trace, but relies on that value.
   watch("base", "Sys.setenv", function(...) note_environment(names(list(...))))
-  watch("base", "Sys.unsetenv", function(x) note_environment(as.character(x)))
+  watch("base", "Sys.unsetenv", function(x) note_environment(x))
   clocks <- c("Sys.time", "Sys.Date", "date", "system.time")
   watch_hazard("base", clocks, "clock", except = self_timing_packages)
-  watch_hazard("base", c("system", "system2", "shell", "pipe", "fifo"), "program")
+  programs <- c("system", "system2", "shell", "pipe", "fifo")
+  watch_hazard("base", programs, "program", optional = "shell")
   sockets <- c("url", "socketConnection", "serverSocket", "curlGetHeaders")
-  watch_hazard("base", sockets, "network", except = "knitr")
-  watch("base", c("registerS3method", ".S3method"), function() note_effect())
+  watch_hazard("base", sockets, "network", except = "knitr", optional = "serverSocket")
+  watch("base", "registerS3method", function(class) {
+    if (!is_loading()) tracker$own_classes <- union(tracker$own_classes, plain_strings(class))
+    note_effect()
+  })
   watch("base", "dyn.load", function() note_effect())
 }
 
@@ -55,25 +59,25 @@ watch_package <- function(package) {
       watch_hazard(package, c("download.file", "make.socket"), "network")
       watch_hazard(package, c("unzip", "untar", "tar"), "archive")
     },
-    tools = watch(package, c("md5sum", "sha256sum"), function(files) {
+    tools = watch(package, c("md5sum", "sha256sum"), optional = "sha256sum", function(files) {
       note_files(files, "read", parent.frame())
     }),
     # Every device that writes a file checks its name with this.
     grDevices = watch(package, "checkIntFormat", function(s) note_device_file(s, parent.frame(2))),
-    parallel = watch_hazard(package, "mcfork", "workers"),
+    parallel = watch_hazard(package, "mcfork", "workers", optional = "mcfork"),
     curl = watch_hazard(package, c("new_handle", "nslookup"), "network"),
     RCurl = watch_hazard(package, "curlPerform", "network"),
     processx = watch_hazard(package, "process_initialize", "program"),
     sys = watch_hazard(package, "execute", "program"),
-    fs = watch(package, "path_expand", function(path) {
-      note_files(as.character(path), "named", parent.frame())
-    }),
+    fs = watch_fs(),
+    # A table's parsing problems lie behind a pointer, which a restored table does without.
+    vroom = watch(package, "problems", function() note_hazard("looks-back", "problems")),
     targets = watch(package, "tar_read_inner", function(name, path_store) {
       journal$targets <- c(journal$targets, list(list(name = name, path = full_path(path_store))))
     }),
     ggplot2 = {
       watch(package, "set_last_plot", function() journal$has_plot <- TRUE)
-      watch(package, c("last_plot", "get_last_plot"), function() {
+      watch(package, c("last_plot", "get_last_plot"), optional = "get_last_plot", function() {
         if (is.null(journal$has_plot)) note_hazard("last-plot")
       })
     }
@@ -102,12 +106,7 @@ hide_compiler <- function() {
 # Byte code that only hands the body to the interpreter. If it got none, R would suspect a lack of
 # memory and collect all garbage, which takes seconds in a large session.
 seem_compiled <- function(fun) {
-  compiler <- asNamespace("compiler")
-  context <- compiler$make.toplevelContext(compiler$makeCenv(baseenv()), list(optimize = 0))
-  code <- compiler$genCode(body(fun), context, function(buffer, context) {
-    compiler$cmpSpecial(call("{", body(fun)), buffer, context)
-  })
-  .Internal(bcClose(formals(fun), code, environment(fun)))
+  .Internal(bcClose(formals(fun), disguise(body(fun), body(fun)), environment(fun)))
 }
 
 # Compiling these costs more than it saves. R's own come compiled, unless they have our hooks.

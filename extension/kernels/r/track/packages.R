@@ -2,7 +2,10 @@
 
 # `ids`: address -> id of a package's environment. `found`: id -> environment.
 # `databases`: package -> its lazy-load database. `order`: namespaces as they finished loading.
-packages <- list2env(list(ids = new.env(), found = new.env(), databases = new.env()))
+# `partial`: entry of the search path -> its names, where only some were attached.
+packages <- list2env(list(
+  ids = new.env(), found = new.env(), databases = new.env(), partial = new.env()
+))
 
 # Their environments hold only caches, or state that has a home already.
 stateless_packages <- c(
@@ -25,12 +28,9 @@ adopt_environment <- function(environment, package, name) {
   packages$ids[[address]] <- id
   packages$found[[id]] <- environment
   if (package %in% stateless_packages || inherits(environment, "srcfile")) return(FALSE)
-  names <- names(environment)
+  names <- binding_names(environment)
   skipped <- names[names %in% unwatched_bindings | vapply(names, bindingIsActive, NA, environment)]
-  tryCatch(
-    add_environment_home(id, environment, skipped = if (length(skipped)) skipped),
-    error = function(condition) NULL
-  )
+  guarded(add_environment_home(id, environment, skipped = if (length(skipped)) skipped))
   TRUE
 }
 
@@ -66,14 +66,24 @@ follow_database <- function(frame) {
       if (depth == 1) {
         ready <- waiting
         waiting <<- list()
-        unobserved(Map(adopt_environment, ready, package, names(ready)))
+        unobserved(guarded(Map(receive_environment, ready, package, names(ready))))
       }
       environment
+    }
+    if (has_own_border(package)) {
+      database$lazyLoadDBfetch <- function(...) watch_function(lazyLoadDBfetch(...), package)
     }
     database$sizes <- vapply(database$vals, `[`, 0, 2)
     packages$databases[[package]] <- database
     proceed(database)
   }
+}
+
+receive_environment <- function(environment, package, name) {
+  if (has_own_border(package) && !inherits(environment, "srcfile")) {
+    watch_functions_in(environment, package, function(name, fun) rebind(name, fun, environment))
+  }
+  adopt_environment(environment, package, name)
 }
 
 # State that `.onLoad` makes, or that a package assigns into its namespace, starts as a tiny value.
@@ -106,8 +116,11 @@ adopt_packages <- function() {
     if (package %in% r_packages) next
     has_library <- length(asNamespace(package)$.__NAMESPACE__.$DLLs) > 0
     if (has_library && !package %in% knitting_packages) tracker$has_compiled_code <- TRUE
-    if (package %in% stateless_packages) next
-    tryCatch(adopt_namespace(package), error = function(condition) NULL)
+    if (has_library && has_own_border(package) && is.null(packages$databases[[package]])) {
+      replace <- function(name, fun) replace_function(package, name, fun)
+      watch_functions_in(asNamespace(package), package, replace)
+    }
+    if (!package %in% stateless_packages) guarded(adopt_namespace(package))
   }
 }
 
@@ -197,11 +210,23 @@ describe_packages <- function() {
     add_environment_home(paste0("attached/", gsub(":", "", name)), as.environment(name))
   }
   attached <- setdiff(search()[is_package], c(before, paste0("package:", default_packages)))
+  for (name in Filter(is_partly_attached, attached)) {
+    packages$partial[[name]] <- names(as.environment(name))
+    journal$has_effect <- TRUE
+  }
   list(
     loaded = lapply(added, describe_package),
     search = as.list(search()),
     exports = Map(function(name) as.list(names(as.environment(name))), attached)
   )
+}
+
+# As after `library(include.only =)`, `use()` or `conflictRules(exclude =)`.
+is_partly_attached <- function(entry) {
+  package <- sub("package:", "", entry)
+  if (!isNamespaceLoaded(package)) return(FALSE)
+  exports <- c(getNamespaceExports(package), names(asNamespace(package)$.__NAMESPACE__.$lazydata))
+  !all(exports[!startsWith(exports, ".")] %in% names(as.environment(entry)))
 }
 
 default_packages <- c("base", "methods", "datasets", "utils", "grDevices", "graphics", "stats")
@@ -217,7 +242,9 @@ restore_search <- function(wanted) {
   }
   for (index in rev(seq_along(wanted))) {
     if (wanted[index] %in% search()) next
-    attachNamespace(sub("package:", "", wanted[index]), pos = match(wanted[index + 1], search()))
+    arguments <- list(sub("package:", "", wanted[index]), pos = match(wanted[index + 1], search()))
+    arguments$include.only <- packages$partial[[wanted[index]]]
+    do.call(attachNamespace, arguments)
   }
   if (!identical(search(), wanted)) stop("the search path could not be restored")
 }

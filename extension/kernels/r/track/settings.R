@@ -114,7 +114,7 @@ add_environment_home <- function(id, environment, names = NULL, skipped = NULL) 
     if (is.null(names) && is.null(skipped)) {
       return(as.list.environment(environment, all.names = TRUE))
     }
-    mget(names %||% setdiff(base::names(environment), skipped), environment)
+    mget(names %||% setdiff(binding_names(environment), skipped), environment)
   }
   add_home(id, get, function(name, box) {
     exists <- exists(name, environment, inherits = FALSE)

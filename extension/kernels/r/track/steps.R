@@ -15,6 +15,7 @@ start_tracking <- function() {
   watch_outside()
   watch_variables()
   watch_packages()
+  open_border()
   open_journal()
 }
 
@@ -34,13 +35,16 @@ note_open_outputs <- function() {
 
 # Only compiled code makes the host choose what to save, so without any this saves too.
 operations$track_end <- function(folder) {
-  observation <- observe_step()
+  journal$is_open <- FALSE
+  observation <- guarded(observe_step())
+  if (is.null(observation)) return(list(failure = describe_failure()))
   is_settled <- is.null(folder) || !tracker$has_compiled_code
   list(observation = observation, saved = if (is_settled) operations$track_save(folder, FALSE))
 }
 
+describe_failure <- function() list(hazards = describe_hazards(), lost = journal$lost)
+
 observe_step <- function() {
-  journal$is_open <- FALSE
   # pkgload makes namespaces without loadNamespace().
   adopt_packages()
   settle_settings()
@@ -52,24 +56,34 @@ observe_step <- function() {
   }
   # Values that share a reference are one object to the cache.
   groups <- c(lapply(used$read, function(name) variables[[name]]$group), as.list(setting_groups))
-  is_sharer <- function(name) any(variables[[name]]$group %in% groups)
-  sharers <- if (any(lengths(groups) > 0)) Filter(is_sharer, names(variables))
-  journal$grouped <- c(names(setting_groups), sprintf("var:%s", sharers))
+  sharers <- members_of(unlist(groups))
+  journal$grouped <- c(names(setting_groups), variable_key(sharers))
+  compiled <- describe_compiled()
+  folders <- describe_folders()
   files <- describe_files()
   packages <- describe_packages()
   c(packages, list(
-    read = as.list(union(sprintf("var:%s", used$read), journal$grouped)),
-    changed = as.list(c(sprintf("var:%s", c(used$written, used$removed)), names(journal$settings))),
+    read = as.list(union(variable_key(used$read), journal$grouped)),
+    changed = as.list(c(variable_key(c(used$written, used$removed)), names(journal$settings))),
     lookedUp = as.list(names(journal$names)), listsNames = journal$lists_names,
     labels = as.list(names(journal$labels)), listsLabels = journal$lists_labels,
     environment = as.list(names(journal$environment)),
     loadingEnvironment = as.list(names(journal$loading_environment)),
+    assigned = as.list(variable_key(c(used$written, used$removed))),
+    sharing = describe_sharing(used), compiled = compiled, folders = folders,
     files = files, listings = as.list(journal$listings), targets = as.list(journal$targets),
     libraries = as.list(session_settings$libraries()), temporary = basename(tempdir()),
     readsRandomKind = journal$reads_random_kind, hasCompiledCode = tracker$has_compiled_code,
     hazards = describe_hazards(), hasEffect = journal$has_effect, lost = journal$lost
   ))
 }
+
+members_of <- function(groups) {
+  is_member <- function(name) any(variables[[name]]$group %in% groups)
+  if (length(groups)) Filter(is_member, names(variables))
+}
+
+variable_key <- function(names) sprintf("var:%s", names)
 
 variable_name <- function(key) if (startsWith(key, "var:")) substring(key, 5)
 
@@ -114,9 +128,10 @@ describe_saved <- function(key, box, saved) {
   list(
     key = key, isFunction = is.function(value), isAtomic = is.atomic(value),
     text = if (is_alone && typeof(value) == "closure") function_text(value),
-    randomKind = if (identical(name, random_seed) && is.numeric(value)) value[1],
+    randomKind = if (identical(name, random_seed) && is.integer(value)) .subset(value, 1),
     summary = if (!is.null(name)) summarise_value(value),
     masks = if (!is.null(name)) masks_something(name),
+    masksData = if (!is.null(name)) masks_data(name),
     isLocked = if (!is.null(name)) bindingIsLocked(name, globalenv())
   )
 }
@@ -124,11 +139,24 @@ describe_saved <- function(key, box, saved) {
 # Saves what the step may have changed. `recheck` adds all that it read, which compiled code can
 # change in place. With no `folder`, the step has failed and nothing is saved.
 operations$track_save <- function(folder, recheck) {
-  used <- journal$used
+  guarded(save_changes(journal$used, folder, recheck)) %||% list(failure = describe_failure())
+}
+
+# Saves variables that the step did not use, and that a change in place may have reached.
+operations$track_save_others <- function(folder, keys) {
+  names <- vapply(keys, variable_name, "")
+  groups <- unlist(lapply(names, function(name) variables[[name]]$group))
+  names <- union(names, members_of(groups))
+  journal$settings <- journal$grouped <- NULL
+  journal$used <- list(read = names)
+  operations$track_save(folder, TRUE)
+}
+
+save_changes <- function(used, folder, recheck) {
   is_frame <- function(name) is_defined(name) && is.data.frame(globalenv()[[name]])
   may_be_aliased <- any(vapply(used$written, is_frame, NA))
   read <- Filter(function(name) recheck || may_be_aliased && is_frame(name), used$read)
-  keys <- c(sprintf("var:%s", c(used$written, used$removed, read)), names(journal$settings))
+  keys <- c(variable_key(c(used$written, used$removed, read)), names(journal$settings))
   boxes <- sapply(unique(c(keys, journal$grouped)), value_box, simplify = FALSE)
   absent <- names(boxes)[!lengths(boxes)]
   boxes <- boxes[lengths(boxes) > 0]
@@ -138,7 +166,7 @@ operations$track_save <- function(folder, recheck) {
   reply <- lapply(saves, function(saved) {
     list(
       file = if (saved$is_saved) saved$file, hasPointer = saved$has_pointer,
-      isShared = is_shared(saved),
+      isShared = is_shared(saved), hasEnvironment = length(saved$references) > 0,
       members = lapply(saved$keys, function(key) describe_saved(key, boxes[[key]], saved))
     )
   })

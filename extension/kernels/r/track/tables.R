@@ -4,7 +4,9 @@
 # holds the variable's name, since a restored table has another address.
 follow_table_printing <- function() {
   state <- asNamespace("data.table")$.global
-  if (!is.environment(state)) return()
+  if (!is.environment(state)) {
+    return(note_hazard("missing-hook", describe_lack("data.table", ".global")))
+  }
   address_in <- function(name) {
     value <- if (!is_armed(name)) globalenv()[[name]] else variables[[name]]$value
     if (is.list(value)) data.table::address(value) else ""
@@ -30,13 +32,18 @@ revive_tables <- function(value, depth = 0) {
   if (inherits(value, "data.table")) return(data.table::setalloccol(value))
   if (depth > 8) return(value)
   if (is_plain_environment(value) && is.null(packages$ids[[address_of(value)]])) {
-    for (name in Filter(function(name) is_inert(name, value), names(value))) {
-      if (is.list(value[[name]])) rebind(name, revive_tables(value[[name]], depth + 4), value)
-    }
+    lists <- Filter(is.list, inert_values(value))
+    for (name in names(lists)) rebind(name, revive_tables(lists[[name]], depth + 4), value)
   } else if (typeof(value) == "list" && !is.data.frame(value)) {
     attributes <- attributes(value)
-    value <- lapply(unclass(value), revive_tables, depth + 1)
+    is_s4 <- isS4(value)
+    value <- lapply(.subset(value, seq_along(unclass(value))), revive_tables, depth + 1)
     attributes(value) <- attributes
+    if (is_s4) value <- asS4(value)
+  } else if (typeof(value) == "S4") {
+    for (name in names(Filter(is.list, attributes(value)))) {
+      attr(value, name) <- revive_tables(attr(value, name), depth + 1)
+    }
   }
   value
 }

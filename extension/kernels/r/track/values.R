@@ -8,22 +8,32 @@ dispensable_attributes <- c(".internal.selfref", "problems")
 find_dispensable <- function(value, depth = 0) {
   attributes <- attributes(value)
   found <- Filter(function(item) typeof(item) == "externalptr", attributes[dispensable_attributes])
-  inner <- c(if (is.list(value)) unclass(value), attributes)
+  inner <- c(if (typeof(value) == "list") .subset(value, TRUE), attributes)
   inner <- if (depth < 8) Filter(function(item) is.list(item) || isS4(item), inner)
   c(vapply(found, address_of, ""), unlist(lapply(inner, find_dispensable, depth + 1)))
 }
 
+is_null_pointer <- function(pointer) {
+  typeof(pointer) == "externalptr" && as.character(list(pointer)) == as.character(list(stand_in()))
+}
+
+# What a restored value has in place of a dispensable pointer.
+stand_in <- function() {
+  tracker$stand_in <- tracker$stand_in %||% unserialize(serialize(.Internal(address(NULL)), NULL))
+}
+
+is_stand_in <- function(pointer) address_of(pointer) == address_of(stand_in())
+
 has_live_pointer <- function(pointers, value, environments) {
+  pointers <- Filter(Negate(is_null_pointer), pointers)
   if (!length(pointers)) return(FALSE)
-  null <- format(methods::new("externalptr"))
-  pointers <- Filter(function(pointer) format.default(pointer) != null, pointers)
-  if (!length(pointers)) return(FALSE)
-  # Only frames whose arguments were all used can be read without running code.
-  frames <- lapply(environments, function(environment) {
-    names <- Filter(function(name) is_inert(name, environment), names(environment))
-    mget(names, environment)
-  })
+  frames <- lapply(environments, inert_values)
   !all(vapply(pointers, address_of, "") %in% find_dispensable(c(list(value), unname(frames))))
+}
+
+# Those that can be read without running code, which an argument that was never used would.
+inert_values <- function(environment) {
+  mget(Filter(function(name) is_inert(name, environment), binding_names(environment)), environment)
 }
 
 is_inert <- function(name, environment) {
@@ -39,6 +49,8 @@ save_value <- function(value, file) {
   sources <- list()
   name_reference <- function(reference) {
     if (!is.environment(reference)) {
+      # One that points nowhere may carry data in its tag, as a sequence of Biostrings does.
+      if (is_null_pointer(reference) && !is_stand_in(reference)) return(NULL)
       pointers[[length(pointers) + 1]] <<- reference
       return("pointer")
     }
@@ -47,7 +59,7 @@ save_value <- function(value, file) {
     if (!is.null(packages$ids[[address]])) return(c("package", packages$ids[[address]]))
     # A source file's environment holds the time at which it was parsed.
     if (inherits(reference, "srcfilecopy")) {
-      lines <- unlist(strsplit(paste0(reference$lines, "\n"), "\n", fixed = TRUE))
+      lines <- unlist(strsplit(paste0(.subset2(reference, "lines"), "\n"), "\n", fixed = TRUE))
       sources[[address]] <<- sources[[address]] %||% list(reference$filename, lines)
       return(c("source", match(address, names(sources))))
     }
@@ -90,7 +102,7 @@ load_value <- function(file) {
       source = sources[[name[2]]] <<- sources[[name[2]]] %||% srcfilecopy("", character()),
       pointer = {
         has_pointers <<- TRUE
-        unserialize(serialize(methods::new("externalptr"), NULL))
+        stand_in()
       }
     )
   }

@@ -101,7 +101,8 @@ watch_variables <- function() {
   watch("base", "eapply", function(env) read_all_variables(env))
   # `ls(x)` takes an undefined `x` for a name on the search path.
   listed <- quote(if (missing(name)) envir else tryCatch(name, error = function(condition) NULL))
-  notify <- call("{", call("<-", quote(listed), listed), as.call(list(note_ls, quote(listed))))
+  noting <- as.call(list(note_ls, quote(listed)))
+  notify <- call("{", call("<-", quote(listed), listed), as.call(list(guarded, noting)))
   for (lister in c("ls", "objects")) {
     prepend_code("base", lister, while_open(notify))
   }
@@ -121,7 +122,7 @@ watch_variables <- function() {
 
 note_ls <- function(listed) {
   frame <- parent.frame()
-  is_named <- is.atomic(listed) && isTRUE(listed[1] %in% c(1, ".GlobalEnv"))
+  is_named <- is.atomic(listed) && isTRUE(.subset(listed, 1) %in% c(1, ".GlobalEnv"))
   if (!is_named && !identical(listed, globalenv())) return()
   if (find_asker(frame)$name != "knitr") journal$lists_names <- TRUE
 }
@@ -163,4 +164,9 @@ describe_variables <- function() {
 }
 
 # Whether a lookup of this name would find something even without the workspace.
-masks_something <- function(name, mode = "any") exists(name, parent.env(globalenv()), mode = mode)
+masks_something <- function(name) exists(name, parent.env(globalenv()))
+
+# A data set or a constant, which code that has lost its variable would use without an error.
+masks_data <- function(name) {
+  masks_something(name) && !exists(name, parent.env(globalenv()), mode = "function")
+}

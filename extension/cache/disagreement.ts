@@ -1,0 +1,62 @@
+// The net for inputs that nothing saw: a forced run is compared with what the cache would have served.
+import fs from "node:fs";
+import type { BlockOutput } from "../kernels/kernel";
+import { digestFigure } from "./digest";
+import { statOf } from "./fileHashes";
+import { entriesOf, isKind } from "./keys";
+import { loadOutput } from "./outputs";
+import type { StepRecord, Value } from "./record";
+import type { Step, Surroundings } from "./step";
+import type { Store } from "./store";
+
+/** These differ between any two runs: addresses, whether R has compiled a function, widgets' ids. */
+const PASSING_TEXT = /^.*<bytecode: .*\n|\b0x[\da-f]{6,}\b|\bhtmlwidget-[\da-f]+/gim;
+
+/** PNG, and gzip without a time as R writes it. Other binary formats may hold the time. */
+const STEADY_FORMATS = /^(89504e47|1f8b080000000000)/;
+
+const LARGEST_COMPARED = 1 << 26;
+
+/** Only what two runs with the same inputs are sure to give alike is compared. */
+export function disagrees(
+  served: StepRecord,
+  fresh: { record: StepRecord; output: BlockOutput },
+  step: Step,
+  surroundings: Surroundings,
+): boolean {
+  const { record } = fresh;
+  if (served.hazards || record.hazards) return false;
+  const shown = loadOutput(served, step, surroundings);
+  return (
+    (!!shown && digestOutput(shown) !== digestOutput(fresh.output)) ||
+    entriesOf(record.writes).some(([key, value]) => {
+      const old = served.writes[key];
+      return isKind(key, "var") && isPlain(old) && isPlain(value) && old?.hash !== value?.hash;
+    }) ||
+    Object.entries(record.files).some(([name, blob]) =>
+      filesDiffer(served.files[name], blob, surroundings.store),
+    )
+  );
+}
+
+function digestOutput({ markdown, figures }: BlockOutput): string {
+  const pictures = figures.map(({ content }) => digestFigure(content));
+  return [markdown.replace(PASSING_TEXT, ""), ...pictures].join("\n");
+}
+
+/** An environment's bytes depend on what R has compiled and evaluated in it so far. */
+function isPlain(value: Value | null | undefined): boolean {
+  return !!value?.blob && !value.isShared && !value.isFunction;
+}
+
+function filesDiffer(old: string | undefined, fresh: string, store: Store): boolean {
+  if (old === undefined || old === fresh) return false;
+  const [before, after] = [old, fresh].map((blob) => {
+    const file = store.blobFile(blob);
+    if ((statOf(file)?.size ?? Infinity) > LARGEST_COMPARED) return undefined;
+    const content = fs.readFileSync(file);
+    const isSteady = !content.includes(0) || STEADY_FORMATS.test(content.toString("hex", 0, 8));
+    return isSteady ? digestFigure(content) : undefined;
+  });
+  return before !== undefined && after !== undefined && before !== after;
+}

@@ -1,0 +1,48 @@
+// What a run says about memory that variables have in common. families.ts follows it further.
+import type { Conduct } from "./conduct";
+import { isKind, SEED, type Key } from "./keys";
+import type { Observation } from "./observation";
+import { identityOf, type Value } from "./record";
+import type { StoredValues } from "./savedValues";
+import type { World } from "./world";
+
+/** The variables that the step read, and whose memory it may have changed. */
+export function findChangedInPlace(
+  { read, assigned }: Observation,
+  { values, references }: StoredValues,
+  { mayChangeInPlace }: Conduct,
+  world: World,
+): Key[] {
+  return read.filter((key) => {
+    const before = world.values.get(key);
+    if (!isKind(key, "var") || key === SEED || !before || !values.has(key)) return false;
+    // A new hash says nothing of these: the name has moved on, or an environment has changed.
+    if (assigned.includes(key)) return mayChangeInPlace;
+    const after = values.get(key);
+    if (references.has(key) || after?.isShared || after?.isLive)
+      return mayChangeInPlace && after?.hash !== before.hash;
+    return after?.hash !== before.hash;
+  });
+}
+
+/** Gives each written variable its `shares`. */
+export function noteSharing(
+  writes: Map<Key, Value | null>,
+  { sharing, assigned }: Observation,
+  world: World,
+): void {
+  const identify = (keys: Key[], values: ReadonlyMap<Key, Value | null>): string[] =>
+    keys.flatMap((key) => {
+      const value = values.get(key);
+      return value ? identityOf(key, value.hash) : [];
+    });
+  for (const [key, value] of writes) {
+    if (!value || !isKind(key, "var") || key === SEED) continue;
+    // One that changed without being assigned still has the memory that it had.
+    const { before = [], after = [] } = assigned.includes(key)
+      ? (sharing.find((each) => each.key === key) ?? {})
+      : { before: [key] };
+    const shares = [...identify(before, world.values), ...identify(after, writes)];
+    if (shares.length > 0) writes.set(key, { ...value, shares: shares.sort() });
+  }
+}
