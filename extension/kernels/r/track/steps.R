@@ -37,12 +37,14 @@ note_open_outputs <- function() {
 operations$track_end <- function(folder) {
   journal$is_open <- FALSE
   observation <- guarded(observe_step())
-  if (is.null(observation)) return(list(failure = describe_failure()))
+  if (is.null(observation)) return(tracker_failure())
   is_settled <- is.null(folder) || !tracker$has_compiled_code
   list(observation = observation, saved = if (is_settled) operations$track_save(folder, FALSE))
 }
 
-describe_failure <- function() list(hazards = describe_hazards(), lost = journal$lost)
+tracker_failure <- function() {
+  list(failure = list(hazards = describe_hazards(), lost = journal$lost))
+}
 
 observe_step <- function() {
   # pkgload makes namespaces without loadNamespace().
@@ -139,7 +141,7 @@ describe_saved <- function(key, box, saved) {
 # Saves what the step may have changed. `recheck` adds all that it read, which compiled code can
 # change in place. With no `folder`, the step has failed and nothing is saved.
 operations$track_save <- function(folder, recheck) {
-  guarded(save_changes(journal$used, folder, recheck)) %||% list(failure = describe_failure())
+  guarded(save_changes(journal$used, folder, recheck)) %||% tracker_failure()
 }
 
 # Saves variables that the step did not use, and that a change in place may have reached.
