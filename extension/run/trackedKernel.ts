@@ -3,6 +3,7 @@ import { UserError } from "../../server/document/errors";
 import type { FileSource } from "../../server/document/model";
 import { judgeConduct, type Conduct } from "../cache/conduct";
 import { Dependencies } from "../cache/dependencies";
+import { needsHistory } from "../cache/hazards";
 import { keyOf } from "../cache/keys";
 import { NOTHING_OBSERVED, type Observation } from "../cache/observation";
 import { digestText } from "../cache/outside";
@@ -194,11 +195,16 @@ export class TrackedKernel {
   /** After a failure, finds out what it changed, so that the process can go on being used. */
   private async recover({ step, world }: Dependencies, isInterrupted: boolean): Promise<void> {
     const { observation } = await this.endStep(null);
-    // The missing state may be why it failed.
-    if (!isInterrupted) this.checkCompiledState(observation, world);
-    this.state.noteFailure(observation, world);
     const engine = step.block?.kind === "chunk" ? step.block.engine : "r";
     const chunks = [{ code: "", engine, isEvaluated: true }];
-    this.state.isSpoiled = judgeConduct(step, world, observation, { chunks }, []).hasEffect;
+    const conduct = judgeConduct(step, world, observation, { chunks }, []);
+    // It may have failed only for lack of what a restore cannot bring back.
+    if (!isInterrupted) {
+      this.checkCompiledState(observation, world);
+      const looksBack = needsHistory([...observation.hazards, ...conduct.hazards]);
+      if (looksBack && !this.state.journey) throw new RestoreFailed();
+    }
+    this.state.noteFailure(observation, world);
+    this.state.isSpoiled = conduct.hasEffect;
   }
 }
