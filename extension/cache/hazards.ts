@@ -60,7 +60,7 @@ const MEANINGS = {
 
   archive: { sentence: () => "unpacks or packs an archive", reach: "files" },
   "numbered-images": { sentence: () => "writes numbered image files", reach: "files" },
-  links: { sentence: () => "works with links or time stamps", reach: "files" },
+  links: { sentence: () => "makes links, or sets time stamps or permissions", reach: "files" },
   "copies-folder": { sentence: () => "copies a folder", reach: "files" },
   "removes-by-pattern": { sentence: () => "removes files by a pattern", reach: "files" },
   rewrites: { sentence: (file) => `changes ${file}, which it also reads`, reach: "files" },

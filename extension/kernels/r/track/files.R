@@ -199,9 +199,14 @@ watch_file_changes <- function() {
   watch("base", "dir.create", function(path, showWarnings) {
     note_files(path, if (isTRUE(showWarnings)) "probe" else "write", parent.frame())
   })
-  for (name in c("file.symlink", "file.link", "Sys.setFileTime", "Sys.chmod")) {
-    watch_hazard("base", name, "links", notebook_only = TRUE)
-  }
+  links <- c("file.symlink", "file.link", "Sys.setFileTime")
+  watch_hazard("base", links, "links", notebook_only = TRUE)
+  watch("base", "Sys.chmod", function(paths) {
+    # The mode of a file that the step wrote is stored with it.
+    is_written <- function(path) "write" %in% journal$files[[full_path(path)]]$uses
+    if (all(vapply(plain_strings(paths), is_written, NA))) return()
+    if (find_asker(parent.frame())$name == "notebook") note_hazard("links")
+  })
 }
 # nolint end
 

@@ -107,7 +107,8 @@ watch_function <- function(fun, package) {
   if (isS4(fun)) asS4(watched) else watched
 }
 
-has_own_border <- function(package) !package %in% c(r_packages, knitting_packages)
+# webr is a part of the embedded R.
+has_own_border <- function(package) !package %in% c(r_packages, knitting_packages, "webr")
 
 # For tables of S4 methods, and for a namespace that was not read from a database.
 watch_functions_in <- function(environment, package, replace) {

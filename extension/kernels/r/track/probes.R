@@ -6,7 +6,7 @@ weigh <- function(use, asker, path) {
   is_package <- asker$name != "notebook"
   # R notes the time of each script that it parses.
   if (use == "status" && any(c("srcfile", "parse", "source") %in% asker$via)) return("read")
-  answers <- switch(use, status = status_uses(asker$caller), named = "probe", use)
+  answers <- switch(use, status = status_uses(asker$caller), named = NULL, use)
   if (is_loading() || is_in_library(path)) answers <- setdiff(answers, "time")
   c(answers, if (is_package) "named" else "probe")
 }

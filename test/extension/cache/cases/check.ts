@@ -51,6 +51,7 @@ async function check(
   fs.cpSync(project.root, copy.root, {
     recursive: true,
     preserveTimestamps: true,
+    verbatimSymlinks: true,
     filter: (file) => !file.endsWith(".selvage"),
   });
 

@@ -1,0 +1,41 @@
+// data.table changes memory in place, and a change shows under every name that holds it.
+import { checkCases } from "./check";
+
+const make = "library(data.table); d <- data.table(a = c(1, 2), b = c(3, 4))";
+
+checkCases("memory that variables share", {
+  "a table within a list": {
+    chunks: { make, wrap: "both <- list(d)", change: "set(d, 1L, 'a', 10)", show: "both[[1]]$a" },
+    edits: [["10", "20"]],
+  },
+  "a column under a name of its own": {
+    chunks: { make, take: "column <- d$a", change: "set(d, 1L, 'a', 10)", show: "column" },
+    edits: [["10", "20"]],
+  },
+  "one table twice in a list": {
+    chunks: {
+      make: `${make}; twice <- list(d, d); rm(d)`,
+      change: "set(twice[[1]], 1L, 'a', 10); twice[[2]]$a",
+    },
+    edits: [["10", "20"]],
+  },
+  "a copy becomes an alias, with the same value": {
+    chunks: { make, take: "e <- list(copy(d))", change: "set(d, 1L, 'a', 10)", show: "e[[1]]$a" },
+    edits: [["copy(d)", "d"]],
+  },
+  "a cached change has reached the other name too": {
+    chunks: {
+      make,
+      wrap: "both <- list(d)",
+      change: "set(d, 1L, 'a', 10)",
+      show: "both[[1]]$a + 0",
+    },
+    edits: [["+ 0", "+ 1"]],
+    cached: ["make", "wrap", "change"],
+  },
+  "a table that shares nothing is changed without running what made it": {
+    chunks: { make, sum: "total <- d[, sum(a)]", change: "set(d, 1L, 'a', 10); d$a; total" },
+    edits: [["10", "20"]],
+    cached: ["make", "sum"],
+  },
+});

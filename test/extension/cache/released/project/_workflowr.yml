@@ -1,0 +1,3 @@
+seed: 1
+knit_root_dir: "."
+sessioninfo: ""
