@@ -3,7 +3,9 @@ import fs from "node:fs";
 import type { BlockOutput } from "../kernels/kernel";
 import { digestFigure } from "./digest";
 import { statOf } from "./fileHashes";
+import { gatherHazards } from "./hazards";
 import { entriesOf, isKind } from "./keys";
+import { hasDiffered } from "./lookup";
 import { loadOutput } from "./outputs";
 import type { StepRecord, Value } from "./record";
 import type { Step, Surroundings } from "./step";
@@ -17,10 +19,29 @@ const STEADY_FORMATS = /^(89504e47|1f8b080000000000)/;
 
 const LARGEST_COMPARED = 1 << 26;
 
+interface Fresh {
+  record: StepRecord;
+  output: BlockOutput;
+}
+
+/** Gives the fresh record its hazard if the step differs, now or ever. Says whether it does now. */
+export function noteDisagreement(
+  served: StepRecord | undefined,
+  fresh: Fresh,
+  step: Step,
+  surroundings: Surroundings,
+): boolean {
+  const { record } = fresh;
+  const differs = !!served && disagrees(served, fresh, step, surroundings);
+  if (differs || hasDiffered(surroundings.store.recordsOf(step.key)))
+    record.hazards = gatherHazards([...(record.hazards ?? []), { kind: "differed" }]);
+  return differs;
+}
+
 /** Only what two runs with the same inputs are sure to give alike is compared. */
-export function disagrees(
+function disagrees(
   served: StepRecord,
-  fresh: { record: StepRecord; output: BlockOutput },
+  fresh: Fresh,
   step: Step,
   surroundings: Surroundings,
 ): boolean {

@@ -1,14 +1,18 @@
 // Decides whether a record still holds.
 import type { Dependencies } from "./dependencies";
 import { hasHazard } from "./hazards";
-import { isKind, keyOf, keysOf, parseKey, type Key } from "./keys";
+import { entriesOf, isAboutPath, isKind, keyOf, keysOf, parseKey, type Key } from "./keys";
 import { describeChange } from "./reasons";
 import type { StepRecord } from "./record";
 import { findObstacle, type Obstacle } from "./writtenFiles";
 
-export type Lookup =
-  | { record: StepRecord; reason?: undefined; obstacle?: undefined }
-  | { record?: undefined; reason: string; obstacle?: Obstacle };
+export interface Miss {
+  record?: undefined;
+  reason: string;
+  obstacle?: Obstacle;
+}
+
+export type Lookup = { record: StepRecord; reason?: undefined } | Miss;
 
 /** Files that earlier steps would have restored, for a check that writes nothing: name -> blob. */
 export type PendingFiles = Map<string, string>;
@@ -73,6 +77,17 @@ export async function findChange(
     return keyOf("search");
   for (const key of keys) if (isSlow(key) && (await valueOf(key)) !== record.reads[key]) return key;
   return undefined;
+}
+
+/** For a step that has just run, and may itself have changed the files that it looked at. */
+export function findStateChange(
+  record: StepRecord,
+  dependencies: Dependencies,
+): Promise<Key | undefined> {
+  const isOwn = (key: Key): boolean =>
+    isAboutPath(parseKey(key)) && parseKey(key).name in record.files;
+  const reads = Object.fromEntries(entriesOf(record.reads).filter(([key]) => !isOwn(key)));
+  return findChange({ ...record, reads }, dependencies);
 }
 
 function pendingValue(key: Key, pending?: PendingFiles): string | undefined {

@@ -4,13 +4,13 @@ import { findOption } from "../../server/document/parse";
 import { resolvedChunksOf, type Dependencies } from "./dependencies";
 import { isKind, keyOf, namesOf, PARAMS, parseKey, type Key, type SingleKind } from "./keys";
 import type { Value } from "./record";
-import type { Run } from "./recording";
+import type { FinishedStep } from "./recording";
 import * as vocabulary from "./vocabulary";
 
 const single = (...kinds: SingleKind[]): Key[] => kinds.map((kind) => keyOf(kind));
 
 export function stateKeys(
-  { observation, conduct, changedInPlace }: Run,
+  { observation, conduct, changedInPlace }: FinishedStep,
   writes: Map<Key, Value | null>,
   { world }: Dependencies,
 ): Key[] {
@@ -37,7 +37,7 @@ export function stateKeys(
 }
 
 /** Where its code came from, and the chunks that `dependson` names. */
-export function codeKeys(run: Run, dependencies: Dependencies): Key[] {
+export function codeKeys(run: FinishedStep, dependencies: Dependencies): Key[] {
   const { labels, listsLabels } = run.observation;
   const { step, surroundings } = dependencies;
   if (step.block?.kind !== "chunk")
@@ -81,7 +81,7 @@ function dependsOn(
   });
 }
 
-function ranAsResolved({ trace }: Run, { step, surroundings }: Dependencies): boolean {
+function ranAsResolved({ trace }: FinishedStep, { step, surroundings }: Dependencies): boolean {
   const resolved = resolvedChunksOf(surroundings.notebook, step.block);
   const known = new Set(resolved.map(({ code }) => code.map(({ text }) => text).join("\n")));
   return (
@@ -91,7 +91,7 @@ function ranAsResolved({ trace }: Run, { step, surroundings }: Dependencies): bo
 }
 
 /** The base-R evaluator reads every script for every chunk, though it uses one section. */
-export function textsRead(run: Run, dependencies: Dependencies): [string, string][] {
+export function textsRead(run: FinishedStep, dependencies: Dependencies): [string, string][] {
   const { sections } = dependencies.surroundings.notebook;
   const isCovered = !run.runtime.r?.knitr && ranAsResolved(run, dependencies);
   return [...run.texts].filter(
@@ -101,7 +101,7 @@ export function textsRead(run: Run, dependencies: Dependencies): [string, string
 
 /** Names and places count only where they can show, so that renaming and moving cost nothing. */
 export function contextKeys(
-  { conduct, output, trace }: Run,
+  { conduct, output, trace }: FinishedStep,
   writes: Map<Key, Value | null>,
   { step, surroundings }: Dependencies,
 ): Key[] {

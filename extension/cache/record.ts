@@ -2,6 +2,7 @@
 // old records cannot satisfy needs a new format there and here.
 import type { HtmlDependency, OutputItem, ValueSummary } from "../kernels/items";
 import type { Runtime } from "../kernels/kernel";
+import { digest } from "./digest";
 import type { Hazard } from "./hazards";
 import type { ByKey, Key } from "./keys";
 import type { RenvProject } from "./renv";
@@ -122,4 +123,12 @@ export function blobsOf(record: StepRecord): string[] {
 /** Names one state of one variable. */
 export function identityOf(key: Key, hash: string): string {
   return `${key}@${hash}`;
+}
+
+export function digestWrites({ writes }: StepRecord): string {
+  return digest(
+    Object.entries(writes)
+      .map(([key, value]) => [key, value?.hash])
+      .sort(),
+  );
 }

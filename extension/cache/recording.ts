@@ -20,7 +20,7 @@ import { targetKeys } from "./targets";
 import * as vocabulary from "./vocabulary";
 import type { World } from "./world";
 
-export interface Run {
+export interface FinishedStep {
   output: BlockOutput;
   trace: Trace;
   observation: Observation;
@@ -34,7 +34,10 @@ export interface Run {
   milliseconds: number;
 }
 
-export async function recordRun(run: Run, dependencies: Dependencies): Promise<StepRecord> {
+export async function recordRun(
+  run: FinishedStep,
+  dependencies: Dependencies,
+): Promise<StepRecord> {
   const { observation, conduct, output, stored } = run;
   const { world, step, surroundings } = dependencies;
   const { store, outside, notebook } = surroundings;
@@ -132,7 +135,7 @@ export function statefulPackages({ compiled }: Observation, world: World): Key[]
 
 /** Lets the chunks below depend on single functions of a package that `load_all()` loaded. */
 function splitSourcePackages(
-  { observation, conduct }: Run,
+  { observation, conduct }: FinishedStep,
   reads: ByKey<string>,
   writes: Map<Key, Value | null>,
   { step, surroundings }: Dependencies,
@@ -165,7 +168,7 @@ function splitSourcePackages(
  */
 function changedValues(
   values: Map<Key, Value | null>,
-  { observation }: Run,
+  { observation }: FinishedStep,
   { world }: Dependencies,
 ): Map<Key, Value | null> {
   const read = new Set(observation.read);
@@ -185,7 +188,7 @@ function changedValues(
 }
 
 function findHazards(
-  { conduct, observation, output }: Run,
+  { conduct, observation, output }: FinishedStep,
   files: FileUses,
   writes: Map<Key, Value | null>,
   hasFailed: boolean,
@@ -210,7 +213,7 @@ function packageFolders({ loaded }: Observation, { world }: Dependencies): strin
 }
 
 function describeRun(
-  run: Run,
+  run: FinishedStep,
   loaded: Map<Key, Value>,
   { world, surroundings }: Dependencies,
 ): RunFacts {

@@ -1,6 +1,8 @@
+import { digest } from "./digest";
 import { Families } from "./families";
+import { isRepeatable } from "./hazards";
 import { entriesOf, isKind, isRestorable, keyOf, parseKey, type Key } from "./keys";
-import type { StepRecord, Value } from "./record";
+import { digestWrites, type StepRecord, type Value } from "./record";
 import type { Step } from "./step";
 
 export interface Held extends Value {
@@ -58,6 +60,15 @@ export class World {
     this.families.apply(record.writes, isSharing ? step : undefined);
     if (record.writes[keyOf("search")]) this.provided = undefined;
     this.unnamed += record.unnamed;
+  }
+
+  /** Applies a record, and notes it for the chunks that name the step in `dependson`. */
+  advance(step: Step, record: StepRecord): void {
+    const hash = isRepeatable(record.hazards)
+      ? digest(record.key, record.reads, digestWrites(record))
+      : digest(record.run.at);
+    const writes = { ...record.writes, [keyOf("ran", step.label)]: { hash } };
+    this.apply(step, { ...record, writes });
   }
 
   copy(): World {

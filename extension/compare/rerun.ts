@@ -19,7 +19,7 @@ import {
   withoutHome,
 } from "../repro/paths";
 import type { RunReport } from "../repro/runReport";
-import { knitNotebook } from "../run/knit";
+import { knitForPage } from "../run/knit";
 import type { KnitOptions, Knitted } from "../run/results";
 import { describePage } from "../site/page/record";
 import { findRenvLibrary, lendLibrary, linkFolder } from "./renvLibrary";
@@ -70,15 +70,8 @@ export async function rerunAt(
     const folder = library?.folder ?? path.join(root, "renv", "library");
     if (isInside(repository.root, folder)) linkFolder(folder, cloned(folder), clone);
     const variables = library && lendLibrary(library, `${clone}-library`);
-    const { variant } = notebook;
-    const knitted = await knitNotebook(file, {
-      ...options,
-      variant,
-      variables,
-      target: "html",
-      useCache: true,
-      isAfresh: true,
-    });
+    const inClone = { document: { file }, variant: notebook.variant };
+    const knitted = await knitForPage(inClone, { ...options, variables, mode: "buildAfresh" });
     const { location } = knitted.error ?? {};
     if (location && isInside(clone, location.file))
       location.file = path.join(repository.root, path.relative(clone, location.file));

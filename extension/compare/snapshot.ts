@@ -14,7 +14,7 @@ import { follow, readVersion, versionsOf } from "../repro/history";
 import { isFile, realLocation } from "../repro/paths";
 import { parseReport, readReport, reportFileOf, type RunReport } from "../repro/runReport";
 import { findChange } from "../repro/status";
-import { consultCache, knitNotebook } from "../run/knit";
+import { consultCache, knitForPage } from "../run/knit";
 import { pageFile } from "../site/layout";
 import { placeFigures } from "../site/page/figures";
 import { rerunAt, type RunOptions } from "./rerun";
@@ -62,13 +62,7 @@ export async function workingSnapshot(
     };
   }
   if (!evidence && options.mayRun) {
-    const { document, variant } = notebook;
-    const knitted = await knitNotebook(document.file, {
-      ...options,
-      variant,
-      target: "html",
-      useCache: true,
-    });
+    const knitted = await knitForPage(notebook, options);
     if (knitted.error) throw knitted.error;
     evidence = knitted.evidence;
   }

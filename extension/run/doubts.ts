@@ -106,7 +106,7 @@ export class Doubts {
     // With other inputs it may take a branch that draws, writes a file or changes a reference.
     const untaken =
       !isByRequest && step.code.some((code) => /\b(if|while|switch)\s*\(/.test(code))
-        ? this.reachOf(step, record, world).filter(
+        ? this.predict(step, record, world).filter(
             (key) => key !== EVERYTHING && !written.includes(key),
           )
         : [];
@@ -124,10 +124,20 @@ export class Doubts {
     sources: Set<Step>,
     world: World,
   ): void {
-    this.add(this.reachOf(step, previous, world), step, sources);
+    this.add(this.predict(step, previous, world), step, sources);
   }
 
-  reachOf(step: Step, previous: StepRecord | undefined, world: World): Reach[] {
+  /** Whether all that the step can change is in R's state, and known. */
+  isContained(step: Step, record: StepRecord | undefined, world: World): boolean {
+    const leavesMore =
+      record?.hazards ||
+      record?.writes[keyOf("node")] ||
+      record?.writes[keyOf("compiled-steps")] ||
+      Object.keys(record?.files ?? {})[0];
+    return !leavesMore && !step.mustRun && !this.predict(step, record, world).includes(EVERYTHING);
+  }
+
+  private predict(step: Step, previous: StepRecord | undefined, world: World): Reach[] {
     return guessReach(
       step,
       previous,

@@ -1,21 +1,22 @@
 import path from "node:path";
 import { UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
-import type { Block, Notebook } from "../../server/document/model";
+import type { Block, Notebook, Variant } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import { describeRuntime } from "../kernels/kernel";
 import { locateAt } from "./failures";
-import { walkFresh } from "./freshWalk";
+import type { BuildMode } from "./mode";
+import { knitPlainly } from "./plainKnit";
 import { warn } from "./progress";
 import type { ChunkReport, KnitOptions, Knitted } from "./results";
 import { Runner } from "./runner";
-import type { Outcome, WalkRequest } from "./request";
+import type { Outcome, Watchers } from "./request";
 
 /** Builds a whole notebook, as saved, in a process of its own if anything must run. */
 export async function knitNotebook(file: string, options: KnitOptions): Promise<Knitted> {
   await loadRParser();
-  const { target, r, variant, variables, signal, onProgress, onRan } = options;
+  const { mode, target, r, variant, variables, signal, onProgress, onRan } = options;
   const notebook = { ...resolveNotebook(path.resolve(file), diskFiles), variant };
   const settings = { target, r, variables, params: variant?.params, files: diskFiles };
   for (const { code, severity, message } of notebook.problems)
@@ -27,16 +28,12 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     markdown: "",
     sessionInfo: "",
   };
-  const request: WalkRequest = {
-    isBuild: true,
-    isAfresh: options.isAfresh,
+  const watchers: Watchers = {
     signal,
     onProcess: (runtime) => onProgress?.(`Using ${describeRuntime((result.runtime = runtime))}`),
     onRun(block, reason) {
       if (block.kind === "chunk")
-        onProgress?.(
-          `Running ${block.label}${options.useCache && !options.isAfresh ? `: ${reason}` : ""}`,
-        );
+        onProgress?.(`Running ${block.label}${mode === "build" ? `: ${reason}` : ""}`);
     },
     onDone(block, outcome) {
       outcomes.set(block, outcome);
@@ -45,16 +42,18 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     },
     onFail: (block) => (failed = block),
   };
-  const runner = options.useCache ? new Runner(settings) : undefined;
+  const runner = new Runner(settings);
   try {
-    result = await (runner?.walk(notebook, request) ?? walkFresh(notebook, settings, request));
+    result = await (mode === "plain"
+      ? knitPlainly(notebook, settings, watchers)
+      : runner.run(notebook, { ...watchers, mode }));
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     result.error = locateAt(error, notebook);
   } finally {
-    await runner?.dispose();
+    await runner.dispose();
   }
-  if (runner?.trouble) warn(onProgress, `the cache could not be written: ${runner.trouble}`);
+  if (runner.trouble) warn(onProgress, `the cache could not be written: ${runner.trouble}`);
   const outputs = [...outcomes.values()].map(({ output }) => output);
   return {
     ...result,
@@ -65,6 +64,14 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     codeFiles: [...new Set(outputs.flatMap(({ codeFiles }) => codeFiles))],
     chunks: reportChunks(notebook, outcomes, failed, result.error),
   };
+}
+
+/** The run behind a page, or behind anything else that needs to know what the code read. */
+export function knitForPage(
+  { document, variant }: { document: { file: string }; variant?: Variant },
+  options: Omit<KnitOptions, "target" | "mode"> & { mode?: BuildMode },
+): Promise<Knitted> {
+  return knitNotebook(document.file, { mode: "build", ...options, variant, target: "html" });
 }
 
 function describeSurprise({ document }: Notebook, block: Block): string {

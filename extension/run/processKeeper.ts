@@ -100,7 +100,8 @@ export class ProcessKeeper {
     );
   }
 
-  async execute(
+  /** First repeats the steps above whose work cannot be restored. */
+  async restoreAndRun(
     tracked: TrackedKernel,
     dependencies: Dependencies,
     work: Work,
@@ -121,13 +122,13 @@ export class ProcessKeeper {
     for (const link of new Map(links.map((each) => [each.step, each])).values()) {
       await tracked.restore(link.before, surroundings, inR.includes(link));
       const again = new Dependencies(surroundings, link.before, link.step);
-      const { record } = await tracked.execute(again, blockWork(link.step, link.before));
+      const { record } = await tracked.track(again, blockWork(link.step, link.before));
       if (!CHAINS.some((chain) => tokenOf(record.writes[keyOf(chain)]) === link.token))
         throw new RestoreFailed();
     }
     const hadNode = state.isWithin("node", world) && !state.pendingLinks("node", world)[0];
     await tracked.restore(world, surroundings);
-    const execution = await tracked.execute(dependencies, work);
+    const execution = await tracked.track(dependencies, work);
     if (execution.record.writes[keyOf("node")] && !hadNode) throw new RestoreFailed();
     return execution;
   }

@@ -3,7 +3,7 @@ import type { Block, Notebook } from "../../server/document/model";
 import { keyOf, keysOf, namesOf, SEED, type ByKey, type Kind } from "../cache/keys";
 import { isWithin } from "../cache/outside";
 import { AMBIENT_VARIABLES } from "../cache/vocabulary";
-import type { Assessment } from "./assess";
+import type { Assessment } from "./chunkStates";
 import type { Provenance } from "./results";
 
 export function describeProvenance(

@@ -1,9 +1,14 @@
-// What a walk is asked to do, and what it reports.
+// What a run is asked to do, and what it reports.
 import type { UserError } from "../../server/document/errors";
 import type { Block } from "../../server/document/model";
 import type { StepRecord } from "../cache/record";
+import type { Step, Surroundings } from "../cache/step";
 import type { BlockOutput, Runtime } from "../kernels/kernel";
 import type { Evidence } from "./evidence";
+import type { History } from "./history";
+import type { Mode } from "./mode";
+import type { Need, ProcessKeeper } from "./processKeeper";
+import type { RequiredSteps } from "./requiredSteps";
 
 export interface Outcome {
   output: BlockOutput;
@@ -16,17 +21,16 @@ export interface Outcome {
   isSurprise?: boolean;
 }
 
-export interface WalkRequest {
-  /** The walk ends with this block. */
+/** The outcome of a step that was tracked. */
+export type Recorded = Outcome & { record: StepRecord };
+
+export interface RunRequest extends Watchers {
+  mode: Mode;
+  /** The run ends with this block. */
   last?: Block;
-  /** A step above `last` that is stale or cannot be cached is run only if `last` needs it. */
-  isLazy?: boolean;
-  /** Runs `last` even if it is cached. */
-  isForced?: boolean;
-  /** Runs every step, in a new process, and records it. */
-  isAfresh?: boolean;
-  /** Also joins the document, and describes the session for a page. */
-  isBuild?: boolean;
+}
+
+export interface Watchers {
   signal?: AbortSignal;
   onProcess?(runtime: Runtime): void;
   onRun?(block: Block, reason: string): void;
@@ -35,7 +39,7 @@ export interface WalkRequest {
   onFail?(block: Block, error: UserError): void;
 }
 
-export interface WalkResult {
+export interface RunResult {
   runtime: Runtime;
   markdown: string;
   sessionInfo: string;
@@ -43,10 +47,16 @@ export interface WalkResult {
   evidence?: Evidence;
 }
 
-/** As in knitr, the block after `knit_exit` gives way to its text, and the rest are empty. */
-export function piecesOf(count: number, outputs: BlockOutput[]): string[] {
-  return Array.from(
-    { length: count },
-    (_, index) => outputs[index]?.markdown ?? outputs[index - 1]?.exit ?? "",
-  );
+/** What the attempts at one request share. */
+export interface Run {
+  id: string;
+  request: RunRequest;
+  surroundings: Surroundings;
+  steps: Step[];
+  keeper: ProcessKeeper;
+  need: Need;
+  history: History;
+  required: RequiredSteps;
+  /** What it has run, which need not run again on starting over. */
+  done: Map<Step, Recorded>;
 }

@@ -4,6 +4,7 @@ import type { PackageVersion } from "../cache/record";
 import type { HtmlDependency } from "../kernels/items";
 import type { Evidence } from "./evidence";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
+import type { BuildMode } from "./mode";
 import type { OnProgress } from "./progress";
 
 /**
@@ -72,7 +73,7 @@ export interface Knitted {
   runtime: Runtime;
   /** Empty for the `md` target. */
   sessionInfo: string;
-  /** What each chunk was seen to do. Absent without `useCache`. */
+  /** What each chunk was seen to do. Absent for a plain knit. */
   evidence?: Evidence;
   /** The scripts and styles that its widgets need, in order of first use. */
   htmlDependencies?: HtmlDependency[];
@@ -87,10 +88,7 @@ export interface KnitOptions {
   /** Gets the Markdown of each block that has run, once R is at work on the next. */
   onRan?: (markdown: string) => void;
   signal?: AbortSignal;
-  /** Without it, every chunk runs, nothing is tracked, and no cache is read or written. */
-  useCache?: boolean;
-  /** With `useCache`: runs every chunk all the same, and so has evidence of a fresh run. */
-  isAfresh?: boolean;
-  /** Added to R's environment. The cache does not know them, so use it with `isAfresh`. */
+  mode: BuildMode;
+  /** Added to R's environment. The cache does not know them, so use it with `buildAfresh`. */
   variables?: Record<string, string>;
 }

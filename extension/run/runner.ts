@@ -10,26 +10,26 @@ import type { Step, Surroundings } from "../cache/step";
 import { Store } from "../cache/store";
 import { World } from "../cache/world";
 import type { BlockOutput, KernelSettings } from "../kernels/kernel";
-import { assess, type Assessment } from "./assess";
+import { assess, type Assessment } from "./chunkStates";
 import { gatherEvidence, type Evidence } from "./evidence";
 import { refuseUnrunnable } from "./failures";
 import { History } from "./history";
 import { ProcessKeeper } from "./processKeeper";
-import type { WalkRequest, WalkResult } from "./request";
+import type { RunRequest, RunResult } from "./request";
+import { runSteps } from "./run";
 import { blockSteps, startupStep } from "./steps";
-import { Walk } from "./walk";
 
 export interface RunnerSettings extends KernelSettings {
   /** In megabytes. */
   cacheLimit?: number;
 }
 
-/** Takes one call at a time, except that `assess` may overlap a walk. */
+/** Takes one call at a time, except that `assess` may overlap a run. */
 export class Runner {
   private readonly keeper = new ProcessKeeper();
   private readonly history = new History();
   private store?: Store;
-  private hasWalked = false;
+  private hasRun = false;
 
   constructor(private readonly settings: RunnerSettings) {}
 
@@ -39,15 +39,15 @@ export class Runner {
   }
 
   /** A `draft` is a passing copy of the notebook, which leaves no mark on its history. */
-  async walk(notebook: Notebook, request: WalkRequest, isDraft = false): Promise<WalkResult> {
+  async run(notebook: Notebook, request: RunRequest, isDraft = false): Promise<RunResult> {
     refuseUnrunnable(notebook, this.settings.params);
     const history = isDraft ? new History() : this.history;
     const { surroundings, steps } = this.prepare(notebook, history);
-    this.hasWalked = true;
+    this.hasRun = true;
     const interrupt = (): void => this.keeper.interrupt();
     request.signal?.addEventListener("abort", interrupt);
     try {
-      return await new Walk(surroundings, steps, this.keeper, history, request).run();
+      return await runSteps(surroundings, steps, this.keeper, history, request);
     } finally {
       request.signal?.removeEventListener("abort", interrupt);
       surroundings.store.flush();
@@ -95,7 +95,7 @@ export class Runner {
 
   /** Prunes the cache if it has grown. Merely looking at a notebook writes nothing. */
   tidy(): void {
-    if (this.hasWalked) this.store?.tidy();
+    if (this.hasRun) this.store?.tidy();
   }
 
   /** The next run starts a new process. */
@@ -115,7 +115,7 @@ export class Runner {
     history = this.history,
   ): { surroundings: Surroundings; steps: Step[] } {
     const surroundings = this.surround(notebook);
-    const steps = blockSteps(surroundings);
+    const steps = blockSteps(notebook);
     history.follow(surroundings, steps);
     return { surroundings, steps };
   }

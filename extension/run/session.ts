@@ -7,19 +7,20 @@ import type { StepRecord } from "../cache/record";
 import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
 import { realLocation } from "../repro/paths";
-import type { Assessment } from "./assess";
+import type { Assessment } from "./chunkStates";
 import { DataView } from "./dataView";
 import type { Evidence } from "./evidence";
 import { byRealPaths } from "./links";
 import { appendLiveText } from "./liveText";
 import { matchBlocks } from "./matchBlocks";
+import type { Mode } from "./mode";
 import { describeProvenance } from "./provenance";
 import type { BlockView, Provenance } from "./results";
 import { Runner } from "./runner";
 import { runSelectedCode, type SelectedCode, type SelectionResult } from "./selection";
 import { hasCode } from "./steps";
 import { listVariables, type Variable } from "./variables";
-import type { WalkRequest } from "./request";
+import type { RunRequest, Watchers } from "./request";
 
 export interface SessionSettings {
   r?: string;
@@ -124,15 +125,15 @@ export class NotebookSession {
   /** Brings up to date what the block at `line` needs, and then the block. */
   runChunk(line: number, { ignoringCache = false } = {}): Failure {
     const isAt = (block: Block): boolean => block.startLine <= line && line <= block.endLine;
-    return this.request(isAt, { isLazy: true, isForced: ignoringCache });
+    return this.request(isAt, ignoringCache ? "chunkAfresh" : "chunk");
   }
 
   runAbove(line: number): Failure {
-    return this.request((block) => block.endLine < line);
+    return this.request((block) => block.endLine < line, "blocks");
   }
 
   runAll({ ignoringCache = false } = {}): Failure {
-    return this.request(() => true, { isAfresh: ignoringCache });
+    return this.request(() => true, ignoringCache ? "blocksAfresh" : "blocks");
   }
 
   /**
@@ -159,7 +160,7 @@ export class NotebookSession {
           watchers.onRun?.(block, reason);
         };
         await this.runner
-          .walk(notebook, { ...watchers, onRun, last, isLazy: true, signal })
+          .run(notebook, { ...watchers, onRun, last, mode: "chunk", signal })
           .catch((error: unknown) => {
             if (!(error instanceof TooSlow)) throw error;
             Object.assign(slot, { isWaiting: true, activity: undefined });
@@ -175,13 +176,13 @@ export class NotebookSession {
     const error = await this.enqueue(new Set(), async (signal) => {
       result = await runSelectedCode(notebook, selected, settings.files, async (copy) => {
         let output: BlockOutput | undefined;
-        const request: WalkRequest = {
-          ...{ last: copy.last, isLazy: true, signal },
+        const request: RunRequest = {
+          ...{ last: copy.last, mode: "chunk", signal },
           onProcess: (runtime) => (this.runtime = runtime),
           onText: (block, text) => block === copy.last && onText?.(text),
           onDone: (_, outcome) => (output = outcome.output),
         };
-        await this.runner.walk(copy.notebook, request, true);
+        await this.runner.run(copy.notebook, request, true);
         return output;
       });
     });
@@ -294,15 +295,15 @@ export class NotebookSession {
     this.changed();
   }
 
-  private request(wanted: (block: Block) => boolean, manner: WalkRequest = {}): Failure {
+  private request(wanted: (block: Block) => boolean, mode: Mode): Failure {
     this.reread();
     const slots = this.slotsOf(wanted);
     return this.enqueue(slots, async (signal) => {
       // The text may have been edited while the request waited.
       const last = this.notebook.document.blocks.findLast((block) => slots.has(this.slotOf(block)));
       if (last)
-        await this.runner.walk(this.notebook, {
-          ...manner,
+        await this.runner.run(this.notebook, {
+          mode,
           ...this.watch(slots, signal),
           last,
           signal,
@@ -343,7 +344,7 @@ export class NotebookSession {
   }
 
   /** `touched` gathers the slots whose activity the request must clear. */
-  private watch(touched: Set<Slot>, signal: AbortSignal): WalkRequest {
+  private watch(touched: Set<Slot>, signal: AbortSignal): Watchers {
     const change = (block: Block, changes: Partial<Slot>): void => {
       touched.add(Object.assign(this.slotOf(block), changes));
       // A run of cache hits, or a flood of text, is told once.
@@ -380,7 +381,7 @@ export class NotebookSession {
           milliseconds: record.run.milliseconds,
           text: textOf(block),
         };
-        // The walk speaks for the text and files that it started with.
+        // The run speaks for the text and files that it started with.
         if (updates === this.updates && notebook.document.text === this.notebook.document.text) {
           change(block, { ...result, state, reason });
           if (status === "ran") this.changed();

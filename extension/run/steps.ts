@@ -1,7 +1,7 @@
 // Cuts a notebook into the steps that are cached.
 import path from "node:path";
 import { devDependencies } from "../../package.json";
-import type { Block, Chunk, Document } from "../../server/document/model";
+import type { Block, Chunk, Document, Notebook } from "../../server/document/model";
 import { describeParams, resolvedChunksOf } from "../cache/dependencies";
 import { digest } from "../cache/digest";
 import type { Step, Surroundings } from "../cache/step";
@@ -31,7 +31,7 @@ export function startupStep({ notebook, settings, outside }: Surroundings): Step
 }
 
 /** One for each block. Prose without code is run only where a hook of knitr may rewrite it. */
-export function blockSteps({ notebook }: Surroundings): Step[] {
+export function blockSteps(notebook: Notebook): Step[] {
   const { document, problems } = notebook;
   const duplicates = problems.filter(
     ({ code, file }) => code === "duplicate-label" && file === document.file,
@@ -75,7 +75,7 @@ export function closingStep(
 }
 
 /** Empty for a notebook whose code is on, so that its keys are those of stored caches. */
-function switchesOf({ execution }: Surroundings["notebook"]): string[] {
+function switchesOf({ execution }: Notebook): string[] {
   return execution?.off ? [execution.off] : [];
 }
 
@@ -86,7 +86,7 @@ function withoutLabel({ span, labelSpan }: Chunk, { text }: Document): string {
     .replace(/^\uFEFF|\n$/g, "");
 }
 
-function staticCode(notebook: Surroundings["notebook"], block: Chunk): string[] {
+function staticCode(notebook: Notebook, block: Chunk): string[] {
   return resolvedChunksOf(notebook, block).flatMap(({ chunk, code, children, isOff }) => [
     ...chunk.options.flatMap(({ expression, value }) => (value === undefined && expression) || []),
     ...(chunk.engine === "r" &&

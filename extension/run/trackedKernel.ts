@@ -8,7 +8,7 @@ import { keyOf } from "../cache/keys";
 import { NOTHING_OBSERVED, type Observation } from "../cache/observation";
 import { digestText } from "../cache/outside";
 import type { StepRecord } from "../cache/record";
-import { recordRun, type Run } from "../cache/recording";
+import { recordRun, type FinishedStep } from "../cache/recording";
 import { storeValues } from "../cache/savedValues";
 import { findChangedInPlace } from "../cache/sharing";
 import { completeStartup, type StartupFacts } from "../cache/startup";
@@ -105,7 +105,7 @@ export class TrackedKernel {
   }
 
   /** Runs one step in the state that `restore` has set up. */
-  async execute(dependencies: Dependencies, work: Work): Promise<Execution> {
+  async track(dependencies: Dependencies, work: Work): Promise<Execution> {
     this.state.isSpoiled = true;
     await this.kernel.load(dependencies.surroundings.notebook);
     this.link?.r.precede("track_begin");
@@ -173,7 +173,7 @@ export class TrackedKernel {
     { observation, saved }: Ending,
     conduct: Conduct,
     { world, surroundings: { store } }: Dependencies,
-  ): Promise<Pick<Run, "stored" | "changedInPlace">> {
+  ): Promise<Pick<FinishedStep, "stored" | "changedInPlace">> {
     const link = this.link as TrackerLink;
     const { usesPackages } = conduct;
     const context = { temporary: observation.temporary, usesPackages };

@@ -1,7 +1,7 @@
 import type { Block } from "../../server/document/model";
 import { entriesOf, parseKey } from "../cache/keys";
 import type { ValueSummary } from "../kernels/items";
-import type { Assessment } from "./assess";
+import type { Assessment } from "./chunkStates";
 
 export interface Variable extends ValueSummary {
   name: string;

@@ -13,7 +13,9 @@ import { findNeeds, findTraffic, sortByNeeds, type FileTraffic } from "./order";
 import { whyOutdated } from "./outdated";
 import { writeOutput } from "./output";
 
-export interface BuildOptions extends Pick<KnitOptions, "target" | "r" | "useCache" | "signal"> {
+export interface BuildOptions extends Pick<KnitOptions, "target" | "r" | "signal"> {
+  /** Without it, every chunk runs, nothing is tracked, and no cache is read or written. */
+  useCache?: boolean;
   jobs: number;
   out?: string;
   /** Leaves current pages as they are. */
@@ -131,7 +133,7 @@ class Build {
       const knitted = await knitNotebook(document.file, {
         target,
         r,
-        useCache,
+        mode: useCache ? "build" : "plain",
         signal,
         variant,
         onProgress,

@@ -8,7 +8,7 @@ import type { Notebook } from "../../server/document/model";
 import { metadataFile } from "../cache/targets";
 import { isInside } from "../repro/paths";
 import { requireGit } from "../repro/review";
-import { knitNotebook } from "../run/knit";
+import { knitForPage } from "../run/knit";
 import { warn } from "../run/progress";
 import type { KnitOptions } from "../run/results";
 import { outputName } from "./layout";
@@ -23,15 +23,10 @@ export interface BundleOptions extends Pick<KnitOptions, "r" | "signal" | "onPro
 
 /** Runs what the cache lacks, since only a run tells which files the code reads. */
 export async function makeBundle(notebook: Notebook, options: BundleOptions): Promise<Uint8Array> {
-  const { document, project, variant } = notebook;
+  const { document, project } = notebook;
   const script = tangle(notebook, true);
   const git = await requireGit(notebook);
-  const knitted = await knitNotebook(document.file, {
-    ...options,
-    variant,
-    target: "html",
-    useCache: true,
-  });
+  const knitted = await knitForPage(notebook, options);
   if (knitted.error) throw knitted.error;
   const report = { ...(await describePage(knitted, git.repository.root)), commit: git.head };
   const inputs = report.inputs.map((input) => ({

@@ -70,7 +70,7 @@ export async function exportNotebook(
       r,
       variant,
       target: "md",
-      useCache: true,
+      mode: "build",
     });
     if (knitted.error) throw knitted.error;
     return writeWithPandoc(knitted, format, task);

@@ -87,7 +87,12 @@ export async function publish(
   for (const notebook of notebooks) {
     if (signal?.aborted) throw new Interrupted();
     onProgress?.(`Running ${describeEdition(notebook, repository.root)}`);
-    const knitting = { r, signal, onProgress, isAfresh: !options.useCache };
+    const knitting = {
+      r,
+      signal,
+      onProgress,
+      mode: options.useCache ? "build" : "buildAfresh",
+    } as const;
     const run = await runForPublishing(notebook, repository, snapshot, knitting, runs);
     for (const { name, reason } of run.probes.variants ?? [])
       if (reason) warn(onProgress, `the values of ${name} are outdated: ${reason}`);

@@ -9,7 +9,7 @@ import { probe, type Probes } from "../../repro/probes";
 import type { RunReport } from "../../repro/runReport";
 import type { SourceSnapshot } from "../../repro/sourceSnapshot";
 import { findChange } from "../../repro/status";
-import { knitNotebook } from "../../run/knit";
+import { knitForPage } from "../../run/knit";
 import type { KnitOptions, Knitted } from "../../run/results";
 import { configFiles } from "../layout";
 import { renderAhead } from "../markdown";
@@ -50,13 +50,7 @@ async function knitSources(
   options: Omit<KnitOptions, "target">,
 ): Promise<Knitted> {
   const knit = async (): Promise<[Knitted, string[]]> => {
-    const knitted = await knitNotebook(notebook.document.file, {
-      ...options,
-      variant: notebook.variant,
-      target: "html",
-      useCache: true,
-      onRan: renderAhead,
-    });
+    const knitted = await knitForPage(notebook, { ...options, onRan: renderAhead });
     if (knitted.error) throw knitted.error;
     const sources = sourcesOf(knitted.notebook, knitted.codeFiles);
     return [knitted, sources.filter((file) => repository.holds(file))];

@@ -31,7 +31,7 @@ test("two hazards in one chunk each reach their own check, in either order", asy
   project.write("n.Rmd", chunks.join(""));
   const { notebook, evidence, error } = await knitNotebook(project.path("n.Rmd"), {
     target: "md",
-    useCache: true,
+    mode: "build",
   });
   assert.ifError(error);
   const { report } = await reviewNotebook(notebook, evidence);

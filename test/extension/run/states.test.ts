@@ -110,7 +110,7 @@ test("the editor and a build share results, and provenance says whose they are",
   const build = async () => {
     const { chunks } = await knitNotebook(project.path("n.Rmd"), {
       target: "html",
-      useCache: true,
+      mode: "build",
     });
     return chunks.filter(({ status }) => status === "ran").map(({ label }) => label);
   };

@@ -1,0 +1,209 @@
+// Says what state each step is in, without running or writing anything.
+import type { Block } from "../../server/document/model";
+import { Dependencies } from "../cache/dependencies";
+import { ABSENT, digest } from "../cache/digest";
+import { describeHazards } from "../cache/hazards";
+import {
+  entriesOf,
+  isAboutPath,
+  isKind,
+  keyOf,
+  keysOf,
+  parseKey,
+  SEED,
+  type Key,
+} from "../cache/keys";
+import { lookUp, type Lookup, type PendingFiles } from "../cache/lookup";
+import { describeChange, describeKey } from "../cache/reasons";
+import { digestWrites, type StepRecord } from "../cache/record";
+import { describeStep, type Step, type Surroundings } from "../cache/step";
+import type { World } from "../cache/world";
+import { isListedBy, type Doubt } from "./doubts";
+import type { History } from "./history";
+import { hasCode, startupStep } from "./steps";
+import { Traversal, type Known, type Standing, type Taken, type Visitor } from "./traversal";
+
+export interface Assessment {
+  step: Step;
+  state: "not-run" | "fresh" | "unverified" | "stale";
+  reason?: string;
+  /** The record that holds, else the one that it last used. */
+  record?: StepRecord;
+  /** Changes with its code, and with the code and results of anything above it. */
+  basis: string;
+  /** Dependency -> the block above that provides it. */
+  providers: Map<Key, Block>;
+}
+
+export function assess(
+  surroundings: Surroundings,
+  steps: Step[],
+  history: History,
+): Promise<Map<Block, Assessment>> {
+  return new Inspection(surroundings, history).go(steps);
+}
+
+/** Visits as a run would that defers every stale step. */
+class Inspection implements Visitor {
+  private readonly traversal = new Traversal(this);
+  private readonly states = new Map<Block, Assessment>();
+  private readonly pending: PendingFiles = new Map();
+  private readonly fileWriters = new Map<string, Block>();
+  /** Step -> its hazards, in words. */
+  private readonly hazardous = new Map<Step, string>();
+  /** Why R's start is stale, and with it every step. */
+  private startReason?: string;
+  private basis = "";
+
+  constructor(
+    private readonly surroundings: Surroundings,
+    private readonly history: History,
+  ) {}
+
+  async go(steps: Step[]): Promise<Map<Block, Assessment>> {
+    await this.start();
+    await this.traversal.go(steps);
+    for (const step of steps) {
+      const block = step.block as Block;
+      if (!hasCode(block) || this.states.has(block)) continue;
+      const basis = (this.basis = digest(this.basis, step.key, step.code));
+      const reason = "knit_exit() ends the notebook above";
+      this.states.set(block, { step, basis, state: "not-run", reason, providers: new Map() });
+    }
+    return this.states;
+  }
+
+  hasHook(): boolean {
+    return false;
+  }
+
+  async lookUp(step: Step): Promise<Known> {
+    const { pending } = this;
+    const previous = this.history.get(step);
+    const dependencies = this.dependenciesOf(step);
+    const found = await lookUp(dependencies, previous, pending);
+    return { found: await checkListings(found, dependencies, pending), previous };
+  }
+
+  defer(standing: Standing): boolean {
+    const { record } = standing;
+    this.note(standing, record ? "stale" : "not-run", record && this.whyStale(standing));
+    return true;
+  }
+
+  take(standing: Standing): Taken {
+    const { step, doubts } = standing;
+    const record = standing.record as StepRecord;
+    const hazards = record.hazards && describeHazards(record.hazards);
+    if (this.startReason) this.note(standing, "stale", this.whyStale(standing));
+    else if (hazards) this.note(standing, "unverified", `it ${hazards}`);
+    else if (!doubts[0]) this.note(standing, "fresh");
+    else this.note(standing, "unverified", describeHazardAbove(doubts[0], this.hazardous));
+    if (hazards) this.hazardous.set(step, hazards);
+    this.history.noteCurrent(step);
+    return { record, hasRun: false, exits: record.output.exit !== undefined };
+  }
+
+  private async start(): Promise<void> {
+    const { world, doubts } = this.traversal;
+    const step = startupStep(this.surroundings);
+    const previous = this.history.get(step);
+    const { record, reason } = await lookUp(this.dependenciesOf(step), previous);
+    const first = record ?? previous;
+    if (first) world.apply(step, first);
+    if (!record) this.startReason = describeStart(reason, first, step);
+    if (record?.hazards) {
+      this.hazardous.set(step, describeHazards(record.hazards));
+      doubts.pass(step, { ...record, writes: uncertainWrites(record) }, new Set([step]), world);
+    }
+    this.basis = digest(step.key, !!record);
+  }
+
+  private whyStale({ step, found, previous, doubts, awaited }: Standing): string {
+    const isEdited = previous?.key !== step.key;
+    if (!isEdited && this.history.hasNewCode(step))
+      return describeChange(keyOf("own-section"), this.dependenciesOf(step));
+    const wait = doubts.find(({ sources }) => awaited.some((source) => sources.has(source)));
+    const own = isEdited || !wait ? found.reason : undefined;
+    return own ?? this.startReason ?? describeWait(wait as Doubt);
+  }
+
+  private note(standing: Standing, state: Assessment["state"], reason?: string): void {
+    const { step, found, record } = standing;
+    const block = step.block as Block;
+    const basis = digest(this.basis, step.key, step.code);
+    const providers = findProviders(record, this.traversal.world, this.fileWriters);
+    this.states.set(block, { step, basis, record, state, reason, providers });
+    this.basis = digest(basis, found.record && digestWrites(found.record));
+    for (const [name, content] of Object.entries(record?.files ?? {})) {
+      if (!record?.hazards) this.pending.set(name, content);
+      this.fileWriters.set(name, block);
+    }
+  }
+
+  private dependenciesOf(step: Step): Dependencies {
+    return new Dependencies(this.surroundings, this.traversal.world, step);
+  }
+}
+
+/** A listing is checked on the disk, where the files of the steps above may not be back yet. */
+async function checkListings(
+  found: Lookup,
+  dependencies: Dependencies,
+  pending: PendingFiles,
+): Promise<Lookup> {
+  for (const key of keysOf(found.record?.reads ?? {})) {
+    for (const [name, state] of pending) {
+      if (!isListedBy(key, name)) continue;
+      const present = await dependencies.valueOf(keyOf("file", name));
+      if (isKind(key, "list") ? (present === ABSENT) !== (state === ABSENT) : present !== state)
+        return { reason: `${describeKey(key)} may change` };
+    }
+  }
+  return found;
+}
+
+/** The seed is set whatever else the start does. */
+function uncertainWrites({ writes }: StepRecord): StepRecord["writes"] {
+  const isOpen = (key: Key): boolean => key !== SEED && isKind(key, "param", "effects", "var");
+  return Object.fromEntries(entriesOf(writes).filter(([key]) => isOpen(key)));
+}
+
+function describeStart(reason: string, previous: StepRecord | undefined, startup: Step): string {
+  return previous?.key === startup.key
+    ? reason
+    : "the parameters, the seed or the choice of R changed";
+}
+
+function describeWait({ key, through }: Doubt): string {
+  // Every chunk depends on every setting, so naming one would mislead.
+  if (key && (isAboutPath(parseKey(key)) || isKind(key, "var", "exists", "param", "node")))
+    return `${describeKey(key)} may change in ${describeStep(through)}`;
+  return `${describeStep(through)} must run first, and may affect it`;
+}
+
+function describeHazardAbove({ key, sources }: Doubt, hazardous: Map<Step, string>): string {
+  const [source] = [...sources] as [Step];
+  const what = key ? `it uses ${describeKey(key)}, and` : "above it,";
+  return `${what} ${describeStep(source)} ${hazardous.get(source)}`;
+}
+
+function findProviders(
+  record: StepRecord | undefined,
+  world: World,
+  fileWriters: Map<string, Block>,
+): Map<Key, Block> {
+  const providers = new Map<Key, Block>();
+  for (const key of keysOf(record?.reads ?? {})) {
+    const { kind, name } = parseKey(key);
+    const isNamed = kind === "var" || kind === "ran" || kind === "node";
+    const block =
+      kind === "file"
+        ? fileWriters.get(name)
+        : isNamed
+          ? world.values.get(key)?.writer.block
+          : undefined;
+    if (block) providers.set(key, block);
+  }
+  return providers;
+}

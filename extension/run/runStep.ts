@@ -1,0 +1,125 @@
+// Runs one step and stores its record. Where the process turns out to lack something, starts over.
+import { UserError } from "../../server/document/errors";
+import type { Block } from "../../server/document/model";
+import { Dependencies } from "../cache/dependencies";
+import { noteDisagreement } from "../cache/disagreement";
+import { needsHistory } from "../cache/hazards";
+import type { Miss } from "../cache/lookup";
+import { digestWrites, type StepRecord } from "../cache/record";
+import type { Step } from "../cache/step";
+import { Interrupted, KernelDied } from "../kernels/kernel";
+import { locateAt } from "./failures";
+import { MODES } from "./mode";
+import { CompiledStateMissed, RestoreFailed, SharingLost } from "./processState";
+import type { Recorded, Run } from "./request";
+import { hasCode } from "./steps";
+import type { Execution, Work } from "./trackedKernel";
+import type { Traversal } from "./traversal";
+
+interface Task {
+  step: Step;
+  work: Work;
+  miss: Miss;
+  /** The start of R that the attempt has assumed. */
+  startup: StepRecord;
+  /** For a step that is forced to run, the record that would have been used. */
+  served?: StepRecord;
+}
+
+export async function runStep(run: Run, traversal: Traversal, task: Task): Promise<Recorded> {
+  const { surroundings, request, keeper } = run;
+  const { step, miss, served } = task;
+  const { block } = step;
+  const { store, outside } = surroundings;
+  let { reason } = miss;
+  const { name = "", edited } = miss.obstacle ?? {};
+  const copy = edited && store.keepEdited(outside.fileOf(name), edited);
+  if (copy) reason += ` (the edited file is kept as ${outside.nameOf(copy)})`;
+  if (block) request.onRun?.(block, reason);
+  try {
+    const execution = await runInProcess(run, traversal, task);
+    const { record } = execution;
+    if (needsHistory(record.hazards) && !keeper.hasRunOnly([...traversal.taken, step]))
+      await demandHistory(run, step);
+    const isSurprise = noteDisagreement(served, execution, step, surroundings);
+    record.run.request = run.id;
+    store.addRecord(record);
+    run.history.noteRun(record);
+    const outcome = { ...execution, status: "ran", reason, isSurprise } as const;
+    run.done.set(step, outcome);
+    return outcome;
+  } catch (error) {
+    if (error instanceof RestoreFailed) await recover(run, traversal, error, step);
+    if (error instanceof KernelDied) await keeper.stop();
+    if (!(error instanceof UserError)) throw error;
+    if (request.signal?.aborted) throw fail(run, new Interrupted(), block);
+    // It may have failed only because a step above was left out.
+    if (!(error instanceof KernelDied))
+      run.required.require(traversal.doubts.all(), traversal.deferred);
+    if (MODES[request.mode].builds && block) await keeper.finish();
+    throw fail(run, error, block);
+  }
+}
+
+async function runInProcess(
+  { surroundings, request, keeper, need, required, history }: Run,
+  { world }: Traversal,
+  { step, work, startup }: Task,
+): Promise<Execution> {
+  const dependencies = new Dependencies(surroundings, world, step);
+  const withCompiled =
+    required.knows(step, "compiled") ||
+    keeper.mayMissCompiledState(dependencies, history.get(step));
+  const tracked = await keeper.find(world, need, withCompiled);
+  if (tracked.startup !== startup && digestWrites(tracked.startup) !== digestWrites(startup)) {
+    required.learn(step, "new-start");
+    throw new UserError("The notebook's inputs keep changing; build it with --no-cache");
+  }
+  await tracked.kernel.load(surroundings.notebook);
+  const unreadable = MODES[request.mode].builds && tracked.kernel.firstUnreadable?.();
+  if (unreadable) throw unreadable;
+  if (request.signal?.aborted) throw new Interrupted();
+  return keeper.restoreAndRun(tracked, dependencies, work, withCompiled);
+}
+
+function fail({ surroundings, request }: Run, error: UserError, block?: Block): UserError {
+  locateAt(error, surroundings.notebook, block);
+  if (block) request.onFail?.(block, error);
+  return error;
+}
+
+/** Makes what was lacking again; and if that has been tried, does without the cache. */
+async function recover(
+  run: Run,
+  { world, deferred }: Traversal,
+  failure: RestoreFailed,
+  step: Step,
+): Promise<never> {
+  const { required, done } = run;
+  if (failure instanceof CompiledStateMissed) required.learn(step, "compiled");
+  const writer = failure.key && world.values.get(failure.key)?.writer;
+  const makers = (failure instanceof SharingLost ? failure.makers : writer ? [writer] : []).filter(
+    ({ block }) => block,
+  );
+  if (makers.some((maker) => !required.knows(maker, "needed"))) {
+    for (const maker of makers) done.delete(maker);
+    required.require(makers, deferred);
+  }
+  await startAfresh(run, step, "the state above could not be restored");
+  throw new UserError("The cache cannot follow this chunk; build with --no-cache");
+}
+
+export async function demandHistory(run: Run, step: Step): Promise<void> {
+  if (step !== run.steps.find(({ block }) => block && hasCode(block)))
+    await startAfresh(run, step, `chunk ${step.label} needs all above it to have really run`);
+}
+
+/** Returns only if this step has asked before. */
+async function startAfresh(run: Run, upTo: Step, reason: string): Promise<void> {
+  const { required, done, keeper } = run;
+  if (required.knows(upTo, "afresh")) return;
+  required.runAfresh(upTo, reason);
+  done.clear();
+  await keeper.stop();
+  required.learn(upTo, "afresh");
+}
