@@ -2,12 +2,13 @@
 import type { Trace } from "../kernels/kernel";
 import type { Hazard } from "./hazards";
 import { isKind, keyOf } from "./keys";
+import { changesInPlace, runsPython } from "./knownPackages";
 import type { Observation } from "./observation";
 import type { Value } from "./record";
 import { looksLikePath } from "./savedValues";
 import type { Step } from "./step";
 import * as vocabulary from "./vocabulary";
-import { wordsOf, type Words } from "./words";
+import { looksLikeName, wordsOf, type Words } from "./words";
 import type { World } from "./world";
 
 export interface Conduct {
@@ -24,7 +25,7 @@ export interface Conduct {
   parameters?: string[];
   hazards: Hazard[];
   hasEffect: boolean;
-  /** Its code has one of data.table's ways to change a table without copying it. */
+  /** Its code has a package's way to change a table without copying it. */
   mayChangeInPlace: boolean;
   usesNode: boolean;
 }
@@ -51,7 +52,7 @@ export function judgeConduct(
   const symbolsOf = (some: Value[]): string[] => some.flatMap(({ symbols }) => symbols ?? []);
   const words = new Set([
     ...code.names,
-    ...code.strings.filter(isName),
+    ...code.strings.filter(looksLikeName),
     ...code.quotedNames,
     ...symbolsOf(values),
   ]);
@@ -65,8 +66,7 @@ export function judgeConduct(
   const hasAttached = world.values.get(keyOf("search"))?.entries?.some(isOwnEnvironment) ?? false;
   const seesAllNames = !!observation.listsNames || has(vocabulary.NAME_BUILDERS) || hasAttached;
   const usesPython =
-    code.packages.includes("reticulate") ||
-    [...words].some((word) => world.providerOf(word) === "reticulate");
+    code.packages.some(runsPython) || [...words].some((word) => runsPython(world.providerOf(word)));
   const isPackage = (name: string): boolean => !vocabulary.DEFAULT_PACKAGES.has(name);
   return {
     code,
@@ -104,10 +104,12 @@ export function judgeConduct(
       has(vocabulary.EFFECT_CALLS) ||
       ran.some(({ engine }) => vocabulary.STATEFUL_ENGINES.has(engine)) ||
       observation.loaded.some(({ isInstalled }) => isInstalled === false),
-    mayChangeInPlace:
-      (world.values.has(keyOf("loaded", "data.table")) ||
-        observation.loaded.some(({ name }) => name === "data.table")) &&
-      [...calls].some((name) => vocabulary.IN_PLACE_CALL.test(name)),
+    mayChangeInPlace: changesInPlace(
+      [...calls],
+      (name) =>
+        world.values.has(keyOf("loaded", name)) ||
+        observation.loaded.some((loaded) => loaded.name === name),
+    ),
     usesNode: ran.some(({ engine }) => engine === "node"),
   };
 }
@@ -135,10 +137,6 @@ function findHazards(trace: Trace, calls: Set<string>, usesPython: boolean): Haz
   return hazards;
 }
 
-function isName(text: string): boolean {
-  return /^[\p{L}.][\p{L}\d._]{0,99}$/u.test(text);
-}
-
 function isOwnEnvironment(entry: string): boolean {
-  return !/^(package:|(\.GlobalEnv|Autoloads|devtools_shims|renv:shims)$)/.test(entry);
+  return !entry.startsWith("package:") && !vocabulary.NEUTRAL_ENTRIES.has(entry);
 }

@@ -1,13 +1,13 @@
 // Packages that `load_all()` loads from their sources. The chunks below depend on each function that
 // they can reach, and on everything else in the package as a whole.
 import path from "node:path";
+import { topLevelStatements } from "../../server/analysis/topLevel";
 import { diskFiles } from "../../server/document/files";
-import { withRTree, type SyntaxNode } from "../../server/document/rParser";
 import { digest } from "./digest";
 import { isKind, keyOf, parseKey, sourceKey, type ByKey, type Key } from "./keys";
 import type { Value } from "./record";
 import { NAME_BUILDERS, NAMESPACE_REACHERS } from "./vocabulary";
-import { wordsOf } from "./words";
+import { namesInText, wordsOf } from "./words";
 import type { World } from "./world";
 
 export interface SourcePackage {
@@ -23,43 +23,25 @@ export function scriptsOfPackage(folder: string): string[] {
   return (names ?? []).sort().map((name) => path.join(folder, "R", name));
 }
 
-/** A name with a dot may be a method, which code reaches without naming it. */
-function plainFunctionName(statement: SyntaxNode): string | undefined {
-  const [left, operator, right] = ["lhs", "operator", "rhs"].map((field) =>
-    statement.childForFieldName(field),
-  );
-  const isDefinition =
-    right?.type === "function_definition" && /^(<-|=)$/.test(operator?.text ?? "");
-  return isDefinition && /^\p{L}[\p{L}\d_]*$/u.test(left?.text ?? "") ? left?.text : undefined;
-}
-
 /** A string may be code, as in a formula or a template. */
-function namesIn(pieces: string[]): string[] {
+function reachableNames(pieces: string[]): string[] {
   const { names, strings } = wordsOf(pieces);
-  return [
-    ...new Set([
-      ...names,
-      ...strings.flatMap((text) => text.match(/[\p{L}.][\p{L}\d._]*/gu) ?? []),
-    ]),
-  ];
+  return [...new Set([...names, ...strings.flatMap(namesInText)])];
 }
 
 export function readSourcePackage(name: string, folder: string): SourcePackage {
   const functions = new Map<string, string[]>();
   const rest: string[] = [];
   for (const file of scriptsOfPackage(folder)) {
-    withRTree(diskFiles.read(file) ?? "", (root) => {
-      for (const statement of root.namedChildren.filter(({ type }) => type !== "comment")) {
-        const defined = root.hasError ? undefined : plainFunctionName(statement);
-        if (defined) functions.set(defined, [...(functions.get(defined) ?? []), statement.text]);
-        else rest.push(statement.text);
-      }
-    });
+    for (const { text, defines } of topLevelStatements(diskFiles.read(file) ?? "")) {
+      if (defines) functions.set(defines, [...(functions.get(defines) ?? []), text]);
+      else rest.push(text);
+    }
   }
   const values = new Map<Key, Value>([[sourceKey(name), { hash: digest([...functions].sort()) }]]);
   for (const [defined, texts] of functions)
-    values.set(sourceKey(name, defined), { hash: digest(texts), symbols: namesIn(texts) });
-  return { values, restHash: digest(rest), restWords: namesIn(rest) };
+    values.set(sourceKey(name, defined), { hash: digest(texts), symbols: reachableNames(texts) });
+  return { values, restHash: digest(rest), restWords: reachableNames(rest) };
 }
 
 /** The keys of all that code with these words can reach. A word that names nothing yet counts too. */

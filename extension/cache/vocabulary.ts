@@ -1,7 +1,11 @@
-// Functions whose doings no hook can see, by what their use means for the cache.
+// Functions whose doings no hook can see, by what their use means for the cache. Those that
+// do not come with R or knitr are from the table of known packages.
 import type { HazardKind } from "./hazards";
+import { knownWords } from "./knownPackages";
 
-const set = (names: string): ReadonlySet<string> => new Set(names.trim().split(/\s+/));
+function set(names: string, more: string[] = []): ReadonlySet<string> {
+  return new Set([...names.trim().split(/\s+/), ...more]);
+}
 
 export const DEFAULT_PACKAGES = set("base methods datasets utils grDevices graphics stats");
 
@@ -14,10 +18,13 @@ export const R_PACKAGES = set(`
 export const KNITTING_PACKAGES = set("knitr evaluate xfun highr yaml");
 
 /** Code with these can reach a name that it does not spell. */
-export const NAME_BUILDERS = set(`
-  eval evalq eval.parent parse str2lang str2expression as.name as.symbol sym syms as.formula
+export const NAME_BUILDERS = set(
+  `
+  eval evalq eval.parent parse str2lang str2expression as.name as.symbol as.formula
   reformulate source sys.source knit_child do.call match.fun globalenv .GlobalEnv topenv environment
-  parent.frame parent.env sys.frame as.environment apropos find rm remove`);
+  parent.frame parent.env sys.frame as.environment apropos find rm remove`,
+  knownWords("Builders"),
+);
 
 /** Code with these can meet objects or facts of any package. */
 export const PACKAGE_REACHERS = set(`
@@ -26,9 +33,12 @@ export const PACKAGE_REACHERS = set(`
   getAnywhere data readRDS load unserialize dget variant_values`);
 
 /** Code with these can reach a package's function without its name, and past the search path. */
-export const NAMESPACE_REACHERS = set(`
-  asNamespace getNamespace getExportedValue getFromNamespace getAnywhere getNamespaceExports ns_env
-  pkg_env ls objects lsf.str apropos`);
+export const NAMESPACE_REACHERS = set(
+  `
+  asNamespace getNamespace getExportedValue getFromNamespace getAnywhere getNamespaceExports
+  ls objects lsf.str apropos`,
+  knownWords("Reachers"),
+);
 
 /** Code with these can find a name missing, and carry on. */
 export const ERROR_CATCHERS = set("try tryCatch withCallingHandlers");
@@ -36,22 +46,23 @@ export const ERROR_CATCHERS = set("try tryCatch withCallingHandlers");
 export const HAZARDOUS_CALLS = new Map<string, HazardKind>([
   ["proc.time", "clock"],
   ["Sys.getpid", "process-id"],
-  ["dbConnect", "database"],
-  ["odbcConnect", "database"],
-  ["mongo", "database"],
+  ...knownWords("Calls").map((pair) => pair.split("=") as [string, HazardKind]),
   ...[".Call", ".C", ".External", ".Fortran"].map((name) => [name, "own-compiled-code"] as const),
 ]);
 
 /** These change R in ways that cannot be saved, so the chunk is replayed where it is needed. */
-export const EFFECT_CALLS = set(`
+export const EFFECT_CALLS = set(
+  `
   setClass setClassUnion setGeneric setGroupGeneric setMethod setReplaceMethod setValidity
   setRefClass setOldClass setAs setIs removeMethod removeClass removeGeneric detach trace untrace
-  assignInNamespace fixInNamespace load_all sourceCpp cppFunction autoload icuSetCollate
+  assignInNamespace fixInNamespace autoload icuSetCollate
   Sys.setLanguage Sys.umask ps.options pdfFonts X11Fonts X11.options windowsFonts quartzFonts
-  unlockBinding setDTthreads setNumericRounding stri_locale_set`);
+  unlockBinding`,
+  knownWords("Effects"),
+);
 
-/** data.table's ways to change a table in place. */
-export const IN_PLACE_CALL = /^(:=|let|set[a-zA-Z]*)$/;
+/** Entries of the search path, other than packages, that hold nothing of the notebook's. */
+export const NEUTRAL_ENTRIES = set(".GlobalEnv Autoloads", knownWords("Shims"));
 
 /** These ask about earlier chunks in ways that only a process that ran them can answer. */
 export const HISTORY_CALLS = set("geterrmessage traceback knit_meta");
@@ -90,6 +101,30 @@ export const PURE_CALLS = set(`
   as.numeric as.integer as.character as.factor as.matrix unlist cbind rbind merge subset t apply
   lapply sapply vapply rowMeans colMeans rowSums colSums quantile cor lm glm coef predict plot hist
   lines points abline legend boxplot barplot Sys.sleep %in% %% %/% %*%`);
+
+/** These change R's settings, or variables that the code does not name. */
+const FAR_REACHING = set(`
+  <<- := assign delayedAssign makeActiveBinding list2env attach lockBinding unlockBinding options par
+  palette sink .libPaths .S3method read_chunk`);
+const SETTERS =
+  /^(RNG\w+|Sys\.(un)?set\w+|register\w+|set(?!\.seed$|diff$|equal$|Names$).*|\w+_(set|update)|opts_\w+|knit_\w+)$/;
+
+/** These only read, though a chunk with them uses packages or files. */
+export function isReader(name: string): boolean {
+  return /^(read[._]\w+|readLines|readRDS|scan|file\.(exists|path)|list\.files|methods)$/.test(
+    name,
+  );
+}
+
+export function isFarReaching(name: string): boolean {
+  return (
+    FAR_REACHING.has(name) ||
+    SETTERS.test(name) ||
+    NAME_BUILDERS.has(name) ||
+    EFFECT_CALLS.has(name) ||
+    (PACKAGE_REACHERS.has(name) && name !== "data" && !isReader(name))
+  );
+}
 
 export function isSessionInformation(call: string): boolean {
   return /^session(_i|I)nfo$/.test(call);

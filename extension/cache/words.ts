@@ -1,6 +1,11 @@
-// What a piece of R code spells out. This adds to what a run is seen to do; it never replaces it.
+// What a piece of R code spells out, without regard to scope or order. The cache adds this to what
+// a run is seen to do.
+import { REFERENCE_LINE } from "../../server/document/references";
 import { remember } from "../../server/document/remember";
 import { withRTree, type SyntaxNode } from "../../server/document/rParser";
+
+/** A reference is one of knitr's, `<<label>>`, that has not been expanded. */
+type Construct = "branch" | "function" | "reference";
 
 export interface Words {
   /** Variables, functions and packages, but not the names of arguments or list members. */
@@ -13,11 +18,15 @@ export interface Words {
   quotedCalls: string[];
   /** Those before `::`. */
   packages: string[];
+  /** The names that calls give their arguments. */
+  argumentNames: string[];
+  constructs: Construct[];
   /** The members of `params` that it names; undefined where it uses `params` in another way. */
   parameters: string[] | undefined;
 }
 
 const LONGEST_STRING = 500;
+const NAME_IN_TEXT = /([\p{L}.][\p{L}\d._]*)(\()?/gu;
 const MAY_BE_CODE = /[~{$`]|\w[([]|<%/;
 
 const wordsOfPiece = remember((code): Words =>
@@ -30,6 +39,8 @@ const wordsOfPiece = remember((code): Words =>
       quotedNames: [],
       quotedCalls: [],
       packages: [],
+      argumentNames: [],
+      constructs: [],
       parameters: [],
     };
     for (const node of root.descendantsOfType(["identifier", "string_content", "special", ":="])) {
@@ -37,6 +48,12 @@ const wordsOfPiece = remember((code): Words =>
       else if (node.type !== "string_content") addName(node, words);
       else addString(node.text, words);
     }
+    const has = (...types: string[]): boolean => root.descendantsOfType(types).length > 0;
+    if (has("if_statement", "while_statement") || words.calls.includes("switch"))
+      words.constructs.push("branch");
+    if (has("function_definition")) words.constructs.push("function");
+    if (code.split("\n").some((line) => REFERENCE_LINE.test(line)))
+      words.constructs.push("reference");
     return words;
   }),
 );
@@ -44,7 +61,7 @@ const wordsOfPiece = remember((code): Words =>
 function addString(text: string, words: Words): void {
   if (text.length < LONGEST_STRING) words.strings.push(text.replaceAll("\\\\", "\\"));
   if (!MAY_BE_CODE.test(text)) return;
-  for (const [, name = "", bracket] of text.matchAll(/([\p{L}.][\p{L}\d._]*)(\()?/gu)) {
+  for (const [, name = "", bracket] of text.matchAll(NAME_IN_TEXT)) {
     words.quotedNames.push(name);
     if (bracket) words.quotedCalls.push(name);
   }
@@ -55,7 +72,8 @@ function addName(node: SyntaxNode, words: Words): void {
   const parent = node.parent as SyntaxNode;
   const is = (field: string): boolean => parent.childForFieldName(field)?.id === node.id;
   if (parent.type === "extract_operator" && is("rhs")) return;
-  if ((parent.type === "argument" || parent.type === "parameter") && is("name")) return;
+  if (parent.type === "argument" && is("name")) return void words.argumentNames.push(name);
+  if (parent.type === "parameter" && is("name")) return;
   words.names.push(name);
   const isQualified = parent.type === "namespace_operator";
   if (isQualified && is("lhs")) words.packages.push(name);
@@ -97,8 +115,24 @@ export function wordsOf(pieces: string[]): Words {
     quotedNames: union("quotedNames"),
     quotedCalls: union("quotedCalls"),
     packages: union("packages"),
+    argumentNames: union("argumentNames"),
+    constructs: union("constructs") as Construct[],
     parameters: usesWhole
       ? undefined
       : [...new Set(all.flatMap(({ parameters }) => parameters ?? []))],
   };
+}
+
+/** All that could be a name, if the text were run as code. */
+export function namesInText(text: string): string[] {
+  return [...text.matchAll(NAME_IN_TEXT)].map(([, name]) => name as string);
+}
+
+export function looksLikeName(text: string): boolean {
+  return text.length <= 100 && namesInText(text)[0] === text;
+}
+
+/** An operator or a keyword, which R's parser turns into a call. `%in%` and its kin are functions. */
+export function isSyntax(name: string): boolean {
+  return /^([^\p{L}.%].*|function|if|for|while|repeat|break|next)$/u.test(name);
 }

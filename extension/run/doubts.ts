@@ -105,7 +105,7 @@ export class Doubts {
     );
     // With other inputs it may take a branch that draws, writes a file or changes a reference.
     const untaken =
-      !isByRequest && step.code.some((code) => /\b(if|while|switch)\s*\(/.test(code))
+      !isByRequest && wordsOf(step.code).constructs.includes("branch")
         ? this.predict(step, record, world).filter(
             (key) => key !== EVERYTHING && !written.includes(key),
           )

@@ -4,7 +4,7 @@ import { isKind, keyOf, keysOf, namesOf, SEED, type Key } from "../cache/keys";
 import type { StepRecord } from "../cache/record";
 import type { Step } from "../cache/step";
 import * as vocabulary from "../cache/vocabulary";
-import { wordsOf } from "../cache/words";
+import { isSyntax, wordsOf } from "../cache/words";
 import type { World } from "../cache/world";
 
 export const EVERYTHING = Symbol("everything");
@@ -12,14 +12,6 @@ export const ANY_FILE = Symbol("any file");
 export const ANY_NEW_NAME = Symbol("any new name");
 
 export type Reach = Key | typeof EVERYTHING | typeof ANY_FILE | typeof ANY_NEW_NAME;
-
-/** These change R's settings, or variables that the code does not name. */
-const FAR_REACHING =
-  /^(<<-|:=|assign|delayedAssign|makeActiveBinding|list2env|attach|(un)?lockBinding|options|par|palette|sink|RNG\w+|Sys\.(un)?set\w+|\.libPaths|register\w+|\.S3method|set(?!\.seed$|diff$|equal$|Names$).*|\w+_(set|update)|opts_\w+|knit_\w+|read_chunk)$/;
-
-/** These only read, though a chunk with them uses packages or files. */
-const READERS = /^(read[._]\w+|readLines|readRDS|scan|file\.(exists|path)|list\.files|methods)$/;
-const SYNTAX = /^([^\p{L}.%].*|function|if|for|while|repeat|break|next)$/u;
 
 /** Options that can bring in code which is known only once they are evaluated. */
 const CODE_OPTIONS = new Set(["code", "file", "child", "ref.label", "engine", "opts.label"]);
@@ -34,7 +26,8 @@ export function guessReach(
   world: World,
   changers: Changers,
 ): Reach[] {
-  const { names, calls, assigned, text } = follow(step, previous, world, changers);
+  const { names, calls, assigned, code } = follow(step, previous, world, changers);
+  const { constructs, argumentNames } = wordsOf(code);
   const known = new Set(previous?.words);
   const written = keysOf(previous?.writes ?? {});
   const made = namesOf(written, "var");
@@ -43,14 +36,14 @@ export function guessReach(
   // A call that it made before can take another branch: draw numbers, say, or write a file.
   const opaque = [...calls].filter(
     (name) =>
-      !(vocabulary.PURE_CALLS.has(name) || READERS.test(name) || SYNTAX.test(name)) &&
+      !(vocabulary.PURE_CALLS.has(name) || vocabulary.isReader(name) || isSyntax(name)) &&
       !world.values.get(keyOf("var", name))?.isFunction,
   );
   const chunk = step.block?.kind === "chunk" ? step.block : undefined;
   const options = chunk?.options.filter(({ name }) => CODE_OPTIONS.has(name)) ?? [];
   const isUnbounded =
     opaque.some((name) => !known.has(name)) ||
-    [...names].some(isFarReaching) ||
+    [...names].some(vocabulary.isFarReaching) ||
     written.some(
       (key) => !isKind(key, "var", "node", "state", "loaded", "compiled", "compiled-steps"),
     ) ||
@@ -59,11 +52,14 @@ export function guessReach(
     options.some(({ name, value }) => value === undefined || name !== "ref.label") ||
     // Its code is in a section that only a run can find.
     (chunk?.code.length === 0 && step.code.join("").trim() === "") ||
-    /^\s*<<.+>>\s*$/m.test(text) ||
+    constructs.includes("reference") ||
     !vocabulary.SEEN_ENGINES.has(chunk?.engine ?? "r");
   const isOtherEngine = !!chunk && chunk.engine !== "r";
   const mayWriteFiles =
-    opaque.length > 0 || isOtherEngine || reachOf(previous?.hazards) || /\bfile\s*=/.test(text);
+    opaque.length > 0 ||
+    isOtherEngine ||
+    reachOf(previous?.hazards) ||
+    argumentNames.includes("file");
   const references = [...world.values].flatMap(([key, { isShared, isLive }]) =>
     isShared || isLive ? [key] : [],
   );
@@ -84,20 +80,11 @@ export function guessReach(
   ];
 }
 
-function isFarReaching(name: string): boolean {
-  return (
-    FAR_REACHING.test(name) ||
-    vocabulary.NAME_BUILDERS.has(name) ||
-    vocabulary.EFFECT_CALLS.has(name) ||
-    (vocabulary.PACKAGE_REACHERS.has(name) && name !== "data" && !READERS.test(name))
-  );
-}
-
 interface Reachable {
   names: Set<string>;
   calls: Set<string>;
   assigned: Set<string>;
-  text: string;
+  code: string[];
 }
 
 /** The step's code, with the functions that it can call, as they are and as they may become. */
@@ -114,7 +101,7 @@ function follow(
     isKind(key, "knit_hooks", "opts_hooks") ? symbols : [],
   );
   const names = new Set([...(previous?.words ?? []), ...methods, ...inHooks]);
-  const found: Reachable = { names, calls: new Set(), assigned: new Set(), text: "" };
+  const found: Reachable = { names, calls: new Set(), assigned: new Set(), code: [] };
   const included = new Set<Step>();
   const include = (other: Step): void => {
     if (included.has(other)) return;
@@ -128,7 +115,7 @@ function follow(
       names.add(name);
     for (const name of [...words.calls, ...passed]) found.calls.add(name);
     for (const name of words.assigned) found.assigned.add(name);
-    found.text += other.code.join("\n");
+    found.code.push(...other.code);
   };
   include(step);
   // A set visits what is added on the way.
@@ -140,7 +127,7 @@ function follow(
       if (mayBeCalled && !world.has(inner)) found.calls.add(inner);
     }
     for (const other of changers(name))
-      if (value?.isFunction || /\bfunction\b|\\\(/.test(other.code.join("\n"))) include(other);
+      if (value?.isFunction || wordsOf(other.code).constructs.includes("function")) include(other);
   }
   return found;
 }

@@ -97,7 +97,7 @@ export const forTests: Requirement[] = [
   // The cache is tested against what researchers use.
   ...`reticulate dqrng sf units tidyr purrr stringr forcats lubridate readxl haven xml2 lme4 zoo xts
     bit64 here openxlsx ragg ncdf4 png memoise ape glmnet ranger zip hms sp foreign Matrix mgcv nlme
-    survival`
+    survival devtools RODBC RCurl progress`
     .split(/\s+/)
     .map((name) => rPackage(name)),
   ...["Biostrings", "GenomicRanges", "SummarizedExperiment"].map((name) => rPackage(name, "bioc")),
@@ -117,7 +117,16 @@ export const forTests: Requirement[] = [
 export const cranLibraries = {
   // The current knitr, to test beside Debian's.
   "r-cran": ["knitr", "evaluate", "xfun", "highr", "yaml"],
-  "r-peers": ["data.table", "getPass", "workflowr", "base64url", "ps", "secretbase", "targets"],
+  "r-peers": [
+    "data.table",
+    "getPass",
+    "workflowr",
+    "base64url",
+    "ps",
+    "secretbase",
+    "targets",
+    "S7",
+  ],
   "r-renv": ["renv"],
 };
 

@@ -1,6 +1,9 @@
 import { LIMITS } from "./limits";
 import type { CodeLine, Place } from "./model";
 
+/** Gives the indent and the label. */
+export const REFERENCE_LINE = /^(\s*)<<(.+)>>\s*$/;
+
 export interface Reference extends Place {
   label: string;
   /** Whether it stands inside the code that it names. */
@@ -22,7 +25,7 @@ export function expandReferences(
   let expansions = 0;
   const expand = (lines: CodeLine[], indent: string, enclosing: string[]): void => {
     for (const line of lines) {
-      const [, ownIndent = "", label] = /^(\s*)<<(.+)>>\s*$/.exec(line.text) ?? [];
+      const [, ownIndent = "", label] = REFERENCE_LINE.exec(line.text) ?? [];
       if (label !== undefined) {
         const isCyclic = enclosing.includes(label);
         const hasRoom =

@@ -1,13 +1,5 @@
 # The strings that reach compiled code. Any that names a file or folder may have been opened.
 
-# Routines that are known to do less with a path than open it, by the use that they make of it.
-routine_uses <- list(
-  fs_path_ = "none", fs_tidy_ = "none", fs_expand_ = "none", fs_file_code_ = "none",
-  fs_strmode_ = "none", fs_getmode_ = "none", fs_dir_map_ = "none", fs_stat_ = "none",
-  fs_exists_ = "exists", fs_access_ = "access", fs_realize_ = "real", fs_readlink_ = "link",
-  fs_mkdir_ = "write"
-)
-
 # How many strings that name nothing are kept in mind, of those like a path and of the others.
 offered_limit <- 200
 

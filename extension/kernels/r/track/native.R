@@ -4,13 +4,7 @@
 
 native_calls <- c(".Call", ".C", ".External", ".External2", ".Fortran")
 
-# Called too often to follow in full. Only their routines for files are, and they keep no state
-# beyond EFFECT_CALLS in extension/cache/vocabulary.ts.
-busy_packages <- c(
-  "cli", "data.table", "dplyr", "fansi", "glue", "magrittr", "purrr", "rlang", "stringi", "tibble",
-  "utf8", "vctrs"
-)
-
+# Of a busy package, only these are followed.
 file_routines <- "read|write|file|path|dir"
 
 path_arguments <- "path|file|fname|dir$|directory|folder|dsn|repo$|dbname|url|prefix$"

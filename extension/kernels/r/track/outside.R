@@ -1,12 +1,6 @@
 # The rest of what a step can reach: environment variables, the clock, the network, other
 # programs, and the parts of R that cannot be saved.
 
-# These read the clock only to time themselves or to show progress.
-self_timing_packages <- c(
-  "knitr", "cli", "rlang", "lifecycle", "progress", "vroom", "readr", "data.table", "pillar",
-  "dplyr", "ggplot2", "withr", "Matrix", "mgcv", "nlme", "lme4", "survival"
-)
-
 # R's own functions that use the clock or a command without their result showing it.
 steady_functions <- c("srcfilecopy", "Sys.timezone", "sessionInfo", "OlsonNames", "detectCores")
 
@@ -53,8 +47,6 @@ note_environment <- function(names) {
 watch_package <- function(package) {
   switch(package,
     compiler = hide_compiler(),
-    data.table = follow_table_printing(),
-    renv = watch_renv(),
     utils = {
       watch_hazard(package, c("download.file", "make.socket"), "network")
       watch_hazard(package, c("unzip", "untar", "tar"), "archive")
@@ -65,22 +57,7 @@ watch_package <- function(package) {
     # Every device that writes a file checks its name with this.
     grDevices = watch(package, "checkIntFormat", function(s) note_device_file(s, parent.frame(2))),
     parallel = watch_hazard(package, "mcfork", "workers", optional = "mcfork"),
-    curl = watch_hazard(package, c("new_handle", "nslookup"), "network"),
-    RCurl = watch_hazard(package, "curlPerform", "network"),
-    processx = watch_hazard(package, "process_initialize", "program"),
-    sys = watch_hazard(package, "execute", "program"),
-    fs = watch_fs(),
-    # A table's parsing problems lie behind a pointer, which a restored table does without.
-    vroom = watch(package, "problems", function() note_hazard("looks-back", "problems")),
-    targets = watch(package, "tar_read_inner", function(name, path_store) {
-      journal$targets <- c(journal$targets, list(list(name = name, path = full_path(path_store))))
-    }),
-    ggplot2 = {
-      watch(package, "set_last_plot", function() journal$has_plot <- TRUE)
-      watch(package, c("last_plot", "get_last_plot"), optional = "get_last_plot", function() {
-        if (is.null(journal$has_plot)) note_hazard("last-plot")
-      })
-    }
+    watch_known_package(package)
   )
 }
 

@@ -7,15 +7,6 @@ packages <- list2env(list(
   ids = new.env(), found = new.env(), databases = new.env(), partial = new.env()
 ))
 
-# Their environments hold only caches, or state that has a home already.
-stateless_packages <- c(
-  r_packages, knitting_packages, "cli", "data.table", "dplyr", "pillar", "R6", "Rcpp", "renv",
-  "S7", "tibble", "tidyselect", "vctrs", "withr", "pkgload", "devtools", "targets"
-)
-
-# ggplot2 keeps every plot in the first (see `watch_package`), and font sizes in the second.
-unwatched_bindings <- c(".last_plot", "descent_cache")
-
 is_plain_environment <- function(value) {
   is.environment(value) && environmentName(value) == "" && !inherits(value, "srcfile") &&
     !identical(value, private)

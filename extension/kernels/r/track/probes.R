@@ -40,7 +40,7 @@ watch_probes <- function() {
   })
 }
 
-# The routines behind these two are in `routine_uses`.
+# The routines behind these two are in known_packages.dcf.
 watch_fs <- function() {
   watch("fs", "file_info", function(path) {
     uses <- c("link", unobserved(status_uses(caller_of(parent.frame()))))

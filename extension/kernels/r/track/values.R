@@ -3,8 +3,6 @@
 address_of <- function(value) as.character(list(.Internal(address(value))))
 
 # Pointers that R objects carry as a convenience, and that a restored object can do without.
-dispensable_attributes <- c(".internal.selfref", "problems")
-
 find_dispensable <- function(value, depth = 0) {
   attributes <- attributes(value)
   found <- Filter(function(item) typeof(item) == "externalptr", attributes[dispensable_attributes])
