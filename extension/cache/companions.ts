@@ -1,5 +1,10 @@
 // Some formats are several files with one stem: a shapefile, or a file and its index.
+import fs from "node:fs";
 import path from "node:path";
+import { kindOf, statOf } from "./fileHashes";
+import { looksLikePath } from "./savedValues";
+
+const LARGEST_SEARCHED = 1 << 22;
 
 /** Code, pages and results, which lie beside a data file without being part of it. */
 const STANDALONE = /\.([rq]?md|html|r|rds|rda|rdata|png|pdf|svg|docx|xlsx|log)$/i;
@@ -11,4 +16,22 @@ export function stemOf(file: string): string {
 
 export function isCompanion(name: string, stem: string): boolean {
   return name.startsWith(`${stem}.`) && !STANDALONE.test(name);
+}
+
+/** The files that an XML file names, as an entity, an include or a mosaic's tile does. */
+export function filesNamedIn(file: string): string[] {
+  if ((statOf(file)?.size ?? Infinity) > LARGEST_SEARCHED) return [];
+  let text: string;
+  try {
+    text = fs.readFileSync(file, "utf8");
+  } catch {
+    return [];
+  }
+  // A web page's links are for its reader.
+  if (!/^\s*<(?!!doctype html|html)/i.test(text)) return [];
+  const names = new Set(text.match(/(?<=["'>])[^"'<>\n]{3,300}(?=["'<])/g));
+  return [...names]
+    .filter(looksLikePath)
+    .map((name) => path.resolve(path.dirname(file), name.trim()))
+    .filter((named) => kindOf(named) === "file");
 }

@@ -1,7 +1,7 @@
 // Turns the paths that a step touched into its inputs and outputs.
 import fs from "node:fs";
 import path from "node:path";
-import { isCompanion, stemOf } from "./companions";
+import { filesNamedIn, isCompanion, stemOf } from "./companions";
 import { ABSENT } from "./digest";
 import { kindOf, statOf } from "./fileHashes";
 import type { Hazard } from "./hazards";
@@ -108,6 +108,16 @@ export class FileUses {
     if (file.isLoading) this.whileLoading.push(...keysOf(this.reads).slice(known));
     else if (after.kind === "file" ? has(...UNSEEN) : has("handed", "offered"))
       this.addStem(file.path);
+    if (after.kind === "file" && has("handed")) await this.addNamedIn(file.path);
+  }
+
+  private async addNamedIn(file: string): Promise<void> {
+    for (const named of filesNamedIn(file)) {
+      if (this.seen.has(named)) continue;
+      this.seen.add(named);
+      await this.addContent(named);
+      await this.addNamedIn(named);
+    }
   }
 
   private async addAnswer(kind: PathKind, name: string): Promise<void> {

@@ -94,7 +94,8 @@ const MEANINGS = {
 
   unstored: { sentence: () => "has results that could not be stored" },
   "live-value": {
-    sentence: (value) => `uses ${value}, which holds a connection, pointer or temporary path`,
+    sentence: (value) =>
+      `makes or uses ${value}, which holds a connection, pointer or temporary path`,
     reach: "files",
   },
   "open-output": {

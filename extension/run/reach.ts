@@ -67,6 +67,10 @@ export function guessReach(
   const references = [...world.values].flatMap(([key, { isShared, isLive }]) =>
     isShared || isLive ? [key] : [],
   );
+  // A mere query may give such a table an index, under every name that holds it.
+  const tables = [...names]
+    .map((name) => keyOf("var", name))
+    .filter((key) => world.values.get(key)?.summary?.type === "data.table");
   const inCompiledCode = [...keysOf(previous?.reads ?? {}), ...world.ambient.keys()].filter((key) =>
     isKind(key, "compiled"),
   );
@@ -76,6 +80,7 @@ export function guessReach(
     ...changed.map((name) => keyOf("var", name)),
     ...appearing.flatMap((name): Reach[] => [keyOf("exists", name), ANY_NEW_NAME]),
     ...([...names].some((name) => references.includes(keyOf("var", name))) ? references : []),
+    ...tables.flatMap((key) => [key, ...world.families.relativesOf(key)]),
     ...(opaque.length > 0 ? [SEED, ...inCompiledCode] : []),
     ...(isOtherEngine ? [keyOf("node")] : []),
     ...(mayWriteFiles ? ([ANY_FILE] as const) : []),

@@ -64,7 +64,7 @@ test("entries of 9ba2e54 are used, but for those that its faults could have made
     ...{ read: "fresh", draw: "fresh", use: "fresh" },
     ...{ link: "stale", clock: "stale", package: "stale" },
   });
-  assert.match(view("package").reason, /an earlier release/);
+  assert.match(view("link").reason, /an earlier release/);
   assert.equal(printed("use"), "[1] 6.266");
 
   fs.rmSync(project.path("noise.txt"));

@@ -94,7 +94,7 @@ note_offered <- function(path, frame) {
   kind <- if (is_like_path(path)) "path" else "plain"
   journal$offered[[kind]] <- journal$offered[[kind]] + 1
   if (journal$offered[[kind]] <= offered_limit) note_with_companions(path, "offered", frame)
-  FALSE
+  kind == "path"
 }
 
 # Files with the same stem may be written along with it, so their state is kept for the step's end.

@@ -12,6 +12,12 @@ is_small <- function(value) {
   is.null(value) || is.atomic(value) && !is.object(value) && length(value) <= 10
 }
 
+# A setter may give back a list of its settings.
+is_slight <- function(result) {
+  is_list <- typeof(result) == "list" && !is.object(result) && length(result) <= 50
+  is_small(result) || is_list && all(vapply(result, is_small, NA))
+}
+
 has_own_seed <- function(package) {
   any(grepl("set[._]?seed", binding_names(asNamespace(package)), ignore.case = TRUE))
 }
@@ -67,7 +73,7 @@ leave_entry <- function(entry, result) {
 
 keeps_state <- function(entry, result) {
   if (grepl(opener_names, entry$name, ignore.case = TRUE)) return(TRUE)
-  if (!is_small(result) && !identical(result, private)) return(FALSE)
+  if (!is_slight(result) && !identical(result, private)) return(FALSE)
   if (grepl(setter_names, entry$name, ignore.case = TRUE)) return(TRUE)
   is_explained <- journal$handed_count > entry$handed ||
     !identical(entry$seed, globalenv()[[random_seed]])

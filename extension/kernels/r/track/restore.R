@@ -31,13 +31,20 @@ restore_value <- function(action, groups) {
   set_group(action$key, action$group)
 }
 
+# A package may draw as it loads, and the stream that is restored has those draws behind it already.
+keeping_seed <- function(code) {
+  slot <- if (is_armed(random_seed)) variables[[random_seed]]
+  force(code)
+  if (!is.null(slot)) arm_variable(random_seed, slot)
+}
+
 operations$track_restore <- function(actions) {
   groups <- new.env()
   if (!is.null(tracker$before_restore)) tracker$before_restore()
   suppressWarnings(suppressMessages(for (action in actions) {
     switch(action$kind,
-      load = loadNamespace(action$name, lib.loc = c(action$library, .libPaths())),
-      search = restore_search(as.character(action$entries)),
+      load = keeping_seed(loadNamespace(action$name, lib.loc = c(action$library, .libPaths()))),
+      search = keeping_seed(restore_search(as.character(action$entries))),
       restore_value(action, groups)
     )
   }))

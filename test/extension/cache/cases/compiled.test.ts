@@ -55,13 +55,13 @@ checkCases("paths that reach compiled code", {
   "one that came from a file, a missing one, a folder, and one that is written": {
     ...vault,
     chunks: {
-      load: "library(vault); places <- readLines('places')",
-      present: "first_byte(list(where = places[1]))",
-      missing: "first_byte(list(where = places[2]))",
-      folder: "count_files(places[3])",
-      other: "first_byte(list(where = places[4]))",
-      write: "stamp(places[5], 65)",
-      written: "readLines(places[5], warn = FALSE); 0 + 0",
+      load: "library(vault); place <- function(n) readLines('places')[n]",
+      present: "first_byte(list(where = place(1)))",
+      missing: "first_byte(list(where = place(2)))",
+      folder: "count_files(place(3))",
+      other: "first_byte(list(where = place(4)))",
+      write: "stamp(place(5), 65)",
+      written: "readLines(place(5), warn = FALSE); 0 + 0",
     },
     files: {
       ...vault.files,
@@ -77,7 +77,7 @@ checkCases("paths that reach compiled code", {
       project.write("scans/day1/2", "");
       fs.rmSync(project.path("out/d.bin"));
     },
-    cached: ["other", "write"],
+    cached: ["load", "other", "write"],
     ran: { present: /in\/a\.bin/, missing: /in\/b\.bin/, folder: /scans\/day1/ },
   },
   "fs lists a folder, and foreign reads what R has listed": {
@@ -112,6 +112,14 @@ checkCases("paths that reach compiled code", {
         fs.copyFileSync(project.path(`layers/a.${end}`), project.path(`layers/b.${end}`));
     },
     cached: ["other"],
+  },
+  "an XML file takes in another": {
+    chunks: { read: "xml2::xml_text(xml2::read_xml('codes/book.xml', options = 'NOENT'))" },
+    files: {
+      "codes/book.xml": '<!DOCTYPE book [<!ENTITY a SYSTEM "a.xml">]><book>&a;</book>',
+      "codes/a.xml": "<name>age</name>",
+    },
+    edits: [["codes/a.xml", "age", "sex"]],
   },
   "git2r reads the repository": {
     chunks: { footer: "git2r::last_commit()$summary" },
@@ -150,6 +158,15 @@ checkCases("state that compiled code keeps", {
     },
     edits: [["+ 0", "+ 1"]],
     cached: ["seed", "first"],
+  },
+  "a setter that gives its settings back": {
+    chunks: {
+      "load, message=FALSE": "library(glmnet)",
+      control: "glmnet.control(fdev = 0)",
+      fit: "length(glmnet(as.matrix(mtcars[2:6]), mtcars$mpg)$lambda)",
+    },
+    edits: [["2:6", "2:5"]],
+    cached: ["load", "control"],
   },
   "a unit that a cached chunk installed is known": {
     chunks: {

@@ -62,6 +62,19 @@ checkCases("packages", {
       setup: (project) => install(project, "tags"),
       change: () => ({ TAG: "new" }),
     },
+  "a package that draws as it loads does not move a restored stream": {
+    chunks: {
+      seed: "set.seed(1)",
+      more: "library(coin, lib.loc = 'lib')",
+      show: "runif(1) + 0",
+    },
+    files: {
+      ...packageFiles("coin", ".onAttach <- function(...) stats::runif(1)", ""),
+    },
+    setup: (project) => install(project, "coin"),
+    edits: [["+ 0", "+ 1"]],
+    cached: ["more"],
+  },
   "data.table changes objects in place, under every name": {
     chunks: {
       make: "library(data.table); d <- data.table(a = 1:2); alias <- d; own <- copy(d); frame <- data.frame(a = 1); nested <- list(data.table(z = 1))",

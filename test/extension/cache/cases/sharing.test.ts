@@ -1,5 +1,9 @@
 // data.table changes memory in place, and a change shows under every name that holds it.
-import { checkCases } from "./check";
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { makeProject } from "../../../support/project";
+import { openSession } from "../../../support/session";
+import { checkCases, notebook } from "./check";
 
 const make = "library(data.table); d <- data.table(a = c(1, 2), b = c(3, 4))";
 
@@ -38,4 +42,14 @@ checkCases("memory that variables share", {
     edits: [["10", "20"]],
     cached: ["make", "sum"],
   },
+});
+
+test("an edited query above may index the table, so it is run first", async (context) => {
+  const chunks = { make: `${make}; held <- list(d)`, query: "d[, b]", show: "indices(held[[1]])" };
+  const project = makeProject({ "n.Rmd": notebook(chunks) });
+  const { session, edit, run, printed } = await openSession(context, project);
+  await session.runAll();
+  await edit("d[, b]", "d[a == 2, b]");
+  await run("show");
+  assert.equal(printed("show"), '[1] "a"');
 });
