@@ -18,4 +18,18 @@ export default typescript.config(
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
     },
   },
+  {
+    files: ["extension/**/*.ts"],
+    ignores: ["extension/git/**"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector:
+            "CallExpression[callee.property.name=/^(run|ask)$/][arguments.0.type='ArrayExpression']",
+          message: "Only extension/git holds git's arguments.",
+        },
+      ],
+    },
+  },
 );

@@ -1,5 +1,5 @@
 import type { Layout, Point } from "../extension/editor/views/graphLayout";
-import type { Graph, GraphNode } from "../extension/run/graphModel";
+import type { Graph, GraphNode } from "../extension/editor/views/graphModel";
 import { element } from "./views/element";
 import { button, host } from "./views/host";
 

@@ -13,7 +13,7 @@ const programs: Record<string, string> = {
   commands: "extension/cli/main.ts",
   extension: "extension/editor/main.ts",
   server: "server/main.ts",
-  watchdog: "extension/kernels/watchdog.ts",
+  watchdog: "extension/system/watchdog.ts",
   nodeKernel: "extension/kernels/node/main.ts",
   embeddedR: "extension/kernels/embedded/main.ts",
 };
@@ -24,9 +24,9 @@ const renderer = "media/notebookRenderer.ts";
 /** Files and folders that ship as they are: place in dist -> source. */
 const copies: Record<string, string> = {
   r: "extension/kernels/r",
-  checks: "extension/repro/r",
-  bundle: "extension/site/bundleFiles",
-  template: "extension/site/template",
+  checks: "extension/checks/r",
+  bundle: "extension/export/bundleFiles",
+  template: "extension/project/template",
   "webr/R.js": "node_modules/webr/dist/R.js",
   "webr/R.wasm": "node_modules/webr/dist/R.wasm",
   "webr/libRblas.so": "node_modules/webr/dist/libRblas.so",

@@ -10,6 +10,40 @@ function isIn(file, ...folders) {
   return folders.some((folder) => file === folder || file?.startsWith(`${folder}/`));
 }
 
+/** A folder imports only from those above it here. `server` stands for the files at its top. */
+export const layers = [
+  "server/base",
+  "server/document",
+  "server/analysis",
+  "server/workspace",
+  "server/features",
+  "server",
+  "extension/system",
+  "extension/git",
+  "extension/markdown",
+  "extension/kernels",
+  "extension/project",
+  "extension/cache",
+  "extension/run",
+  "extension/provenance",
+  "extension/checks",
+  "extension/page",
+  "extension/build",
+  "extension/export",
+  "extension/publish",
+  "extension/compare",
+  "extension/cells",
+  "extension/cli",
+  "extension/editor",
+];
+
+/** -1 for a file in no layer. */
+function rankOf(file) {
+  return layers.findIndex((layer) => isIn(file, layer));
+}
+
+const cacheEntries = /^extension\/cache(\/(index|keys|hazards|record))?$/;
+
 /** `from` and `to` are paths in the project; an import of a package has `name` in place of `to`. */
 const boundaries = {
   vscode: {
@@ -18,22 +52,40 @@ const boundaries = {
       isIn(name, "vscode", "vscode-languageclient") &&
       !isIn(from, "extension/editor", "test/editor/inHost"),
   },
-  serverToExtension: {
-    message: "server/ imports nothing of extension/.",
-    forbids: ({ from, to }) => isIn(from, "server") && isIn(to, "extension"),
+  layers: {
+    message: "A folder imports only from those above it in `layers`, in scripts/importRules.mjs.",
+    forbids: ({ from, to }) =>
+      isIn(from, "server", "extension") &&
+      isIn(to, "server", "extension") &&
+      (rankOf(from) < rankOf(to) || rankOf(to) < 0),
+  },
+  cache: {
+    message: "Use the cache through its index.ts, keys.ts, hazards.ts and record.ts.",
+    forbids: ({ from, to }) =>
+      isIn(from, "extension") &&
+      !isIn(from, "extension/cache") &&
+      isIn(to, "extension/cache") &&
+      !cacheEntries.test(to),
+  },
+  git: {
+    message: "Only extension/git starts git.",
+    forbids: ({ from, to, name }) =>
+      isIn(from, "server", "extension") &&
+      !isIn(from, "extension/git") &&
+      (name === "simple-git" || to === "extension/git/gitProcess"),
   },
   extensionToServer: {
-    message: "Of server/, extension/ imports only server/document and server/analysis.",
+    message: "Of server/, extension/ imports only base, document and analysis.",
     forbids: ({ from, to }) =>
       isIn(from, "extension") &&
       isIn(to, "server") &&
-      !isIn(to, "server/document", "server/analysis"),
+      !isIn(to, "server/base", "server/document", "server/analysis"),
   },
   editor: {
     message: "Nothing imports extension/editor, but for its tests and the types of its webviews.",
     forbids: ({ from, to, isTypeOnly }) =>
       isIn(to, "extension/editor") &&
-      !isIn(from, "extension/editor", "test/editor") &&
+      !isIn(from, "server", "extension", "test/editor") &&
       !(isIn(from, "media") && isTypeOnly),
   },
   serverRunsNothing: {

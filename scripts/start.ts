@@ -6,8 +6,17 @@ import { chooseEditor } from "./editorChoice";
 import { installEditorHost, isEditorHostInstalled } from "./setup/editorHost";
 import { forEditorHost, forExample } from "./setup/requirements";
 import { installRequirements } from "./setup/system";
-import { announce, findProgram, root, run, runScript, runSibling } from "./shell";
-import { ScriptError, toolsFolder, vsixPath } from "./shell";
+import {
+  announce,
+  findProgram,
+  root,
+  run,
+  runScript,
+  runSibling,
+  ScriptError,
+  toolsFolder,
+  vsixPath,
+} from "./shell";
 
 /** A copy of examples/ in a repository of its own, so that Publish never commits to Selvage. */
 function prepareExample(): string {

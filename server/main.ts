@@ -16,7 +16,7 @@ import {
   refreshLensesOnChange,
 } from "./features/dispatch/reading";
 import { Topics } from "./features/dispatch/topics";
-import { Workspace } from "./workspace";
+import { Workspace } from "./workspace/workspace";
 
 const offered: ServerCapabilities = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },

@@ -1,7 +1,7 @@
 // Some formats are several files with one stem: a shapefile, or a file and its index.
 import fs from "node:fs";
 import path from "node:path";
-import { kindOf, statOf } from "./fileHashes";
+import { kindOf, statOf } from "../../server/base/paths";
 import { looksLikePath } from "./savedValues";
 
 const LARGEST_SEARCHED = 1 << 22;

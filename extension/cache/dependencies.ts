@@ -1,30 +1,32 @@
 // The present value of each kind of dependency. Recording and checking both ask here.
 import path from "node:path";
+import { remember } from "../../server/base/remember";
+import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { Block, Document, Notebook } from "../../server/document/model";
+import { describeParams } from "../../server/document/paramsText";
 import { chunksOf } from "../../server/document/parse";
-import { remember } from "../../server/document/remember";
-import { ABSENT, digest } from "./digest";
+import { ABSENT, digest } from "../system/digest";
 import { isKind, keyOf, PARAMS, parseKey, SEED, type Dependency, type Key } from "./keys";
 import { RECORD_FORMAT } from "./record";
-import type { Step, Surroundings } from "./step";
+import type { StateHashes } from "./stateHashes";
+import type { RunContext, Step } from "./step";
 import { digestTarget } from "./targets";
-import type { World } from "./world";
 
 /** What R and renv read as they start. */
 const STARTUP_VARIABLES = /^(R_|RENV_|LC_|LANG|TZ$|HOME$)/;
 
 export class Dependencies {
   constructor(
-    readonly surroundings: Surroundings,
-    readonly world: World,
+    readonly context: RunContext,
+    readonly state: StateHashes,
     readonly step: Step,
   ) {}
 
   valueOf(key: Key): Promise<string> | string {
     const dependency = parseKey(key);
     return (
-      this.surroundings.outside.valueOf(dependency) ??
-      this.inWorld(dependency) ??
+      this.context.disk.valueOf(dependency) ??
+      this.inState(dependency) ??
       this.inNotebook(dependency) ??
       this.hashOf(key) ??
       ABSENT
@@ -32,16 +34,16 @@ export class Dependencies {
   }
 
   private hashOf(key: Key): string | undefined {
-    return this.world.values.get(key)?.hash;
+    return this.state.values.get(key)?.hash;
   }
 
-  private inWorld({ kind, name }: Dependency): string | undefined {
-    const { values } = this.world;
+  private inState({ kind, name }: Dependency): string | undefined {
+    const { values } = this.state;
     switch (kind) {
       case "exists":
-        return this.world.has(name) ? "yes" : ABSENT;
+        return this.state.has(name) ? "yes" : ABSENT;
       case "aliases":
-        return this.world.families.digestAliases(keyOf("var", name));
+        return this.state.families.digestAliases(keyOf("var", name));
       case "random-kind":
         return String(values.get(SEED)?.randomKind);
       case "env":
@@ -70,7 +72,7 @@ export class Dependencies {
 
   private inNotebook(dependency: Dependency): string | undefined {
     const { name } = dependency;
-    const { notebook, settings, outside } = this.surroundings;
+    const { notebook, settings, disk } = this.context;
     const { document, project } = notebook;
     const { block, label, plainProseAbove } = this.step;
     switch (dependency.kind) {
@@ -80,15 +82,15 @@ export class Dependencies {
       case "target":
         return settings.target;
       case "pipeline":
-        return digestTarget(outside.fileOf(dependency.store), name);
+        return digestTarget(disk.fileOf(dependency.store), name);
       case "label":
         return label;
       case "notebook-name":
         return path.basename(document.file);
       case "root":
-        return digest(outside.root);
+        return digest(disk.root);
       case "numbering":
-        return digest(countUnnamed(document), this.world.unnamed, plainProseAbove);
+        return digest(countUnnamed(document), this.state.unnamed, plainProseAbove);
       case "prose":
         return digest(block?.lines);
       case "chunks":
@@ -118,31 +120,6 @@ const digestValue = remember((value) => digest(value));
 
 export function digestVariable(value: string | undefined): string {
   return value === undefined ? ABSENT : digestValue(value);
-}
-
-/** The text as well as the values, since R tells `3` from `3.0`. */
-export function describeParams({ text, frontMatter }: Document): unknown {
-  const yaml = text
-    .slice(frontMatter?.span.start, frontMatter?.span.end ?? 0)
-    .replace(/\r\n?/g, "\n");
-  const values = frontMatter?.params.map(({ name, value, expression }) => [
-    name,
-    value,
-    expression,
-  ]);
-  return [/^params\s*:.*(\n([ \t#].*)?(?=\n))*/m.exec(yaml)?.[0], values ?? []];
-}
-
-/** The chunks that a block runs: itself, then those of its children. */
-export function resolvedChunksOf(
-  { chunks, document }: Notebook,
-  block: Block | undefined,
-): Notebook["chunks"] {
-  const start = chunks.findIndex(({ chunk }) => chunk === block);
-  if (start < 0) return [];
-  let end = start + 1;
-  while (end < chunks.length && chunks[end]?.document !== document) end++;
-  return chunks.slice(start, end);
 }
 
 function digestResolved(notebook: Notebook, block: Block | undefined): string {

@@ -1,14 +1,14 @@
 // The net for inputs that nothing saw: a forced run is compared with what the cache would have served.
 import fs from "node:fs";
+import { statOf } from "../../server/base/paths";
 import type { BlockOutput } from "../kernels/kernel";
-import { digestFigure } from "./digest";
-import { statOf } from "./fileHashes";
+import { digestFigure } from "../system/digest";
 import { gatherHazards } from "./hazards";
 import { entriesOf, isKind } from "./keys";
 import { hasDiffered } from "./lookup";
 import { loadOutput } from "./outputs";
 import type { StepRecord, Value } from "./record";
-import type { Step, Surroundings } from "./step";
+import type { RunContext, Step } from "./step";
 import type { Store } from "./store";
 
 /** These differ between any two runs: addresses, whether R has compiled a function, widgets' ids. */
@@ -29,25 +29,20 @@ export function noteDisagreement(
   served: StepRecord | undefined,
   fresh: Fresh,
   step: Step,
-  surroundings: Surroundings,
+  context: RunContext,
 ): boolean {
   const { record } = fresh;
-  const differs = !!served && disagrees(served, fresh, step, surroundings);
-  if (differs || hasDiffered(surroundings.store.recordsOf(step.key)))
+  const differs = !!served && disagrees(served, fresh, step, context);
+  if (differs || hasDiffered(context.store.recordsOf(step.key)))
     record.hazards = gatherHazards([...(record.hazards ?? []), { kind: "differed" }]);
   return differs;
 }
 
 /** Only what two runs with the same inputs are sure to give alike is compared. */
-function disagrees(
-  served: StepRecord,
-  fresh: Fresh,
-  step: Step,
-  surroundings: Surroundings,
-): boolean {
+function disagrees(served: StepRecord, fresh: Fresh, step: Step, context: RunContext): boolean {
   const { record } = fresh;
   if (served.hazards || record.hazards) return false;
-  const shown = loadOutput(served, step, surroundings);
+  const shown = loadOutput(served, step, context);
   return (
     (!!shown && digestOutput(shown) !== digestOutput(fresh.output)) ||
     entriesOf(record.writes).some(([key, value]) => {
@@ -55,7 +50,7 @@ function disagrees(
       return isKind(key, "var") && isPlain(old) && isPlain(value) && old?.hash !== value?.hash;
     }) ||
     Object.entries(record.files).some(([name, blob]) =>
-      filesDiffer(served.files[name], blob, surroundings.store),
+      filesDiffer(served.files[name], blob, context.store),
     )
   );
 }

@@ -1,6 +1,6 @@
 // Which variables may have memory in common. R copies a value before it changes it, but
 // data.table does not, and its change then shows under every name that holds the table or column.
-import { digest } from "./digest";
+import { digest } from "../system/digest";
 import { entriesOf, isKind, type Key } from "./keys";
 import { identityOf, type StepRecord } from "./record";
 

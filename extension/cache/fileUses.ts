@@ -1,16 +1,15 @@
 // Turns the paths that a step touched into its inputs and outputs.
 import fs from "node:fs";
 import path from "node:path";
+import { isInside, kindOf, namesIn, statOf } from "../../server/base/paths";
+import { ABSENT } from "../system/digest";
 import { filesNamedIn, isCompanion, stemOf } from "./companions";
-import { ABSENT } from "./digest";
-import { kindOf, statOf } from "./fileHashes";
+import { digestListing, type DiskInputs } from "./diskInputs";
 import type { Hazard } from "./hazards";
 import { keyOf, keysOf, listingKey, type ByKey, type Key, type PathKind } from "./keys";
 import type { FileUse, HandedFolder, Observation, TouchedFile } from "./observation";
-import { digestListing, isWithin, type Outside } from "./outside";
 import { looksLikePath } from "./savedValues";
 import type { Store } from "./store";
-import { namesIn } from "./storeFiles";
 
 /** What R reads of a package to load it; the package's own hash covers these. */
 const PACKAGE_INTERNALS = /^(Meta|R|libs|data|help|html|DESCRIPTION|NAMESPACE|$)([/\\]|$)/;
@@ -22,7 +21,7 @@ const UNSEEN: FileUse[] = ["named", "spelled", "handed", "offered"];
 const MOST_STEMS = 20;
 
 export interface FileContext {
-  outside: Outside;
+  disk: DiskInputs;
   store: Store;
   /** The folders of the loaded packages. */
   packageFolders: string[];
@@ -62,8 +61,8 @@ export class FileUses {
     for (const listing of listings) {
       const folder = path.resolve(listing.path);
       if (uses.isPackageInternal(folder)) continue;
-      uses.needsRoot ||= listing.isAbsolute && context.outside.holds(folder);
-      uses.reads[listingKey(context.outside.nameOf(folder), listing)] ??= digestListing(
+      uses.needsRoot ||= listing.isAbsolute && context.disk.holds(folder);
+      uses.reads[listingKey(context.disk.nameOf(folder), listing)] ??= digestListing(
         listing.names,
         listing,
       );
@@ -80,8 +79,8 @@ export class FileUses {
   }
 
   private async addTouched(file: TouchedFile): Promise<void> {
-    const { outside } = this.context;
-    const name = outside.nameOf(file.path);
+    const { disk } = this.context;
+    const name = disk.nameOf(file.path);
     const has = (...uses: FileUse[]): boolean => uses.some((use) => file.uses.includes(use));
     const { before, after } = file;
     const isRemoved = has("remove") && before !== "missing";
@@ -93,7 +92,7 @@ export class FileUses {
       return;
     }
     if (isGuess && !has("offered") && (after.kind !== "file" || !this.context.usesPackages)) return;
-    this.needsRoot ||= file.isAbsolute && outside.holds(file.path);
+    this.needsRoot ||= file.isAbsolute && disk.holds(file.path);
     if (isWritten) return this.addWritten(file, name, has);
 
     const known = keysOf(this.reads).length;
@@ -121,7 +120,7 @@ export class FileUses {
   }
 
   private async addAnswer(kind: PathKind, name: string): Promise<void> {
-    this.reads[keyOf(kind, name)] = (await this.context.outside.valueOf({ kind, name })) as string;
+    this.reads[keyOf(kind, name)] = (await this.context.disk.valueOf({ kind, name })) as string;
   }
 
   /** Whether the code spells a stem that some files have, as in `read.plink("data/genotypes")`. */
@@ -137,24 +136,24 @@ export class FileUses {
   }
 
   private async addFolder(handed: HandedFolder): Promise<void> {
-    const { outside, packageFolders } = this.context;
+    const { disk, packageFolders } = this.context;
     const folder = resolvePath(handed.path);
-    if (packageFolders.some((installed) => isWithin(installed, folder))) return;
+    if (packageFolders.some((installed) => isInside(installed, folder))) return;
     if (!handed.isCertain && !this.isSpelled(path.basename(folder))) return;
-    const name = outside.nameOf(folder);
-    this.needsRoot ||= handed.isAbsolute && outside.holds(folder);
+    const name = disk.nameOf(folder);
+    this.needsRoot ||= handed.isAbsolute && disk.holds(folder);
     // A repository changes with every publish, and its files are not the project's inputs.
     if (handed.isWide || path.basename(folder) === ".git") {
       this.hazards.push({ kind: "wide-folder", subject: name === "." ? "the project" : name });
       return;
     }
-    const changed = handed.changed.map((file) => outside.nameOf(resolvePath(file)));
+    const changed = handed.changed.map((file) => disk.nameOf(resolvePath(file)));
     const unseen = changed.filter((file) => !(file in this.outputs));
     if (unseen.length === 0) return this.addAnswer("tree", name);
     this.hazards.push({ kind: "writes-folder", subject: name });
     // Their content is not stored, since a step with a hazard is never restored.
     for (const file of unseen)
-      this.outputs[file] = (await outside.valueOf({ kind: "file", name: file })) as string;
+      this.outputs[file] = (await disk.valueOf({ kind: "file", name: file })) as string;
   }
 
   private async addWritten(
@@ -185,10 +184,10 @@ export class FileUses {
   }
 
   private async addContent(file: string, state?: TouchedFile["after"]): Promise<void> {
-    const { outside, startedAt } = this.context;
-    const name = outside.nameOf(file);
+    const { disk, startedAt } = this.context;
+    const name = disk.nameOf(file);
     if (/^(\/dev\/null|nul:?)$/i.test(file)) return;
-    const hash = await (outside.valueOf({ kind: "file", name }) as Promise<string>);
+    const hash = await (disk.valueOf({ kind: "file", name }) as Promise<string>);
     const isSteady = state ? isStill(file, state) : (statOf(file)?.ctimeMs ?? 0) < startedAt;
     if (hash === "unreadable") this.hazards.push({ kind: "special-file", subject: name });
     else if (!isSteady) this.hazards.push({ kind: "unsteady-file", subject: name });
@@ -206,7 +205,7 @@ export class FileUses {
       const names = namesIn(folder);
       for (const stem of stems.size > MOST_STEMS ? [undefined] : stems) {
         const rule = { hidden: false, recursive: false, stem };
-        const key = listingKey(this.context.outside.nameOf(folder), rule);
+        const key = listingKey(this.context.disk.nameOf(folder), rule);
         this.reads[key] ??= digestListing(
           names.filter((name) => !name.startsWith(".")),
           rule,
@@ -222,10 +221,10 @@ export class FileUses {
 
   /** A folder that a package was given, and within which nothing was seen. */
   private isDataFolder({ path: folder, isLoading }: TouchedFile): boolean {
-    const { outside, directory } = this.context;
-    if (isLoading || !outside.holds(folder) || isWithin(folder, directory)) return false;
-    if (folder === outside.root || path.basename(folder).startsWith(".")) return false;
-    return ![...this.seen].some((other) => other !== folder && isWithin(folder, other));
+    const { disk, directory } = this.context;
+    if (isLoading || !disk.holds(folder) || isInside(folder, directory)) return false;
+    if (folder === disk.root || path.basename(folder).startsWith(".")) return false;
+    return ![...this.seen].some((other) => other !== folder && isInside(folder, other));
   }
 
   /** Files whose name starts with one of the fragments and ends with another's extension. */

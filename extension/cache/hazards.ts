@@ -13,7 +13,7 @@ interface Meaning {
   /** Completes "It ...". */
   sentence(subject: string): string;
   /** What the next run may change beyond the writes of this one. */
-  reach?: "files" | "everything";
+  changes?: "files" | "everything";
   check?: HazardCheck;
   /** The result is right only in a process that has really run everything above. */
   needsHistory?: true;
@@ -26,65 +26,65 @@ const MEANINGS = {
   requested: { sentence: () => "has cache=FALSE", isLocal: true },
   differed: {
     sentence: () => "gave another result when run afresh, for a reason that Selvage cannot see",
-    reach: "files",
+    changes: "files",
     isLocal: true,
   },
 
   clock: { sentence: () => "reads the clock", check: "network-and-clock" },
-  network: { sentence: () => "uses the network", reach: "files", check: "network-and-clock" },
+  network: { sentence: () => "uses the network", changes: "files", check: "network-and-clock" },
   database: {
     sentence: () => "connects to a database",
-    reach: "files",
+    changes: "files",
     check: "network-and-clock",
   },
   "process-id": { sentence: () => "reads the process id" },
-  "whole-environment": { sentence: () => "reads the whole environment", reach: "files" },
-  "outside-input": { sentence: () => "reads outside input", reach: "files" },
+  "whole-environment": { sentence: () => "reads the whole environment", changes: "files" },
+  "outside-input": { sentence: () => "reads outside input", changes: "files" },
 
   unseeded: { sentence: () => "draws random numbers without a seed", check: "seed" },
   "clock-seed": { sentence: () => "draws a seed from the clock", check: "seed" },
 
-  program: { sentence: () => "runs another program", reach: "files", check: "unwatched" },
-  workers: { sentence: () => "runs in several processes", reach: "files", check: "unwatched" },
-  engine: { sentence: (engine) => `runs ${engine} code`, reach: "files", check: "unwatched" },
+  program: { sentence: () => "runs another program", changes: "files", check: "unwatched" },
+  workers: { sentence: () => "runs in several processes", changes: "files", check: "unwatched" },
+  engine: { sentence: (engine) => `runs ${engine} code`, changes: "files", check: "unwatched" },
   "open-javascript": {
     sentence: () => "runs JavaScript that can reach files, the clock or the network",
-    reach: "files",
+    changes: "files",
     check: "unwatched",
   },
   "own-compiled-code": {
     sentence: () => "calls compiled code of its own",
-    reach: "files",
+    changes: "files",
     check: "unwatched",
   },
 
-  archive: { sentence: () => "unpacks or packs an archive", reach: "files" },
-  "numbered-images": { sentence: () => "writes numbered image files", reach: "files" },
-  links: { sentence: () => "makes links, or sets time stamps or permissions", reach: "files" },
-  "copies-folder": { sentence: () => "copies a folder", reach: "files" },
-  "removes-by-pattern": { sentence: () => "removes files by a pattern", reach: "files" },
-  rewrites: { sentence: (file) => `changes ${file}, which it also reads`, reach: "files" },
-  removes: { sentence: (file) => `removes ${file}`, reach: "files" },
-  "replaces-folder": { sentence: (folder) => `replaces the folder ${folder}`, reach: "files" },
+  archive: { sentence: () => "unpacks or packs an archive", changes: "files" },
+  "numbered-images": { sentence: () => "writes numbered image files", changes: "files" },
+  links: { sentence: () => "makes links, or sets time stamps or permissions", changes: "files" },
+  "copies-folder": { sentence: () => "copies a folder", changes: "files" },
+  "removes-by-pattern": { sentence: () => "removes files by a pattern", changes: "files" },
+  rewrites: { sentence: (file) => `changes ${file}, which it also reads`, changes: "files" },
+  removes: { sentence: (file) => `removes ${file}`, changes: "files" },
+  "replaces-folder": { sentence: (folder) => `replaces the folder ${folder}`, changes: "files" },
   "wide-folder": {
     sentence: (folder) => `hands compiled code ${folder}, which is too much to follow`,
-    reach: "files",
+    changes: "files",
   },
   "writes-folder": {
     sentence: (folder) => `has compiled code write in ${folder}, which it may also read`,
-    reach: "files",
+    changes: "files",
   },
   "special-file": {
     sentence: (file) => `reads ${file}, which is not a plain file`,
-    reach: "files",
+    changes: "files",
   },
   "unsteady-file": {
     sentence: (file) => `uses ${file}, which changed while it ran`,
-    reach: "files",
+    changes: "files",
   },
   "unstored-file": {
     sentence: (file) => `writes ${file}, which could not be stored`,
-    reach: "files",
+    changes: "files",
   },
 
   "reads-temporary": { sentence: () => "uses an earlier temporary file" },
@@ -96,51 +96,51 @@ const MEANINGS = {
   "live-value": {
     sentence: (value) =>
       `makes or uses ${value}, which holds a connection, pointer or temporary path`,
-    reach: "files",
+    changes: "files",
   },
   "open-output": {
     sentence: () => "shares an open device or sink with another chunk",
-    reach: "files",
+    changes: "files",
   },
-  binding: { sentence: () => "makes an active or delayed binding", reach: "everything" },
+  binding: { sentence: () => "makes an active or delayed binding", changes: "everything" },
 
   "last-plot": {
     sentence: () => "uses the last plot from above",
-    reach: "files",
+    changes: "files",
     needsHistory: true,
   },
   "box-muller": {
     sentence: () => "draws with Box-Muller, whose state R does not save",
-    reach: "files",
+    changes: "files",
     needsHistory: true,
   },
   "looks-back": {
     sentence: (call) => `calls ${call}(), which looks back at the chunks above`,
-    reach: "files",
+    changes: "files",
     needsHistory: true,
   },
 
-  "unwatched-profile": { sentence: () => "has a profile that .Renviron chooses", reach: "files" },
+  "unwatched-profile": { sentence: () => "has a profile that .Renviron chooses", changes: "files" },
   "writing-profile": { sentence: () => "has a profile that writes files" },
   "missing-hook": {
     sentence: (lack) => `cannot be watched in full, since ${lack}`,
-    reach: "everything",
+    changes: "everything",
     check: "unwatched",
   },
   "tracker-error": {
     sentence: (message) => `could not be watched to its end (${message})`,
-    reach: "everything",
+    changes: "everything",
     check: "unwatched",
   },
   /** A sentence in a page's provenance, from before hazards had kinds. */
-  other: { sentence: (sentence) => sentence, reach: "files" },
+  other: { sentence: (sentence) => sentence, changes: "files" },
 } satisfies Record<string, Meaning>;
 
 export type HazardKind = keyof typeof MEANINGS;
 
 /** A later release may have stored a kind that this one does not know. */
 function meaningOf({ kind }: Hazard): Meaning {
-  return MEANINGS[kind] ?? { sentence: () => `has the hazard "${kind}"`, reach: "everything" };
+  return MEANINGS[kind] ?? { sentence: () => `has the hazard "${kind}"`, changes: "everything" };
 }
 
 /** Completes "It ...". The first of each kind speaks for the rest. */
@@ -153,9 +153,9 @@ export function describeHazards(hazards: Hazard[]): string {
 }
 
 /** The widest among them. */
-export function reachOf(hazards: Hazard[] = []): Meaning["reach"] {
-  const reaches = hazards.map((hazard) => meaningOf(hazard).reach);
-  return (["everything", "files"] as const).find((reach) => reaches.includes(reach));
+export function widestChange(hazards: Hazard[] = []): Meaning["changes"] {
+  const extents = hazards.map((hazard) => meaningOf(hazard).changes);
+  return (["everything", "files"] as const).find((changes) => extents.includes(changes));
 }
 
 export function needsHistory(hazards: Hazard[] = []): boolean {

@@ -142,3 +142,8 @@ export function entriesOf<Item>(table: ByKey<Item>): [Key, Item][] {
 export function namesOf(keys: Iterable<Key>, ...kinds: Kind[]): string[] {
   return [...keys].flatMap((key) => (isKind(key, ...kinds) ? parseKey(key).name : []));
 }
+
+export function targetOfKey(key: Key): { store: string; name: string } | undefined {
+  const dependency = parseKey(key);
+  return dependency.kind === "pipeline" && dependency.name ? dependency : undefined;
+}

@@ -1,9 +1,17 @@
 // Reads kernels/r/track/known_packages.dcf, which explains its fields.
 import fs from "node:fs";
-import { assetPath } from "../../server/document/assets";
+import { assetPath } from "../../server/base/assets";
 
 type Field =
-  "Traits" | "Hooks" | "Calls" | "Effects" | "InPlace" | "Builders" | "Reachers" | "Shims";
+  | "Traits"
+  | "Hooks"
+  | "Calls"
+  | "Effects"
+  | "InPlace"
+  | "Restless"
+  | "Builders"
+  | "Reachers"
+  | "Shims";
 
 /** Package -> field -> its words. */
 export const KNOWN_PACKAGES: ReadonlyMap<string, Partial<Record<Field, string[]>>> = new Map(

@@ -23,8 +23,8 @@ export async function lookUp(
   previous: StepRecord | undefined,
   pending?: PendingFiles,
 ): Promise<Lookup> {
-  const { step, surroundings } = dependencies;
-  const { store, outside } = surroundings;
+  const { step, context } = dependencies;
+  const { store, disk } = context;
   if (step.mustRun) return { reason: step.mustRun };
   const stored = store.recordsOf(step.key);
   const isDistrusted = hasDiffered(stored);
@@ -34,7 +34,7 @@ export async function lookUp(
   for (const record of records) {
     if ((await findChange(record, dependencies, pending)) !== undefined) continue;
     if (!(await isWhole(record, dependencies))) return { reason: "its cache entry is incomplete" };
-    const obstacle = record.hazards ? undefined : await findObstacle(record, outside, store);
+    const obstacle = record.hazards ? undefined : await findObstacle(record, disk, store);
     if (!obstacle) return { record };
     const what = obstacle.edited ? "has been edited" : "must be written again";
     return { reason: `${obstacle.name}, which it writes, ${what}`, obstacle };
@@ -62,18 +62,18 @@ export async function findChange(
   dependencies: Dependencies,
   pending?: PendingFiles,
 ): Promise<Key | undefined> {
-  const { world } = dependencies;
+  const { state } = dependencies;
   const keys = keysOf(record.reads);
   const isSlow = (key: Key): boolean => isKind(key, "file", "tree", "package", "list");
   const valueOf = (key: Key): Promise<string> | string =>
     pendingValue(key, pending) ?? dependencies.valueOf(key);
   const quick = keys.find((key) => !isSlow(key) && valueOf(key) !== record.reads[key]);
   if (quick) return quick;
-  const added = world.ambientKeys(record).find((key) => !(key in record.reads));
+  const added = state.ambientKeys(record).find((key) => !(key in record.reads));
   if (added) return added;
-  const defined = record.absent.find((name) => world.has(name));
+  const defined = record.absent.find((name) => state.has(name));
   if (defined) return keyOf("exists", defined);
-  if (!record.usesPackages && record.words.some((word) => world.providerOf(word)))
+  if (!record.usesPackages && record.words.some((word) => state.providerOf(word)))
     return keyOf("search");
   for (const key of keys) if (isSlow(key) && (await valueOf(key)) !== record.reads[key]) return key;
   return undefined;
@@ -99,11 +99,11 @@ function pendingValue(key: Key, pending?: PendingFiles): string | undefined {
 
 async function isWhole(
   { writes, output }: StepRecord,
-  { surroundings }: Dependencies,
+  { context }: Dependencies,
 ): Promise<boolean> {
   const values = Object.values(writes).flatMap((value) => value?.blob ?? []);
   for (const blob of new Set([...values, ...output.figures.map(({ blob }) => blob)])) {
-    if (!(await surroundings.store.hasBlob(blob))) return false;
+    if (!(await context.store.hasBlob(blob))) return false;
   }
   return true;
 }

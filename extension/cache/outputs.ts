@@ -4,13 +4,13 @@ import path from "node:path";
 import type { Prose } from "../../server/document/model";
 import type { BlockOutput } from "../kernels/kernel";
 import { fillInlines } from "../kernels/prose";
-import { digestBytes } from "./digest";
+import { digestBytes } from "../system/digest";
 import type { StepRecord, StoredOutput } from "./record";
-import type { Step, Surroundings } from "./step";
+import type { RunContext, Step } from "./step";
 
 export async function storeOutput(
   { markdown, inlines, figures, codeFiles, exit, items, htmlDependencies }: BlockOutput,
-  { store, outside }: Surroundings,
+  { store, disk }: RunContext,
 ): Promise<{ output: StoredOutput; isWhole: boolean }> {
   let isWhole = true;
   for (const { content } of figures) isWhole &&= (await store.addBlob(content)) !== undefined;
@@ -18,7 +18,7 @@ export async function storeOutput(
     markdown: inlines ? "" : markdown,
     inlines,
     figures: figures.map(({ path, content }) => ({ path, blob: digestBytes(content) })),
-    codeFiles: codeFiles.map((file) => outside.nameOf(file)),
+    codeFiles: codeFiles.map((file) => disk.nameOf(file)),
     exit,
     items,
     htmlDependencies: htmlDependencies?.length ? htmlDependencies : undefined,
@@ -30,7 +30,7 @@ export async function storeOutput(
 export function loadOutput(
   { output, run }: StepRecord,
   { block }: Step,
-  { notebook, store, outside, settings }: Surroundings,
+  { notebook, store, disk, settings }: RunContext,
 ): BlockOutput | undefined {
   const { document } = notebook;
   // A page's figures live in a folder named after the notebook, which may have been renamed.
@@ -48,7 +48,7 @@ export function loadOutput(
         path: rename(figure.path),
         content: fs.readFileSync(store.blobFile(path.basename(figure.blob))),
       })),
-      codeFiles: output.codeFiles.map((name) => outside.fileOf(name)),
+      codeFiles: output.codeFiles.map((name) => disk.fileOf(name)),
       exit: output.exit,
       items: output.items?.map((item) => ({ ...item, text: rename(item.text) })),
       htmlDependencies: output.htmlDependencies,

@@ -1,9 +1,9 @@
 // Notebooks that share a step share its record, and each run replaces it. So when one notebook
 // itself ran a step, and in which request, is kept apart from the record.
 import path from "node:path";
-import { digest } from "./digest";
+import { digest } from "../system/digest";
 import type { RunFacts, StepRecord } from "./record";
-import type { Step, Surroundings } from "./step";
+import type { RunContext, Step } from "./step";
 import { readChecked, storeFolder, writeChecked } from "./storeFiles";
 
 interface OwnRun extends Pick<RunFacts, "at" | "milliseconds" | "request"> {
@@ -30,9 +30,9 @@ export class OwnRuns {
   }
 
   /** Gives records the facts of this notebook's run. One that it never ran has no `request`. */
-  reader(surroundings: Surroundings): (record: StepRecord) => StepRecord {
-    const stored = readChecked<Table>(fileOf(surroundings));
-    const name = path.basename(surroundings.notebook.document.file);
+  reader(context: RunContext): (record: StepRecord) => StepRecord {
+    const stored = readChecked<Table>(fileOf(context));
+    const name = path.basename(context.notebook.document.file);
     return (record) => {
       const { run } = record;
       const own = newer(this.known[nameOf(record)], stored?.[nameOf(record)]);
@@ -43,10 +43,10 @@ export class OwnRuns {
     };
   }
 
-  save(surroundings: Surroundings, steps: Step[]): void {
+  save(context: RunContext, steps: Step[]): void {
     if (!this.hasNews) return;
-    const { store } = surroundings;
-    const stored = readChecked<Table>(fileOf(surroundings));
+    const { store } = context;
+    const stored = readChecked<Table>(fileOf(context));
     const room = new Map(steps.map(({ key }) => [key, RUNS_PER_STEP]));
     const runs = [...Object.entries(stored ?? {}), ...Object.entries(this.known)];
     this.known = {};
@@ -61,7 +61,7 @@ export class OwnRuns {
       const drafts = store.drafts();
       // Elsewhere, the project's own folder has been found unfit to write to.
       if (drafts.startsWith(storeFolder(store.root)))
-        writeChecked(fileOf(surroundings), this.known, drafts);
+        writeChecked(fileOf(context), this.known, drafts);
     } catch (error) {
       store.trouble ??= (error as Error).message;
     }
@@ -77,7 +77,7 @@ function nameOf(record: StepRecord): string {
   return names.get(record) as string;
 }
 
-function fileOf({ notebook, outside, store }: Surroundings): string {
-  const name = digest("runs", outside.nameOf(notebook.document.file), notebook.variant?.name);
+function fileOf({ notebook, disk, store }: RunContext): string {
+  const name = digest("runs", disk.nameOf(notebook.document.file), notebook.variant?.name);
   return path.join(storeFolder(store.root), "notebooks", name);
 }

@@ -1,22 +1,18 @@
 // The packages that a step loaded or attached, as dependencies and as state.
 import path from "node:path";
 import { diskFiles } from "../../server/document/files";
+import { digest } from "../system/digest";
 import type { Dependencies } from "./dependencies";
-import { digest } from "./digest";
 import { keyOf, type Key } from "./keys";
+import { KNITTING_PACKAGES, R_PACKAGES } from "./knownFunctions";
 import type { Observation } from "./observation";
 import { placesOfPackage } from "./packagePlace";
 import type { Value } from "./record";
-import { KNITTING_PACKAGES, R_PACKAGES } from "./vocabulary";
 
 /** A package is found in the first library that has it, so the earlier ones count too. */
-export function packageKeys(
-  folder: string,
-  libraries: string[],
-  { surroundings }: Dependencies,
-): Key[] {
+export function packageKeys(folder: string, libraries: string[], { context }: Dependencies): Key[] {
   return placesOfPackage(folder, libraries).map((place) =>
-    keyOf("package", surroundings.outside.nameOf(place)),
+    keyOf("package", context.disk.nameOf(place)),
   );
 }
 
@@ -53,7 +49,7 @@ export async function describePackageChanges(
     [keyOf("libraries"), libraries],
   ] as const) {
     const hash = digest(entries);
-    if (entries.length > 0 && dependencies.world.values.get(key)?.hash !== hash)
+    if (entries.length > 0 && dependencies.state.values.get(key)?.hash !== hash)
       writes.set(key, { hash, entries });
   }
   return { reads, writes };

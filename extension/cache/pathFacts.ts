@@ -1,8 +1,8 @@
 // The answers that R's questions about a path would get now.
 import fs from "node:fs";
 import path from "node:path";
-import { ABSENT } from "./digest";
-import { statOf } from "./fileHashes";
+import { statOf } from "../../server/base/paths";
+import { ABSENT } from "../system/digest";
 
 /** Links are followed as far as the path exists. */
 export function realPathOf(file: string): string {

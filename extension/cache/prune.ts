@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import { UserError } from "../../server/document/errors";
-import { statOf } from "./fileHashes";
+import { UserError } from "../../server/base/errors";
+import { namesIn, statOf } from "../../server/base/paths";
 import { blobsOf, type StepRecord } from "./record";
-import { hasLinks, namesIn, readChecked, storeFolder, writeChecked } from "./storeFiles";
+import { hasLinks, readChecked, storeFolder, writeChecked } from "./storeFiles";
 
 export const DEFAULT_LIMIT_MEGABYTES = 5000;
 
@@ -109,10 +109,4 @@ function totalSize(entries: Entry[]): number {
 
 function remove({ file }: { file: string }): void {
   fs.rmSync(file, { recursive: true, force: true, maxRetries: 3 });
-}
-
-export function describeSize(bytes: number): string {
-  const [unit, size] =
-    bytes >= 1e9 ? ["GB", bytes / 1e9] : bytes >= 1e6 ? ["MB", bytes / 1e6] : ["kB", bytes / 1e3];
-  return `${Number(size.toFixed(1))} ${unit}`;
 }

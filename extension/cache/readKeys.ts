@@ -1,24 +1,25 @@
 // Which dependencies a run had, besides files and packages.
 import path from "node:path";
+import { resolvedChunksOf } from "../../server/document/blockChunks";
 import { findOption } from "../../server/document/parse";
-import { resolvedChunksOf, type Dependencies } from "./dependencies";
+import type { Dependencies } from "./dependencies";
 import { isKind, keyOf, namesOf, PARAMS, parseKey, type Key, type SingleKind } from "./keys";
+import * as knownFunctions from "./knownFunctions";
 import type { Value } from "./record";
 import type { FinishedStep } from "./recording";
-import * as vocabulary from "./vocabulary";
 
 const single = (...kinds: SingleKind[]): Key[] => kinds.map((kind) => keyOf(kind));
 
 export function stateKeys(
-  { observation, conduct, changedInPlace }: FinishedStep,
+  { observation, inferred, changedInPlace }: FinishedStep,
   writes: Map<Key, Value | null>,
-  { world }: Dependencies,
+  { state }: Dependencies,
 ): Key[] {
-  const { parameters } = conduct;
+  const { parameters } = inferred;
   const readsMembers =
     parameters?.length &&
-    parameters.every((name) => world.values.has(keyOf("param", name))) &&
-    world.values.get(PARAMS)?.writer.kind === "startup" &&
+    parameters.every((name) => state.values.has(keyOf("param", name))) &&
+    state.values.get(PARAMS)?.writer.kind === "startup" &&
     !writes.has(PARAMS);
   const removed = [...writes].flatMap(([key, value]) => (value ? [] : [parseKey(key).name]));
   return [
@@ -26,12 +27,12 @@ export function stateKeys(
       key === PARAMS && readsMembers ? parameters.map((name) => keyOf("param", name)) : key,
     ),
     ...[...observation.lookedUp, ...removed]
-      .filter((name) => world.has(name))
+      .filter((name) => state.has(name))
       .map((name) => keyOf("exists", name)),
     ...namesOf(changedInPlace, "var").map((name) => keyOf("aliases", name)),
     ...observation.compiled.map(({ name }) => keyOf("compiled", name)),
     ...(observation.readsRandomKind ? single("random-kind") : []),
-    ...(conduct.usesNode ? single("node", "node-start") : []),
+    ...(inferred.usesNode ? single("node", "node-start") : []),
     ...single("effects", "format"),
   ];
 }
@@ -39,7 +40,7 @@ export function stateKeys(
 /** Where its code came from, and the chunks that `dependson` names. */
 export function codeKeys(run: FinishedStep, dependencies: Dependencies): Key[] {
   const { labels, listsLabels } = run.observation;
-  const { step, surroundings } = dependencies;
+  const { step, context } = dependencies;
   if (step.block?.kind !== "chunk")
     return listsLabels
       ? single("chunks", "sections")
@@ -51,7 +52,7 @@ export function codeKeys(run: FinishedStep, dependencies: Dependencies): Key[] {
     ...(listsLabels || (isPlain && !ranAsResolved(run, dependencies))
       ? single("chunks", "sections", "label")
       : []),
-    ...resolvedChunksOf(surroundings.notebook, step.block)
+    ...resolvedChunksOf(context.notebook, step.block)
       .flatMap(({ chunk }) => dependsOn(findOption(chunk, "dependson"), dependencies))
       .map((label) => keyOf("ran", label)),
   ];
@@ -59,10 +60,10 @@ export function codeKeys(run: FinishedStep, dependencies: Dependencies): Key[] {
 
 function dependsOn(
   option: ReturnType<typeof findOption>,
-  { step, surroundings }: Dependencies,
+  { step, context }: Dependencies,
 ): string[] {
   if (!option || option.value === null) return [];
-  const { document, chunks } = surroundings.notebook;
+  const { document, chunks } = context.notebook;
   const own = document.blocks.flatMap((block) => (block.kind === "chunk" ? [block.label] : []));
   const position = own.indexOf(step.label);
   if (option.value === undefined) return own.slice(0, position);
@@ -81,8 +82,8 @@ function dependsOn(
   });
 }
 
-function ranAsResolved({ trace }: FinishedStep, { step, surroundings }: Dependencies): boolean {
-  const resolved = resolvedChunksOf(surroundings.notebook, step.block);
+function ranAsResolved({ trace }: FinishedStep, { step, context }: Dependencies): boolean {
+  const resolved = resolvedChunksOf(context.notebook, step.block);
   const known = new Set(resolved.map(({ code }) => code.map(({ text }) => text).join("\n")));
   return (
     resolved.every(({ codeIsKnown }) => codeIsKnown) &&
@@ -92,7 +93,7 @@ function ranAsResolved({ trace }: FinishedStep, { step, surroundings }: Dependen
 
 /** The base-R evaluator reads every script for every chunk, though it uses one section. */
 export function textsRead(run: FinishedStep, dependencies: Dependencies): [string, string][] {
-  const { sections } = dependencies.surroundings.notebook;
+  const { sections } = dependencies.context.notebook;
   const isCovered = !run.runtime.r?.knitr && ranAsResolved(run, dependencies);
   return [...run.texts].filter(
     ([file]) => !isCovered || !sections.some((section) => section.file === file),
@@ -101,18 +102,18 @@ export function textsRead(run: FinishedStep, dependencies: Dependencies): [strin
 
 /** Names and places count only where they can show, so that renaming and moving cost nothing. */
 export function contextKeys(
-  { conduct, output, trace }: FinishedStep,
+  { inferred, output, trace }: FinishedStep,
   writes: Map<Key, Value | null>,
-  { step, surroundings }: Dependencies,
+  { step, context }: Dependencies,
 ): Key[] {
-  const { hasHooks, usesPackages } = conduct;
-  const { root } = surroundings.outside;
-  const name = path.basename(surroundings.notebook.document.file);
+  const { hasHooks, usesPackages } = inferred;
+  const { root } = context.disk;
+  const name = path.basename(context.notebook.document.file);
   const text = output.inlines?.join("\n") ?? output.markdown;
   const written = [...writes.keys()];
-  const paths = [...conduct.paths, ...[...writes.values()].flatMap((value) => value?.paths ?? [])];
+  const paths = [...inferred.paths, ...[...writes.values()].flatMap((value) => value?.paths ?? [])];
   const says = (names: ReadonlySet<string>): boolean =>
-    [...names].some((word) => conduct.words.has(word));
+    [...names].some((word) => inferred.words.has(word));
 
   const isStartup = step.kind === "startup";
   const isChunk = step.block?.kind === "chunk";
@@ -127,7 +128,7 @@ export function contextKeys(
   );
   const isPlainText =
     isChunk &&
-    !(usesPackages || hasFigures || hasHooks || says(vocabulary.DEVICE_READERS)) &&
+    !(usesPackages || hasFigures || hasHooks || says(knownFunctions.DEVICE_READERS)) &&
     trace.chunks.every(({ engine }) => engine === "r");
   const showsLabel = hasFigures || hasHooks || text.includes(step.label);
   const showsName = [text.replaceAll(`figure/${name}/`, ""), ...paths].some((part) =>
@@ -135,7 +136,7 @@ export function contextKeys(
   );
   const conditions: Partial<Record<SingleKind, boolean>> = {
     target: isStartup ? setsKnitr : !isPlainText,
-    label: isChunk && (showsLabel || definesLabels || says(vocabulary.LABEL_READERS)),
+    label: isChunk && (showsLabel || definesLabels || says(knownFunctions.LABEL_READERS)),
     numbering:
       definesLabels ||
       !!trace.restartsNumbering ||
@@ -143,11 +144,11 @@ export function contextKeys(
     "notebook-name":
       hasHooks ||
       showsName ||
-      says(vocabulary.NAME_READERS) ||
-      conduct.code.strings.includes("fig.path") ||
+      says(knownFunctions.NAME_READERS) ||
+      inferred.code.strings.includes("fig.path") ||
       (isStartup && setsKnitr),
     root:
-      says(vocabulary.PLACE_READERS) ||
+      says(knownFunctions.PLACE_READERS) ||
       [text, ...paths].some(
         (part) => part.includes(root) || part.includes(root.replaceAll("\\", "/")),
       ),

@@ -1,7 +1,7 @@
 // Dependencies in plain words.
 import path from "node:path";
+import { kindOf } from "../../server/base/paths";
 import type { Dependencies } from "./dependencies";
-import { kindOf } from "./fileHashes";
 import { isKind, keyOf, parseKey, SEED_NAME, type Key, type Kind, type SingleKind } from "./keys";
 import { describeStep } from "./step";
 
@@ -90,20 +90,20 @@ export function describeKey(key: Key): string {
   }
 }
 
-export function describeChange(key: Key, { world, surroundings, step }: Dependencies): string {
+export function describeChange(key: Key, { state, context, step }: Dependencies): string {
   const { kind, name } = parseKey(key);
   const subject = describeKey(key);
   if (kind === "own-section") {
-    const section = surroundings.notebook.sections.findLast(({ label }) => label === step.label);
+    const section = context.notebook.sections.findLast(({ label }) => label === step.label);
     return section
-      ? `its code changed in ${surroundings.outside.nameOf(section.file)}`
+      ? `its code changed in ${context.disk.nameOf(section.file)}`
       : "its code changed";
   }
   if (isKind(key, "file", "kind", "text")) {
-    if (kindOf(surroundings.outside.fileOf(name)) === "missing") return `${subject} is missing`;
+    if (kindOf(context.disk.fileOf(name)) === "missing") return `${subject} is missing`;
     return kind === "kind" ? `${subject} now exists` : `${subject} changed`;
   }
-  const writer = world.values.get(kind === "exists" ? keyOf("var", name) : key)?.writer;
+  const writer = state.values.get(kind === "exists" ? keyOf("var", name) : key)?.writer;
   const isNamed = writer?.block && !isKind(key, "ran", "source", "loaded", "effects", "node");
   const place = isNamed ? ` in ${describeStep(writer)}` : "";
   if (kind === "var" || kind === "exists") {

@@ -2,10 +2,9 @@
 // old records cannot satisfy needs a new format there and here.
 import type { HtmlDependency, OutputItem, ValueSummary } from "../kernels/items";
 import type { Runtime } from "../kernels/kernel";
-import { digest } from "./digest";
+import { digest } from "../system/digest";
 import type { Hazard } from "./hazards";
 import type { ByKey, Key } from "./keys";
-import type { RenvProject } from "./renv";
 
 /** Records without one are of format 1; see released.ts. */
 export const RECORD_FORMAT = 2;
@@ -131,4 +130,12 @@ export function digestWrites({ writes }: StepRecord): string {
       .map(([key, value]) => [key, value?.hash])
       .sort(),
   );
+}
+
+/** Paths are named as in dependency keys. */
+export interface RenvProject {
+  lockfile: string;
+  /** All that decides which packages the project has, the lock file included. */
+  files: string[];
+  profile?: string;
 }

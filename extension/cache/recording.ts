@@ -1,12 +1,14 @@
 // Makes the record of a run from what the kernel and the tracker report.
 import path from "node:path";
+import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { BlockOutput, Runtime, Trace } from "../kernels/kernel";
-import type { Conduct } from "./conduct";
-import { resolvedChunksOf, type Dependencies } from "./dependencies";
-import { digest, uniqueDigest } from "./digest";
+import { digest, uniqueDigest } from "../system/digest";
+import type { Dependencies } from "./dependencies";
 import { FileUses } from "./fileUses";
 import { gatherHazards, isRepeatable, type Hazard } from "./hazards";
+import type { InferredEffects } from "./inferredEffects";
 import { entriesOf, isKind, keyOf, parseKey, SEED, type ByKey, type Key } from "./keys";
+import * as knownFunctions from "./knownFunctions";
 import type { Observation } from "./observation";
 import { storeOutput } from "./outputs";
 import { describePackageChanges } from "./packageChanges";
@@ -16,9 +18,8 @@ import { RECORD_FORMAT, type RunFacts, type StepRecord, type Value } from "./rec
 import type { StoredValues } from "./savedValues";
 import { noteSharing } from "./sharing";
 import { digestLoading, hasSourcePackage, readSourcePackage, sourceKeys } from "./sourcePackages";
+import type { StateHashes } from "./stateHashes";
 import { targetKeys } from "./targets";
-import * as vocabulary from "./vocabulary";
-import type { World } from "./world";
 
 export interface FinishedStep {
   output: BlockOutput;
@@ -26,7 +27,7 @@ export interface FinishedStep {
   observation: Observation;
   stored: StoredValues;
   changedInPlace: Key[];
-  conduct: Conduct;
+  inferred: InferredEffects;
   /** File -> the hash of its text, for the scripts and children that the host read for it. */
   texts: Map<string, string>;
   runtime: Runtime;
@@ -38,19 +39,19 @@ export async function recordRun(
   run: FinishedStep,
   dependencies: Dependencies,
 ): Promise<StepRecord> {
-  const { observation, conduct, output, stored } = run;
-  const { world, step, surroundings } = dependencies;
-  const { store, outside, notebook } = surroundings;
-  const { seesAllNames, usesPackages } = conduct;
+  const { observation, inferred, output, stored } = run;
+  const { state, step, context } = dependencies;
+  const { store, disk, notebook } = context;
+  const { seesAllNames, usesPackages } = inferred;
   const files = await FileUses.of(observation, {
-    ...{ store, outside, usesPackages },
+    ...{ store, disk, usesPackages },
     packageFolders: packageFolders(observation, dependencies),
     strings: [
-      ...conduct.paths,
+      ...inferred.paths,
       ...[...stored.values.values()].flatMap((value) => value?.paths ?? []),
     ],
-    fragments: observation.hasCompiledCode ? conduct.code.strings : [],
-    spelled: [...conduct.code.strings, ...conduct.paths],
+    fragments: observation.hasCompiledCode ? inferred.code.strings : [],
+    spelled: [...inferred.code.strings, ...inferred.paths],
     directory:
       resolvedChunksOf(notebook, step.block)[0]?.directory ?? notebook.project.knitDirectory,
     startedAt: run.startedAt,
@@ -61,59 +62,59 @@ export async function recordRun(
   }
   const packages = await describePackageChanges(observation, dependencies, loadInputs);
   const writes = new Map([...changedValues(stored.values, run, dependencies), ...packages.writes]);
-  noteSharing(writes, observation, world);
+  noteSharing(writes, observation, state);
 
   const targets = targetKeys(
     observation.targets.map(({ path: store, name }) => ({
-      store: outside.nameOf(path.resolve(store)),
+      store: disk.nameOf(path.resolve(store)),
       name,
     })),
-    conduct.words,
+    inferred.words,
   );
   const keys = [
     ...stateKeys(run, writes, dependencies),
-    ...world.ambientKeys(conduct),
+    ...state.ambientKeys(inferred),
     ...packages.reads,
-    ...[...observation.environment, ...vocabulary.AMBIENT_VARIABLES].map((name) =>
+    ...[...observation.environment, ...knownFunctions.AMBIENT_VARIABLES].map((name) =>
       keyOf("env", name),
     ),
     ...codeKeys(run, dependencies),
     ...contextKeys(run, writes, dependencies),
     ...(files.needsRoot ? [keyOf("root")] : []),
     ...targets.keys,
-    ...(hasSourcePackage(world)
-      ? sourceKeys([...conduct.words, ...observation.lookedUp], world.values)
+    ...(hasSourcePackage(state)
+      ? sourceKeys([...inferred.words, ...observation.lookedUp], state.values)
       : []),
   ];
   const reads: ByKey<string> = {};
   for (const key of keys) reads[key] ??= await dependencies.valueOf(key);
   for (const [file, hash] of textsRead(run, dependencies))
-    reads[keyOf("text", outside.nameOf(file))] = hash;
+    reads[keyOf("text", disk.nameOf(file))] = hash;
   Object.assign(reads, files.reads);
   for (const key of targets.replaced) delete reads[key];
 
-  const storedOutput = await storeOutput(output, surroundings);
+  const storedOutput = await storeOutput(output, context);
   const hazards = findHazards(run, files, writes, stored.hasFailed || !storedOutput.isWhole);
   const isSteady = isRepeatable(hazards);
   const token = (): Value => ({ hash: isSteady ? digest(step.key, reads) : uniqueDigest() });
-  if (conduct.hasEffect || observation.hasEffect) writes.set(keyOf("effects"), token());
+  if (inferred.hasEffect || observation.hasEffect) writes.set(keyOf("effects"), token());
   if (isSteady) splitSourcePackages(run, reads, writes, dependencies);
-  if (conduct.usesNode) writes.set(keyOf("node"), token());
-  const stateful = statefulPackages(observation, world);
+  if (inferred.usesNode) writes.set(keyOf("node"), token());
+  const stateful = statefulPackages(observation, state);
   for (const key of stateful) writes.set(key, token());
   if (stateful.length > 0) writes.set(keyOf("compiled-steps"), token());
 
   // A name that it only makes itself could not have been read first, unless a package has it.
   const isOwn = (name: string): boolean =>
-    !!writes.get(keyOf("var", name)) && !stored.masking.has(name) && !conduct.catchesErrors;
-  const sought = [...[...conduct.words].filter((name) => !isOwn(name)), ...observation.lookedUp];
+    !!writes.get(keyOf("var", name)) && !stored.masking.has(name) && !inferred.catchesErrors;
+  const sought = [...[...inferred.words].filter((name) => !isOwn(name)), ...observation.lookedUp];
   return {
     format: RECORD_FORMAT,
     key: step.key,
     reads,
-    words: [...conduct.words],
-    absent: [...new Set(sought.filter((name) => !world.has(name)))],
-    assigned: conduct.code.assigned,
+    words: [...inferred.words],
+    absent: [...new Set(sought.filter((name) => !state.has(name)))],
+    assigned: inferred.code.assigned,
     seesAllNames,
     usesPackages,
     writes: Object.fromEntries(writes),
@@ -126,25 +127,23 @@ export async function recordRun(
 }
 
 /** Once a package's compiled code keeps state, any call of it may change that state. */
-export function statefulPackages({ compiled }: Observation, world: World): Key[] {
+export function statefulPackages({ compiled }: Observation, state: StateHashes): Key[] {
   return compiled.flatMap(({ name, keepsState }) => {
     const key = keyOf("compiled", name);
-    return keepsState || world.values.has(key) ? key : [];
+    return keepsState || state.values.has(key) ? key : [];
   });
 }
 
 /** Lets the chunks below depend on single functions of a package that `load_all()` loaded. */
 function splitSourcePackages(
-  { observation, conduct }: FinishedStep,
+  { observation, inferred }: FinishedStep,
   reads: ByKey<string>,
   writes: Map<Key, Value | null>,
-  { step, surroundings }: Dependencies,
+  { step, context }: Dependencies,
 ): void {
   const watched = observation.loaded.filter(({ isWatched }) => isWatched);
   if (watched.length === 0) return;
-  const folders = watched.map(({ path: folder }) =>
-    surroundings.outside.nameOf(path.resolve(folder, "R")),
-  );
+  const folders = watched.map(({ path: folder }) => context.disk.nameOf(path.resolve(folder, "R")));
   const isScript = (key: Key): boolean => {
     const { name } = parseKey(key);
     return folders.some((folder) =>
@@ -157,7 +156,7 @@ function splitSourcePackages(
   const otherReads = Object.fromEntries(
     entriesOf(reads).filter(([key]) => !isScript(key) && !isKind(key, "time")),
   );
-  const hash = digest(step.key, digestLoading(loaded, conduct.words, otherReads));
+  const hash = digest(step.key, digestLoading(loaded, inferred.words, otherReads));
   writes.set(keyOf("effects"), { hash, token: digest(step.key, reads) });
   for (const [key, value] of loaded.flatMap(({ values }) => [...values])) writes.set(key, value);
 }
@@ -169,31 +168,31 @@ function splitSourcePackages(
 function changedValues(
   values: Map<Key, Value | null>,
   { observation }: FinishedStep,
-  { world }: Dependencies,
+  { state }: Dependencies,
 ): Map<Key, Value | null> {
   const read = new Set(observation.read);
   const changed = new Map(
     [...values].filter(
       ([key, value]) =>
         !read.has(key) ||
-        value?.hash !== world.values.get(key)?.hash ||
+        value?.hash !== state.values.get(key)?.hash ||
         (key !== SEED && observation.assigned.includes(key)),
     ),
   );
   for (const key of read) {
-    if (world.values.get(key)?.isLive && !values.has(key))
+    if (state.values.get(key)?.isLive && !values.has(key))
       changed.set(key, { hash: uniqueDigest(), isLive: true });
   }
   return changed;
 }
 
 function findHazards(
-  { conduct, observation, output }: FinishedStep,
+  { inferred, observation, output }: FinishedStep,
   files: FileUses,
   writes: Map<Key, Value | null>,
   hasFailed: boolean,
 ): Hazard[] | undefined {
-  const hazards = [...observation.hazards, ...conduct.hazards, ...files.hazards];
+  const hazards = [...observation.hazards, ...inferred.hazards, ...files.hazards];
   if (hasFailed) hazards.push({ kind: "unstored" });
   else
     for (const [key, value] of writes)
@@ -204,8 +203,8 @@ function findHazards(
   return gatherHazards(hazards);
 }
 
-function packageFolders({ loaded }: Observation, { world }: Dependencies): string[] {
-  const earlier = [...world.ambient].flatMap(([key, { library }]) =>
+function packageFolders({ loaded }: Observation, { state }: Dependencies): string[] {
+  const earlier = [...state.ambient].flatMap(([key, { library }]) =>
     library ? [path.resolve(library, parseKey(key).name)] : [],
   );
   const installed = loaded.filter(({ isInstalled }) => isInstalled !== false);
@@ -215,16 +214,16 @@ function packageFolders({ loaded }: Observation, { world }: Dependencies): strin
 function describeRun(
   run: FinishedStep,
   loaded: Map<Key, Value>,
-  { world, surroundings }: Dependencies,
+  { state, context }: Dependencies,
 ): RunFacts {
-  const { project, document } = surroundings.notebook;
+  const { project, document } = context.notebook;
   const names = new Set(
-    [...run.conduct.words].flatMap((word) => [word, world.providerOf(word) ?? word]),
+    [...run.inferred.words].flatMap((word) => [word, state.providerOf(word) ?? word]),
   );
   const packages = [...names].sort().flatMap((name) => {
     const { version, commit } =
-      loaded.get(keyOf("loaded", name)) ?? world.values.get(keyOf("loaded", name)) ?? {};
-    return version && !vocabulary.DEFAULT_PACKAGES.has(name) ? [{ name, version, commit }] : [];
+      loaded.get(keyOf("loaded", name)) ?? state.values.get(keyOf("loaded", name)) ?? {};
+    return version && !knownFunctions.DEFAULT_PACKAGES.has(name) ? [{ name, version, commit }] : [];
   });
   const { startedAt: at, milliseconds, runtime } = run;
   return {

@@ -1,7 +1,7 @@
 // Reads records of format 1, which kept one hazard as a sentence and saw less of packages.
 import { entriesOf, isKind, keysOf, namesOf, SEED, type Key } from "./keys";
+import { HISTORY_CALLS, R_PACKAGES } from "./knownFunctions";
 import { identityOf, RECORD_FORMAT, type StepRecord, type Value } from "./record";
-import { HISTORY_CALLS, R_PACKAGES } from "./vocabulary";
 
 interface ReleasedRecord extends StepRecord {
   unseen?: { reason: string; isByRequest?: boolean };

@@ -1,4 +1,5 @@
 // The renv project that R loaded as it started. See r/track/renv.R.
+import type { RenvProject } from "./record";
 
 /** Paths are absolute, and need not exist. R leaves a field null where it has no value. */
 export interface RenvFacts {
@@ -7,14 +8,6 @@ export interface RenvFacts {
   /** Names the profile to use, unless RENV_PROFILE does. */
   profileFile: string;
   profile?: string | null;
-}
-
-/** Paths are named as in dependency keys. */
-export interface RenvProject {
-  lockfile: string;
-  /** All that decides which packages the project has, the lock file included. */
-  files: string[];
-  profile?: string;
 }
 
 export function describeRenv(

@@ -1,6 +1,6 @@
 // Takes the files in which R saved values into the store.
 import fs from "node:fs";
-import { digest, finishDigest, startDigest, uniqueDigest } from "./digest";
+import { digest, finishDigest, startDigest, uniqueDigest } from "../system/digest";
 import { isKind, parseKey, type Key } from "./keys";
 import type { SavedMember, SavedValues } from "./observation";
 import type { Value } from "./record";

@@ -1,20 +1,20 @@
 // What a run says about memory that variables have in common. families.ts follows it further.
-import type { Conduct } from "./conduct";
+import type { InferredEffects } from "./inferredEffects";
 import { isKind, SEED, type Key } from "./keys";
 import type { Observation } from "./observation";
 import { identityOf, type Value } from "./record";
 import type { StoredValues } from "./savedValues";
-import type { World } from "./world";
+import type { StateHashes } from "./stateHashes";
 
 /** The variables that the step read, and whose memory it may have changed. */
 export function findChangedInPlace(
   { read, assigned }: Observation,
   { values, references }: StoredValues,
-  { mayChangeInPlace }: Conduct,
-  world: World,
+  { mayChangeInPlace }: InferredEffects,
+  state: StateHashes,
 ): Key[] {
   return read.filter((key) => {
-    const before = world.values.get(key);
+    const before = state.values.get(key);
     if (!isKind(key, "var") || key === SEED || !before || !values.has(key)) return false;
     // A new hash says nothing of these: the name has moved on, or an environment has changed.
     if (assigned.includes(key)) return mayChangeInPlace;
@@ -29,7 +29,7 @@ export function findChangedInPlace(
 export function noteSharing(
   writes: Map<Key, Value | null>,
   { sharing, assigned }: Observation,
-  world: World,
+  state: StateHashes,
 ): void {
   const identify = (keys: Key[], values: ReadonlyMap<Key, Value | null>): string[] =>
     keys.flatMap((key) => {
@@ -42,7 +42,7 @@ export function noteSharing(
     const { before = [], after = [] } = assigned.includes(key)
       ? (sharing.find((each) => each.key === key) ?? {})
       : { before: [key] };
-    const shares = [...identify(before, world.values), ...identify(after, writes)];
+    const shares = [...identify(before, state.values), ...identify(after, writes)];
     if (shares.length > 0) writes.set(key, { ...value, shares: shares.sort() });
   }
 }

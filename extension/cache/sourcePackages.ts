@@ -1,14 +1,14 @@
 // Packages that `load_all()` loads from their sources. The chunks below depend on each function that
 // they can reach, and on everything else in the package as a whole.
-import path from "node:path";
+import { identifiersOf, namesInText } from "../../server/analysis/identifiers";
 import { topLevelStatements } from "../../server/analysis/topLevel";
 import { diskFiles } from "../../server/document/files";
-import { digest } from "./digest";
+import { scriptsOfPackage } from "../../server/document/packageScripts";
+import { digest } from "../system/digest";
 import { isKind, keyOf, parseKey, sourceKey, type ByKey, type Key } from "./keys";
+import { NAME_BUILDERS, NAMESPACE_REACHERS } from "./knownFunctions";
 import type { Value } from "./record";
-import { NAME_BUILDERS, NAMESPACE_REACHERS } from "./vocabulary";
-import { namesInText, wordsOf } from "./words";
-import type { World } from "./world";
+import type { StateHashes } from "./stateHashes";
 
 export interface SourcePackage {
   /** One for all of its functions, and one for each. */
@@ -18,14 +18,9 @@ export interface SourcePackage {
   restWords: string[];
 }
 
-export function scriptsOfPackage(folder: string): string[] {
-  const names = diskFiles.list?.(path.join(folder, "R")).filter((name) => /\.[rsq]$/i.test(name));
-  return (names ?? []).sort().map((name) => path.join(folder, "R", name));
-}
-
 /** A string may be code, as in a formula or a template. */
 function reachableNames(pieces: string[]): string[] {
-  const { names, strings } = wordsOf(pieces);
+  const { names, strings } = identifiersOf(pieces);
   return [...new Set([...names, ...strings.flatMap(namesInText)])];
 }
 
@@ -70,7 +65,7 @@ export function sourceKeys(
   ]);
 }
 
-export function hasSourcePackage({ values }: World): boolean {
+export function hasSourcePackage({ values }: StateHashes): boolean {
   return values.has(keyOf("effects")) && [...values.keys()].some((key) => isKind(key, "source"));
 }
 

@@ -1,8 +1,8 @@
 // R's start is a step too. Its record lets a build know R's first state without starting R.
 import os from "node:os";
 import path from "node:path";
+import { digest, digestBytes } from "../system/digest";
 import { digestVariable, type Dependencies } from "./dependencies";
-import { digest, digestBytes } from "./digest";
 import { gatherHazards } from "./hazards";
 import { keyOf, type Key } from "./keys";
 import { packageKeys } from "./packageChanges";
@@ -32,7 +32,7 @@ export async function completeStartup(
   startFolder: string,
   dependencies: Dependencies,
 ): Promise<void> {
-  const { outside, notebook, settings } = dependencies.surroundings;
+  const { disk, notebook, settings } = dependencies.context;
   const { document, project } = notebook;
   const executable = record.run.runtime.r?.path;
   const read = async (keys: Key[]): Promise<string[]> => {
@@ -40,9 +40,9 @@ export async function completeStartup(
     return keys.map((key) => record.reads[key] as string);
   };
   const fileKey = (file: string): Key =>
-    keyOf("file", outside.nameOf(path.resolve(startFolder, file)));
+    keyOf("file", disk.nameOf(path.resolve(startFolder, file)));
   const identity: unknown[] = [
-    [project.knitDirectory, path.dirname(document.file)].map((folder) => outside.nameOf(folder)),
+    [project.knitDirectory, path.dirname(document.file)].map((folder) => disk.nameOf(folder)),
     [project.setsRootDirectory, /qmd$/i.test(document.file), executable === "embedded"],
     [
       facts?.version,
@@ -55,7 +55,7 @@ export async function completeStartup(
   if (!facts || !executable) return;
 
   const { environment, home, renv } = facts;
-  if (renv) record.renv = describeRenv(renv, (file) => outside.nameOf(path.resolve(file)));
+  if (renv) record.renv = describeRenv(renv, (file) => disk.nameOf(path.resolve(file)));
   const variableFiles = [
     environment.R_ENVIRON_USER,
     ".Renviron",
@@ -79,7 +79,7 @@ export async function completeStartup(
       .flatMap((list) => list?.split(path.delimiter) ?? [])
       .filter(Boolean)
       .map((folder) => path.resolve(startFolder, folder.replace(/^~/, os.homedir())));
-    await read(offered.map((folder) => keyOf("kind", outside.nameOf(folder))));
+    await read(offered.map((folder) => keyOf("kind", disk.nameOf(folder))));
   }
   record.writes[keyOf("startup")] = { hash: digest(identity) };
 

@@ -1,6 +1,6 @@
 import type { Block, Notebook } from "../../server/document/model";
 import type { KernelSettings } from "../kernels/kernel";
-import type { Outside } from "./outside";
+import type { DiskInputs } from "./diskInputs";
 import type { Store } from "./store";
 
 /** The unit of caching: R's start, a chunk, the inline code of a prose block, or a closing task. */
@@ -20,11 +20,11 @@ export interface Step {
 }
 
 /** What holds for every step of one version of a notebook. */
-export interface Surroundings {
+export interface RunContext {
   notebook: Notebook;
   settings: KernelSettings;
   store: Store;
-  outside: Outside;
+  disk: DiskInputs;
 }
 
 export function describeStep({ kind, block, label }: Step): string {

@@ -1,8 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
-import { createScratchFolder, type ScratchFolder } from "../kernels/supervision";
-import { digest, digestBytes, isDigest, uniqueDigest } from "./digest";
-import { FileHashes, statOf, type KnownHashes } from "./fileHashes";
+import { namesIn, statOf } from "../../server/base/paths";
+import { draftIn, writeAtomically } from "../system/atomicWrite";
+import { digest, digestBytes, isDigest, uniqueDigest } from "../system/digest";
+import { FileHashes, type KnownHashes } from "../system/fileHashes";
+import { createScratchFolder, type ScratchFolder } from "../system/supervision";
 import { pruneWhenDue } from "./prune";
 import type { StepRecord } from "./record";
 import { upgradeRecord } from "./released";
@@ -10,7 +12,6 @@ import {
   hasLinks,
   isLink,
   isRealFolder,
-  namesIn,
   putInPlace,
   readChecked,
   storeFolder,
@@ -175,13 +176,8 @@ export class Store {
     const isKept =
       this.isUsable &&
       this.attempt(() => {
-        const draft = path.join(this.createFolder(), uniqueDigest());
-        try {
-          fs.copyFileSync(file, draft);
-          putInPlace(draft, copy);
-        } finally {
-          fs.rmSync(draft, { force: true });
-        }
+        const options = { drafts: this.createFolder(), place: putInPlace };
+        writeAtomically(copy, (draft) => fs.copyFileSync(file, draft), options);
       });
     return isKept ? copy : undefined;
   }
@@ -222,15 +218,8 @@ export class Store {
     const ignore = path.join(path.dirname(this.folder), ".gitignore");
     fs.mkdirSync(drafts, { recursive: true });
     fs.accessSync(drafts, fs.constants.W_OK);
-    if (isLink(ignore) || !statOf(ignore)?.isFile() || fs.readFileSync(ignore, "utf8") !== "*\n") {
-      const draft = path.join(drafts, uniqueDigest());
-      try {
-        fs.writeFileSync(draft, "*\n");
-        putInPlace(draft, ignore);
-      } finally {
-        fs.rmSync(draft, { force: true });
-      }
-    }
+    if (isLink(ignore) || !statOf(ignore)?.isFile() || fs.readFileSync(ignore, "utf8") !== "*\n")
+      writeAtomically(ignore, "*\n", { drafts, place: putInPlace });
     this.preparedAt = performance.now();
     return drafts;
   }
@@ -242,7 +231,7 @@ export class Store {
     if (await this.hasBlob(blob)) return blob;
     let draft = "";
     try {
-      await write((draft = path.join(this.drafts(), uniqueDigest())));
+      await write((draft = draftIn(this.drafts())));
       if ((await this.hashes.of(draft)) === blob && (await this.adoptBlob(draft, blob)))
         return blob;
     } catch (error) {

@@ -2,8 +2,8 @@
 import { createHmac } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { uniqueDigest } from "./digest";
-import { renameWhenFree } from "./rename";
+import { entryAt } from "../../server/base/paths";
+import { renameWhenFree, writeAtomically } from "../system/atomicWrite";
 import { storeKey } from "./storeKey";
 
 export const STORE_NAME = ".selvage";
@@ -30,14 +30,6 @@ export function isRealFolder(place: string): boolean {
   return !!entryAt(place)?.isDirectory();
 }
 
-function entryAt(place: string): fs.Stats | undefined {
-  try {
-    return fs.lstatSync(place, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
-
 /** Renames a draft into the store, in place of any damage that is in the way. */
 export function putInPlace(draft: string, file: string): void {
   const folder = path.dirname(file);
@@ -52,24 +44,10 @@ function sign(json: string): string {
   return createHmac("sha256", storeKey()).update(json).digest("hex");
 }
 
-export function namesIn(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder);
-  } catch {
-    return [];
-  }
-}
-
 /** Writes a signature line and JSON, under another name first. */
 export function writeChecked(file: string, value: unknown, drafts: string): void {
   const json = JSON.stringify(value);
-  const draft = path.join(drafts, uniqueDigest());
-  try {
-    fs.writeFileSync(draft, `${sign(json)}\n${json}`);
-    putInPlace(draft, file);
-  } finally {
-    fs.rmSync(draft, { force: true });
-  }
+  writeAtomically(file, `${sign(json)}\n${json}`, { drafts, place: putInPlace });
 }
 
 /** Undefined where the file is missing, damaged, or signed by someone else. */

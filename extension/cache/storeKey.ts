@@ -2,8 +2,9 @@
 // cache that came with someone else's repository is not believed, and one that was moved still is.
 import fs from "node:fs";
 import path from "node:path";
-import { isDigest, uniqueDigest } from "./digest";
-import { userFolder } from "./userFolder";
+import { renameWhenFree, writeAtomically } from "../system/atomicWrite";
+import { isDigest, uniqueDigest } from "../system/digest";
+import { userFolder } from "../system/userFolder";
 
 let key: string | undefined;
 let trouble: string | undefined;
@@ -37,17 +38,17 @@ function readKey(): string | undefined {
 
 function createKey(): string {
   const file = keyFile();
-  const draft = `${file}.${uniqueDigest()}`;
   fs.mkdirSync(path.dirname(file), { recursive: true });
-  try {
-    fs.writeFileSync(draft, uniqueDigest(), { mode: 0o600 });
-    // Unlike a rename, a link fails where another process has come first.
-    fs.linkSync(draft, file);
-  } catch (error) {
-    if (!readKey() && fs.statSync(draft).size === 0) throw error;
-    if (!readKey()) fs.renameSync(draft, file);
-  } finally {
-    fs.rmSync(draft, { force: true });
-  }
+  const write = (draft: string): void => fs.writeFileSync(draft, uniqueDigest(), { mode: 0o600 });
+  writeAtomically(file, write, { place: placeIfFirst });
   return fs.readFileSync(file, "utf8");
+}
+
+/** Unlike a rename, a link fails where another process has come first. */
+function placeIfFirst(draft: string, file: string): void {
+  try {
+    fs.linkSync(draft, file);
+  } catch {
+    if (!readKey()) renameWhenFree(draft, file);
+  }
 }

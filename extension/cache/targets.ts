@@ -1,10 +1,10 @@
 // A chunk that reads a target depends on that target's row of the metadata, and not on the whole file.
 import fs from "node:fs";
-import path from "node:path";
-import { TARGET_READERS } from "../../server/document/targets";
-import { ABSENT, digest } from "./digest";
-import { signatureOf, statOf } from "./fileHashes";
-import { keyOf, parseKey, pipelineKey, type Key } from "./keys";
+import { statOf } from "../../server/base/paths";
+import { metadataFile, TARGET_READERS } from "../../server/document/targets";
+import { ABSENT, digest } from "../system/digest";
+import { signatureOf } from "../system/fileHashes";
+import { keyOf, pipelineKey, type Key } from "./keys";
 
 /** The columns that decide what `tar_read()` gives. */
 const COLUMNS = ["type", "data", "path", "format", "repository", "iteration", "children"];
@@ -12,15 +12,6 @@ const SELECTORS = /^(starts_with|ends_with|contains|matches|everything|any_of|nu
 
 type Row = Record<string, string | undefined>;
 const tables = new Map<string, { signature: string; rows: Map<string, Row> }>();
-
-export function targetOfKey(key: Key): { store: string; name: string } | undefined {
-  const dependency = parseKey(key);
-  return dependency.kind === "pipeline" && dependency.name ? dependency : undefined;
-}
-
-export function metadataFile(store: string): string {
-  return path.join(store, "meta", "meta");
-}
 
 function readRows(store: string): Map<string, Row> {
   const file = metadataFile(store);

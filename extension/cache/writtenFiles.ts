@@ -1,9 +1,10 @@
 // Puts back the files that a cached step wrote.
 import fs from "node:fs";
 import path from "node:path";
-import { ABSENT, uniqueDigest } from "./digest";
-import { kindOf } from "./fileHashes";
-import { isWithin, type Outside } from "./outside";
+import { isInside, kindOf } from "../../server/base/paths";
+import { draftIn, renameWhenFree } from "../system/atomicWrite";
+import { ABSENT } from "../system/digest";
+import type { DiskInputs } from "./diskInputs";
 import type { StepRecord } from "./record";
 import type { Store, StoredRecord } from "./store";
 
@@ -16,19 +17,19 @@ export interface Obstacle {
 /** What keeps a record's files from being restored. Only the cache's own copies are replaced. */
 export async function findObstacle(
   { files }: StepRecord,
-  outside: Outside,
+  disk: DiskInputs,
   store: Store,
 ): Promise<Obstacle | undefined> {
   for (const [name, wanted] of Object.entries(files)) {
-    const file = outside.fileOf(name);
+    const file = disk.fileOf(name);
     const present = await store.hashes.of(file);
     if (present === wanted) continue;
     if (present !== ABSENT && !(await store.hasBlob(present))) return { name, edited: present };
     const hasFolder =
       kindOf(path.dirname(file)) === "directory" ||
-      files[outside.nameOf(path.dirname(file))] === "directory" ||
+      files[disk.nameOf(path.dirname(file))] === "directory" ||
       wanted === "directory";
-    if (wanted === ABSENT || !hasFolder || !isReallyWithin(outside.root, file)) return { name };
+    if (wanted === ABSENT || !hasFolder || !isReallyWithin(disk.root, file)) return { name };
     if (wanted === "directory" ? present !== ABSENT : !(await store.hasBlob(wanted)))
       return { name };
   }
@@ -38,15 +39,15 @@ export async function findObstacle(
 /** Gives false where a file could not be written. One that is already right is not touched. */
 export async function restoreFiles(
   { files, modes }: StoredRecord,
-  outside: Outside,
+  disk: DiskInputs,
   store: Store,
 ): Promise<boolean> {
   for (const [name, wanted] of Object.entries(files)) {
-    const file = outside.fileOf(name);
+    const file = disk.fileOf(name);
     const present = await store.hashes.of(file);
     if (present === wanted) continue;
     if (present !== ABSENT && !(await store.hasBlob(present))) return false;
-    const draft = path.join(path.dirname(file), `.${uniqueDigest()}.selvage`);
+    const draft = draftIn(path.dirname(file));
     try {
       fs.mkdirSync(wanted === "directory" ? file : path.dirname(file), { recursive: true });
       if (wanted === "directory") continue;
@@ -57,7 +58,7 @@ export async function restoreFiles(
       // Either file may have changed during a long copy.
       if ((await store.hashes.of(draft)) !== wanted) return false;
       if ((await store.hashes.of(file)) !== present) return false;
-      fs.renameSync(draft, file);
+      renameWhenFree(draft, file);
     } catch {
       return false;
     } finally {
@@ -73,5 +74,5 @@ function isReallyWithin(root: string, file: string): boolean {
   let folder = path.dirname(file);
   while (kindOf(folder) === "missing" && folder !== path.dirname(folder))
     folder = path.dirname(folder);
-  return isWithin(fs.realpathSync(root), fs.realpathSync(folder));
+  return isInside(fs.realpathSync(root), fs.realpathSync(folder));
 }

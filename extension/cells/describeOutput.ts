@@ -1,12 +1,12 @@
 import { createHash, randomUUID } from "node:crypto";
 import path from "node:path";
-import { describeError, displayPath } from "../../server/document/errors";
+import { describeError, displayPath } from "../../server/base/errors";
 import type { Block, CodeLine, Notebook } from "../../server/document/model";
 import type { OutputItem } from "../kernels/items";
 import { Interrupted, type BlockOutput } from "../kernels/kernel";
+import { renderMarkdown } from "../markdown";
+import { textOfHtml } from "../markdown/html";
 import type { BlockView } from "../run/results";
-import { textOfHtml } from "../site/html";
-import { renderMarkdown } from "../site/markdown";
 import { languageOf } from "./header";
 import type { CellOutput, OutputPart } from "./output";
 import { dataAddress, fileAddress, pageParts } from "./page";

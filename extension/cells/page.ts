@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import { assetPath } from "../../server/document/assets";
+import { assetPath } from "../../server/base/assets";
 import type { HtmlDependency } from "../kernels/items";
-import { escapeHtml } from "../site/html";
-import { IMAGE_TYPES } from "../site/page/embedding";
+import { escapeHtml } from "../markdown/html";
+import { IMAGE_TYPES } from "../page/embedding";
 import type { OutputPart } from "./output";
 
 const mediaTypes: Record<string, string> = {

@@ -1,11 +1,11 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { describeError } from "../../server/document/errors";
+import { describeError } from "../../server/base/errors";
 import type { Notebook } from "../../server/document/model";
+import { buildAll, type Built } from "../build/build";
+import { findPandoc, writeWithPandoc } from "../export/pandoc";
 import { describeRuntime } from "../kernels/kernel";
+import { describeEdition } from "../project/editions";
 import { UnknownParameter } from "../run/failures";
-import { buildAll, type Built } from "../site/build";
-import { describeEdition } from "../site/editions";
-import { findPandoc, writeWithPandoc } from "../site/pandoc";
 import { addVariantOptions, chooseNotebooks, type VariantOptions } from "./notebooks";
 import {
   cancellation,

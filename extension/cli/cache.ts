@@ -3,8 +3,8 @@ import path from "node:path";
 import { InvalidArgumentError, type Command } from "commander";
 import { diskFiles } from "../../server/document/files";
 import { findProjectRoot } from "../../server/document/project";
-import { cacheLimit, clearStore, describeSize, measureStore, pruneStore } from "../cache/prune";
-import { STORE_NAME } from "../cache/storeFiles";
+import { cacheLimit, clearStore, measureStore, pruneStore, STORE_NAME } from "../cache";
+import { describeSize } from "../provenance/labels";
 import { printJson, shown } from "./terminal";
 
 interface CacheOptions {

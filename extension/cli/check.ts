@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import type { Notebook } from "../../server/document/model";
-import type { Check } from "../repro/checks";
-import { installPackage, makeTargets } from "../repro/fixes";
-import { reviewNotebook, type Review } from "../repro/review";
-import { describeTally } from "../repro/wording";
+import type { Check } from "../checks";
+import { installPackage, makeTargets } from "../checks/fixes";
+import { reviewNotebook, type Review } from "../checks/review";
+import { describeTally } from "../provenance/labels";
 import { consultCache } from "../run/knit";
 import type { Runner } from "../run/runner";
 import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
@@ -44,7 +44,7 @@ export function addCheckCommand(program: Command): void {
         printProgress(
           action === "make-targets" ? "Making the outdated targets" : "Installing the package",
         );
-        await FIXES[action](found.probes, { signal: cancellation() });
+        await FIXES[action](found.checkFacts, { signal: cancellation() });
         found = await review(notebook);
       }
       const { summary, checks } = found;
@@ -66,10 +66,10 @@ export function addCheckCommand(program: Command): void {
 
 /** Of the last complete run, whether it made a page or Markdown. */
 async function review(notebook: Notebook): Promise<Review> {
-  const find = (target: "html" | "md"): ReturnType<Runner["evidence"]> =>
-    consultCache(notebook, { target }, (runner) => runner.evidence(notebook));
-  const evidence = (await find("html")) ?? (await find("md"));
-  return reviewNotebook(notebook, evidence, { mayRunCode: true, requiresFreshRun: true });
+  const find = (target: "html" | "md"): ReturnType<Runner["runRecords"]> =>
+    consultCache(notebook, { target }, (runner) => runner.runRecords(notebook));
+  const runRecords = (await find("html")) ?? (await find("md"));
+  return reviewNotebook(notebook, runRecords, { mayRunCode: true, requiresFreshRun: true });
 }
 
 function describe({ state, title, summary, explanation, lists, fix }: Check): string {

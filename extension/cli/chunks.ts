@@ -1,8 +1,8 @@
 import type { Command } from "commander";
+import { realLocation } from "../../server/base/paths";
 import { diskFiles } from "../../server/document/files";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
-import { realLocation } from "../repro/paths";
 import { EXIT_FAILURE, notebookArgument, printJson, shown } from "./terminal";
 
 export function addChunksCommand(program: Command): void {

@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Command } from "commander";
-import { assetPath } from "../../server/document/assets";
+import { assetPath } from "../../server/base/assets";
+import { writeFiles } from "../build/output";
 import { compareVersions, type Comparison } from "../compare/comparison";
 import { renderComparison, summariseComparison } from "../compare/html";
 import { describeChange } from "../compare/results";
-import { checkNotSources } from "../site/layout";
-import { writeFiles } from "../site/output";
-import { renderFrame } from "../site/page/frame";
+import { renderFrame } from "../page/frame";
+import { checkNotSources } from "../project/layout";
 import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
 import {
   cancellation,

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Command } from "commander";
-import { NoRepository, Repository } from "../repro/git";
-import { notebookHistory, publishedScripts } from "../repro/history";
+import { NoRepository, Repository } from "../git/repository";
+import { notebookHistory, publishedScripts } from "../provenance/history";
 import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
 import { notebookArgument, printJson, printTable, shown } from "./terminal";
 

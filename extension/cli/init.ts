@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { Command } from "commander";
-import { createProject } from "../site/init";
+import { createProject } from "../project/init";
 import { printJson, shown } from "./terminal";
 
 export function addInitCommand(program: Command): void {

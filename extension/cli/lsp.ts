@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type { Command } from "commander";
-import { assetPath } from "../../server/document/assets";
+import { assetPath } from "../../server/base/assets";
 
 export function addLspCommand(program: Command): void {
   program

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
-import { describeError, UserError } from "../../server/document/errors";
+import { describeError, UserError } from "../../server/base/errors";
 import { UnknownParameter } from "../run/failures";
 import { addBuildCommand } from "./build";
 import { addCacheCommand } from "./cache";

@@ -1,12 +1,12 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { parse as parseYaml } from "yaml";
-import { describeError, UserError } from "../../server/document/errors";
+import { describeError, UserError } from "../../server/base/errors";
 import type { Notebook } from "../../server/document/model";
-import { Repository } from "../repro/git";
-import { listNotebooks } from "../repro/status";
-import { resolveEditions } from "../site/editions";
-import { Journal } from "../site/publish/journal";
-import { chooseVariant, withAllVariants } from "../site/variants";
+import { Repository } from "../git/repository";
+import { resolveEditions } from "../project/editions";
+import { listNotebooks } from "../provenance/status";
+import { chooseVariant, withAllVariants } from "../provenance/variants";
+import { Journal } from "../publish/journal";
 import { printProgress } from "./terminal";
 
 export interface VariantOptions {

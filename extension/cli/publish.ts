@@ -1,13 +1,13 @@
 import path from "node:path";
 import type { Command } from "commander";
-import { UserError } from "../../server/document/errors";
-import { realLocation } from "../repro/paths";
-import { readGit } from "../repro/review";
-import { findStatuses } from "../repro/status";
-import type { Edition } from "../site/editions";
-import { findDue } from "../site/outdated";
-import { publish, type PublishResult } from "../site/publish";
-import type { CommitChoice, CommitPlan } from "../site/publish/plan";
+import { UserError } from "../../server/base/errors";
+import { realLocation } from "../../server/base/paths";
+import { findDue } from "../build/outdated";
+import { readGit } from "../checks/review";
+import type { Edition } from "../project/editions";
+import { findStatuses } from "../provenance/status";
+import { publish, type PublishResult } from "../publish";
+import type { CommitChoice, CommitPlan } from "../publish/plan";
 import { addVariantOptions, chooseNotebooks, type VariantOptions } from "./notebooks";
 import { ask, cancellation, notebookArguments, printJson, printProgress, shown } from "./terminal";
 

@@ -5,8 +5,9 @@ import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import vm from "node:vm";
-import { nodeOptionsForLimit } from "../../server/document/addressSpace";
-import { userFolder } from "../cache/userFolder";
+import { nodeOptionsForLimit } from "../../server/base/addressSpace";
+import { writeAtomically } from "../system/atomicWrite";
+import { userFolder } from "../system/userFolder";
 import { endWithLauncher, relaunch } from "./relaunch";
 
 const file = path.join(__dirname, "commands.js");
@@ -27,13 +28,11 @@ function readCompiled(): Buffer | undefined {
 }
 
 function writeCompiled(script: vm.Script): void {
-  const draft = `${store}.${process.pid}`;
   try {
-    fs.writeFileSync(draft, Buffer.concat([stamp, script.createCachedData()]), { flush: true });
-    fs.renameSync(draft, store);
+    const content = Buffer.concat([stamp, script.createCachedData()]);
+    writeAtomically(store, (draft) => fs.writeFileSync(draft, content, { flush: true }));
   } catch {
     // The next start is merely slower.
-    fs.rmSync(draft, { force: true });
   }
 }
 

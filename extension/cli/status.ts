@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { readGit } from "../repro/review";
-import { findStatuses, listNotebooks } from "../repro/status";
+import { readGit } from "../checks/review";
+import { findStatuses, listNotebooks } from "../provenance/status";
 import { printJson, printProgress, printTable, shown } from "./terminal";
 
 export function addStatusCommand(program: Command): void {

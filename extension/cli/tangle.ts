@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { writeBundle, writeScript } from "../site/export";
+import { writeBundle, writeScript } from "../export/export";
 import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
 import { cancellation, notebookArgument, printJson, printProgress, shown } from "./terminal";
 

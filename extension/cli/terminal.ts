@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import readline from "node:readline/promises";
 import { InvalidArgumentError } from "commander";
-import { describeError, displayPath } from "../../server/document/errors";
+import { describeError, displayPath } from "../../server/base/errors";
 import { isNotebookPath } from "../../server/document/parse";
 
 export const EXIT_FAILURE = 1;

@@ -1,11 +1,11 @@
 // Two versions of a notebook, chunk by chunk.
 import path from "node:path";
-import { displayPath } from "../../server/document/errors";
+import { displayPath } from "../../server/base/errors";
+import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { Block, Notebook } from "../../server/document/model";
-import { resolvedChunksOf } from "../cache/dependencies";
-import type { GitState } from "../repro/gitState";
-import { requireGit } from "../repro/review";
-import type { ChunkProvenance } from "../repro/runReport";
+import { requireGit } from "../checks/review";
+import type { GitState } from "../git/gitState";
+import type { ChunkProvenance } from "../provenance/runReport";
 import { hasCode } from "../run/steps";
 import { diffLines, printedPart } from "./lineDiff";
 import {

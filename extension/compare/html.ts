@@ -1,7 +1,7 @@
 // A comparison as HTML, for the editor and for `selvage diff --out`.
-import { count } from "../repro/checks/check";
-import { escapeHtml } from "../site/html";
-import { dataAddress } from "../site/page/embedding";
+import { count } from "../checks/check";
+import { escapeHtml } from "../markdown/html";
+import { dataAddress } from "../page/embedding";
 import type { ChunkComparison, Comparison } from "./comparison";
 import { describeChange } from "./results";
 import type { Snapshot } from "./snapshot";

@@ -1,14 +1,14 @@
 // Git holds no library, and renv would start to download one. So a clone borrows the working copy's.
 import fs from "node:fs";
 import path from "node:path";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
+import { entryAt, isFile, isInside, realPath } from "../../server/base/paths";
 import { diskFiles } from "../../server/document/files";
 import type { Project } from "../../server/document/model";
+import { linesOf, runRScript, type ScriptOptions } from "../checks/rScript";
 import { startDirectory } from "../kernels/createKernel";
 import { Interrupted } from "../kernels/kernel";
-import { isFile, isInside, realPath, statOf } from "../repro/paths";
-import { linesOf, runRScript, type ScriptOptions } from "../repro/rScript";
-import type { RunReport } from "../repro/runReport";
+import type { RunReport } from "../provenance/runReport";
 
 export interface RenvLibrary {
   folder: string;
@@ -55,7 +55,7 @@ export function lendLibrary(
 
 /** Leaves alone what is there, and never writes outside `boundary`. */
 export function linkFolder(target: string, link: string, boundary: string): void {
-  if (!statOf(target) || statOf(link) || !isInside(boundary, realPath(link))) return;
+  if (!entryAt(target) || entryAt(link) || !isInside(boundary, realPath(link))) return;
   fs.mkdirSync(path.dirname(link), { recursive: true });
   fs.symlinkSync(target, link, "junction");
 }

@@ -1,27 +1,27 @@
 // Runs a notebook as a commit has it, in a scratch clone.
 import fs from "node:fs";
 import path from "node:path";
-import { displayPath, UserError } from "../../server/document/errors";
-import { diskFiles } from "../../server/document/files";
-import type { Notebook } from "../../server/document/model";
-import { resolveNotebook } from "../../server/document/resolve";
-import { metadataFile } from "../cache/targets";
-import { createScratchFolder } from "../kernels/supervision";
-import { cloneAt, type Repository } from "../repro/git";
-import { hashFile } from "../repro/hashes";
+import { displayPath, UserError } from "../../server/base/errors";
 import {
+  entryAt,
   isFile,
   isInside,
   realLocation,
   realPath,
   replaceFolder,
-  statOf,
   withoutHome,
-} from "../repro/paths";
-import type { RunReport } from "../repro/runReport";
+} from "../../server/base/paths";
+import { diskFiles } from "../../server/document/files";
+import type { Notebook } from "../../server/document/model";
+import { resolveNotebook } from "../../server/document/resolve";
+import { metadataFile } from "../../server/document/targets";
+import { cloneAt, type Repository } from "../git/repository";
+import { describePage } from "../page/record";
+import type { RunReport } from "../provenance/runReport";
 import { knitForPage } from "../run/knit";
 import type { KnitOptions, Knitted } from "../run/results";
-import { describePage } from "../site/page/record";
+import { createScratchFolder } from "../system/supervision";
+import { hashFile } from "../system/wholeHashes";
 import { findRenvLibrary, lendLibrary, linkFolder } from "./renvLibrary";
 
 export type RunOptions = Pick<KnitOptions, "r" | "signal" | "onProgress">;
@@ -132,6 +132,6 @@ async function supplyInputs(
   // The values of targets have been checked above; their metadata only says where each one is.
   for (const store of known?.targetStores ?? []) {
     const file = metadataFile(path.resolve(root, store));
-    if (isFile(file) && !statOf(cloned(file) ?? "")) copy(file);
+    if (isFile(file) && !entryAt(cloned(file) ?? "")) copy(file);
   }
 }

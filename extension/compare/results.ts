@@ -1,7 +1,7 @@
 // Whether two runs gave the same results, and what differed around them.
 import { hasHazard } from "../cache/hazards";
-import { hazardsOf, type ChunkProvenance, type RunReport } from "../repro/runReport";
-import { describeVersion } from "../repro/wording";
+import { describeVersion } from "../provenance/labels";
+import { hazardsOf, type ChunkProvenance, type RunReport } from "../provenance/runReport";
 
 const MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*";
 const STAMP = new RegExp(

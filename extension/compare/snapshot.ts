@@ -1,22 +1,22 @@
 // One version of a notebook with its results: from a published report, the cache, or a run.
 import fs from "node:fs";
 import path from "node:path";
+import { UserError } from "../../server/base/errors";
+import { isFile, realLocation } from "../../server/base/paths";
 import { decodeText } from "../../server/document/encoding";
-import { UserError } from "../../server/document/errors";
 import { diskFiles } from "../../server/document/files";
 import type { FileSource, Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
+import type { GitState } from "../git/gitState";
+import { follow, readVersion, versionsOf } from "../git/log";
+import type { Repository } from "../git/repository";
 import type { Figure } from "../kernels/kernel";
-import { describeRun } from "../repro/describeRun";
-import type { Repository } from "../repro/git";
-import type { GitState } from "../repro/gitState";
-import { follow, readVersion, versionsOf } from "../repro/history";
-import { isFile, realLocation } from "../repro/paths";
-import { parseReport, readReport, reportFileOf, type RunReport } from "../repro/runReport";
-import { findChange } from "../repro/status";
+import { placeFigures } from "../project/figures";
+import { pageFile } from "../project/layout";
+import { describeRun } from "../provenance/describeRun";
+import { parseReport, readReport, reportFileOf, type RunReport } from "../provenance/runReport";
+import { findChange } from "../provenance/status";
 import { consultCache, knitForPage } from "../run/knit";
-import { pageFile } from "../site/layout";
-import { placeFigures } from "../site/page/figures";
 import { rerunAt, type RunOptions } from "./rerun";
 
 export interface Snapshot {
@@ -48,10 +48,10 @@ export async function workingSnapshot(
 ): Promise<Snapshot> {
   const snapshot = { name: "the working copy", notebook };
   const page = pageFile(notebook);
-  let evidence = await consultCache(notebook, { target: "html", r: options.r }, (runner) =>
-    runner.evidence(notebook),
+  let runRecords = await consultCache(notebook, { target: "html", r: options.r }, (runner) =>
+    runner.runRecords(notebook),
   );
-  const built = evidence ? undefined : readReport(reportFileOf(page));
+  const built = runRecords ? undefined : readReport(reportFileOf(page));
   if (built && !(await findChange(built, notebook, git))) {
     const fileOf = (link: string): string => path.join(path.dirname(page), link);
     return {
@@ -61,14 +61,14 @@ export async function workingSnapshot(
         isFile(fileOf(link)) ? fs.readFileSync(fileOf(link)) : undefined,
     };
   }
-  if (!evidence && options.mayRun) {
+  if (!runRecords && options.mayRun) {
     const knitted = await knitForPage(notebook, options);
     if (knitted.error) throw knitted.error;
-    evidence = knitted.evidence;
+    runRecords = knitted.runRecords;
   }
-  if (!evidence) return snapshot;
-  const figures = evidence.steps.flatMap(({ output }) => output.figures);
-  const report = await describeRun(notebook, evidence, git.repository.root);
+  if (!runRecords) return snapshot;
+  const figures = runRecords.steps.flatMap(({ output }) => output.figures);
+  const report = await describeRun(notebook, runRecords, git.repository.root);
   return { ...snapshot, report, readFigure: figureReader(notebook, figures) };
 }
 

@@ -1,18 +1,19 @@
 // Runs a published version again, and compares the results with the page's.
 import fs from "node:fs";
 import path from "node:path";
-import { describeError, UserError } from "../../server/document/errors";
+import { describeError, UserError } from "../../server/base/errors";
+import { realLocation } from "../../server/base/paths";
 import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
-import { digest } from "../cache/digest";
-import { userFolder } from "../cache/userFolder";
+import { placeOf } from "../checks/check";
+import { requireGit } from "../checks/review";
 import { Interrupted } from "../kernels/kernel";
-import { placeOf } from "../repro/checks/check";
-import { realLocation } from "../repro/paths";
-import { requireGit } from "../repro/review";
-import type { RunReport } from "../repro/runReport";
-import { findCommittedReport } from "../repro/status";
-import { pageFile } from "../site/layout";
+import { pageFile } from "../project/layout";
+import type { RunReport } from "../provenance/runReport";
+import { findCommittedReport } from "../provenance/status";
+import { writeAtomically } from "../system/atomicWrite";
+import { digest } from "../system/digest";
+import { userFolder } from "../system/userFolder";
 import { diffLines, printedPart } from "./lineDiff";
 import { InputsUnavailable, rerunAt, type RunOptions } from "./rerun";
 import { changedFigures, changesAround, steadyOutput, type Change } from "./results";
@@ -126,7 +127,7 @@ function outcomeFile(page: string): string {
 function remember(page: string, outcome: Verification): void {
   try {
     fs.mkdirSync(path.dirname(outcomeFile(page)), { recursive: true });
-    fs.writeFileSync(outcomeFile(page), JSON.stringify(outcome));
+    writeAtomically(outcomeFile(page), JSON.stringify(outcome));
   } catch {
     // Only the panel would miss it.
   }

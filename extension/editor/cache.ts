@@ -1,12 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import * as vscode from "vscode";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import { findProjectRoot } from "../../server/document/project";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
-import { clearStore, describeSize, measureStore } from "../cache/prune";
-import { storeFolder } from "../cache/storeFiles";
+import { clearStore, measureStore, storeFolder } from "../cache";
+import { describeSize } from "../provenance/labels";
 import { editorFiles, findNotebooks } from "./documents";
 import { fileOf } from "./links";
 import { plainText } from "./messages";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { NotebookSession } from "../run/session";
 import { clearCache } from "./cache";
 import { activeCellLine, isNotebook } from "./documents";

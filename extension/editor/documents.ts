@@ -1,10 +1,11 @@
 import * as vscode from "vscode";
+import type { Location } from "../../server/base/errors";
+import { realPath } from "../../server/base/paths";
 import { diskFiles, withOverlay } from "../../server/document/files";
-import type { FileSource, Location } from "../../server/document/model";
+import type { FileSource } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
-import { realPath } from "../repro/paths";
 import { fileOf, isDocumentOf, uriOf } from "./links";
-import { toCellRange, toFilePosition, placeOf } from "./notebookView/positions";
+import { placeOf, toCellRange, toFilePosition } from "./notebookView/positions";
 import { layoutOf } from "./notebookView/serializer";
 
 export const NOTEBOOK_TYPE = "selvage";

@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import { LanguageClient, TransportKind } from "vscode-languageclient/node";
-import { nodeOptionsForLimit } from "../../server/document/addressSpace";
-import { assetPath } from "../../server/document/assets";
+import { nodeOptionsForLimit } from "../../server/base/addressSpace";
+import { assetPath } from "../../server/base/assets";
 import {
   findNotebooks,
   isNotebook,

@@ -1,7 +1,7 @@
 // Sessions name files by their real paths; VS Code names them as they were opened, links and all.
 import path from "node:path";
 import * as vscode from "vscode";
-import { realLocation, realPath } from "../repro/paths";
+import { realLocation, realPath } from "../../server/base/paths";
 import { spellingOf } from "../run/links";
 
 /** The name that a session has for the file. */

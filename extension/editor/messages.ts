@@ -1,6 +1,6 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { describeError, UserError } from "../../server/document/errors";
+import { describeError, UserError } from "../../server/base/errors";
 import { revealLocation } from "./documents";
 
 /** VS Code turns `[text](command:...)` in a notification into a link; users' text stays text. */

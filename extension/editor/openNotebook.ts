@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Variant } from "../../server/document/model";
 import { Interrupted } from "../kernels/kernel";
+import { findVariants } from "../provenance/variants";
 import { NotebookSession } from "../run/session";
-import { findVariants } from "../site/variants";
 import { editorFiles } from "./documents";
 import { showFailure } from "./messages";
 import { PreviewPanel } from "./preview/panel";

@@ -1,16 +1,16 @@
 import * as vscode from "vscode";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
+import {
+  blocksUsing,
+  originOfSection,
+  originsOf,
+  type CodeOrigin,
+} from "../../server/document/codeOrigin";
 import type { Block, Notebook, Section } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import { readSections } from "../../server/document/sections";
-import { blocksUsing, originOfSection, originsOf, type CodeOrigin } from "../repro/codeOrigin";
-import { findLastCommit } from "../repro/lastCommit";
-import {
-  provenanceMarkdown,
-  type ChunkResult,
-  type ProvenanceReport,
-} from "../repro/provenanceMarkdown";
+import { findLastCommit } from "../git/lastCommit";
 import {
   cellFilter,
   editorFiles,
@@ -24,6 +24,7 @@ import { fileOf, uriOf } from "./links";
 import type { Notebooks } from "./notebooks";
 import { cellOf, placeOf } from "./notebookView/positions";
 import { openSession } from "./openNotebook";
+import { provenanceMarkdown, type ChunkResult, type ProvenanceReport } from "./provenanceMarkdown";
 import { chosenR } from "./rSetting";
 
 const NOTEBOOK_LIMIT = 4;

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import type { UserError } from "../../server/document/errors";
+import type { UserError } from "../../server/base/errors";
 import { editorFiles } from "./documents";
 import { uriOf } from "./links";
 

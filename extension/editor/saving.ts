@@ -1,10 +1,10 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Notebook } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
-import { configFiles } from "../site/layout";
-import { filesOfOptions, findPageOptions } from "../site/page/options";
+import { configFiles } from "../project/layout";
+import { filesOfOptions, findPageOptions } from "../project/pageOptions";
 import { editorFiles, unsavedDocument, unsavedView } from "./documents";
 
 /** A publish reads the disk, so what the user sees of the notebook and its code must be there. */

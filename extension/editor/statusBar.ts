@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { describeError } from "../../server/document/errors";
+import { describeError } from "../../server/base/errors";
 import { findR } from "../kernels/findR";
 import { describeRuntime, type Runtime } from "../kernels/kernel";
 import type { Notebooks } from "./notebooks";

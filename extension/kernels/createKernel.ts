@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Notebook, Project } from "../../server/document/model";
 import { startEmbeddedR } from "./embedded/connection";
 import { findR } from "./findR";

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import which from "which";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 
 let registered: string[] | undefined;
 

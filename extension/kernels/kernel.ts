@@ -1,4 +1,4 @@
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Block, FileSource, Notebook } from "../../server/document/model";
 import type { HtmlDependency, OutputItem } from "./items";
 import type { RConnection } from "./rConnection";

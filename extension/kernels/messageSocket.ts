@@ -4,7 +4,7 @@ import net from "node:net";
 import type { RValue } from "./rConnection";
 import { serialize, unserialize } from "./rSerialization";
 
-/** The host's end of r/host.R: a loopback port that listens only to whoever has the token. */
+/** The host's end of r/host/host.R: a loopback port that listens only to whoever has the token. */
 export class MessageSocket {
   readonly token = randomBytes(16).toString("hex");
   private readonly server = net.createServer({ noDelay: true }, (socket) => this.admit(socket));

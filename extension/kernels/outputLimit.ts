@@ -1,4 +1,4 @@
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import { LIMITS } from "../../server/document/limits";
 import { Interrupted, KernelDied, type BlockOutput, type Kernel } from "./kernel";
 

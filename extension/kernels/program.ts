@@ -1,10 +1,10 @@
 // Other programs that run to their end, such as pandoc.
 import fs from "node:fs";
 import path from "node:path";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
+import { spawnSupervised, stopProcess } from "../system/supervision";
 import { firstExecutable, searchPath } from "./findR";
 import { Interrupted } from "./kernel";
-import { spawnSupervised, stopProcess } from "./supervision";
 
 const LAST_WORDS_LENGTH = 1500;
 

@@ -1,13 +1,13 @@
 import type { ChildProcess } from "node:child_process";
 import path from "node:path";
-import { assetPath } from "../../server/document/assets";
-import { UserError } from "../../server/document/errors";
+import { assetPath } from "../../server/base/assets";
+import { UserError } from "../../server/base/errors";
+import { killTree } from "../system/killTree";
+import { createScratchFolder, spawnSupervised, stopProcess } from "../system/supervision";
 import { Interrupted, KernelDied } from "./kernel";
-import { killTree } from "./killTree";
-import { MessageSocket } from "./messageSocket";
 import { allocatorVariables, heapOptions } from "./memorySettings";
+import { MessageSocket } from "./messageSocket";
 import type { RConnection, RequestListeners, RStart, RValue } from "./rConnection";
-import { createScratchFolder, spawnSupervised, stopProcess } from "./supervision";
 
 /** How long R gets to notice an interrupt; compiled code may never look. */
 const INTERRUPT_PATIENCE_MS = 3000;

@@ -1,49 +1,42 @@
 // One try at a run: takes each step from the cache, leaves it stale, or has it run.
 import type { Block } from "../../server/document/model";
-import { Dependencies } from "../cache/dependencies";
+import { blockWork, sourcesOf, type Miss, type Step, type Work } from "../cache";
 import { describeHazards, needsHistory } from "../cache/hazards";
 import { keyOf } from "../cache/keys";
-import { findStateChange, lookUp, type Miss } from "../cache/lookup";
-import { loadOutput } from "../cache/outputs";
 import type { StepRecord } from "../cache/record";
-import type { Step } from "../cache/step";
-import { restoreFiles } from "../cache/writtenFiles";
 import { Interrupted, type BlockOutput } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
 import { closeDocument } from "./closing";
-import { sourcesOf } from "./doubts";
-import { gatherEvidence } from "./evidence";
 import { MODES } from "./mode";
-import { blockWork } from "./processKeeper";
 import type { Recorded, Run, RunResult } from "./request";
+import { gatherRecords } from "./runRecords";
 import { demandHistory, runStep } from "./runStep";
-import type { Work } from "./trackedKernel";
 import { Traversal, type Known, type Standing, type Taken, type Visitor } from "./traversal";
 
 export class Attempt implements Visitor {
   private readonly traversal = new Traversal(this);
   private readonly outputs: BlockOutput[] = [];
-  private readonly runs: Parameters<typeof gatherEvidence>[1] = [];
+  private readonly runs: Parameters<typeof gatherRecords>[1] = [];
 
   constructor(
     private readonly run: Run,
     private readonly startup: StepRecord,
   ) {
-    this.traversal.world.apply(run.need.startup, startup);
+    this.traversal.state.apply(run.start.startup, startup);
   }
 
   async go(): Promise<RunResult> {
     const { traversal, startup, outputs } = this;
-    const { steps, request, surroundings } = this.run;
+    const { steps, request, cache } = this.run;
     await traversal.go(steps, request.last);
     const { runtime } = startup.run;
     if (!MODES[request.mode].builds) return { runtime, markdown: "", sessionInfo: "" };
-    const evidence = gatherEvidence(startup, this.runs);
-    return { runtime, evidence, ...(await closeDocument(traversal, this, outputs, surroundings)) };
+    const runRecords = gatherRecords(startup, this.runs);
+    return { runtime, runRecords, ...(await closeDocument(traversal, this, outputs, cache)) };
   }
 
   hasHook(name: string): boolean {
-    return this.traversal.world.values.has(keyOf("knit_hooks", name));
+    return this.traversal.state.values.has(keyOf("knit_hooks", name));
   }
 
   passProse(block: Block): void {
@@ -53,20 +46,20 @@ export class Attempt implements Visitor {
   }
 
   async lookUp(step: Step): Promise<Known> {
-    const previous = this.run.history.get(step);
-    return { found: await lookUp(this.dependenciesOf(step), previous), previous };
+    const previous = this.run.lastRecords.get(step);
+    return { found: await this.run.cache.lookUp(step, this.traversal.state, previous), previous };
   }
 
   defer({ step, record, awaited }: Standing): boolean {
     const { required, done } = this.run;
-    if (!record || this.covers("wants", step) || done.has(step)) return false;
+    if (!record || this.covers("wants", step) || done.has(step.block ?? step)) return false;
     if (required.mayDefer(step) && this.isContained(step, record)) return true;
     this.require(awaited);
     return false;
   }
 
   async take(standing: Standing, work?: Work): Promise<Taken> {
-    const { request, history } = this.run;
+    const { request, lastRecords } = this.run;
     const { step } = standing;
     const { block } = step;
     if (request.signal?.aborted) throw new Interrupted();
@@ -76,7 +69,7 @@ export class Attempt implements Visitor {
     const hasRun = outcome.status === "ran";
     const sources = this.traversal.sourcesFor(step, record, hasRun);
     if (hasRun || this.covers("wants", step)) this.require(sources);
-    history.set(step, record);
+    lastRecords.set(step, record);
     this.outputs.push(output);
     if (block) {
       request.onDone?.(block, { ...outcome, isInDoubt: sources.size > 0 });
@@ -87,11 +80,9 @@ export class Attempt implements Visitor {
 
   /** A result that needs no run, or the reason for one. */
   private async reuse({ step, found }: Standing): Promise<Recorded | Miss> {
-    const { required, surroundings } = this.run;
-    const { store, outside } = surroundings;
-    const done = this.run.done.get(step);
-    if (done && (await findStateChange(done.record, this.dependenciesOf(step))) === undefined)
-      return done;
+    const { required, cache } = this.run;
+    const done = this.run.done.get(step.block ?? step);
+    if (done && (await cache.stillHolds(done.record, step, this.traversal.state))) return done;
     const forced = this.whyForced(step);
     if (forced) return { reason: forced };
     const { record } = found;
@@ -102,23 +93,21 @@ export class Attempt implements Visitor {
       return { reason: `it ${describeHazards(record.hazards)}` };
     }
     if (isNeeded) return { reason: "a chunk below needs a value that was not stored" };
-    const output = loadOutput(record, step, surroundings);
-    if (!output || !(record.hazards || (await restoreFiles(record, outside, store))))
-      return { reason: "its files could not be restored" };
-    store.markUsed(record);
+    const output = await cache.serve(record, step);
+    if (!output) return { reason: "its files could not be restored" };
     return { output, record, status: "cached", reason: "nothing that it depends on has changed" };
   }
 
   private runAnew({ step, found, previous }: Standing, miss: Miss, work?: Work): Promise<Recorded> {
     const { traversal, startup, run } = this;
-    const { deferred, doubts, world } = traversal;
+    const { deferred, uncertainty, state } = traversal;
     // Only a step that leaves nothing behind may run on a guess, and run again if that was wrong.
     if (deferred.size > 0 && !this.isContained(step, previous)) this.require(deferred);
-    this.require(sourcesOf(doubts.foresee(step, previous, world)));
+    this.require(sourcesOf(uncertainty.foresee(step, previous, state)));
     const onText = (text: string): void => run.request.onText?.(step.block as Block, text);
     return runStep(run, traversal, {
       ...{ step, miss, startup },
-      work: work ?? blockWork(step, world, onText),
+      work: work ?? blockWork(step, state, onText),
       served: step.block && this.whyForced(step) ? found.record : undefined,
     });
   }
@@ -139,10 +128,6 @@ export class Attempt implements Visitor {
   }
 
   private isContained(step: Step, record: StepRecord | undefined): boolean {
-    return this.traversal.doubts.isContained(step, record, this.traversal.world);
-  }
-
-  private dependenciesOf(step: Step): Dependencies {
-    return new Dependencies(this.run.surroundings, this.traversal.world, step);
+    return this.traversal.uncertainty.isContained(step, record, this.traversal.state);
   }
 }

@@ -1,29 +1,23 @@
 // Says what state each step is in, without running or writing anything.
 import type { Block } from "../../server/document/model";
-import { Dependencies } from "../cache/dependencies";
-import { ABSENT, digest } from "../cache/digest";
-import { describeHazards } from "../cache/hazards";
 import {
-  entriesOf,
-  isAboutPath,
-  isKind,
-  keyOf,
-  keysOf,
-  parseKey,
-  SEED,
-  type Key,
-} from "../cache/keys";
-import { lookUp, type Lookup, type PendingFiles } from "../cache/lookup";
-import { describeChange, describeKey } from "../cache/reasons";
+  describeKey,
+  describeStep,
+  type Doubt,
+  type NotebookCache,
+  type PendingFiles,
+  type StateHashes,
+  type Step,
+} from "../cache";
+import { describeHazards } from "../cache/hazards";
+import { entriesOf, isAboutPath, isKind, keysOf, parseKey, SEED, type Key } from "../cache/keys";
 import { digestWrites, type StepRecord } from "../cache/record";
-import { describeStep, type Step, type Surroundings } from "../cache/step";
-import type { World } from "../cache/world";
-import { isListedBy, type Doubt } from "./doubts";
-import type { History } from "./history";
+import { digest } from "../system/digest";
+import type { LastRecords } from "./lastRecords";
 import { hasCode, startupStep } from "./steps";
 import { Traversal, type Known, type Standing, type Taken, type Visitor } from "./traversal";
 
-export interface Assessment {
+export interface ChunkState {
   step: Step;
   state: "not-run" | "fresh" | "unverified" | "stale";
   reason?: string;
@@ -35,18 +29,18 @@ export interface Assessment {
   providers: Map<Key, Block>;
 }
 
-export function assess(
-  surroundings: Surroundings,
+export function findChunkStates(
+  cache: NotebookCache,
   steps: Step[],
-  history: History,
-): Promise<Map<Block, Assessment>> {
-  return new Inspection(surroundings, history).go(steps);
+  lastRecords: LastRecords,
+): Promise<Map<Block, ChunkState>> {
+  return new Inspection(cache, lastRecords).go(steps);
 }
 
 /** Visits as a run would that defers every stale step. */
 class Inspection implements Visitor {
   private readonly traversal = new Traversal(this);
-  private readonly states = new Map<Block, Assessment>();
+  private readonly states = new Map<Block, ChunkState>();
   private readonly pending: PendingFiles = new Map();
   private readonly fileWriters = new Map<string, Block>();
   /** Step -> its hazards, in words. */
@@ -56,11 +50,11 @@ class Inspection implements Visitor {
   private basis = "";
 
   constructor(
-    private readonly surroundings: Surroundings,
-    private readonly history: History,
+    private readonly cache: NotebookCache,
+    private readonly lastRecords: LastRecords,
   ) {}
 
-  async go(steps: Step[]): Promise<Map<Block, Assessment>> {
+  async go(steps: Step[]): Promise<Map<Block, ChunkState>> {
     await this.start();
     await this.traversal.go(steps);
     for (const step of steps) {
@@ -78,11 +72,9 @@ class Inspection implements Visitor {
   }
 
   async lookUp(step: Step): Promise<Known> {
-    const { pending } = this;
-    const previous = this.history.get(step);
-    const dependencies = this.dependenciesOf(step);
-    const found = await lookUp(dependencies, previous, pending);
-    return { found: await checkListings(found, dependencies, pending), previous };
+    const previous = this.lastRecords.get(step);
+    const found = await this.cache.lookUp(step, this.traversal.state, previous, this.pending);
+    return { found, previous };
   }
 
   defer(standing: Standing): boolean {
@@ -100,39 +92,44 @@ class Inspection implements Visitor {
     else if (!doubts[0]) this.note(standing, "fresh");
     else this.note(standing, "unverified", describeHazardAbove(doubts[0], this.hazardous));
     if (hazards) this.hazardous.set(step, hazards);
-    this.history.noteCurrent(step);
+    this.lastRecords.noteCurrent(step);
     return { record, hasRun: false, exits: record.output.exit !== undefined };
   }
 
   private async start(): Promise<void> {
-    const { world, doubts } = this.traversal;
-    const step = startupStep(this.surroundings);
-    const previous = this.history.get(step);
-    const { record, reason } = await lookUp(this.dependenciesOf(step), previous);
+    const { state, uncertainty } = this.traversal;
+    const step = startupStep(this.cache);
+    const previous = this.lastRecords.get(step);
+    const { record, reason } = await this.cache.lookUp(step, state, previous);
     const first = record ?? previous;
-    if (first) world.apply(step, first);
+    if (first) state.apply(step, first);
     if (!record) this.startReason = describeStart(reason, first, step);
     if (record?.hazards) {
       this.hazardous.set(step, describeHazards(record.hazards));
-      doubts.pass(step, { ...record, writes: uncertainWrites(record) }, new Set([step]), world);
+      uncertainty.pass(
+        step,
+        { ...record, writes: uncertainWrites(record) },
+        new Set([step]),
+        state,
+      );
     }
     this.basis = digest(step.key, !!record);
   }
 
   private whyStale({ step, found, previous, doubts, awaited }: Standing): string {
     const isEdited = previous?.key !== step.key;
-    if (!isEdited && this.history.hasNewCode(step))
-      return describeChange(keyOf("own-section"), this.dependenciesOf(step));
+    if (!isEdited && this.lastRecords.hasNewCode(step))
+      return this.cache.describeSectionEdit(step, this.traversal.state);
     const wait = doubts.find(({ sources }) => awaited.some((source) => sources.has(source)));
     const own = isEdited || !wait ? found.reason : undefined;
     return own ?? this.startReason ?? describeWait(wait as Doubt);
   }
 
-  private note(standing: Standing, state: Assessment["state"], reason?: string): void {
+  private note(standing: Standing, state: ChunkState["state"], reason?: string): void {
     const { step, found, record } = standing;
     const block = step.block as Block;
     const basis = digest(this.basis, step.key, step.code);
-    const providers = findProviders(record, this.traversal.world, this.fileWriters);
+    const providers = findProviders(record, this.traversal.state, this.fileWriters);
     this.states.set(block, { step, basis, record, state, reason, providers });
     this.basis = digest(basis, found.record && digestWrites(found.record));
     for (const [name, content] of Object.entries(record?.files ?? {})) {
@@ -140,27 +137,6 @@ class Inspection implements Visitor {
       this.fileWriters.set(name, block);
     }
   }
-
-  private dependenciesOf(step: Step): Dependencies {
-    return new Dependencies(this.surroundings, this.traversal.world, step);
-  }
-}
-
-/** A listing is checked on the disk, where the files of the steps above may not be back yet. */
-async function checkListings(
-  found: Lookup,
-  dependencies: Dependencies,
-  pending: PendingFiles,
-): Promise<Lookup> {
-  for (const key of keysOf(found.record?.reads ?? {})) {
-    for (const [name, state] of pending) {
-      if (!isListedBy(key, name)) continue;
-      const present = await dependencies.valueOf(keyOf("file", name));
-      if (isKind(key, "list") ? (present === ABSENT) !== (state === ABSENT) : present !== state)
-        return { reason: `${describeKey(key)} may change` };
-    }
-  }
-  return found;
 }
 
 /** The seed is set whatever else the start does. */
@@ -190,7 +166,7 @@ function describeHazardAbove({ key, sources }: Doubt, hazardous: Map<Step, strin
 
 function findProviders(
   record: StepRecord | undefined,
-  world: World,
+  state: StateHashes,
   fileWriters: Map<string, Block>,
 ): Map<Key, Block> {
   const providers = new Map<Key, Block>();
@@ -201,7 +177,7 @@ function findProviders(
       kind === "file"
         ? fileWriters.get(name)
         : isNamed
-          ? world.values.get(key)?.writer.block
+          ? state.values.get(key)?.writer.block
           : undefined;
     if (block) providers.set(key, block);
   }

@@ -1,13 +1,12 @@
 // The steps of a build that follow the last block.
-import { displayPath } from "../../server/document/errors";
+import { displayPath } from "../../server/base/errors";
 import type { Notebook } from "../../server/document/model";
-import type { Step } from "../cache/step";
+import type { Step, Work } from "../cache";
 import type { BlockOutput, Kernel, KernelSettings } from "../kernels/kernel";
 import { joinBlocks } from "../kernels/prose";
 import { keepValues, keptValues } from "./keptValues";
 import type { RunResult } from "./request";
 import { closingStep } from "./steps";
-import type { Work } from "./trackedKernel";
 import type { Traversal, Visitor } from "./traversal";
 
 /** `outputs` is the visitor's list, to which each step that it takes is added. */

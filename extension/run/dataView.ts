@@ -1,7 +1,7 @@
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Project } from "../../server/document/model";
-import { startDirectory } from "../kernels/createKernel";
 import { keyOf } from "../cache/keys";
+import { startDirectory } from "../kernels/createKernel";
 import { startEmbeddedR } from "../kernels/embedded/connection";
 import { toEmbeddedPath } from "../kernels/embedded/paths";
 import { findR } from "../kernels/findR";

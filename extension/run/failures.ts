@@ -1,4 +1,4 @@
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Block, Notebook } from "../../server/document/model";
 
 /** A parameter that the notebook does not declare. */

@@ -1,10 +1,10 @@
-// The values that a variant leaves for other notebooks; r/variants.R writes and reads them.
+// The values that a variant leaves for other notebooks; r/host/variants.R writes and reads them.
 import path from "node:path";
-import { displayPath, UserError } from "../../server/document/errors";
+import { displayPath, UserError } from "../../server/base/errors";
+import { isInside, realPath } from "../../server/base/paths";
 import type { Notebook } from "../../server/document/model";
 import { toEmbeddedPath } from "../kernels/embedded/paths";
 import type { Kernel } from "../kernels/kernel";
-import { isInside, realPath } from "../repro/paths";
 
 export interface KeptValues {
   folder: string;

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import { diskFiles } from "../../server/document/files";
 import type { Block, Notebook, Variant } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
@@ -9,9 +9,9 @@ import { locateAt } from "./failures";
 import type { BuildMode } from "./mode";
 import { knitPlainly } from "./plainKnit";
 import { warn } from "./progress";
+import type { Outcome, Watchers } from "./request";
 import type { ChunkReport, KnitOptions, Knitted } from "./results";
 import { Runner } from "./runner";
-import type { Outcome, Watchers } from "./request";
 
 /** Builds a whole notebook, as saved, in a process of its own if anything must run. */
 export async function knitNotebook(file: string, options: KnitOptions): Promise<Knitted> {
@@ -23,7 +23,7 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     if (code === "bad-encoding" && severity === "warning") warn(onProgress, message);
   const outcomes = new Map<Block, Outcome>();
   let failed: Block | undefined;
-  let result: Pick<Knitted, "runtime" | "markdown" | "sessionInfo" | "evidence" | "error"> = {
+  let result: Pick<Knitted, "runtime" | "markdown" | "sessionInfo" | "runRecords" | "error"> = {
     runtime: {},
     markdown: "",
     sessionInfo: "",

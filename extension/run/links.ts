@@ -1,7 +1,7 @@
 // R and git know a project by its real path, and so does a session. An editor may have come by a link.
 import path from "node:path";
+import { isInside, realPath } from "../../server/base/paths";
 import type { FileSource } from "../../server/document/model";
-import { isInside, realPath } from "../repro/paths";
 
 /** Gives a function that spells a real path by way of the links that lead to one of `folders`. */
 export function spellingOf(folders: string[]): (file: string) => string {

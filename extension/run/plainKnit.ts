@@ -1,5 +1,5 @@
 // A build in a new process, with no cache and no tracking.
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Block, Notebook } from "../../server/document/model";
 import { createKernel } from "../kernels/createKernel";
 import { Interrupted, type BlockOutput, type KernelSettings } from "../kernels/kernel";

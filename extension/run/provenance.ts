@@ -1,28 +1,28 @@
 import path from "node:path";
+import { isInside } from "../../server/base/paths";
 import type { Block, Notebook } from "../../server/document/model";
+import { AMBIENT_VARIABLES } from "../cache";
 import { keyOf, keysOf, namesOf, SEED, type ByKey, type Kind } from "../cache/keys";
-import { isWithin } from "../cache/outside";
-import { AMBIENT_VARIABLES } from "../cache/vocabulary";
-import type { Assessment } from "./chunkStates";
+import type { ChunkState } from "./chunkStates";
 import type { Provenance } from "./results";
 
 export function describeProvenance(
   block: Block,
-  assessments: Map<Block, Assessment>,
+  chunkStates: Map<Block, ChunkState>,
   { project }: Notebook,
   /** When the last request ran the block; undefined where it did not. */
   lastRanAt: number | undefined,
 ): Provenance | undefined {
-  const assessment = assessments.get(block);
-  if (!assessment?.record) return undefined;
-  const { record, providers } = assessment;
+  const chunkState = chunkStates.get(block);
+  if (!chunkState?.record) return undefined;
+  const { record, providers } = chunkState;
   const { at: ranAt, milliseconds, runtime, seed, packages } = record.run;
-  const read = (...kinds: Kind[]): string[] => namesIn(record.reads, kinds);
+  const read = (...kinds: Kind[]): string[] => namesOfKinds(record.reads, kinds);
   const inProject = (names: string[]): string[] =>
     names.map((name) => path.resolve(project.root, name));
   const isLibrary = (file: string): boolean =>
     read("package").some((folder) =>
-      isWithin(path.dirname(path.resolve(project.root, folder)), file),
+      isInside(path.dirname(path.resolve(project.root, folder)), file),
     );
   return {
     ...{ ranAt, milliseconds, runtime, seed, packages },
@@ -32,7 +32,9 @@ export function describeProvenance(
       ...read("param").map((name) => ({ name: `params$${name}` })),
     ],
     drawsRandomNumbers: SEED in record.reads,
-    defines: namesIn(record.writes, ["var"]).filter((name) => record.writes[keyOf("var", name)]),
+    defines: namesOfKinds(record.writes, ["var"]).filter(
+      (name) => record.writes[keyOf("var", name)],
+    ),
     filesRead: inProject(read("file", "text", "tree")).filter((file) => !isLibrary(file)),
     filesWritten: inProject(
       Object.keys(record.files).filter((name) => record.files[name] !== "absent"),
@@ -40,13 +42,13 @@ export function describeProvenance(
     environmentVariables: read("env").filter(
       (name) => !AMBIENT_VARIABLES.has(name) && record.words.includes(name),
     ),
-    dependents: [...assessments].flatMap(([other, below]) =>
+    dependents: [...chunkStates].flatMap(([other, below]) =>
       [...below.providers.values()].includes(block) ? [other] : [],
     ),
   };
 }
 
-function namesIn(table: ByKey<unknown>, kinds: Kind[]): string[] {
+function namesOfKinds(table: ByKey<unknown>, kinds: Kind[]): string[] {
   const keys = keysOf(table).filter((key) => key !== SEED);
   return [...new Set(namesOf(keys, ...kinds))];
 }

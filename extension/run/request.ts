@@ -1,14 +1,13 @@
 // What a run is asked to do, and what it reports.
-import type { UserError } from "../../server/document/errors";
+import type { UserError } from "../../server/base/errors";
 import type { Block } from "../../server/document/model";
+import type { NotebookCache, ProcessKeeper, StartRequest, Step } from "../cache";
 import type { StepRecord } from "../cache/record";
-import type { Step, Surroundings } from "../cache/step";
 import type { BlockOutput, Runtime } from "../kernels/kernel";
-import type { Evidence } from "./evidence";
-import type { History } from "./history";
+import type { LastRecords } from "./lastRecords";
 import type { Mode } from "./mode";
-import type { Need, ProcessKeeper } from "./processKeeper";
 import type { RequiredSteps } from "./requiredSteps";
+import type { RunRecords } from "./runRecords";
 
 export interface Outcome {
   output: BlockOutput;
@@ -28,6 +27,8 @@ export interface RunRequest extends Watchers {
   mode: Mode;
   /** The run ends with this block. */
   last?: Block;
+  /** Shared by requests that serve one command, so that what cannot be cached runs only once. */
+  done?: Run["done"];
 }
 
 export interface Watchers {
@@ -44,19 +45,19 @@ export interface RunResult {
   markdown: string;
   sessionInfo: string;
   /** For a tracked build. */
-  evidence?: Evidence;
+  runRecords?: RunRecords;
 }
 
 /** What the attempts at one request share. */
 export interface Run {
   id: string;
   request: RunRequest;
-  surroundings: Surroundings;
+  cache: NotebookCache;
   steps: Step[];
   keeper: ProcessKeeper;
-  need: Need;
-  history: History;
+  start: StartRequest;
+  lastRecords: LastRecords;
   required: RequiredSteps;
   /** What it has run, which need not run again on starting over. */
-  done: Map<Step, Recorded>;
+  done: Map<Block | Step, Recorded>;
 }

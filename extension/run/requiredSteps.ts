@@ -1,6 +1,6 @@
 // What a run has learned about the steps that must run. It outlasts starting over.
 import type { Block } from "../../server/document/model";
-import type { Step } from "../cache/step";
+import type { Step } from "../cache";
 
 /** The run has learned something that bears on steps that it has passed. */
 export class StartOver extends Error {}

@@ -1,11 +1,11 @@
-import type { UserError } from "../../server/document/errors";
+import type { UserError } from "../../server/base/errors";
 import type { Block, Notebook, Variant } from "../../server/document/model";
 import type { PackageVersion } from "../cache/record";
 import type { HtmlDependency } from "../kernels/items";
-import type { Evidence } from "./evidence";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
 import type { BuildMode } from "./mode";
 import type { OnProgress } from "./progress";
+import type { RunRecords } from "./runRecords";
 
 /**
  * `fresh` promises that a run from the top would give this output. `unverified` is as current as
@@ -74,7 +74,7 @@ export interface Knitted {
   /** Empty for the `md` target. */
   sessionInfo: string;
   /** What each chunk was seen to do. Absent for a plain knit. */
-  evidence?: Evidence;
+  runRecords?: RunRecords;
   /** The scripts and styles that its widgets need, in order of first use. */
   htmlDependencies?: HtmlDependency[];
 }

@@ -1,19 +1,22 @@
 // Runs one step and stores its record. Where the process turns out to lack something, starts over.
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Block } from "../../server/document/model";
-import { Dependencies } from "../cache/dependencies";
-import { noteDisagreement } from "../cache/disagreement";
+import {
+  CompiledStateMissed,
+  RestoreFailed,
+  SharingLost,
+  type Execution,
+  type Miss,
+  type Step,
+  type Work,
+} from "../cache";
 import { needsHistory } from "../cache/hazards";
-import type { Miss } from "../cache/lookup";
 import { digestWrites, type StepRecord } from "../cache/record";
-import type { Step } from "../cache/step";
 import { Interrupted, KernelDied } from "../kernels/kernel";
 import { locateAt } from "./failures";
 import { MODES } from "./mode";
-import { CompiledStateMissed, RestoreFailed, SharingLost } from "./processState";
 import type { Recorded, Run } from "./request";
 import { hasCode } from "./steps";
-import type { Execution, Work } from "./trackedKernel";
 import type { Traversal } from "./traversal";
 
 interface Task {
@@ -27,26 +30,25 @@ interface Task {
 }
 
 export async function runStep(run: Run, traversal: Traversal, task: Task): Promise<Recorded> {
-  const { surroundings, request, keeper } = run;
+  const { cache, request, keeper } = run;
   const { step, miss, served } = task;
   const { block } = step;
-  const { store, outside } = surroundings;
+  const { store, disk } = cache;
   let { reason } = miss;
   const { name = "", edited } = miss.obstacle ?? {};
-  const copy = edited && store.keepEdited(outside.fileOf(name), edited);
-  if (copy) reason += ` (the edited file is kept as ${outside.nameOf(copy)})`;
+  const copy = edited && store.keepEdited(disk.fileOf(name), edited);
+  if (copy) reason += ` (the edited file is kept as ${disk.nameOf(copy)})`;
   if (block) request.onRun?.(block, reason);
   try {
     const execution = await runInProcess(run, traversal, task);
     const { record } = execution;
     if (needsHistory(record.hazards) && !keeper.hasRunOnly([...traversal.taken, step]))
       await demandHistory(run, step);
-    const isSurprise = noteDisagreement(served, execution, step, surroundings);
     record.run.request = run.id;
-    store.addRecord(record);
-    run.history.noteRun(record);
+    const isSurprise = cache.keep(execution, step, served);
+    run.lastRecords.noteRun(record);
     const outcome = { ...execution, status: "ran", reason, isSurprise } as const;
-    run.done.set(step, outcome);
+    run.done.set(block ?? step, outcome);
     return outcome;
   } catch (error) {
     if (error instanceof RestoreFailed) await recover(run, traversal, error, step);
@@ -55,35 +57,34 @@ export async function runStep(run: Run, traversal: Traversal, task: Task): Promi
     if (request.signal?.aborted) throw fail(run, new Interrupted(), block);
     // It may have failed only because a step above was left out.
     if (!(error instanceof KernelDied))
-      run.required.require(traversal.doubts.all(), traversal.deferred);
+      run.required.require(traversal.uncertainty.all(), traversal.deferred);
     if (MODES[request.mode].builds && block) await keeper.finish();
     throw fail(run, error, block);
   }
 }
 
 async function runInProcess(
-  { surroundings, request, keeper, need, required, history }: Run,
-  { world }: Traversal,
+  { cache, request, keeper, start, required, lastRecords }: Run,
+  { state }: Traversal,
   { step, work, startup }: Task,
 ): Promise<Execution> {
-  const dependencies = new Dependencies(surroundings, world, step);
   const withCompiled =
     required.knows(step, "compiled") ||
-    keeper.mayMissCompiledState(dependencies, history.get(step));
-  const tracked = await keeper.find(world, need, withCompiled);
+    keeper.mayMissCompiledState(step, state, lastRecords.get(step));
+  const tracked = await keeper.find(state, start, withCompiled);
   if (tracked.startup !== startup && digestWrites(tracked.startup) !== digestWrites(startup)) {
     required.learn(step, "new-start");
     throw new UserError("The notebook's inputs keep changing; build it with --no-cache");
   }
-  await tracked.kernel.load(surroundings.notebook);
+  await tracked.kernel.load(cache.notebook);
   const unreadable = MODES[request.mode].builds && tracked.kernel.firstUnreadable?.();
   if (unreadable) throw unreadable;
   if (request.signal?.aborted) throw new Interrupted();
-  return keeper.restoreAndRun(tracked, dependencies, work, withCompiled);
+  return keeper.restoreAndRun(tracked, { context: cache, state, step }, work, withCompiled);
 }
 
-function fail({ surroundings, request }: Run, error: UserError, block?: Block): UserError {
-  locateAt(error, surroundings.notebook, block);
+function fail({ cache, request }: Run, error: UserError, block?: Block): UserError {
+  locateAt(error, cache.notebook, block);
   if (block) request.onFail?.(block, error);
   return error;
 }
@@ -91,18 +92,18 @@ function fail({ surroundings, request }: Run, error: UserError, block?: Block): 
 /** Makes what was lacking again; and if that has been tried, does without the cache. */
 async function recover(
   run: Run,
-  { world, deferred }: Traversal,
+  { state, deferred }: Traversal,
   failure: RestoreFailed,
   step: Step,
 ): Promise<never> {
   const { required, done } = run;
   if (failure instanceof CompiledStateMissed) required.learn(step, "compiled");
-  const writer = failure.key && world.values.get(failure.key)?.writer;
+  const writer = failure.key && state.values.get(failure.key)?.writer;
   const makers = (failure instanceof SharingLost ? failure.makers : writer ? [writer] : []).filter(
     ({ block }) => block,
   );
   if (makers.some((maker) => !required.knows(maker, "needed"))) {
-    for (const maker of makers) done.delete(maker);
+    for (const maker of makers) done.delete(maker.block as Block);
     required.require(makers, deferred);
   }
   await startAfresh(run, step, "the state above could not be restored");

@@ -1,22 +1,14 @@
 // The scheduler that the editor and the command line share.
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import type { Block, Notebook } from "../../server/document/model";
-import { Dependencies } from "../cache/dependencies";
-import { lookUp } from "../cache/lookup";
-import { loadOutput } from "../cache/outputs";
-import { Outside } from "../cache/outside";
-import { cacheLimit } from "../cache/prune";
-import type { Step, Surroundings } from "../cache/step";
-import { Store } from "../cache/store";
-import { World } from "../cache/world";
+import { cacheLimit, NotebookCache, ProcessKeeper, Store, type Step } from "../cache";
 import type { BlockOutput, KernelSettings } from "../kernels/kernel";
-import { assess, type Assessment } from "./chunkStates";
-import { gatherEvidence, type Evidence } from "./evidence";
+import { findChunkStates, type ChunkState } from "./chunkStates";
 import { refuseUnrunnable } from "./failures";
-import { History } from "./history";
-import { ProcessKeeper } from "./processKeeper";
+import { LastRecords } from "./lastRecords";
 import type { RunRequest, RunResult } from "./request";
 import { runSteps } from "./run";
+import { gatherRecords, type RunRecords } from "./runRecords";
 import { blockSteps, startupStep } from "./steps";
 
 export interface RunnerSettings extends KernelSettings {
@@ -24,10 +16,10 @@ export interface RunnerSettings extends KernelSettings {
   cacheLimit?: number;
 }
 
-/** Takes one call at a time, except that `assess` may overlap a run. */
+/** Takes one call at a time, except that `findChunkStates` may overlap a run. */
 export class Runner {
   private readonly keeper = new ProcessKeeper();
-  private readonly history = new History();
+  private readonly lastRecords = new LastRecords();
   private store?: Store;
   private hasRun = false;
 
@@ -41,43 +33,42 @@ export class Runner {
   /** A `draft` is a passing copy of the notebook, which leaves no mark on its history. */
   async run(notebook: Notebook, request: RunRequest, isDraft = false): Promise<RunResult> {
     refuseUnrunnable(notebook, this.settings.params);
-    const history = isDraft ? new History() : this.history;
-    const { surroundings, steps } = this.prepare(notebook, history);
+    const lastRecords = isDraft ? new LastRecords() : this.lastRecords;
+    const { cache, steps } = this.prepare(notebook, lastRecords);
     this.hasRun = true;
     const interrupt = (): void => this.keeper.interrupt();
     request.signal?.addEventListener("abort", interrupt);
     try {
-      return await runSteps(surroundings, steps, this.keeper, history, request);
+      return await runSteps(cache, steps, this.keeper, lastRecords, request);
     } finally {
       request.signal?.removeEventListener("abort", interrupt);
-      surroundings.store.flush();
-      if (!isDraft) history.save(surroundings, steps);
+      cache.store.flush();
+      if (!isDraft) lastRecords.save(cache, steps);
     }
   }
 
-  async assess(notebook: Notebook): Promise<Map<Block, Assessment>> {
-    const { surroundings, steps } = this.prepare(notebook);
-    return this.history.asShown(surroundings, await assess(surroundings, steps, this.history));
+  async findChunkStates(notebook: Notebook): Promise<Map<Block, ChunkState>> {
+    const { cache, steps } = this.prepare(notebook);
+    return this.lastRecords.asShown(cache, await findChunkStates(cache, steps, this.lastRecords));
   }
 
   /** Undefined unless the cache holds a current result for every step that a run would reach. */
-  async evidence(notebook: Notebook): Promise<Evidence | undefined> {
-    const { surroundings, steps } = this.prepare(notebook);
+  async runRecords(notebook: Notebook): Promise<RunRecords | undefined> {
+    const { cache, steps } = this.prepare(notebook);
     try {
-      const dependencies = new Dependencies(surroundings, new World(), startupStep(surroundings));
-      const startup = (await lookUp(dependencies, undefined)).record;
+      const startup = (await cache.lookUp(startupStep(cache))).record;
       if (!startup) return undefined;
       const runs = [];
       for (const { step, record, state } of (
-        await assess(surroundings, steps, this.history)
+        await findChunkStates(cache, steps, this.lastRecords)
       ).values()) {
         if (!record || (state !== "fresh" && state !== "unverified")) return undefined;
-        const output = loadOutput(record, step, surroundings);
+        const output = cache.outputOf(record, step);
         if (!output) return undefined;
         runs.push({ step, record, output });
         if (record.output.exit !== undefined) break;
       }
-      return gatherEvidence(startup, this.history.asRun(surroundings, runs));
+      return gatherRecords(startup, this.lastRecords.asRun(cache, runs));
     } catch (error) {
       // A bad setting, which a run would report.
       if (error instanceof UserError) return undefined;
@@ -85,12 +76,12 @@ export class Runner {
     }
   }
 
-  outputOf(notebook: Notebook, { record, step }: Assessment): BlockOutput | undefined {
-    return record && loadOutput(record, step, this.surround(notebook));
+  outputOf(notebook: Notebook, { record, step }: ChunkState): BlockOutput | undefined {
+    return record && this.cacheOf(notebook).outputOf(record, step);
   }
 
   blobFile(notebook: Notebook, blob: string): string {
-    return this.surround(notebook).store.blobFile(blob);
+    return this.cacheOf(notebook).store.blobFile(blob);
   }
 
   /** Prunes the cache if it has grown. Merely looking at a notebook writes nothing. */
@@ -112,26 +103,21 @@ export class Runner {
 
   private prepare(
     notebook: Notebook,
-    history = this.history,
-  ): { surroundings: Surroundings; steps: Step[] } {
-    const surroundings = this.surround(notebook);
+    lastRecords = this.lastRecords,
+  ): { cache: NotebookCache; steps: Step[] } {
+    const cache = this.cacheOf(notebook);
     const steps = blockSteps(notebook);
-    history.follow(surroundings, steps);
-    return { surroundings, steps };
+    lastRecords.follow(cache, steps);
+    return { cache, steps };
   }
 
-  private surround(notebook: Notebook): Surroundings {
+  private cacheOf(notebook: Notebook): NotebookCache {
     const { settings } = this;
     const { root } = notebook.project;
     if (this.store?.root !== root) {
       void this.store?.dispose();
       this.store = new Store(root, cacheLimit(settings.cacheLimit));
     }
-    return {
-      notebook,
-      settings,
-      store: this.store,
-      outside: new Outside(root, this.store.hashes, settings.files),
-    };
+    return new NotebookCache(notebook, settings, this.store);
   }
 }

@@ -1,6 +1,7 @@
 // Runs part of a chunk. The statements above it become hidden chunks of a copy of the notebook, so
 // it gives what it would in document order, and stepping down a chunk reuses each earlier statement.
-import { UserError } from "../../server/document/errors";
+import { UserError, type Location } from "../../server/base/errors";
+import { realLocation } from "../../server/base/paths";
 import { forbidsChunks } from "../../server/document/execution";
 import { withOverlay } from "../../server/document/files";
 import type {
@@ -8,14 +9,12 @@ import type {
   Chunk,
   CodeLine,
   FileSource,
-  Location,
   Notebook,
   Span,
 } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { withRTree } from "../../server/document/rParser";
 import type { BlockOutput } from "../kernels/kernel";
-import { realLocation } from "../repro/paths";
 
 export interface Selection extends Span {
   /** The notebook, or a script that it takes a chunk from. */
@@ -155,21 +154,21 @@ export interface SelectionResult {
   error?: UserError;
 }
 
-/** `walk` takes a copy of the notebook down to its `last` block, and gives that block's output. */
+/** `run` takes a copy of the notebook down to its `last` block, and gives that block's output. */
 export async function runSelectedCode(
   notebook: Notebook,
   selected: SelectedCode,
   files: FileSource,
-  walk: (copy: SelectionNotebook) => Promise<BlockOutput | undefined>,
+  run: (copy: SelectionNotebook) => Promise<BlockOutput | undefined>,
   isJoined = false,
 ): Promise<SelectionResult> {
   const copy = notebookForSelection(notebook, selected, files, isJoined);
   try {
-    return { output: await walk(copy) };
+    return { output: await run(copy) };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     if (!isJoined && error.message.includes("plot.new")) {
-      return runSelectedCode(notebook, selected, files, walk, true);
+      return runSelectedCode(notebook, selected, files, run, true);
     }
     error.location &&= copy.locate(error.location);
     error.message = error.message.replace(/ \(reached from [^)]*\)$/, "");

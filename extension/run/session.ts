@@ -1,4 +1,5 @@
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
+import { realLocation } from "../../server/base/paths";
 import type { Block, FileSource, Notebook, Variant } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
@@ -6,21 +7,20 @@ import { describeHazards } from "../cache/hazards";
 import type { StepRecord } from "../cache/record";
 import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
-import { realLocation } from "../repro/paths";
-import type { Assessment } from "./chunkStates";
+import type { ChunkState } from "./chunkStates";
 import { DataView } from "./dataView";
-import type { Evidence } from "./evidence";
 import { byRealPaths } from "./links";
 import { appendLiveText } from "./liveText";
 import { matchBlocks } from "./matchBlocks";
 import type { Mode } from "./mode";
 import { describeProvenance } from "./provenance";
+import type { RunRequest, Watchers } from "./request";
 import type { BlockView, Provenance } from "./results";
 import { Runner } from "./runner";
+import type { RunRecords } from "./runRecords";
 import { runSelectedCode, type SelectedCode, type SelectionResult } from "./selection";
 import { hasCode } from "./steps";
 import { listVariables, type Variable } from "./variables";
-import type { RunRequest, Watchers } from "./request";
 
 export interface SessionSettings {
   r?: string;
@@ -39,7 +39,7 @@ interface Slot extends Omit<BlockView, "block"> {
   text?: string;
   /** When the last request that reached it ran it, unless that took it from the cache. */
   ranAt?: number;
-  /** The assessment's basis just after it failed. The error stands while that does. */
+  /** Its state's basis just after it failed. The error stands while that does. */
   failedOn?: string;
 }
 
@@ -58,8 +58,8 @@ export class NotebookSession {
   runtime: Runtime | undefined;
   private readonly runner: Runner;
   private readonly slots = new WeakMap<Block, Slot>();
-  private assessments = new Map<Block, Assessment>();
-  private assessing: Promise<void> = Promise.resolve();
+  private chunkStates = new Map<Block, ChunkState>();
+  private refreshing: Promise<void> = Promise.resolve();
   private revision = 0;
   private updates = 0;
   private queue: Promise<unknown> = Promise.resolve();
@@ -74,7 +74,7 @@ export class NotebookSession {
     await loadRParser();
     const real = { ...settings, files: byRealPaths(settings.files, file) };
     const session = new NotebookSession(resolve(realLocation(file), real), real);
-    void session.reassess();
+    void session.refreshStates();
     return session;
   }
 
@@ -100,7 +100,7 @@ export class NotebookSession {
     this.updates++;
     this.reread();
     this.changed();
-    return this.reassess();
+    return this.refreshStates();
   }
 
   views(): BlockView[] {
@@ -119,7 +119,7 @@ export class NotebookSession {
 
   /** Undefined for a block that has never run. */
   provenance(block: Block): Provenance | undefined {
-    return describeProvenance(block, this.assessments, this.notebook, this.slots.get(block)?.ranAt);
+    return describeProvenance(block, this.chunkStates, this.notebook, this.slots.get(block)?.ranAt);
   }
 
   /** Brings up to date what the block at `line` needs, and then the block. */
@@ -150,6 +150,7 @@ export class NotebookSession {
       };
       for (const slot of this.slotsOf(isDue))
         slots.add(Object.assign(slot, { activity: "queued" }));
+      const done: RunRequest["done"] = new Map();
       for (const slot of [...slots]) {
         const { notebook } = this;
         const last = notebook.document.blocks.find((block) => this.slotOf(block) === slot);
@@ -160,7 +161,7 @@ export class NotebookSession {
           watchers.onRun?.(block, reason);
         };
         await this.runner
-          .run(notebook, { ...watchers, onRun, last, mode: "chunk", signal })
+          .run(notebook, { ...watchers, onRun, last, done, mode: "chunk", signal })
           .catch((error: unknown) => {
             if (!(error instanceof TooSlow)) throw error;
             Object.assign(slot, { isWaiting: true, activity: undefined });
@@ -189,12 +190,12 @@ export class NotebookSession {
     return error ? { error } : result;
   }
 
-  evidence(): Promise<Evidence | undefined> {
-    return this.runner.evidence(this.notebook);
+  runRecords(): Promise<RunRecords | undefined> {
+    return this.runner.runRecords(this.notebook);
   }
 
   variables(): Variable[] {
-    return listVariables(this.assessments);
+    return listVariables(this.chunkStates);
   }
 
   /** Starts an R to page through a table. The caller disposes the view. */
@@ -220,7 +221,7 @@ export class NotebookSession {
   async dispose(): Promise<void> {
     this.listeners.clear();
     await this.restart();
-    await this.assessing;
+    await this.refreshing;
     clearTimeout(this.tidying);
     await this.runner.dispose();
   }
@@ -250,36 +251,36 @@ export class NotebookSession {
   }
 
   /** Each call's answer replaces the last; one that a later call has overtaken is dropped. */
-  private async reassess(): Promise<void> {
+  private async refreshStates(): Promise<void> {
     const revision = ++this.revision;
     const next = async (): Promise<void> => {
       if (revision !== this.revision) return;
       const { notebook } = this;
-      const assessments = await this.runner.assess(notebook).catch((error: unknown) => {
+      const chunkStates = await this.runner.findChunkStates(notebook).catch((error: unknown) => {
         // A bad setting, which the next run reports.
-        if (error instanceof UserError) return new Map<Block, Assessment>();
+        if (error instanceof UserError) return new Map<Block, ChunkState>();
         throw error;
       });
-      if (revision === this.revision) this.show(notebook, assessments);
+      if (revision === this.revision) this.show(notebook, chunkStates);
     };
-    this.assessing = this.assessing.then(next, next);
-    for (let awaited; awaited !== this.assessing;) await (awaited = this.assessing);
+    this.refreshing = this.refreshing.then(next, next);
+    for (let awaited; awaited !== this.refreshing;) await (awaited = this.refreshing);
   }
 
-  private show(notebook: Notebook, assessments: Map<Block, Assessment>): void {
-    this.assessments = assessments;
+  private show(notebook: Notebook, chunkStates: Map<Block, ChunkState>): void {
+    this.chunkStates = chunkStates;
     for (const block of notebook.document.blocks.filter(hasCode)) {
       const slot = this.slotOf(block);
-      const assessment = assessments.get(block);
-      const { state = "not-run", reason, record } = assessment ?? {};
+      const chunkState = chunkStates.get(block);
+      const { state = "not-run", reason, record } = chunkState ?? {};
       // The same inline results serve whatever prose is around them.
       const isRefilled = block.kind === "prose" && state !== "stale";
       if (
-        assessment &&
+        chunkState &&
         record &&
         (record.run.at !== slot.record?.run.at || record.key !== slot.record.key || isRefilled)
       ) {
-        slot.output = this.runner.outputOf(notebook, assessment) ?? slot.output;
+        slot.output = this.runner.outputOf(notebook, chunkState) ?? slot.output;
       }
       const isOrphan = !record && slot.output && !reason;
       Object.assign(slot, {
@@ -288,7 +289,7 @@ export class NotebookSession {
         milliseconds: record?.run.milliseconds,
       });
       slot.reason = isOrphan ? "its result is no longer in the cache" : reason;
-      if (slot.error && assessment && (slot.failedOn ??= assessment.basis) !== assessment.basis)
+      if (slot.error && chunkState && (slot.failedOn ??= chunkState.basis) !== chunkState.basis)
         slot.error = slot.liveText = undefined;
       if (!slot.error) slot.text = block.lines.join("\n");
     }
@@ -331,7 +332,7 @@ export class NotebookSession {
         if (error instanceof UserError) return signal.aborted ? new Interrupted() : error;
         throw error;
       } finally {
-        await this.reassess();
+        await this.refreshStates();
         for (const slot of slots) slot.activity = undefined;
         this.requests--;
         clearTimeout(this.tidying);
@@ -388,7 +389,7 @@ export class NotebookSession {
           return;
         }
         change(block, { ...result, state: "stale", reason: "it is being checked against changes" });
-        void this.reassess();
+        void this.refreshStates();
       },
     };
   }

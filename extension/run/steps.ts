@@ -1,13 +1,14 @@
 // Cuts a notebook into the steps that are cached.
 import path from "node:path";
 import { devDependencies } from "../../package.json";
+import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { Block, Chunk, Document, Notebook } from "../../server/document/model";
-import { describeParams, resolvedChunksOf } from "../cache/dependencies";
-import { digest } from "../cache/digest";
-import type { Step, Surroundings } from "../cache/step";
+import { describeParams } from "../../server/document/paramsText";
+import type { NotebookCache, Step } from "../cache";
+import { startDirectory } from "../kernels/createKernel";
 import { findR } from "../kernels/findR";
 import { needsR } from "../kernels/needsR";
-import { startDirectory } from "../kernels/createKernel";
+import { digest } from "../system/digest";
 
 /** No chunk has a label that starts with a space. */
 export const STARTUP_LABEL = " startup";
@@ -16,12 +17,12 @@ export function hasCode(block: Block): boolean {
   return block.kind === "chunk" || block.inlines.length > 0;
 }
 
-export function startupStep({ notebook, settings, outside }: Surroundings): Step {
+export function startupStep({ notebook, settings, disk }: NotebookCache): Step {
   const { document, project } = notebook;
   const folders = [project.knitDirectory, path.dirname(document.file), startDirectory(project)];
   const key = digest(
     needsR(notebook) && (findR(settings.r) ?? `webr ${devDependencies.webr}`),
-    folders.map((folder) => outside.nameOf(folder)),
+    folders.map((folder) => disk.nameOf(folder)),
     [project.setsRootDirectory, project.seed, /qmd$/i.test(document.file)],
     [describeParams(document), settings.params ?? {}],
     ...switchesOf(notebook),

@@ -1,12 +1,16 @@
 // The one way down a notebook. It decides which steps are stale; a visitor then shows or runs them.
 import type { Block } from "../../server/document/model";
-import type { Lookup } from "../cache/lookup";
+import {
+  sourcesOf,
+  StateHashes,
+  Uncertainty,
+  type Doubt,
+  type Lookup,
+  type Step,
+  type Work,
+} from "../cache";
 import type { StepRecord } from "../cache/record";
-import type { Step } from "../cache/step";
-import { World } from "../cache/world";
-import { Doubts, sourcesOf, type Doubt } from "./doubts";
 import { hasCode } from "./steps";
-import type { Work } from "./trackedKernel";
 
 /** What the cache knows of a step, in the state that the steps above have left. */
 export interface Known {
@@ -46,8 +50,8 @@ export interface Visitor {
 }
 
 export class Traversal {
-  readonly world = new World();
-  readonly doubts = new Doubts();
+  readonly state = new StateHashes();
+  readonly uncertainty = new Uncertainty();
   readonly deferred = new Set<Step>();
   /** The steps that were taken, in order. */
   readonly taken: Step[] = [];
@@ -66,24 +70,29 @@ export class Traversal {
 
   /** Undefined for a step that was deferred. */
   async visit(step: Step, work?: Work): Promise<Taken | undefined> {
-    const { visitor, world, doubts, deferred } = this;
+    const { visitor, state, uncertainty, deferred } = this;
     const known = await visitor.lookUp(step);
     const record = known.found.record ?? known.previous;
-    const open = record ? doubts.about(record) : [];
+    const open = record ? uncertainty.about(record) : [];
     const sources = sourcesOf(open);
     const awaited = [...sources].filter((source) => deferred.has(source));
     const standing = { ...known, step, record, doubts: open, awaited };
     const isStale = !known.found.record || awaited.length > 0;
     if (isStale && visitor.defer(standing)) {
       deferred.add(step);
-      doubts.passChanged(step, record, sources.add(step), world);
-      if (record) world.advance(step, record);
+      uncertainty.passChanged(step, record, sources.add(step), state);
+      if (record) state.advance(step, record);
       return undefined;
     }
     const taken = await visitor.take(standing, work);
     if (taken.record) {
-      doubts.pass(step, taken.record, this.sourcesFor(step, taken.record, taken.hasRun), world);
-      world.advance(step, taken.record);
+      uncertainty.pass(
+        step,
+        taken.record,
+        this.sourcesFor(step, taken.record, taken.hasRun),
+        state,
+      );
+      state.advance(step, taken.record);
     }
     this.taken.push(step);
     return taken;
@@ -91,7 +100,7 @@ export class Traversal {
 
   /** The steps that would have to run to settle a result: itself too, if it cannot be checked. */
   sourcesFor(step: Step, record: StepRecord, hasRun: boolean): Set<Step> {
-    const sources = sourcesOf(this.doubts.about(record));
+    const sources = sourcesOf(this.uncertainty.about(record));
     return record.hazards && !hasRun ? sources.add(step) : sources;
   }
 }

@@ -1,7 +1,7 @@
 import type { Block } from "../../server/document/model";
 import { entriesOf, parseKey } from "../cache/keys";
 import type { ValueSummary } from "../kernels/items";
-import type { Assessment } from "./chunkStates";
+import type { ChunkState } from "./chunkStates";
 
 export interface Variable extends ValueSummary {
   name: string;
@@ -14,9 +14,9 @@ export interface Variable extends ValueSummary {
 }
 
 /** The workspace at the end of the notebook, by each block's last record. No R is needed. */
-export function listVariables(assessments: Map<Block, Assessment>): Variable[] {
+export function listVariables(chunkStates: Map<Block, ChunkState>): Variable[] {
   const variables = new Map<string, Variable>();
-  for (const [definedIn, { record }] of assessments) {
+  for (const [definedIn, { record }] of chunkStates) {
     for (const [key, value] of entriesOf(record?.writes ?? {})) {
       const { kind, name } = parseKey(key);
       if (kind !== "var" || name.startsWith(".")) continue;

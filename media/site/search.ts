@@ -1,4 +1,4 @@
-import type { SearchEntry } from "../../extension/site/publish/searchEntry";
+import type { SearchEntry } from "../../extension/publish/searchEntry";
 import { element } from "../views/element";
 
 const MOST_RESULTS = 12;

@@ -1,5 +1,5 @@
 import type { Effect, Mask, Mention } from "./model";
-import { argumentsOf, calleeName, child, nameOf, type Node, spanOf } from "./tree";
+import { argumentsOf, calleeName, child, nameOf, spanOf, type Node } from "./tree";
 import * as vocabulary from "./vocabulary";
 
 export interface Argument {

@@ -1,14 +1,7 @@
+import type { Location } from "../base/errors";
 import type { Certainty } from "../document/knitState";
 import type { Excerpt } from "../document/lines";
-import type {
-  CodeLine,
-  FileSource,
-  Location,
-  Notebook,
-  Place,
-  ResolvedChunk,
-  Span,
-} from "../document/model";
+import type { CodeLine, FileSource, Notebook, Place, ResolvedChunk, Span } from "../document/model";
 import { FlowBuilder } from "./flowBuilder";
 import type { CodeNames, Definition, Named, Use } from "./model";
 import { afterwards, isSureAt } from "./scopes";

@@ -1,10 +1,10 @@
+import { remember } from "../base/remember";
 import type { Span } from "../document/model";
-import { remember } from "../document/remember";
 import * as calls from "./calls";
 import type { CodeNames, Definition, LocalScope, Mask, Mention, Use } from "./model";
 import { bindOuterAssignment, bindUse, pairOperands, settleBranches } from "./scopes";
 import { findSyntaxErrors } from "./syntax";
-import { argumentsOf, child, nameOf, type Node, operatorOf, parseTree, spanOf } from "./tree";
+import { argumentsOf, child, nameOf, operatorOf, parseTree, spanOf, type Node } from "./tree";
 import * as vocabulary from "./vocabulary";
 
 export type { CodeNames, Definition, Use } from "./model";

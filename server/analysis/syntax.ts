@@ -1,5 +1,5 @@
 import type { Span } from "../document/model";
-import { child, nameOf, type Node, operatorOf, spanOf, type Tree } from "./tree";
+import { child, nameOf, operatorOf, spanOf, type Node, type Tree } from "./tree";
 
 export interface SyntaxFault {
   span: Span;

@@ -1,5 +1,5 @@
 import type { Span } from "../document/model";
-import { type SyntaxNode, withRTree } from "../document/rParser";
+import { withRTree, type SyntaxNode } from "../document/rParser";
 
 /** A copy of a tree-sitter node, which is cheap to read and outlives the parse. */
 export interface Node extends Span {

@@ -103,3 +103,7 @@ export function isSyntacticName(name: string): boolean {
   const isSpelledSo = /^(\p{L}|\.(?!\d))[\p{L}\p{N}._]*$/u.test(name);
   return isSpelledSo && !reservedWords.has(name) && !/^\.\.(\.|\d+)$/.test(name);
 }
+
+export function isSessionInformation(call: string): boolean {
+  return /^session(_i|I)nfo$/.test(call);
+}

@@ -1,7 +1,7 @@
 import path from "node:path";
-import { UserError } from "./errors";
+import { UserError } from "../base/errors";
 import type { Certainty, KnitState, Script } from "./knitState";
-import { type Excerpt, joinLines, splitLines } from "./lines";
+import { joinLines, splitLines, type Excerpt } from "./lines";
 import type { CodeLine, PathUse, Section } from "./model";
 import { evaluatePaths, findUpwards, locateFile } from "./paths";
 import { findKnitCalls, type KnitCall } from "./rCalls";

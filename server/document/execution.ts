@@ -1,9 +1,9 @@
 // Whether a .qmd's settings switch its code off, by Quarto's rules.
 import path from "node:path";
-import { UserError } from "./errors";
+import { UserError, type Location } from "../base/errors";
 import { findFrontMatterLines } from "./frontMatter";
 import { joinLines, splitLines } from "./lines";
-import type { CodeLine, Document, Execution, FileSource, Location } from "./model";
+import type { CodeLine, Document, Execution, FileSource } from "./model";
 import { findUpwards } from "./paths";
 import { isRecord, readYaml, spanOfNode } from "./yaml";
 

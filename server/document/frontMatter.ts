@@ -1,5 +1,5 @@
 import { type Document, isAlias, isMap, isScalar, visit } from "yaml";
-import { type Excerpt, isBlank, joinLines, problemAt } from "./lines";
+import { isBlank, joinLines, problemAt, type Excerpt } from "./lines";
 import type { CodeLine, FrontMatter, Parameter, Problem } from "./model";
 import { expressionOf, isRecord, readYaml, spanOfNode } from "./yaml";
 

@@ -1,4 +1,4 @@
-import { type Excerpt, isBlank, problemAt } from "./lines";
+import { isBlank, problemAt, type Excerpt } from "./lines";
 import type { ChunkOption, Problem, Span } from "./model";
 import { parseRExpression, type RExpression } from "./rSyntax";
 import { literalOf } from "./rValues";

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { displayPath } from "./errors";
+import { displayPath } from "../base/errors";
 import { LabelTable } from "./labels";
 import { LIMITS } from "./limits";
 import { placeOfLine, problemAt, splitLines } from "./lines";

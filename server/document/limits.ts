@@ -10,6 +10,6 @@ export const LIMITS = {
   /** `<<label>>` lines that one chunk expands, and the lines that this gives. */
   references: 10_000,
   expandedLines: 500_000,
-  /** What one chunk may print. r/requests.R has the limit on its plots. */
+  /** What one chunk may print. r/host/requests.R has the limit on its plots. */
   printedCharacters: 20 * 2 ** 20,
 };

@@ -1,15 +1,10 @@
 // Offsets count UTF-16 units from the start of the file's text. Lines count from 1.
+import type { Location } from "../base/errors";
 
 export interface Span {
   start: number;
   /** Exclusive. */
   end: number;
-}
-
-export interface Location {
-  /** Absolute path. */
-  file: string;
-  line: number;
 }
 
 export interface Problem extends Location {

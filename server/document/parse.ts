@@ -1,4 +1,4 @@
-import { type Group, groupLines, type Header } from "./fences";
+import { groupLines, type Group, type Header } from "./fences";
 import { readFrontMatter } from "./frontMatter";
 import { readCommaOptions } from "./headerOptions";
 import { joinLines, sliceLine, splitLines } from "./lines";

@@ -1,10 +1,10 @@
 import { isMap, isNode, isScalar } from "yaml";
-import { knitrOptionName, type OptionList, readCommaOptions } from "./headerOptions";
-import { type Excerpt, isBlank, joinLines, placeOfLine, problemAt, sliceLine } from "./lines";
+import { remember } from "../base/remember";
+import { knitrOptionName, readCommaOptions, type OptionList } from "./headerOptions";
+import { isBlank, joinLines, placeOfLine, problemAt, sliceLine, type Excerpt } from "./lines";
 import type { CodeLine, Literal, Problem } from "./model";
 import { parseRExpression } from "./rSyntax";
 import { literalOf } from "./rValues";
-import { remember } from "./remember";
 import { expressionOf, readYaml, spanOfNode } from "./yaml";
 
 /** Engines whose option lines may use their own comments: opening, closing, engines. */

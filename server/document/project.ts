@@ -1,9 +1,9 @@
 import path from "node:path";
 import { isMap, isScalar } from "yaml";
-import { UserError } from "./errors";
+import { UserError, type Location } from "../base/errors";
 import { findFrontMatterLines } from "./frontMatter";
 import { joinLines, splitLines } from "./lines";
-import type { CodeLine, Document, FileSource, Location, Project } from "./model";
+import type { CodeLine, Document, FileSource, Project } from "./model";
 import { findUpwards, resolvePath } from "./paths";
 import { isRecord, readYaml, spanOfNode } from "./yaml";
 

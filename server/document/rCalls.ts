@@ -1,6 +1,6 @@
-import { type SyntaxNode, withRTree } from "./rParser";
-import { calleeOf, type RCall, toExpression } from "./rSyntax";
-import { remember } from "./remember";
+import { remember } from "../base/remember";
+import { withRTree, type SyntaxNode } from "./rParser";
+import { calleeOf, toExpression, type RCall } from "./rSyntax";
 
 export interface KnitCall extends RCall {
   /** Whether it may not run, or may fail unseen: inside a function, an `if`, a `try`. */

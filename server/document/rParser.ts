@@ -2,9 +2,9 @@ import fs from "node:fs";
 // The package's ES module reads `import.meta`, which a CommonJS bundle lacks.
 // eslint-disable-next-line @typescript-eslint/no-require-imports
 import TreeSitter = require("web-tree-sitter");
-import { addressLimit, describeLimit, NO_RESERVATION } from "./addressSpace";
-import { assetPath } from "./assets";
-import { UserError } from "./errors";
+import { addressLimit, describeLimit, NO_RESERVATION } from "../base/addressSpace";
+import { assetPath } from "../base/assets";
+import { UserError } from "../base/errors";
 
 export type SyntaxNode = TreeSitter.Node;
 

@@ -1,6 +1,6 @@
+import { remember } from "../base/remember";
 import type { Span } from "./model";
-import { type SyntaxNode, withRTree } from "./rParser";
-import { remember } from "./remember";
+import { withRTree, type SyntaxNode } from "./rParser";
 
 /** As much of an R expression as options and paths need. Spans count from the parsed text. */
 export type RExpression =

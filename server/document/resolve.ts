@@ -1,9 +1,9 @@
 import path from "node:path";
+import { UserError } from "../base/errors";
 import { activeOption, findChunkCode, openOptionFiles, placeOfChunk, type Turn } from "./chunkCode";
 import { certaintyOfEval, followCode, type Scope } from "./codeEffects";
-import { UserError } from "./errors";
 import { findExecution, forbidsChunks } from "./execution";
-import { type Certainty, KnitState } from "./knitState";
+import { KnitState, type Certainty } from "./knitState";
 import { defineChunk, reportUnknownLabels } from "./labelProblems";
 import { LIMITS } from "./limits";
 import { placeOfLine, problemAt, splitLines } from "./lines";

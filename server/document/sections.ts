@@ -1,4 +1,4 @@
-import { UserError } from "./errors";
+import { UserError } from "../base/errors";
 import { isBlank, splitLines } from "./lines";
 import type { CodeLine, Section } from "./model";
 

@@ -1,8 +1,8 @@
 // The targets that a pipeline defines and that a notebook reads, as far as the text tells.
 import path from "node:path";
+import { remember } from "../base/remember";
 import type { FileSource, Notebook, Place, Span } from "./model";
 import { findInProject } from "./paths";
-import { remember } from "./remember";
 import { withRTree } from "./rParser";
 import { calleeOf, toExpression, type RExpression } from "./rSyntax";
 
@@ -15,12 +15,12 @@ export const TARGET_READERS = /^tar_(read|load)(_raw)?$/;
 const DEFINERS =
   /^tar_(target(_raw)?|file(s|_read)?|url|rds|qs|fst(_dt|_tbl)?|parquet|feather|render|quarto|knit|rep|combine|group_\w+|change|force|age|download)$/;
 
-function namesIn(expression: RExpression | undefined): TargetName[] {
+function targetNamesIn(expression: RExpression | undefined): TargetName[] {
   if (expression?.kind === "name") return [expression];
   if (expression?.kind === "constant")
     return [{ name: String(expression.value), span: expression.span }];
   const isList = expression?.kind === "call" && expression.name === "c";
-  return isList ? expression.arguments.flatMap(({ value }) => namesIn(value)) : [];
+  return isList ? expression.arguments.flatMap(({ value }) => targetNamesIn(value)) : [];
 }
 
 function findNames(code: string, callee: RegExp): TargetName[] {
@@ -40,7 +40,7 @@ function findNames(code: string, callee: RegExp): TargetName[] {
         call.arguments.find((argument) => !argument.name) ??
         {};
       // The `_raw` forms evaluate their argument.
-      return name.endsWith("_raw") && value?.kind === "name" ? [] : namesIn(value);
+      return name.endsWith("_raw") && value?.kind === "name" ? [] : targetNamesIn(value);
     }),
   );
 }
@@ -71,4 +71,8 @@ export function listTargets(notebook: Notebook, files: FileSource): (Place & Tar
       line: lineOf(span),
     }));
   });
+}
+
+export function metadataFile(store: string): string {
+  return path.join(store, "meta", "meta");
 }

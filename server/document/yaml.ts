@@ -1,6 +1,6 @@
 import { type Document, isScalar, parseDocument, Scalar, visit } from "yaml";
+import { remember } from "../base/remember";
 import type { Span } from "./model";
-import { remember } from "./remember";
 
 export type Yaml =
   | { document: Document; data: unknown; error?: undefined }

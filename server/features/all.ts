@@ -1,4 +1,4 @@
-import type { Workspace } from "../workspace";
+import type { Workspace } from "../workspace/workspace";
 import { completion } from "./completion";
 import type { Feature } from "./feature";
 import { quickFixes } from "./fixes";

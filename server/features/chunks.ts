@@ -1,7 +1,7 @@
 import type { Connection } from "vscode-languageserver";
 import { chunksOf, parseDocument } from "../document/parse";
 import { chunksRequest, type ChunksParams, type ChunksResult } from "../document/protocol";
-import type { Workspace } from "../workspace";
+import type { Workspace } from "../workspace/workspace";
 
 export function registerChunks(connection: Connection, workspace: Workspace): void {
   connection.onRequest(chunksRequest, ({ uri }: ChunksParams): ChunksResult => {

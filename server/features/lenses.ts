@@ -1,5 +1,5 @@
 import type { Notebook, Place, ResolvedChunk } from "../document/model";
-import type { Workspace } from "../workspace";
+import type { Workspace } from "../workspace/workspace";
 import type { Feature, Lens } from "./feature";
 import { distinctPlaces, placeOfSection, sectionsIn, usesOf } from "./labels/occurrences";
 

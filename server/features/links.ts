@@ -1,12 +1,12 @@
 import fs from "node:fs";
+import { remember } from "../base/remember";
 import { joinLines } from "../document/lines";
 import type { Notebook, Span } from "../document/model";
 import { evaluatePaths, findHereRoot, locateFile } from "../document/paths";
 import { findKnitCalls } from "../document/rCalls";
-import { remember } from "../document/remember";
 import { withRTree } from "../document/rParser";
-import { calleeOf, type RExpression, toExpression } from "../document/rSyntax";
-import type { Workspace } from "../workspace";
+import { calleeOf, toExpression, type RExpression } from "../document/rSyntax";
+import type { Workspace } from "../workspace/workspace";
 import type { Feature, Link } from "./feature";
 
 /** Links on the paths of scripts, children and data files that exist. */

@@ -1,5 +1,5 @@
-import type { Location } from "../document/model";
-import type { Workspace } from "../workspace";
+import type { Location } from "../base/errors";
+import type { Workspace } from "../workspace/workspace";
 
 /** Fenced with more backticks than the code holds, so that the code cannot end the block. */
 export function codeBlock(code: string, language: string): string {

@@ -3,7 +3,7 @@ import { splitLines } from "../document/lines";
 import type { Document, Span } from "../document/model";
 import { chunksOf, isNotebookPath, parseDocument } from "../document/parse";
 import { readSections } from "../document/sections";
-import type { Workspace } from "../workspace";
+import type { Workspace } from "../workspace/workspace";
 import type { Feature, Fold, NamedPlace, OutlineItem } from "./feature";
 import { findHeadings } from "./headings";
 import { sectionsIn } from "./labels/occurrences";

@@ -1,7 +1,7 @@
 import { CompletionItemKind } from "vscode-languageserver";
 import { joinLines } from "../document/lines";
 import { findTargetUses, listTargets, TARGET_READERS } from "../document/targets";
-import type { Workspace } from "../workspace";
+import type { Workspace } from "../workspace/workspace";
 import { scanOpenCode } from "./completion/openCode";
 import { wordAt } from "./completion/slot";
 import type { Feature } from "./feature";

@@ -1,12 +1,12 @@
 // VS Code's own figure for the installed extension, from "Show Running Extensions".
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { packSelvage } from "../../scripts/vsix";
 import { vsixPath } from "../../scripts/shell";
+import { packSelvage } from "../../scripts/vsix";
 import { startEditor } from "../support/editorHost";
 import { makeProject } from "../support/project";
 import { workbench } from "../support/workbench";
-import { type Figure, median } from "./measure";
+import { median, type Figure } from "./measure";
 import { modelNotebook } from "./workloads";
 
 export async function run(): Promise<Figure[]> {

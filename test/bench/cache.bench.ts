@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { chunk, cliPath, makeProject } from "../support/project";
 import { openSession } from "../support/session";
-import { type Figure, median, time } from "./measure";
+import { median, time, type Figure } from "./measure";
 
 const rounds = Number(process.env.SELVAGE_BENCH_ROUNDS ?? 3);
 const build = [process.execPath, cliPath, "build", "n.Rmd", "--to", "md"];

@@ -6,7 +6,7 @@ import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { createProtocolConnection } from "vscode-languageserver/node";
 import { cliPath, makeProject, repositoryRoot } from "../support/project";
-import { type Figure, median, rounds, time, watchMemory } from "./measure";
+import { median, rounds, time, watchMemory, type Figure } from "./measure";
 import { modelNotebook } from "./workloads";
 
 /** Each keystroke makes or mends a syntax error, so that both servers have news to publish. */

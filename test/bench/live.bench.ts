@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { chunk, makeProject } from "../support/project";
 import { openSession } from "../support/session";
-import { type Figure, median, percentile } from "./measure";
+import { median, percentile, type Figure } from "./measure";
 
 const WARM_UP = 5;
 const ROUNDS = 30;

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { cliPath, makeProject, peersLibrary } from "../support/project";
 import { openSession } from "../support/session";
-import { type Figure, median, rounds, runCommand, time, type Usage } from "./measure";
+import { median, rounds, runCommand, time, type Figure, type Usage } from "./measure";
 import { makeStudy, modelNotebook } from "./workloads";
 
 const selvage = (...args: string[]) => [process.execPath, cliPath, ...args];

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { chunk, cliPath } from "../support/project";
-import { type Figure, median, rounds, runCommand } from "./measure";
+import { median, rounds, runCommand, type Figure } from "./measure";
 import { makeStudy, modelNotebook } from "./workloads";
 
 async function typical(project, args: string[], check: (printed: string) => void) {

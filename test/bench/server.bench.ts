@@ -4,7 +4,7 @@ import path from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { startServer } from "../support/lsp";
 import { chunk, makeProject } from "../support/project";
-import { type Figure, median, percentile, time } from "./measure";
+import { median, percentile, time, type Figure } from "./measure";
 
 const warmUp = 20;
 const keystrokes = 200;

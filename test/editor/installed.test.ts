@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 import { startEditor } from "../support/editorHost";
-import { chunk, makeProject } from "../support/project";
 import { until } from "../support/processes";
+import { chunk, makeProject } from "../support/project";
 import { exampleProject, imageWidth, workbench } from "../support/workbench";
 
 const trouble = [

@@ -4,7 +4,7 @@ import MarkdownIt from "markdown-it";
 import { planChunk } from "../../extension/editor/textView/chunkEditing";
 import { outputMarkdown } from "../../extension/editor/textView/outputMarkdown";
 import { summarise } from "../../extension/editor/textView/summary";
-import { UserError } from "../../server/document/errors";
+import { UserError } from "../../server/base/errors";
 import { parseDocument } from "../../server/document/parse";
 import { loadRParser } from "../../server/document/rParser";
 

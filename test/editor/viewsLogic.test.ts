@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { it } from "node:test";
+import { buildGraph } from "../../extension/editor/views/graph";
 import { layOut, withoutShortcuts } from "../../extension/editor/views/graphLayout";
 import { describeVariables } from "../../extension/editor/views/variableRows";
-import { buildGraph } from "../../extension/run/graph";
 import { diskFiles } from "../../server/document/files";
 import { chunk, makeProject } from "../support/project";
 import { openSession } from "../support/session";

@@ -2,9 +2,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Page } from "playwright-core";
+import { announce, root, runScript } from "../../scripts/shell";
 import { startEditor } from "../support/editorHost";
 import { exampleProject, imageWidth, workbench } from "../support/workbench";
-import { announce, root, runScript } from "../../scripts/shell";
 
 const images = path.join(root, "docs", "images");
 const notebook = "analysis/normalise.Rmd";

@@ -1,8 +1,8 @@
 import * as vscode from "vscode";
-import { displayPath } from "../../../server/document/errors";
+import { displayPath } from "../../../server/base/errors";
 import { externalCode } from "../../cells/describeOutput";
 import { splitOpening } from "../../cells/header";
-import { describeState, formatDuration } from "../../repro/wording";
+import { describeState, formatDuration } from "../../provenance/labels";
 import type { BlockState, BlockView } from "../../run/results";
 import { NOTEBOOK_TYPE, revealLocation, showCell } from "../documents";
 import type { Notebooks } from "../notebooks";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import { isHeader, languageOf, splitOpening } from "../../cells/header";
 import {
   activeCellLine,

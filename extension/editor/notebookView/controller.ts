@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import { chunkLanguages } from "../../cells/header";
 import type { NotebookSession } from "../../run/session";
 import { isNotebookView, NOTEBOOK_TYPE } from "../documents";

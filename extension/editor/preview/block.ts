@@ -1,7 +1,7 @@
-import { displayPath } from "../../../server/document/errors";
+import { displayPath } from "../../../server/base/errors";
 import type { Chunk, Notebook } from "../../../server/document/model";
 import { Interrupted } from "../../kernels/kernel";
-import { describeState, formatDuration, formatReason } from "../../repro/wording";
+import { describeState, formatDuration, formatReason } from "../../provenance/labels";
 import type { BlockView } from "../../run/results";
 
 /** How much streamed text is shown, so that a chunk which prints without end stays cheap. */

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import path from "node:path";
 import type { Figure } from "../../kernels/kernel";
-import { IMAGE_TYPES } from "../../site/page/embedding";
+import { IMAGE_TYPES } from "../../page/embedding";
 
 const keys = new WeakMap<Uint8Array, string>();
 

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Notebook } from "../../../server/document/model";
 import type { Figure } from "../../kernels/kernel";
+import { renderMarkdown } from "../../markdown";
+import type { RenderContext } from "../../markdown/context";
+import { resolveImages, type ImageResolver } from "../../markdown/images";
+import { renderTitleBlock } from "../../markdown/titleBlock";
 import type { BlockView } from "../../run/results";
-import type { RenderContext } from "../../site/markdown/context";
-import { resolveImages, type ImageResolver } from "../../site/markdown/images";
-import { renderMarkdown } from "../../site/markdown";
-import { renderTitleBlock } from "../../site/markdown/titleBlock";
 import { isCurrent, renderBlock } from "./block";
 import { figureKey } from "./figures";
 import { Memo } from "./memo";

@@ -1,13 +1,13 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { assetPath } from "../../../server/document/assets";
-import { UserError } from "../../../server/document/errors";
+import { assetPath } from "../../../server/base/assets";
+import { UserError } from "../../../server/base/errors";
 import type { Notebook } from "../../../server/document/model";
+import { requireGit } from "../../checks/review";
 import { compareVersions, type Comparison } from "../../compare/comparison";
 import { renderComparison } from "../../compare/html";
-import { notebookHistory, publishedScripts } from "../../repro/history";
-import { requireGit } from "../../repro/review";
-import { describeEdition } from "../../site/editions";
+import { describeEdition } from "../../project/editions";
+import { notebookHistory, publishedScripts } from "../../provenance/history";
 import { uriOf } from "../links";
 import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
@@ -63,17 +63,9 @@ export async function showComparison(notebook: Notebook, from?: string): Promise
 async function chooseVersions(notebook: Notebook): Promise<(string | undefined)[] | undefined> {
   const { repository } = await requireGit(notebook);
   const versions = await notebookHistory(repository, notebook, publishedScripts(notebook));
-  const tags = await repository.run([
-    "for-each-ref",
-    "--sort=-creatordate",
-    "--format=%(refname:strip=2)",
-    "refs/tags",
-  ]);
+  const tags = await repository.tags();
   const choices: Choice[] = [
-    ...tags
-      .split("\n")
-      .filter(Boolean)
-      .map((tag) => ({ label: tag, description: "tag", revision: tag })),
+    ...tags.map((tag) => ({ label: tag, description: "tag", revision: tag })),
     ...[...new Map(versions.map((version) => [version.commit, version])).values()].map(
       ({ commit, message, date, author }) => ({
         label: commit.slice(0, 7),

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { Repository } from "../../repro/git";
+import type { Repository } from "../../git/repository";
 
 /** Tells of commits, staging, tags and switches of branch. VS Code's watcher leaves out much of .git. */
 export class GitWatcher {

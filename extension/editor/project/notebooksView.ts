@@ -1,9 +1,9 @@
 import path from "node:path";
 import * as vscode from "vscode";
+import { realPath } from "../../../server/base/paths";
 import { findProjectRoot } from "../../../server/document/project";
-import { realPath } from "../../repro/paths";
-import { readGit } from "../../repro/review";
-import { findStatuses, listNotebooks, type NotebookStatus } from "../../repro/status";
+import { readGit } from "../../checks/review";
+import { findStatuses, listNotebooks, type NotebookStatus } from "../../provenance/status";
 import { editorFiles, findNotebooks } from "../documents";
 import { fileOf, uriOf } from "../links";
 import { showFailure } from "../messages";

@@ -1,8 +1,8 @@
 import fs from "node:fs/promises";
 import path from "node:path";
 import * as vscode from "vscode";
-import { assetPath } from "../../../server/document/assets";
-import { embedAssets } from "../../site/page/embedding";
+import { assetPath } from "../../../server/base/assets";
+import { embedAssets } from "../../page/embedding";
 import { contentSecurityPolicy } from "../preview/shell";
 
 type Read = (file: string) => Promise<Uint8Array | undefined>;

@@ -1,14 +1,15 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { describeError, UserError } from "../../../server/document/errors";
+import { describeError, UserError } from "../../../server/base/errors";
+import { realLocation } from "../../../server/base/paths";
+import { installPackage, makeTargets } from "../../checks/fixes";
+import { reviewNotebook, type Review } from "../../checks/review";
 import { recallVerification } from "../../compare/verify";
-import { installPackage, makeTargets } from "../../repro/fixes";
-import { initRepository } from "../../repro/git";
-import { notebookHistory, publishedScripts, scriptsOf, type Version } from "../../repro/history";
-import { realLocation } from "../../repro/paths";
-import { reviewNotebook, type Review } from "../../repro/review";
-import { findCommittedReport } from "../../repro/status";
-import { pageFile, projectFolder } from "../../site/layout";
+import type { Version } from "../../git/log";
+import { initRepository } from "../../git/repository";
+import { pageFile, projectFolder } from "../../project/layout";
+import { notebookHistory, publishedScripts, scriptsOf } from "../../provenance/history";
+import { findCommittedReport } from "../../provenance/status";
 import { revealLocation, unsavedFiles } from "../documents";
 import { showFailure } from "../messages";
 import type { Notebooks } from "../notebooks";
@@ -78,14 +79,14 @@ export class ReproducibilityPanel {
     const open = this.notebooks.find(this.notebooks.activeUri ?? this.notebooks.recentUri);
     if (!open) return { notice: "Open a notebook to see its checks and past versions." };
     const { notebook } = open.session;
-    const probing = {
+    const factOptions = {
       r: chosenR(open.uri),
       mayStartR: true,
       mayRunCode: this.mayRunCode,
       unsaved: unsavedFiles(),
     };
     this.mayRunCode = false;
-    const review = await reviewNotebook(notebook, await open.session.evidence(), probing);
+    const review = await reviewNotebook(notebook, await open.session.runRecords(), factOptions);
     const { git, report } = review;
     this.git.add(git?.repository);
     const scripts = [...publishedScripts(notebook), ...scriptsOf(notebook, report)];
@@ -130,7 +131,7 @@ export class ReproducibilityPanel {
   private async fix(
     id: string,
     notebook: OpenNotebook,
-    { checks, probes }: Review,
+    { checks, checkFacts }: Review,
   ): Promise<unknown> {
     const { action, location } = checks.find((check) => check.id === id)?.fix ?? {};
     const r = chosenR(notebook.uri);
@@ -148,11 +149,13 @@ export class ReproducibilityPanel {
         return initRepository(projectFolder(notebook.session.notebook));
       case "install-package":
         await withProgress("Installing the package", ({ signal }) =>
-          installPackage(probes, { r, signal }),
+          installPackage(checkFacts, { r, signal }),
         );
         return notebook.update();
       case "make-targets":
-        await withProgress("Making targets", ({ signal }) => makeTargets(probes, { r, signal }));
+        await withProgress("Making targets", ({ signal }) =>
+          makeTargets(checkFacts, { r, signal }),
+        );
         return (this.mayRunCode = true);
       case "ask-targets":
         return (this.mayRunCode = true);

@@ -1,14 +1,14 @@
 import path from "node:path";
-import { displayPath } from "../../../server/document/errors";
+import { displayPath } from "../../../server/base/errors";
+import { realPath } from "../../../server/base/paths";
 import type { Notebook } from "../../../server/document/model";
+import type { Fix } from "../../checks";
+import type { Review } from "../../checks/review";
 import { describeChange } from "../../compare/results";
 import type { Verification } from "../../compare/verify";
-import type { Fix } from "../../repro/checks";
-import type { Version } from "../../repro/history";
-import { realPath } from "../../repro/paths";
-import type { Review } from "../../repro/review";
-import { describeTally, formatMoment, STATE_MARKS } from "../../repro/wording";
-import { describeEdition } from "../../site/editions";
+import type { Version } from "../../git/log";
+import { describeEdition } from "../../project/editions";
+import { describeTally, formatMoment, STATE_MARKS } from "../../provenance/labels";
 import type { Mark, PanelState } from "./panelModel";
 
 const BUTTONS: Record<NonNullable<Fix["action"]>, string> = {

@@ -2,8 +2,8 @@
 import path from "node:path";
 import * as vscode from "vscode";
 import { decodeText } from "../../../server/document/encoding";
-import { Repository } from "../../repro/git";
-import { readVersion, type Version } from "../../repro/history";
+import { readVersion, type Version } from "../../git/log";
+import { Repository } from "../../git/repository";
 import { showPage } from "./pageView";
 
 const SCHEME = "selvage-version";

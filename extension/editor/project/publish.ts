@@ -1,13 +1,13 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { displayPath } from "../../../server/document/errors";
+import { displayPath } from "../../../server/base/errors";
+import { realLocation, realPath } from "../../../server/base/paths";
 import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";
-import { count } from "../../repro/checks/check";
-import { Repository } from "../../repro/git";
-import { realLocation, realPath } from "../../repro/paths";
-import type { Edition } from "../../site/editions";
-import { NoRepository, publish, pushSite, type PublishResult } from "../../site/publish";
+import { count } from "../../checks/check";
+import { Repository } from "../../git/repository";
+import type { Edition } from "../../project/editions";
+import { NoRepository, publish, pushSite, type PublishResult } from "../../publish";
 import { editorFiles } from "../documents";
 import { uriOf } from "../links";
 import { plainText, showFailure } from "../messages";
@@ -60,7 +60,7 @@ async function announce(
     "View page",
     // A browser cannot reach the files of a remote machine.
     ...(vscode.env.remoteName ? [] : ["Open in browser"]),
-    ...((await repository?.run(["remote"])) ? ["Push"] : []),
+    ...((await repository?.hasRemote()) ? ["Push"] : []),
   ];
   const choice = await vscode.window.showInformationMessage(plainText(text), ...actions);
   if (!page || !choice || !repository) return;

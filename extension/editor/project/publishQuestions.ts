@@ -1,8 +1,8 @@
 // What publishing asks of the user.
 import * as vscode from "vscode";
-import { describeSize } from "../../cache/prune";
-import { initRepository } from "../../repro/git";
-import { sizeOf, type CommitChoice, type CommitPlan } from "../../site/publish/plan";
+import { initRepository } from "../../git/repository";
+import { describeSize } from "../../provenance/labels";
+import { sizeOf, type CommitChoice, type CommitPlan } from "../../publish/plan";
 
 export interface Wishes {
   message: string;

@@ -1,11 +1,11 @@
 // The commands and views that work on a project: checks, publishing, comparing and building.
 import path from "node:path";
 import * as vscode from "vscode";
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import type { Notebook } from "../../../server/document/model";
+import { findDue } from "../../build/outdated";
 import { verify } from "../../compare/verify";
-import { resolveEditions } from "../../site/editions";
-import { findDue } from "../../site/outdated";
+import { resolveEditions } from "../../project/editions";
 import { registerHandlers } from "../commands";
 import { isNotebook } from "../documents";
 import { uriOf } from "../links";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { findVariants } from "../../site/variants";
+import { findVariants } from "../../provenance/variants";
 import type { Notebooks } from "../notebooks";
 import type { OpenNotebook } from "../openNotebook";
 import { throttle } from "../throttle";

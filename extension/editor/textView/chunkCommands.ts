@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import type { Document } from "../../../server/document/model";
 import { parseDocument } from "../../../server/document/parse";
 import { loadRParser } from "../../../server/document/rParser";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import type { CodeLine, Notebook } from "../../../server/document/model";
 import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";

@@ -1,7 +1,7 @@
 // The words at the ends of a chunk's first and last lines.
-import { Interrupted } from "../../kernels/kernel";
 import type { OutputItem } from "../../kernels/items";
-import { describeState, formatDuration } from "../../repro/wording";
+import { Interrupted } from "../../kernels/kernel";
+import { describeState, formatDuration } from "../../provenance/labels";
 import type { BlockView } from "../../run/results";
 
 /** What a chunk or a selection gave. */

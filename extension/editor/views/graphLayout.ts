@@ -1,5 +1,5 @@
 import dagre from "@dagrejs/dagre";
-import type { Graph, GraphEdge } from "../../run/graphModel";
+import type { Graph, GraphEdge } from "./graphModel";
 
 export interface Point {
   x: number;

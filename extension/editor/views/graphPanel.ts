@@ -1,13 +1,13 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { buildGraph } from "../../run/graph";
-import type { Graph, GraphNode } from "../../run/graphModel";
 import { editorFiles, revealLocation } from "../documents";
 import { uriOf } from "../links";
 import { showFailure } from "../messages";
 import type { Notebooks } from "../notebooks";
 import { throttle } from "../throttle";
+import { buildGraph } from "./graph";
 import { layOut, type Layout } from "./graphLayout";
+import type { Graph, GraphNode } from "./graphModel";
 import { openPanel } from "./webview";
 
 /** The graph of one notebook. It closes with the notebook. */

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import type { DataView } from "../../run/dataView";
 import { showFailure } from "../messages";
 import type { Notebooks } from "../notebooks";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import { registerHandlers } from "../commands";
 import { isNotebook, revealLocation } from "../documents";
 import { checkTrust } from "../messages";

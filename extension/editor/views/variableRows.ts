@@ -1,7 +1,7 @@
-import { describeState } from "../../repro/wording";
-import { nameOfBlock } from "../../run/graph";
+import { describeState } from "../../provenance/labels";
 import type { NotebookSession } from "../../run/session";
 import type { Variable } from "../../run/variables";
+import { nameOfBlock } from "./graph";
 
 export interface VariableRow {
   variable: Variable;

@@ -1,8 +1,8 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { lineOfBlock } from "../../run/graph";
 import type { Notebooks } from "../notebooks";
 import { throttle } from "../throttle";
+import { lineOfBlock } from "./graph";
 import { describeVariables, type VariableRow } from "./variableRows";
 
 export class VariableItem extends vscode.TreeItem {

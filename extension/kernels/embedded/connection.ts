@@ -1,12 +1,12 @@
 import type { ChildProcess } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { addressLimit, describeLimit } from "../../../server/document/addressSpace";
-import { UserError } from "../../../server/document/errors";
+import { addressLimit, describeLimit } from "../../../server/base/addressSpace";
+import { UserError } from "../../../server/base/errors";
+import { createScratchFolder, spawnProgram, stopProcess } from "../../system/supervision";
 import { Interrupted, KernelDied, type TextListener } from "../kernel";
 import type { RConnection, RequestListeners, RStart, RValue } from "../rConnection";
 import { serialize, unserialize } from "../rSerialization";
-import { createScratchFolder, spawnProgram, stopProcess } from "../supervision";
 import { REPLY_FILE, REQUEST_FILE, type FromEmbedded, type ToEmbedded } from "./messages";
 import { fromEmbeddedPath, toEmbeddedPath } from "./paths";
 

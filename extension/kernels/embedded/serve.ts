@@ -2,7 +2,7 @@ import os from "node:os";
 import path from "node:path";
 import { Worker } from "node:worker_threads";
 import { ChannelType, WebR } from "webr";
-import { assetPath } from "../../../server/document/assets";
+import { assetPath } from "../../../server/base/assets";
 import { REPLY_FILE, REQUEST_FILE, type FromEmbedded, type ToEmbedded } from "./messages";
 import { toEmbeddedPath } from "./paths";
 

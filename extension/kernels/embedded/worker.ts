@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { StringDecoder } from "node:string_decoder";
 import { parentPort } from "node:worker_threads";
-import { assetPath } from "../../../server/document/assets";
+import { assetPath } from "../../../server/base/assets";
 import { mountHost, type VirtualFiles } from "./mounts";
 
 export interface WorkerSettings {

@@ -1,7 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import type { Block, Notebook } from "../../../server/document/model";
+import { createScratchFolder } from "../../system/supervision";
+import type { HtmlDependency, OutputItem } from "../items";
 import {
   htmlChunkDefaults,
   Interrupted,
@@ -12,15 +14,13 @@ import {
   type KernelSettings,
   type Numbering,
   type Runtime,
-  type Trace,
   type TextListener,
+  type Trace,
 } from "../kernel";
-import type { HtmlDependency, OutputItem } from "../items";
 import type { NodeSession } from "../node/output";
 import { createNodeSession } from "../node/session";
 import { fillInlines } from "../prose";
 import type { RConnection, RValue } from "../rConnection";
-import { createScratchFolder } from "../supervision";
 import { locateFailure, type Failure } from "./locateFailure";
 
 interface RunReply {
@@ -37,7 +37,7 @@ interface RunReply {
 
 const INLINE_SEPARATOR = "\x1f";
 
-/** Runs each block through the real knitr; see r/knitr_session.R. */
+/** Runs each block through the real knitr; see r/knitr/session.R. */
 export class KnitrKernel implements Kernel {
   private readonly scratch = createScratchFolder();
   private readonly figureRoot = path.join(this.scratch.path, "figures");

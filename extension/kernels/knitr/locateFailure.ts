@@ -1,8 +1,8 @@
 import path from "node:path";
-import { displayPath, UserError } from "../../../server/document/errors";
-import type { Block, FileSource, Location, Notebook } from "../../../server/document/model";
+import { displayPath, UserError, type Location } from "../../../server/base/errors";
+import type { Block, FileSource, Notebook } from "../../../server/document/model";
 
-/** See r/knitr_failure.R. */
+/** See r/knitr/failure.R. */
 export interface Failure {
   message: string;
   /** Innermost first. */

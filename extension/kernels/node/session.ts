@@ -1,9 +1,9 @@
 import type { ChildProcess } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import type { Writable } from "node:stream";
+import { spawnProgram, stopProcess } from "../../system/supervision";
 import { Interrupted, KernelDied, type TextListener } from "../kernel";
 import { PRINTED_TOO_MUCH } from "../outputLimit";
-import { spawnProgram, stopProcess } from "../supervision";
 import type { NodeOutput, NodeResult, NodeSession, NodeStart } from "./output";
 import { OutputList } from "./outputList";
 import { createReplyReader, requestDescriptor, type Reply, type Request } from "./protocol";

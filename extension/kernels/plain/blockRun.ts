@@ -1,5 +1,5 @@
 import path from "node:path";
-import { UserError } from "../../../server/document/errors";
+import { UserError, type Location } from "../../../server/base/errors";
 import { forbidsChunks } from "../../../server/document/execution";
 import { lineAt } from "../../../server/document/lines";
 import type {
@@ -9,7 +9,6 @@ import type {
   CodeLine,
   Document,
   Literal,
-  Location,
   Notebook,
   Prose,
 } from "../../../server/document/model";

@@ -1,6 +1,5 @@
 // What the chunks that are not R put in the document.
-import { UserError } from "../../../server/document/errors";
-import type { Location } from "../../../server/document/model";
+import { UserError, type Location } from "../../../server/base/errors";
 import type { NodeResult } from "../node/output";
 import type { Item } from "./chunkMarkdown";
 import type { Options } from "./options";

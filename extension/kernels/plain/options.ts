@@ -1,5 +1,5 @@
-import { UserError } from "../../../server/document/errors";
-import type { Literal, Location } from "../../../server/document/model";
+import { UserError, type Location } from "../../../server/base/errors";
+import type { Literal } from "../../../server/document/model";
 
 /** Chunk options by knitr's names. R's NULL and NA are both null. */
 export type Options = Record<string, Literal | undefined>;

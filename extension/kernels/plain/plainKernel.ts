@@ -1,5 +1,5 @@
 // The kernel for when there is no knitr: on the embedded R, on the machine's R, or on none.
-import { UserError } from "../../../server/document/errors";
+import { UserError } from "../../../server/base/errors";
 import type { Block, Notebook } from "../../../server/document/model";
 import {
   Interrupted,

@@ -1,8 +1,8 @@
 // The host's side of r/plain_*.R.
 import path from "node:path";
-import { UserError } from "../../../server/document/errors";
+import { UserError, type Location } from "../../../server/base/errors";
 import { lineAt } from "../../../server/document/lines";
-import type { Location, Notebook } from "../../../server/document/model";
+import type { Notebook } from "../../../server/document/model";
 import { fromEmbeddedPath, toEmbeddedPath } from "../embedded/paths";
 import { htmlChunkDefaults, type KernelSettings, type TextListener } from "../kernel";
 import type { RConnection, RValue } from "../rConnection";

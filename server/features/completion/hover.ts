@@ -1,11 +1,12 @@
+import { kindOf } from "../../base/paths";
 import { knitrOptionName } from "../../document/headerOptions";
 import type { Span } from "../../document/model";
 import { escapeMarkdown, linkTo } from "../markdown";
 import { engines } from "./engines";
 import { findOptionInfo } from "./options";
-import { expectsPath, kindOf, locateAt, pathOptions } from "./paths";
+import { expectsPath, locateAt, pathOptions } from "./paths";
 import type { Site } from "./site";
-import { type OptionSyntax, restOfLine } from "./slot";
+import { restOfLine, type OptionSyntax } from "./slot";
 import { spellValue } from "./spelling";
 
 const valueMeanings = new Map(
@@ -109,7 +110,7 @@ function hoverOnPath(site: Site, quote: string | undefined): Hover {
   const kind = kindOf(file);
   if (kind === "file") return { markdown: `File ${linkTo(workspace, { file, line: 1 })}`, span };
   const name = escapeMarkdown(workspace.describe(file));
-  if (kind === "folder") return { markdown: `Folder ${name}`, span };
+  if (kind === "directory") return { markdown: `Folder ${name}`, span };
   // Any other string may be no path at all.
   const isRead =
     slot.kind === "value" || site.notebook.pathUses.some(({ target }) => target === file);

@@ -1,5 +1,5 @@
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Feature } from "../feature";
 import { engines } from "./engines";
 import { hoverAt } from "./hover";
@@ -7,7 +7,7 @@ import { labelItems } from "./labels";
 import { nameItems, parameterItems } from "./names";
 import { optionItems, valueItems } from "./options";
 import { pathItems } from "./paths";
-import { type Site, siteAt, typedAt } from "./site";
+import { siteAt, typedAt, type Site } from "./site";
 import { restOfLine } from "./slot";
 import { snippetItems } from "./snippets";
 

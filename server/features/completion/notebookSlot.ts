@@ -1,6 +1,6 @@
 import { knitrOptionName } from "../../document/headerOptions";
 import type { Block, Chunk, Document } from "../../document/model";
-import { labelCharacters, restOfLine, type Slot, slotInCode, wordAt } from "./slot";
+import { labelCharacters, restOfLine, slotInCode, wordAt, type Slot } from "./slot";
 
 const headerStart = /^[\t >]*```+[ \t]*\{(\w*)/;
 const optionComment = /^[\t >]*(?:#|\/\/|--|\/\*|!|%%?|\*)\| ?/;

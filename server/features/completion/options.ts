@@ -1,11 +1,11 @@
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
 import type { Literal } from "../../document/model";
-import { type ChunkOptionInfo, chunkOptions } from "./chunkOptions";
+import { chunkOptions, type ChunkOptionInfo } from "./chunkOptions";
 import { engines } from "./engines";
 import { labelItems, unusedSectionItems } from "./labels";
 import { nameItems } from "./names";
 import { pathItems, pathOptions } from "./paths";
-import { type Site, typedAt } from "./site";
+import { typedAt, type Site } from "./site";
 import { restOfLine, type Slot } from "./slot";
 import { insertionOf, missingSpace, spellValue } from "./spelling";
 

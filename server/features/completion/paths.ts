@@ -1,6 +1,6 @@
-import fs from "node:fs";
 import path from "node:path";
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
+import { kindOf } from "../../base/paths";
 import { withOverlay } from "../../document/files";
 import { joinLines } from "../../document/lines";
 import type { ResolvedChunk } from "../../document/model";
@@ -14,7 +14,7 @@ import {
 import { findKnitCalls } from "../../document/rCalls";
 import { resolveNotebook } from "../../document/resolve";
 import { parseRExpression } from "../../document/rSyntax";
-import { type Site, typedAt } from "./site";
+import { typedAt, type Site } from "./site";
 import type { OptionSyntax } from "./slot";
 import { escapeInString, insertionOf } from "./spelling";
 
@@ -71,7 +71,7 @@ function pathContext(site: Site): PathContext {
           hereRoot: () => undefined,
         })?.[0];
         if (own && directory)
-          return findUpwards(directory, (folder) => !!kindOf(path.join(folder, own)));
+          return findUpwards(directory, (folder) => kindOf(path.join(folder, own)) !== "missing");
       }
       return findHereRoot(notebook.project.knitDirectory, workspace.files);
     },
@@ -89,14 +89,6 @@ export function locateAt(site: Site, written: string): string | undefined {
   const call = parseRExpression(`${callee}(${[...earlier, JSON.stringify(written)].join(",")})`);
   const joined = evaluatePaths(call, context)?.[0];
   return joined === undefined ? undefined : locateFile(context.directory, joined);
-}
-
-export function kindOf(file: string): "file" | "folder" | undefined {
-  try {
-    return fs.statSync(file).isDirectory() ? "folder" : "file";
-  } catch {
-    return undefined;
-  }
 }
 
 /** Whether the string at the cursor is likely to be meant as a path. */
@@ -130,7 +122,7 @@ export function pathItems(site: Site, syntax: OptionSyntax, quote?: string): Com
     .slice(0, maximumEntries)
     .flatMap((name): CompletionItem[] => {
       const file = path.join(directory, name);
-      const isFolder = kindOf(file) === "folder";
+      const isFolder = kindOf(file) === "directory";
       if (!isFolder && (!wanted.test(name) || file === site.file)) return [];
       const label = isFolder ? `${name}/` : name;
       const whole = folder + label;

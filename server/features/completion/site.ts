@@ -1,9 +1,9 @@
 import type { Document, Notebook } from "../../document/model";
 import { isNotebookPath } from "../../document/parse";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Cursor } from "../feature";
 import { slotInNotebook } from "./notebookSlot";
-import { type Slot, slotInCode } from "./slot";
+import { slotInCode, type Slot } from "./slot";
 
 /** A cursor with all that its suggestions depend on. */
 export interface Site extends Cursor {

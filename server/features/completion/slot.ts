@@ -1,6 +1,6 @@
 import { knitrOptionName } from "../../document/headerOptions";
 import type { Span } from "../../document/model";
-import { type OpenCall, type OpenCode, readArgument, scanOpenCode } from "./openCode";
+import { readArgument, scanOpenCode, type OpenCall, type OpenCode } from "./openCode";
 
 export type OptionSyntax = "header" | "call" | "yaml";
 

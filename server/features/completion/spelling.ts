@@ -1,7 +1,7 @@
 import { stringify } from "yaml";
 import type { Literal } from "../../document/model";
-import { restOfLine, type OptionSyntax } from "./slot";
 import type { Site } from "./site";
+import { restOfLine, type OptionSyntax } from "./slot";
 
 export function spellValue(value: Literal, syntax: OptionSyntax): string {
   if (syntax === "yaml") {

@@ -6,7 +6,7 @@ import {
   type TextEdit,
   type WorkspaceEdit,
 } from "vscode-languageserver";
-import { UserError } from "../../document/errors";
+import { UserError } from "../../base/errors";
 import type { Problem, Span } from "../../document/model";
 import { distinctProblems, toDiagnostic } from "../diagnostics";
 import type { Action, Edit, Feature } from "../feature";

@@ -1,7 +1,7 @@
 import type { Location, Range, TextDocumentPositionParams } from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Place, Span } from "../../document/model";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Cursor } from "../feature";
 
 /** Between offsets and the protocol's positions, for the length of one request. */

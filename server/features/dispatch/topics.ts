@@ -1,7 +1,7 @@
 import type { ClientCapabilities, Connection } from "vscode-languageserver";
-import { UserError } from "../../document/errors";
+import { UserError } from "../../base/errors";
 import type { Notebook, Problem } from "../../document/model";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Feature } from "../feature";
 
 export interface Server {

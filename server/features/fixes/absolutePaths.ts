@@ -1,4 +1,5 @@
 import path from "node:path";
+import { remember } from "../../base/remember";
 import { placeInChunk } from "../../document/chunkCode";
 import { joinLines, problemAt } from "../../document/lines";
 import type {
@@ -10,13 +11,12 @@ import type {
   Span,
 } from "../../document/model";
 import { findHereRoot, resolvePath } from "../../document/paths";
-import { type SyntaxNode, withRTree } from "../../document/rParser";
+import { withRTree, type SyntaxNode } from "../../document/rParser";
 import { calleeOf, toExpression } from "../../document/rSyntax";
-import { remember } from "../../document/remember";
 import { toStrings } from "../../document/rValues";
 import { spellValue } from "../completion/spelling";
 import { exists, relativePath, rString } from "../refactor/edits";
-import { type Finding, replacing } from "./fix";
+import { replacing, type Finding } from "./fix";
 
 interface PathLiteral {
   span: Span;

@@ -1,5 +1,5 @@
 import type { Chunk, Document, Notebook, Problem, Span } from "../../document/model";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Edit } from "../feature";
 
 export interface Fix {

@@ -1,6 +1,6 @@
 import type { Notebook, Problem } from "../../document/model";
 import { chunksOf } from "../../document/parse";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Feature } from "../feature";
 import { findAbsolutePaths } from "./absolutePaths";
 import { documentsOf, type Finding, type Fix, type Site } from "./fix";

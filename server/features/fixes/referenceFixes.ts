@@ -1,8 +1,8 @@
 import path from "node:path";
+import { resolveNotebook } from "../../document/resolve";
 import { firstFree, insertion, relativePath, rString } from "../refactor/edits";
 import { afterEdits, labelsOf } from "../refactor/preview";
-import { resolveNotebook } from "../../document/resolve";
-import { type Fix, replacing, type Site } from "./fix";
+import { replacing, type Fix, type Site } from "./fix";
 import { nearest } from "./nearest";
 
 export function renameDuplicate({ workspace, notebook, problem, chunk }: Site): Fix[] {

@@ -3,7 +3,7 @@ import { isBlank, joinLines, splitLines } from "../../document/lines";
 import type { Chunk, CodeLine, Problem } from "../../document/model";
 import { withRTree } from "../../document/rParser";
 import { insertion, rString } from "../refactor/edits";
-import { type Fix, replacing, type Site } from "./fix";
+import { replacing, type Fix, type Site } from "./fix";
 
 function fenceOf(chunk: Chunk): string {
   return /^[\t >]*`+/.exec(chunk.lines[0]!)![0];

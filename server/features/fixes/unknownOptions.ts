@@ -1,9 +1,9 @@
+import { remember } from "../../base/remember";
 import { problemAt } from "../../document/lines";
 import type { Chunk, ChunkOption, Document, Notebook, Span } from "../../document/model";
 import { chunksOf } from "../../document/parse";
-import { remember } from "../../document/remember";
 import { chunkOptions } from "../completion/chunkOptions";
-import { documentsOf, type Finding, replacing } from "./fix";
+import { documentsOf, replacing, type Finding } from "./fix";
 import { nearest } from "./nearest";
 
 const byName = new Map(chunkOptions.map((option) => [option.name, option]));

@@ -1,9 +1,9 @@
 import type { CodeLine, Notebook, Place, ResolvedChunk } from "../../document/model";
 import { findOption } from "../../document/parse";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Cursor, Feature } from "../feature";
-import { codeBlock, linkTo } from "../markdown";
 import { sourcesOf } from "../lenses";
+import { codeBlock, linkTo } from "../markdown";
 import { keyOfPlace, occurrencesAt, placeOfSection, touches, usesOf } from "./occurrences";
 import { renameLabel } from "./rename";
 

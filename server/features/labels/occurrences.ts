@@ -1,6 +1,6 @@
 import { placeOfChunk } from "../../document/chunkCode";
 import type { LabelUse, Notebook, Place, Section, Span } from "../../document/model";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Cursor } from "../feature";
 
 /** A label where it is written, and the code that it stands for there. */

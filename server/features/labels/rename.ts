@@ -1,9 +1,9 @@
-import { UserError } from "../../document/errors";
+import { UserError } from "../../base/errors";
 import type { Notebook, Place } from "../../document/model";
 import { expandReferences } from "../../document/references";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Edit } from "../feature";
-import { keyOfPlace, type Occurrence, occurrencesIn } from "./occurrences";
+import { keyOfPlace, occurrencesIn, type Occurrence } from "./occurrences";
 import { documentsOf, refuseHiddenReaders, refuseHiddenUses } from "./renameHazards";
 
 /** What reads the same in a header, in YAML, in a script's marker and in a figure's file name. */

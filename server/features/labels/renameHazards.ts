@@ -1,8 +1,8 @@
-import { UserError } from "../../document/errors";
+import { UserError } from "../../base/errors";
 import { splitLines } from "../../document/lines";
 import type { ChunkOption, Document, Notebook } from "../../document/model";
 import { findOption, isNotebookPath } from "../../document/parse";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 
 /** Code that picks chunks by label. A mention is enough, since refusing is the safe side. */
 const labelLookup =

@@ -3,7 +3,7 @@ import type { Piece } from "../../analysis/flow";
 import type { Definition } from "../../analysis/model";
 import { spellName } from "../../analysis/vocabulary";
 import type { Parameter, Place } from "../../document/model";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import { codeBlock, escapeMarkdown, linkTo } from "../markdown";
 
 const longestCode = 12;

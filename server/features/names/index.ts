@@ -1,8 +1,8 @@
 import { SymbolKind } from "vscode-languageserver";
-import { type Flow, placeOf } from "../../analysis/flow";
+import { placeOf, type Flow } from "../../analysis/flow";
 import { splitLines } from "../../document/lines";
 import type { Parameter, Place } from "../../document/model";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Feature, NamedPlace } from "../feature";
 import { describeDefinition, describeParameter } from "./hover";
 import { distinct, NameIndex, placeOfTarget, type Target } from "./nameIndex";

@@ -1,18 +1,18 @@
 import path from "node:path";
 import {
-  type Flow,
-  type FlowName,
   flowOf,
   flowOfScript,
   offsetIn,
-  type Piece,
   placeOf,
+  type Flow,
+  type FlowName,
+  type Piece,
 } from "../../analysis/flow";
 import type { Definition, LocalScope, Named, Use } from "../../analysis/model";
 import { baseNames } from "../../analysis/vocabulary";
 import type { Place } from "../../document/model";
 import { isNotebookPath } from "../../document/parse";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Cursor } from "../feature";
 
 /** The name under the cursor, as one flow sees it. */

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { type Flow, type FlowName, type Piece, placeOf } from "../../analysis/flow";
+import { placeOf, type Flow, type FlowName, type Piece } from "../../analysis/flow";
 import { mayComeFromElsewhere, reachingDefinitions } from "../../analysis/reaching";
 import { contains } from "../../analysis/scopes";
 import { baseNames, packageData } from "../../analysis/vocabulary";

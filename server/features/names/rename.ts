@@ -1,6 +1,6 @@
 import { placeOf } from "../../analysis/flow";
 import { isSyntacticName, reservedWords } from "../../analysis/vocabulary";
-import { UserError } from "../../document/errors";
+import { UserError } from "../../base/errors";
 import type { Edit } from "../feature";
 import { distinct, type NameIndex, type Target } from "./nameIndex";
 import { findObjection } from "./renameSafety";

@@ -1,9 +1,9 @@
-import { type Flow, type FlowName, type Piece, placeOf } from "../../analysis/flow";
+import { placeOf, type Flow, type FlowName, type Piece } from "../../analysis/flow";
 import type { Mention, Use } from "../../analysis/model";
 import { reachingDefinitions } from "../../analysis/reaching";
 import { contains, findScope } from "../../analysis/scopes";
 import { baseNames, generics } from "../../analysis/vocabulary";
-import type { Location } from "../../document/model";
+import type { Location } from "../../base/errors";
 import { standsBesideColumn, suggestsColumn } from "./columns";
 import { keyOf, type NameIndex, type Target } from "./nameIndex";
 import type { Share } from "./variable";

@@ -1,8 +1,8 @@
-import { type Flow, type FlowName, type Piece, placeOf } from "../../analysis/flow";
+import { placeOf, type Flow, type FlowName, type Piece } from "../../analysis/flow";
 import type { Definition } from "../../analysis/model";
 import { mayComeFromElsewhere, reachingDefinitions, reachingLocals } from "../../analysis/reaching";
 import { baseNames } from "../../analysis/vocabulary";
-import { keyOf, type NameIndex, placeOfTarget, type Target } from "./nameIndex";
+import { keyOf, placeOfTarget, type NameIndex, type Target } from "./nameIndex";
 
 /** One flow's part in a variable. */
 export interface Share {

@@ -7,8 +7,8 @@ import { findHereRoot } from "../../document/paths";
 import type { Edit } from "../feature";
 import { exists, firstFree, indented, insertion, Refusal, relativePath, rString } from "./edits";
 import type { Subject } from "./preview";
-import { type Signature, signatureOf } from "./signature";
-import { type Statement, statementsOf } from "./statements";
+import { signatureOf, type Signature } from "./signature";
+import { statementsOf, type Statement } from "./statements";
 
 /** Signs of values that knitr shows otherwise than `print()` does. */
 const richOutput =

@@ -1,7 +1,7 @@
 import { activeOption } from "../../document/chunkCode";
 import type { Span } from "../../document/model";
 import { isNotebookPath } from "../../document/parse";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Action, Edit, Feature } from "../feature";
 import { Refusal } from "./edits";
 import { extractFunction } from "./extractFunction";

@@ -1,7 +1,7 @@
 import { withOverlay } from "../../document/files";
 import type { FileSource, Notebook, ResolvedChunk } from "../../document/model";
 import { resolveNotebook } from "../../document/resolve";
-import type { Workspace } from "../../workspace";
+import type { Workspace } from "../../workspace/workspace";
 import type { Edit } from "../feature";
 
 /** The chunk that a refactoring starts from. */

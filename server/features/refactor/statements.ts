@@ -1,7 +1,7 @@
+import { remember } from "../../base/remember";
 import type { Span } from "../../document/model";
-import { type SyntaxNode, withRTree } from "../../document/rParser";
+import { withRTree, type SyntaxNode } from "../../document/rParser";
 import { calleeOf, toExpression } from "../../document/rSyntax";
-import { remember } from "../../document/remember";
 
 export interface Statement {
   span: Span;

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { it } from "node:test";
-import { openInSharedEditor } from "../../support/sharedEditor";
 import { makeProject } from "../../support/project";
+import { openInSharedEditor } from "../../support/sharedEditor";
 import { imageWidth } from "../../support/workbench";
 
 const chunk = (header, ...code) => ["```{" + header + "}", ...code, "```", ""].join("\r\n");

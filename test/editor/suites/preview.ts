@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { before, describe, it } from "node:test";
 import { setTimeout as delay } from "node:timers/promises";
-import { openInSharedEditor } from "../../support/sharedEditor";
 import { chunk, makeProject } from "../../support/project";
+import { openInSharedEditor } from "../../support/sharedEditor";
 
 const section = (n) =>
   `## Part ${n}\n\nText ${n}.\n\n- [Link ${n}][far]\n\n${chunk(`r c${n}`, `x${n} <- ${n}`)}`;

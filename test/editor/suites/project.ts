@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { before, describe, it } from "node:test";
-import { makeSite } from "../../site/support";
-import { openInSharedEditor } from "../../support/sharedEditor";
 import { until } from "../../support/processes";
 import { chunk } from "../../support/project";
+import { openInSharedEditor } from "../../support/sharedEditor";
+import { makeSite } from "../../support/site";
 import { imageWidth } from "../../support/workbench";
 
 describe("the panel, the Notebooks view and the project's commands", () => {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { before, describe, it } from "node:test";
-import { openInSharedEditor } from "../../support/sharedEditor";
 import { chunk, makeProject } from "../../support/project";
+import { openInSharedEditor } from "../../support/sharedEditor";
 import { imageWidth } from "../../support/workbench";
 
 const notebook = [

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { before, describe, it } from "node:test";
-import { openInSharedEditor } from "../../support/sharedEditor";
 import { isRunning, until } from "../../support/processes";
 import { chunk, makeProject } from "../../support/project";
+import { openInSharedEditor } from "../../support/sharedEditor";
 
 describe("variables, the grid and the graph", () => {
   const project = makeProject({

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
-import { makeSite } from "../../site/support";
 import { chunk, makeProject } from "../../support/project";
+import { makeSite } from "../../support/site";
 
 const sources = {
   DESCRIPTION: "Package: study\nVersion: 1.0\nTitle: Study\nDescription: A test.\nLicense: MIT\n",

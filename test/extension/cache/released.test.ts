@@ -4,8 +4,9 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { namesIn, readChecked, writeChecked } from "../../../extension/cache/storeFiles";
-import { parseReport } from "../../../extension/repro/runReport";
+import { readChecked, writeChecked } from "../../../extension/cache/storeFiles";
+import { parseReport } from "../../../extension/provenance/runReport";
+import { namesIn } from "../../../server/base/paths";
 import { makeProject } from "../../support/project";
 import { openSession } from "../../support/session";
 

@@ -2,12 +2,12 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { digest } from "../../../extension/cache/digest";
-import { Outside } from "../../../extension/cache/outside";
+import { DiskInputs } from "../../../extension/cache/diskInputs";
 import { measureStore, pruneStore } from "../../../extension/cache/prune";
 import { blobsOf } from "../../../extension/cache/record";
 import { Store } from "../../../extension/cache/store";
 import { findObstacle, restoreFiles } from "../../../extension/cache/writtenFiles";
+import { digest } from "../../../extension/system/digest";
 import { diskFiles } from "../../../server/document/files";
 import { makeProject } from "../../support/project";
 
@@ -97,7 +97,7 @@ test("two users of one store never share a folder for drafts", () => {
 test("a restore leaves an edited file alone", async () => {
   const { project, store } = open();
   const { record } = await add(store, "a");
-  const outside = new Outside(project.root, store.hashes, diskFiles);
+  const outside = new DiskInputs(project.root, store.hashes, diskFiles);
   assert.equal(await findObstacle(record, outside, store), undefined);
   project.write("a", "mine");
   assert.equal(await restoreFiles(record, outside, store), false);
@@ -160,6 +160,8 @@ test("a stored record of format v1 is still read and restored", async () => {
   assert.match(record.output.markdown, /## \[1\] 42/);
   assert.ok(record.writes["var:x"].blob);
   for (const blob of blobsOf(record)) assert.ok(await store.hasBlob(blob));
-  assert.ok(await restoreFiles(record, new Outside(project.root, store.hashes, diskFiles), store));
+  assert.ok(
+    await restoreFiles(record, new DiskInputs(project.root, store.hashes, diskFiles), store),
+  );
   assert.equal(project.read("out.txt"), "hi\n");
 });

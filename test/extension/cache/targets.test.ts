@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import { unzipSync } from "fflate";
-import { makeSite } from "../../site/support";
 import { chunk, makeProject, peersLibrary } from "../../support/project";
+import { makeSite } from "../../support/site";
 
 test("a rebuilt target reruns just its readers, and an outdated one fails a check", async () => {
   const pipeline = (first, unread) =>

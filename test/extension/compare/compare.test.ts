@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
-import { makeSite, stateOf } from "../../site/support";
 import { chunk, makeProject } from "../../support/project";
+import { makeSite, stateOf } from "../../support/site";
 
 const file = "analysis/a.Rmd";
 const home = makeProject();

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
-import { digestBytes } from "../../../extension/cache/digest";
+import { digestBytes } from "../../../extension/system/digest";
 import { chunk, cranLibrary, makeProject } from "../../support/project";
 
 const cases = path.join(__dirname, "notebooks");

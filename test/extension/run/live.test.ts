@@ -124,3 +124,19 @@ for (const [which, environment] of Object.entries({
     assert.deepEqual(view("hidden").output.items, []);
   });
 }
+
+test("running what is stale runs an uncacheable chunk once, however many need it", async (context) => {
+  const users = [1, 2, 3].map((number) =>
+    chunk(`r use${number}`, `library(splines); late + ${number}`),
+  );
+  const first = chunk(
+    "r first",
+    "cat('x', file = 'count', append = TRUE)",
+    "delayedAssign('late', 1)",
+  );
+  const project = makeProject({ "n.Rmd": [first, ...users].join("\n") });
+  const { session, printed } = await openSession(context, project);
+  assert.ifError(await session.runStale());
+  assert.equal(printed("use3"), "[1] 4");
+  assert.equal(project.read("count"), "x");
+});

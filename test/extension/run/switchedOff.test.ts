@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { before, it } from "node:test";
+import { tangle } from "../../../extension/export/tangle";
 import { findSelectedCode } from "../../../extension/run/selection";
-import { tangle } from "../../../extension/site/tangle";
 import { diskFiles } from "../../../server/document/files";
 import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";

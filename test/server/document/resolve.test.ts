@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import path from "node:path";
 import { before, test } from "node:test";
-import { displayPath } from "../../../server/document/errors";
+import { displayPath } from "../../../server/base/errors";
 import { diskFiles } from "../../../server/document/files";
 import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";

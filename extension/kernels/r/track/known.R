@@ -1,6 +1,12 @@
 # Reads known_packages.dcf, which explains its fields.
 
-known_packages <- read.dcf(file.path(r_directory, "track", "known_packages.dcf"))
+known_packages <- local({
+  lines <- readLines(file.path(r_directory, "track", "known_packages.dcf"))
+  # Older versions of R take no comments.
+  rows <- textConnection(lines[!startsWith(lines, "#")])
+  on.exit(close(rows))
+  read.dcf(rows)
+})
 
 # The words in a field, of some packages or of all.
 known_words <- function(field, packages = known_packages[, "Package"]) {

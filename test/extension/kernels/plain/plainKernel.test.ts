@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { describeError } from "../../../../server/document/errors";
+import { describeError } from "../../../../server/base/errors";
 import { diskFiles, withOverlay } from "../../../../server/document/files";
 import { chunk, makeProject } from "../../../support/project";
 import { openKernel } from "./support";

@@ -1,10 +1,10 @@
-import { diskFiles } from "../../../../server/document/files";
-import { resolveNotebook } from "../../../../server/document/resolve";
-import { loadRParser } from "../../../../server/document/rParser";
 import { startEmbeddedR } from "../../../../extension/kernels/embedded/connection";
 import { findR } from "../../../../extension/kernels/findR";
 import { createPlainKernel } from "../../../../extension/kernels/plain/plainKernel";
 import { startSystemR } from "../../../../extension/kernels/systemR";
+import { diskFiles } from "../../../../server/document/files";
+import { resolveNotebook } from "../../../../server/document/resolve";
+import { loadRParser } from "../../../../server/document/rParser";
 
 export const connections = {
   machine: (directory) => startSystemR(findR(), { directory }),

@@ -2,8 +2,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { walkFresh } from "../../../../extension/run/freshWalk";
+import { UserError } from "../../../../server/base/errors";
 import { diskFiles } from "../../../../server/document/files";
-import { UserError } from "../../../../server/document/errors";
 import { resolveNotebook } from "../../../../server/document/resolve";
 import { makeProject } from "../../../support/project";
 import { renderNotebook, SEPARATOR } from "./generator";

@@ -1,0 +1,87 @@
+// Whether a page on the disk is what a build would give. Runs nothing.
+import fs from "node:fs";
+import path from "node:path";
+import { entryAt, isFile } from "../../server/base/paths";
+import type { Notebook } from "../../server/document/model";
+import { describeHazards, localHazards } from "../cache/hazards";
+import { readFact } from "../page/frame";
+import { resolveEditions, type Edition } from "../project/editions";
+import { pageFile } from "../project/layout";
+import { describeRun, InputChanged } from "../provenance/describeRun";
+import { readReport, reportFileOf, resultHazardsOf, type RunReport } from "../provenance/runReport";
+import { findChange, type NotebookStatus } from "../provenance/status";
+import { keptValues } from "../run/keptValues";
+import { consultCache } from "../run/knit";
+import { hazardsOf } from "../run/runRecords";
+import { digest, digestFigure } from "../system/digest";
+import { findNeeds, findTraffic } from "./order";
+
+/** Undefined where the page is current. */
+export async function whyOutdated(notebook: Notebook, r?: string): Promise<string | undefined> {
+  const page = pageFile(notebook);
+  const report = isFile(page) ? readReport(reportFileOf(page)) : undefined;
+  if (!report) return "it has not been built";
+  if (readFact(fs.readFileSync(page, "utf8"), "report") !== digest(report))
+    return "its page is from another run than its provenance";
+  const change = await findChange(report, notebook);
+  if (change) return change;
+  const kept = keptValues(notebook);
+  const made = [
+    ...report.chunks.flatMap(({ filesWritten }) =>
+      filesWritten.map((name) => path.resolve(notebook.project.root, name)),
+    ),
+    ...report.chunks.flatMap(({ figures }) =>
+      figures.map((figure) => path.join(path.dirname(page), figure.path)),
+    ),
+    ...(kept?.names.map((name) => path.join(kept.folder, `${name}.rds`)) ?? []),
+  ];
+  const missing = made.find((file) => !entryAt(file));
+  if (missing) return `${path.basename(missing)}, which it writes, is missing`;
+  const redrawn = report.chunks
+    .flatMap(({ figures }) => figures)
+    .find(
+      ({ path: name, sha256 }) =>
+        digestFigure(fs.readFileSync(path.join(path.dirname(page), name))) !== sha256,
+    );
+  if (redrawn) return `${path.basename(redrawn.path)} is from another run`;
+  const hazards = report.chunks.map(resultHazardsOf).find(({ length }) => length > 0);
+  if (hazards) return `it ${describeHazards(hazards)}`;
+
+  return consultCache(notebook, { target: "html", r }, async (runner) => {
+    const runRecords = await runner.runRecords(notebook);
+    if (!runRecords) {
+      const stale = [...(await runner.findChunkStates(notebook)).values()].find(
+        ({ state }) => state === "stale",
+      );
+      // A clone has no cache, and its published pages need no rebuilding for that.
+      const isKnown = report.commit && !report.environment;
+      return stale?.reason ?? (isKnown ? undefined : "its results are not in the cache");
+    }
+    const local = localHazards(hazardsOf(runRecords));
+    if (local.length > 0) return `a chunk ${describeHazards(local)}`;
+    try {
+      const isSame = resultsOf(await describeRun(notebook, runRecords)) === resultsOf(report);
+      return isSame ? undefined : "its results changed";
+    } catch (error) {
+      if (error instanceof InputChanged) return error.message;
+      throw error;
+    }
+  });
+}
+
+/** The outdated pages, and the published ones that read what those write. */
+export async function findDue(statuses: NotebookStatus[]): Promise<Edition[]> {
+  const paged = statuses.filter(({ state }) => state === "outdated" || state === "published");
+  if (!paged.some(({ state }) => state === "outdated")) return [];
+  const notebooks = await resolveEditions(paged);
+  const due = new Set(notebooks.filter((_, index) => paged[index]?.state === "outdated"));
+  const needs = findNeeds(new Map(notebooks.map((notebook) => [notebook, findTraffic(notebook)])));
+  for (const writer of due)
+    for (const [reader, writers] of needs) if (writers.has(writer)) due.add(reader);
+  return [...due].map(({ document, variant }) => ({ file: document.file, variant }));
+}
+
+function resultsOf({ r, packages, chunks }: RunReport): string {
+  const shown = chunks.filter(({ isFrontMatter }) => !isFrontMatter);
+  return JSON.stringify([r, packages, shown.map(({ output, figures }) => [output, figures])]);
+}

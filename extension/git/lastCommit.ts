@@ -1,0 +1,81 @@
+// The last commit of some lines. Git reads only its own objects here, never the working tree, so
+// it has no cause to start a filter or a file monitor.
+import { execFile } from "node:child_process";
+import path from "node:path";
+import { promisify } from "node:util";
+import { realPath } from "../../server/base/paths";
+import type { CodeOrigin } from "../../server/document/codeOrigin";
+import { decodeText } from "../../server/document/encoding";
+import { divideScript } from "../../server/document/sections";
+
+export interface Commit {
+  hash: string;
+  author: string;
+  /** Milliseconds since 1970. */
+  at: number;
+  subject: string;
+}
+
+/** Undefined where git cannot tell: there is no repository, or no git. */
+export type LastCommit = Commit | "uncommitted" | undefined;
+
+const TIME_LIMIT_MS = 5000;
+
+export async function findLastCommit(origin: CodeOrigin): Promise<LastCommit> {
+  const file = realPath(origin.file);
+  const name = `./${path.basename(file)}`;
+  const git = (...args: string[]): Promise<string | undefined> => askGit(path.dirname(file), args);
+  const committed = await git("cat-file", "blob", `HEAD:${name}`);
+  if (committed === undefined) {
+    const answer = await git("rev-parse", "--is-inside-work-tree");
+    return answer?.trim() === "true" ? "uncommitted" : undefined;
+  }
+  const start = findLines(origin, committed);
+  if (start === undefined) return "uncommitted";
+  // Unlike blame, this also finds a commit that only deleted lines.
+  const log = await git(
+    ...["log", "-1", "--no-patch", "--no-textconv", "--no-ext-diff", "--no-show-signature"],
+    ...["--no-follow", "--no-color", "--encoding=UTF-8", "--format=%H%x00%aN%x00%at%x00%s%x00"],
+    ...[`-L${start},+${origin.lines.length}:${name}`, "HEAD", "--"],
+  );
+  const [hash, author = "", seconds, subject = ""] = log?.split("\0") ?? [];
+  return hash && seconds ? { hash, author, at: Number(seconds) * 1000, subject } : undefined;
+}
+
+/** The line of `text` at which the origin stands unchanged; of several, the nearest. */
+function findLines({ file, line, lines, isSection }: CodeOrigin, text: string): number | undefined {
+  const all = text.split(/\r?\n/);
+  const sections = isSection ? divideScript(file, text, {}) : [];
+  const isWhole = (start: number): boolean => {
+    const end = sections.find(({ startLine }) => startLine === start)?.endLine;
+    return !end || all.slice(start - 1 + lines.length, end).every((rest) => !rest.trim());
+  };
+  return all
+    .map((_, index) => index + 1)
+    .filter(
+      (start) => lines.every((own, index) => own === all[start - 1 + index]) && isWhole(start),
+    )
+    .sort((left, right) => Math.abs(left - line) - Math.abs(right - line))[0];
+}
+
+async function askGit(directory: string, args: string[]): Promise<string | undefined> {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^GIT_(DIR|WORK_TREE|COMMON_DIR)$/i.test(name),
+  );
+  // A partial clone would fetch what it lacks, with whichever program it names for that.
+  const env = {
+    ...Object.fromEntries(inherited),
+    GIT_NO_LAZY_FETCH: "1",
+    GIT_ALLOW_PROTOCOL: "none",
+  };
+  const options = { env, timeout: TIME_LIMIT_MS, maxBuffer: 2 ** 26, windowsHide: true };
+  try {
+    const common = ["-C", directory, "-c", "core.fsmonitor=", "--no-pager"];
+    return decodeText(
+      (await promisify(execFile)("git", [...common, ...args], { ...options, encoding: "buffer" }))
+        .stdout,
+    );
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,123 @@
+// `[see @key, p. 3; -@other]` and `@key`, and the list of what was cited.
+import type { MarkdownIt, StateCore, StateInline, Token } from "markdown-it";
+import { contextOf } from "./context";
+import { escapeHtml } from "./html";
+import { renderReference, shortNames, type Reference } from "./references";
+
+interface Citation {
+  key: string;
+  prefix: string;
+  suffix: string;
+  hidesNames: boolean;
+}
+
+const KEY = String.raw`@([\p{L}\d_](?:[\p{L}\d_]|[:.#$%&+?<>~/-](?=[\p{L}\d_]))*)`;
+const IN_BRACKETS = new RegExp(String.raw`^([^@]*?)(?<![\p{L}\d])(-?)${KEY}([^]*)$`, "u");
+const IN_TEXT = new RegExp(String.raw`${KEY}(?: \[([^[\]@^]+)\](?![([]))?`, "uy");
+const BRACKETS = /\[([^[\]]*@[^[\]]*)\](?![([{])/y;
+const LIST_PLACE = /<div id="refs"[^>]*>/;
+
+export function citations(markdown: MarkdownIt): void {
+  markdown.inline.ruler.before("link", "citation", readCitation);
+  markdown.core.ruler.after("inline", "references", writeCitations);
+}
+
+function readCitation(state: StateInline, silent: boolean): boolean {
+  const { src, pos } = state;
+  const { bibliography } = contextOf(state);
+  const isInText = src[pos] === "@";
+  if (silent || !bibliography || /[\p{L}\d]/u.test(isInText ? (src[pos - 1] ?? "") : ""))
+    return false;
+  const pattern = isInText ? IN_TEXT : BRACKETS;
+  pattern.lastIndex = pos;
+  const [whole, inner = "", locator] = pattern.exec(src) ?? [];
+  if (!whole || pos + whole.length > state.posMax) return false;
+  // Outside brackets, an unknown key is more likely a user name.
+  if (isInText && !bibliography.has(inner)) return false;
+  const parts = (isInText ? [`@${inner}${locator ? `, ${locator}` : ""}`] : inner.split(";")).map(
+    (part) => IN_BRACKETS.exec(part.trim()),
+  );
+  if (!parts.every((part) => part !== null)) return false;
+  const cited = parts.map(([, prefix = "", minus, key = "", suffix = ""]): Citation => {
+    // The style leaves out the word for a page.
+    return { key, prefix, suffix: suffix.replace(/^, *pp?\. */, ", "), hidesNames: !!minus };
+  });
+  state.push("citation", "", 0).meta = { cited, isInText };
+  state.pos += whole.length;
+  return true;
+}
+
+function writeCitations(state: StateCore): void {
+  const { bibliography, uncited = [], onWarning } = contextOf(state);
+  if (!bibliography || state.inlineMode) return;
+  const within = (tokens: Token[]): Token[] =>
+    tokens.flatMap((token) => (token.type === "citation" ? token : within(token.children ?? [])));
+  // A note written in place is kept apart until the end.
+  const notes = (state.env as { footnotes?: { list?: { tokens?: Token[] }[] } }).footnotes?.list;
+  const tokens = within([...state.tokens, ...(notes ?? []).flatMap(({ tokens = [] }) => tokens)]);
+  const metaOf = (token: Token): { cited: Citation[]; isInText: boolean } =>
+    token.meta as ReturnType<typeof metaOf>;
+  const keys = new Set([
+    ...tokens.flatMap((token) => metaOf(token).cited.map(({ key }) => key)),
+    ...(uncited.includes("*") ? bibliography.keys() : uncited),
+  ]);
+  const listed = listReferences([...bibliography].filter(([key]) => keys.has(key)));
+
+  for (const token of tokens) {
+    const { cited, isInText } = metaOf(token);
+    const parts = cited.map(({ key, prefix, suffix, hidesNames }) => {
+      const entry = listed.get(key);
+      if (!entry) onWarning?.(`the citation @${key} is not in the bibliography`);
+      if (!entry) return `<strong>${escapeHtml(key)}?</strong>`;
+      const names = hidesNames ? "" : `${escapeHtml(shortNames(entry.reference))} `;
+      const year = `<a href="#ref-${escapeHtml(key)}">${escapeHtml(entry.year)}</a>`;
+      const [before, after] = [prefix, suffix].map((text) => state.md.renderInline(text, {}));
+      return isInText ? `${names}(${year}${after})` : `${before}${names}${year}${after}`;
+    });
+    const text = isInText ? parts.join("") : `(${parts.join("; ")})`;
+    Object.assign(token, { type: "html_inline", content: `<span class="citation">${text}</span>` });
+  }
+  const entries = [...listed].map(
+    ([key, { reference, year }]) =>
+      `<p class="csl-entry" id="ref-${escapeHtml(key)}">${renderReference(reference, year)}</p>\n`,
+  );
+  if (entries.length > 0) placeList(state, entries.join(""));
+}
+
+/** In the order of the list. Works with the same authors and year become 2020a, 2020b. */
+function listReferences(
+  entries: [string, Reference][],
+): Map<string, { reference: Reference; year: string }> {
+  const nameOf = (reference: Reference): string => `${shortNames(reference)} ${reference.year}`;
+  const order = ({ authors, year, title }: Reference): string =>
+    [authors.map(({ family }) => family).join(" ") || title, year, title].join("\t");
+  entries.sort(([, left], [, right]) => order(left).localeCompare(order(right), "en"));
+  return new Map(
+    entries.map(([key, reference]) => {
+      const twins = entries.filter(([, other]) => nameOf(other) === nameOf(reference));
+      const place = twins.findIndex(([other]) => other === key);
+      const letter = twins.length > 1 ? String.fromCharCode(97 + (place % 26)) : "";
+      return [key, { reference, year: (reference.year ?? "n.d.") + letter }];
+    }),
+  );
+}
+
+/** In the author's `#refs` div, else at the end. */
+function placeList({ tokens, Token }: StateCore, entries: string): void {
+  const html = (content: string): Token =>
+    Object.assign(new Token("html_block", "", 0), { content });
+  const fenced = tokens.findIndex(
+    (each) => each.type === "div_open" && each.attrGet("id") === "refs",
+  );
+  const raw = tokens.find(({ type, content }) => type === "html_block" && LIST_PLACE.test(content));
+  if (fenced >= 0) tokens.splice(fenced + 1, 0, html(entries));
+  else if (raw) raw.content = raw.content.replace(LIST_PLACE, (tag) => tag + entries);
+  else {
+    const notes = tokens.findIndex(({ type }) => type === "footnote_block_open");
+    tokens.splice(
+      notes < 0 ? tokens.length : notes,
+      0,
+      html(`<div id="refs">\n${entries}</div>\n`),
+    );
+  }
+}

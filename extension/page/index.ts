@@ -1,0 +1,130 @@
+import path from "node:path";
+import { diskFiles } from "../../server/document/files";
+import { describeRuntime } from "../kernels/kernel";
+import type { Heading } from "../markdown/context";
+import { escapeHtml } from "../markdown/html";
+import { encodePath, resolveImages, type ImageResolver } from "../markdown/images";
+import { renderTitleBlock } from "../markdown/titleBlock";
+import {
+  findPageOptions,
+  readNamedFile,
+  renderContextOf,
+  type PageOptions,
+} from "../project/pageOptions";
+import { reportFileOf } from "../provenance/runReport";
+import type { Knitted } from "../run/results";
+import { digest } from "../system/digest";
+import { renderContent } from "./content";
+import { renderFrame } from "./frame";
+import { mathsLibrary, planLibraries, type Libraries } from "./libraries";
+import { renderNavbar } from "./navbar";
+import type { PageRecord } from "./record";
+import { renderCommit, renderFacts, renderReport } from "./report";
+
+export interface PageSetting {
+  file: string;
+  /** The site's folder. Absent for a page that is written elsewhere, which gets no navbar. */
+  site?: string;
+  /** Absent for a run that was not watched. */
+  record?: PageRecord;
+  resolveImage: ImageResolver;
+  figureFiles: Map<string, string>;
+  onWarning(message: string): void;
+}
+
+/** A whole HTML file. It holds no time of day, so the same run gives the same page. */
+export function renderPage(
+  knitted: Knitted,
+  { file, site, record, resolveImage, figureFiles, onWarning }: PageSetting,
+): { html: string; libraries: Libraries } {
+  const { notebook } = knitted;
+  const { document, project, variant } = notebook;
+  const options = findPageOptions(notebook, diskFiles);
+  const read = (files: string[]): string[] =>
+    files.map((each) => readNamedFile(each, notebook, diskFiles));
+  const { html: titleBlock, title, body } = renderTitleBlock(knitted.markdown);
+  const headings: Heading[] = [];
+  const context = {
+    ...renderContextOf(notebook, options, diskFiles),
+    ...{ resolveImage, onWarning, onHeading: (heading: Heading) => headings.push(heading) },
+  };
+  const shownRecord = options.hidesReport ? undefined : record;
+  const content = renderContent(knitted, body, context, figureFiles, shownRecord);
+
+  const depth = site ? path.relative(site, file).split(path.sep).length - 1 : 0;
+  const toSite = "../".repeat(depth);
+  const hasMaths = (titleBlock + content).includes('<span class="katex">');
+  const needed = [...(hasMaths ? [mathsLibrary()] : []), ...(knitted.htmlDependencies ?? [])];
+  const libraries = planLibraries(needed, site ?? path.dirname(file), toSite, project.root);
+  const contents = renderContents(headings, options);
+  const { lang } = document.frontMatter?.data ?? {};
+  const name = title ?? path.parse(document.file).name;
+  const html = renderFrame({
+    title: variant ? `${name} (${variant.name})` : name,
+    language: typeof lang === "string" ? lang : undefined,
+    facts: {
+      seed: project.seed,
+      commit: record?.report.commit,
+      report: record && digest(record.report),
+    },
+    head: [
+      ...libraries.head,
+      ...read(options.stylesheets).map((css) => `<style>${css}</style>`),
+      ...read(options.includes.in_header),
+    ],
+    bodyClasses: contents && options.contentsFloat ? ["selvage-floating"] : [],
+    body: [
+      site ? renderNavbar(project, toSite) : "",
+      `<main data-folding="${options.folding}">`,
+      resolveImages(titleBlock, resolveImage),
+      renderVariant(knitted),
+      shownRecord ? renderReport(shownRecord, encodePath(path.basename(reportFileOf(file)))) : "",
+      contents,
+      ...read(options.includes.before_body),
+      `<article>\n${content}</article>`,
+      ...read(options.includes.after_body),
+      "</main>",
+      renderFooter(knitted, record),
+    ],
+  });
+  return { html, libraries };
+}
+
+function renderVariant({ notebook: { variant } }: Knitted): string {
+  if (!variant) return "";
+  const values = Object.entries(variant.params).map(
+    ([name, value]) => `<code>${escapeHtml(`${name} = ${JSON.stringify(value)}`)}</code>`,
+  );
+  return `<p class="selvage-variant">Variant <strong>${escapeHtml(variant.name)}</strong> ${values.join(" ")}</p>`;
+}
+
+function renderContents(headings: Heading[], { contentsDepth }: PageOptions): string {
+  const listed = headings.filter(({ level, isUnlisted }) => level <= contentsDepth && !isUnlisted);
+  if (listed.length === 0) return "";
+  const top = Math.min(...listed.map(({ level }) => level));
+  const items = listed.map(
+    ({ level, id, html }) =>
+      `<li data-depth="${level - top}"><a href="#${escapeHtml(id)}">${html}</a></li>`,
+  );
+  return `<nav class="selvage-contents" aria-label="Contents"><ul>${items.join("")}</ul></nav>`;
+}
+
+function renderFooter({ notebook, runtime, sessionInfo }: Knitted, record?: PageRecord): string {
+  const commit = record?.report.commit;
+  const isCached = record?.report.chunks.some(({ isCached }) => isCached);
+  const lines = [
+    '<footer class="selvage-footer">',
+    renderFacts({
+      Seed: `<code>${notebook.project.seed}</code>`,
+      "Source commit": commit
+        ? renderCommit(commit, record.address)
+        : "None: this page is an unpublished build",
+      "Run with": escapeHtml(describeRuntime(runtime)) + (isCached ? ", using cached results" : ""),
+    }),
+    sessionInfo.trim() &&
+      "<details><summary>Session information</summary>" +
+        `<pre><code>${escapeHtml(sessionInfo.trimEnd())}</code></pre></details>`,
+    "</footer>",
+  ];
+  return lines.filter(Boolean).join("\n");
+}

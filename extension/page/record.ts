@@ -1,0 +1,86 @@
+// What a page tells about how it was made.
+import path from "node:path";
+import { realLocation } from "../../server/base/paths";
+import { diskFiles } from "../../server/document/files";
+import type { Notebook } from "../../server/document/model";
+import { runChecks, type Check } from "../checks";
+import { findCheckFacts, type CheckFacts } from "../checks/checkFacts";
+import { readGit, summarise, type Summary } from "../checks/review";
+import type { GitState } from "../git/gitState";
+import { findHosting, hostingOf } from "../git/hosting";
+import { versionsOf, type Version } from "../git/log";
+import { figureFolder, pageFile } from "../project/layout";
+import { findPageOptions } from "../project/pageOptions";
+import { describeRun, InputChanged } from "../provenance/describeRun";
+import { notebookHistory, scriptsOf } from "../provenance/history";
+import type { RunReport } from "../provenance/runReport";
+import type { Knitted } from "../run/results";
+import type { RunRecords } from "../run/runRecords";
+import { today } from "../system/today";
+import { planPage } from "./files";
+
+export interface PageRecord {
+  report: RunReport;
+  summary: Summary;
+  checks: Check[];
+  /** Newest first, up to the source commit. Those of figures are among them. */
+  versions: Version[];
+  /** A file's name in the repository. */
+  nameOf(file: string): string;
+  /** The repository on the web, without any secret. */
+  address?: string;
+}
+
+/** The history ends at `git.head`. */
+export async function recordPage(
+  notebook: Notebook,
+  report: RunReport,
+  { git, gitTrouble }: { git?: GitState; gitTrouble?: string },
+  checkFacts: CheckFacts,
+): Promise<PageRecord> {
+  const checks = runChecks({ notebook, report, page: report, git, gitTrouble, ...checkFacts });
+  const summary = summarise(notebook, checks, report, git?.head);
+  if (!git?.head) return { report, summary, checks, versions: [], nameOf: (file) => file };
+  const { repository, head } = git;
+  const figures = realLocation(path.join(path.dirname(pageFile(notebook)), figureFolder(notebook)));
+  const hasFigures = report.chunks.some((chunk) => chunk.figures.length > 0);
+  const { repositoryAddress } = findPageOptions(notebook, diskFiles);
+  const [hosting, ...histories] = await Promise.all([
+    repositoryAddress ? hostingOf(repositoryAddress) : findHosting(repository),
+    notebookHistory(repository, notebook, scriptsOf(notebook, report), head),
+    versionsOf(repository, hasFigures ? [figures] : [], "figure", head),
+  ]);
+  const nameOf = (file: string): string => repository.nameOf(file);
+  return { report, summary, checks, versions: histories.flat(), nameOf, address: hosting?.address };
+}
+
+/** The report of a watched run, with the images that its page embeds among the inputs. */
+export async function describePage(knitted: Knitted, boundary?: string): Promise<RunReport> {
+  const { notebook, runRecords, markdown } = knitted;
+  // Most pages show only their own plots, and need not be rendered to find that out.
+  const mayEmbed = /!\[(?![^\]]*\]\(figure\/)|src=(?!"figure\/)/i.test(markdown);
+  const images =
+    mayEmbed || knitted.htmlDependencies?.length
+      ? planPage(knitted, pageFile(notebook)).images
+      : [];
+  return describeRun(notebook, runRecords as RunRecords, boundary, images);
+}
+
+/** For a page that is built and not published. Undefined where the run was not watched. */
+export async function recordBuild(knitted: Knitted): Promise<PageRecord | undefined> {
+  const { notebook, runRecords } = knitted;
+  if (!runRecords) return undefined;
+  const found = await readGit(path.dirname(notebook.document.file));
+  try {
+    const report = { ...(await describePage(knitted, found.git?.repository.root)), date: today() };
+    return await recordPage(
+      notebook,
+      report,
+      found,
+      await findCheckFacts({ notebook, report, runRecords, ...found }),
+    );
+  } catch (error) {
+    if (error instanceof InputChanged) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,114 @@
+// How a page should look: the front matter's settings over those of _site.yml.
+import path from "node:path";
+import { UserError } from "../../server/base/errors";
+import { remember } from "../../server/base/remember";
+import type { FileSource, Notebook } from "../../server/document/model";
+import { isRecord, readYaml } from "../../server/document/yaml";
+import { readBibliography, readCsl } from "../markdown/bibliography";
+import type { RenderContext } from "../markdown/context";
+
+type Settings = Record<string, unknown>;
+
+export interface PageOptions {
+  /** 0 for no table of contents. */
+  contentsDepth: number;
+  contentsFloat: boolean;
+  numbersSections: boolean;
+  folding: "none" | "show" | "hide";
+  hidesReport: boolean;
+  /** The repository's web address, where `_workflowr.yml` gives it. */
+  repositoryAddress?: string;
+  /** Absolute paths. */
+  stylesheets: string[];
+  bibliographies: string[];
+  includes: Record<"in_header" | "before_body" | "after_body", string[]>;
+}
+
+const recordOf = (value: unknown): Settings => (isRecord(value) ? value : {});
+
+export function readSettingsFile(file: string, files: FileSource): Settings {
+  const yaml = readYaml(files.read(file) ?? "");
+  return yaml.error ? {} : recordOf(yaml.data);
+}
+
+/** R Markdown keeps them under `output:`; Quarto at the top or under `format:`, with hyphens. */
+export function formatSettings(data: Settings, format: "html" | "pdf"): Settings {
+  const formats = Object.entries({ ...recordOf(data.output), ...recordOf(data.format) });
+  const own = formats.filter(([name]) => name.includes(format)).map(([, value]) => recordOf(value));
+  const entries = [data, ...own.reverse()].flatMap((settings) => Object.entries(settings));
+  return Object.fromEntries(entries.map(([name, value]) => [name.replaceAll("-", "_"), value]));
+}
+
+export function findPageOptions({ document, project }: Notebook, files: FileSource): PageOptions {
+  const front = document.frontMatter?.data ?? {};
+  const site = formatSettings(
+    readSettingsFile(path.join(project.sourceDirectory, "_site.yml"), files),
+    "html",
+  );
+  const own = formatSettings(front, "html");
+  const all = { ...site, ...own };
+  const workflowr = {
+    ...readSettingsFile(path.join(project.root, "_workflowr.yml"), files),
+    ...recordOf(front.workflowr),
+  };
+  const filesOf = (setting: string, value = all[setting]): string[] => {
+    const folder = setting in own ? path.dirname(document.file) : project.sourceDirectory;
+    return [value]
+      .flat()
+      .filter((name): name is string => typeof name === "string" && !/^https?:/.test(name))
+      .map((name) => path.resolve(folder, name));
+  };
+  const included = (place: string): string[] =>
+    filesOf("includes", recordOf(all.includes)[place] ?? []);
+  const quartoFolding = all.code_fold === true ? "hide" : all.code_fold;
+  const folding = all.code_folding ?? quartoFolding;
+  const floats = !!all.toc_float || /\.qmd$/i.test(document.file);
+  return {
+    contentsDepth: all.toc === true ? Number(all.toc_depth) || 3 : 0,
+    contentsFloat: floats,
+    numbersSections: all.number_sections === true,
+    folding: folding === "show" || folding === "hide" ? folding : "none",
+    hidesReport: workflowr.suppress_report === true,
+    repositoryAddress: typeof workflowr.github === "string" ? workflowr.github : undefined,
+    stylesheets: filesOf("css"),
+    bibliographies: filesOf("bibliography"),
+    includes: {
+      in_header: included("in_header"),
+      before_body: included("before_body"),
+      after_body: included("after_body"),
+    },
+  };
+}
+
+/** The files that the page is made from, and that no code reads. */
+export function filesOfOptions({ stylesheets, bibliographies, includes }: PageOptions): string[] {
+  return [...stylesheets, ...bibliographies, ...Object.values(includes).flat()];
+}
+
+export function readNamedFile(file: string, { document }: Notebook, files: FileSource): string {
+  const text = files.read(file);
+  if (text !== undefined) return text;
+  const message = `The page needs ${path.relative(path.dirname(document.file), file)}, which does not exist`;
+  throw new UserError(message, { file: document.file, line: 1 });
+}
+
+const parseOnce = remember((input) => readBibliography(...(JSON.parse(input) as [string, string])));
+
+export function renderContextOf(
+  notebook: Notebook,
+  { bibliographies, numbersSections }: PageOptions,
+  files: FileSource,
+): RenderContext {
+  const { references, nocite } = notebook.document.frontMatter?.data ?? {};
+  const entries = [
+    ...bibliographies.flatMap((file) =>
+      parseOnce(JSON.stringify([file, readNamedFile(file, notebook, files)])),
+    ),
+    ...readCsl(references),
+  ];
+  return {
+    numbersSections,
+    bibliography: entries.length > 0 ? new Map(entries) : undefined,
+    uncited: [...String(nocite ?? "").matchAll(/@([^\s,;\]]+)/g)].map(([, key = ""]) => key),
+  };
+}

@@ -1,0 +1,189 @@
+import { describeError, displayPath, UserError } from "../../server/base/errors";
+import { realLocation, realPath } from "../../server/base/paths";
+import { keepHandWritten } from "../build/handWritten";
+import { inBuildOrder } from "../build/order";
+import { GitState } from "../git/gitState";
+import { findHosting } from "../git/hosting";
+import { findPushRemote, pushRefs } from "../git/push";
+import { checkCanCommit, checkNewTag } from "../git/readiness";
+import type { Repository } from "../git/repository";
+import { SourceSnapshot } from "../git/sourceSnapshot";
+import { Interrupted } from "../kernels/kernel";
+import { encodePath } from "../markdown/images";
+import { describeEdition, resolveEditions, type Edition } from "../project/editions";
+import { pageFile } from "../project/layout";
+import { findMissingNotebooks } from "../provenance/variants";
+import { refuseUnrunnable } from "../run/failures";
+import { warn } from "../run/progress";
+import { commitAll, type CommitOptions, type Commits } from "./commit";
+import { Journal } from "./journal";
+import { LARGE_BYTES, planCommit, sizeOf, type CommitChoice, type CommitPlan } from "./plan";
+import { checkCommittable, checkDistinctPages, findRepository } from "./refusals";
+import { planSite } from "./siteFiles";
+import { noJekyllFile } from "./siteWide";
+import {
+  certainSourcesOf,
+  checkInputs,
+  runForPublishing,
+  sourcesOf,
+  type PublishedRun,
+} from "./sources";
+
+export { NoRepository } from "../git/repository";
+
+export interface PublishOptions extends CommitOptions {
+  /** Checks and lists, but runs nothing: a notebook's code may itself write files. */
+  dryRun?: boolean;
+  /** Takes results from the cache, which the page then says. */
+  useCache?: boolean;
+  push?: boolean;
+  r?: string;
+  /** Asked after the run. Undefined cancels. Without it, nothing optional is done. */
+  choose?: (plan: CommitPlan) => Promise<CommitChoice | undefined>;
+  /** Without it, a large file stops the publish. */
+  acceptsLarge?: (descriptions: string[]) => Promise<boolean>;
+}
+
+export interface PublishResult extends CommitPlan, Commits {
+  dryRun: boolean;
+  /** After a push to GitHub or GitLab: where Pages serves the first page, if it is switched on. */
+  address?: string;
+}
+
+/** The commits were made and are kept; only the push did not happen. */
+export class PushFailed extends UserError {}
+
+/** Runs notebooks, commits their sources, then commits their pages: all of it or none. */
+export async function publish(
+  editions: (string | Edition)[],
+  options: PublishOptions = {},
+): Promise<PublishResult> {
+  const { tag, r, signal, onProgress } = options;
+  const notebooks = inBuildOrder(await resolveEditions(editions));
+  const repository = await findRepository(notebooks);
+  const recovery = await Journal.recover(repository);
+  if (recovery) warn(onProgress, recovery);
+  const { branchRef } = await checkCanCommit(repository);
+  if (tag !== undefined) await checkNewTag(repository, tag);
+  if (options.push) await findPushRemote(repository, branchRef);
+  for (const notebook of notebooks) refuseUnrunnable(notebook, notebook.variant?.params);
+  checkDistinctPages(notebooks, repository);
+  await checkCommittable(repository, [
+    ...notebooks.flatMap(certainSourcesOf).filter((file) => repository.holds(file)),
+    ...notebooks.flatMap((notebook) => [
+      realLocation(pageFile(notebook)),
+      noJekyllFile(notebook.project),
+    ]),
+  ]);
+  if (options.dryRun)
+    return { dryRun: true, ...(await planCommit(await GitState.read(repository), notebooks)) };
+
+  const projects = new Map(notebooks.map(({ project }) => [project.root, project]));
+  for (const name of new Set([...projects.values()].flatMap(findMissingNotebooks)))
+    warn(onProgress, `_variants.yml names ${name}, which does not exist`);
+  const snapshot = new SourceSnapshot(repository.root);
+  snapshot.add(notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles)));
+  const runs: PublishedRun[] = [];
+  for (const notebook of notebooks) {
+    if (signal?.aborted) throw new Interrupted();
+    onProgress?.(`Running ${describeEdition(notebook, repository.root)}`);
+    const knitting = {
+      r,
+      signal,
+      onProgress,
+      mode: options.useCache ? "build" : "buildAfresh",
+    } as const;
+    const run = await runForPublishing(notebook, repository, snapshot, knitting, runs);
+    for (const { name, reason } of run.checkFacts.variants ?? [])
+      if (reason) warn(onProgress, `the values of ${name} are outdated: ${reason}`);
+    runs.push(run);
+  }
+  for (const file of new Set(runs.flatMap((run) => sourcesOf(run.notebook, run.codeFiles)))) {
+    if (!repository.holds(file)) warn(onProgress, `${file} is not in this repository`);
+  }
+
+  const git = await GitState.read(repository);
+  const plan = await planCommit(git, notebooks, runs);
+  if (options.choose) onProgress?.("The run is done");
+  const choice = options.choose
+    ? await options.choose(plan)
+    : { data: [], removesLeftovers: false };
+  if (!choice) throw new Interrupted();
+  const sources = [...plan.sources, ...plan.changedData, ...choice.data];
+  const basis = {
+    repository,
+    runs,
+    sources,
+    leftovers: choice.removesLeftovers ? plan.leftovers : [],
+  };
+  const draft = await planSite(basis, git);
+  for (const warning of draft.warnings) warn(onProgress, warning);
+  await checkCommittable(repository, [...sources, ...draft.files]);
+  const sizes = [
+    ...[...plan.changedSources, ...plan.changedData, ...choice.data].map((file) => ({
+      file,
+      size: sizeOf(file),
+    })),
+    ...draft.outputs.map(({ file, content }) => ({ file, size: content.length })),
+  ];
+  await checkSizes(sizes, repository, options);
+  // A run can take hours, and the user goes on working meanwhile.
+  const position = await checkCanCommit(repository);
+  if (position.branchRef !== branchRef) {
+    throw new UserError("The branch changed during the run, so nothing was published.");
+  }
+  for (const notebook of notebooks)
+    await keepHandWritten(notebook, { file: pageFile(notebook), content: "" }, onProgress);
+  const commits = await commitAll(
+    basis,
+    position,
+    () => checkInputs(runs, repository, snapshot),
+    options,
+  );
+
+  const result = {
+    dryRun: false,
+    ...plan,
+    ...commits,
+    changedData: [...plan.changedData, ...choice.data],
+    untrackedData: plan.untrackedData.filter((file) => !choice.data.includes(file)),
+    leftovers: choice.removesLeftovers ? [] : plan.leftovers,
+  };
+  const [first] = notebooks;
+  if (!options.push || !first) return result;
+  onProgress?.("Pushing");
+  const page = displayPath(realLocation(pageFile(first)), realPath(first.project.outputDirectory));
+  return { ...result, address: await pushSite(repository, page, options) };
+}
+
+async function checkSizes(
+  files: { file: string; size: number }[],
+  repository: Repository,
+  { acceptsLarge }: PublishOptions,
+): Promise<void> {
+  const large = files
+    .filter(({ size }) => size > LARGE_BYTES)
+    .map(({ file, size }) => `${repository.nameOf(file)} (${Math.round(size / 2 ** 20)} MB)`);
+  if (large.length === 0 || (await acceptsLarge?.(large))) return;
+  throw new UserError(`${large.join(", ")} would be committed, so nothing was published.`);
+}
+
+/** Pushes the branch, never with force. Gives the address of `page`, a path within the site. */
+export async function pushSite(
+  repository: Repository,
+  page: string,
+  { tag, signal }: Pick<PublishOptions, "tag" | "signal"> = {},
+): Promise<string | undefined> {
+  const { branchRef } = await checkCanCommit(repository);
+  const remote = await findPushRemote(repository, branchRef);
+  try {
+    await pushRefs(repository, remote, tag ? [branchRef, `refs/tags/${tag}`] : [branchRef], signal);
+  } catch (error) {
+    const cause = signal?.aborted ? "It was cancelled." : describeError(error, repository.root);
+    throw new PushFailed(
+      `The site is committed, but the push failed. The commits are kept; send them with "git push".\n${cause}`,
+    );
+  }
+  const pages = (await findHosting(repository, remote))?.pages;
+  return pages && pages + encodePath(page);
+}

@@ -1,0 +1,114 @@
+import fs from "node:fs";
+import { UserError } from "../../server/base/errors";
+import { isFile, realLocation, realPath } from "../../server/base/paths";
+import { diskFiles } from "../../server/document/files";
+import type { Notebook } from "../../server/document/model";
+import { findCheckFacts, type CheckFacts } from "../checks/checkFacts";
+import type { Repository } from "../git/repository";
+import type { SourceSnapshot } from "../git/sourceSnapshot";
+import { renderAhead } from "../markdown";
+import { describePage } from "../page/record";
+import { configFiles } from "../project/layout";
+import { filesOfOptions, findPageOptions } from "../project/pageOptions";
+import { InputChanged } from "../provenance/describeRun";
+import type { RunReport } from "../provenance/runReport";
+import { findChange } from "../provenance/status";
+import { variantsFile } from "../provenance/variants";
+import { knitForPage } from "../run/knit";
+import type { KnitOptions, Knitted } from "../run/results";
+
+/** File times can lag behind the clock by a tick. */
+const clockTickMilliseconds = 20;
+
+/** All that a page is made from, data aside. A link counts together with its target. */
+export function sourcesOf(notebook: Notebook, codeFiles: string[]): string[] {
+  const files = [
+    notebook.document.file,
+    ...codeFiles,
+    ...configFiles(notebook),
+    ...filesOfOptions(findPageOptions(notebook, diskFiles)).filter(isFile),
+    ...(notebook.variant ? [variantsFile(notebook.project)].filter(isFile) : []),
+  ];
+  return [...new Set(files.flatMap((file) => [realLocation(file), realPath(file)]))];
+}
+
+/** The sources that a run is sure to read. Where `eval` is in play, only the run can tell. */
+export function certainSourcesOf(notebook: Notebook): string[] {
+  const maySkip =
+    notebook.execution?.off ||
+    notebook.chunks.some(({ chunk }) =>
+      chunk.options.some(({ name, value }) => name === "eval" && value !== true),
+    );
+  return sourcesOf(notebook, maySkip ? [] : notebook.codeFiles);
+}
+
+/** Runs a notebook, and leaves in `snapshot` its sources as the run read them. */
+async function knitSources(
+  notebook: Notebook,
+  repository: Repository,
+  snapshot: SourceSnapshot,
+  options: Omit<KnitOptions, "target">,
+): Promise<Knitted> {
+  const knit = async (): Promise<[Knitted, string[]]> => {
+    const knitted = await knitForPage(notebook, { ...options, onRan: renderAhead });
+    if (knitted.error) throw knitted.error;
+    const sources = sourcesOf(knitted.notebook, knitted.codeFiles);
+    return [knitted, sources.filter((file) => repository.holds(file))];
+  };
+  const start = Date.now() - clockTickMilliseconds;
+  let [knitted, sources] = await knit();
+  snapshot.checkUnchanged(sources.filter((file) => snapshot.has(file)));
+
+  // A script on a computed path is known only now. If it was written since the start, only a
+  // second run can tell whether its present content gives this result.
+  const discovered = sources.filter((file) => !snapshot.has(file));
+  snapshot.add(discovered);
+  if (discovered.some((file) => isFile(file) && fs.statSync(file).ctimeMs >= start)) {
+    options.onProgress?.("A script was written during the run; running again");
+    [knitted, sources] = await knit();
+  }
+  snapshot.checkUnchanged(sources);
+  return knitted;
+}
+
+export interface PublishedRun extends Knitted {
+  report: RunReport;
+  checkFacts: CheckFacts;
+}
+
+export async function runForPublishing(
+  ...[notebook, repository, snapshot, options, earlier]: [
+    ...Parameters<typeof knitSources>,
+    Knitted[],
+  ]
+): Promise<PublishedRun> {
+  const knitted = await knitSources(notebook, repository, snapshot, options);
+  const { runRecords } = knitted;
+  const report = await describePage(knitted, repository.root).catch((error: unknown) => {
+    throw error instanceof InputChanged ? stopped(error.message) : error;
+  });
+  const justRun = earlier.map((run) => run.notebook);
+  const checkFacts = await findCheckFacts(
+    { notebook, report, runRecords, justRun },
+    { r: options.r, mayRunCode: true },
+  );
+  return { ...knitted, report, checkFacts };
+}
+
+export async function checkInputs(
+  runs: PublishedRun[],
+  repository: Repository,
+  snapshot: SourceSnapshot,
+): Promise<void> {
+  for (const { notebook, codeFiles, report } of runs) {
+    snapshot.checkUnchanged(
+      sourcesOf(notebook, codeFiles).filter((file) => repository.holds(file)),
+    );
+    const change = await findChange({ ...report, listings: [], sought: [] }, notebook);
+    if (change) throw stopped(`${change} while it was being published`);
+  }
+}
+
+function stopped(cause: string): UserError {
+  return new UserError(`${cause}, so nothing was published. Publish again.`);
+}
