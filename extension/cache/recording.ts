@@ -67,7 +67,10 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
     })),
     conduct.words,
   );
+  // Attaching a package reports which of its names the workspace masks.
+  const attached = step.kind === "startup" ? [] : Object.values(observation.exports).flat();
   const keys = [
+    ...attached.filter((name) => world.has(name)).map((name) => keyOf("var", name)),
     ...stateKeys(run, writes, dependencies),
     ...world.ambientKeys(conduct),
     ...packages.reads,
@@ -103,7 +106,11 @@ export async function recordRun(run: Run, dependencies: Dependencies): Promise<S
   // A name that it only makes itself could not have been read first, unless a package has it.
   const isOwn = (name: string): boolean =>
     !!writes.get(keyOf("var", name)) && !stored.masking.has(name) && !conduct.catchesErrors;
-  const sought = [...[...conduct.words].filter((name) => !isOwn(name)), ...observation.lookedUp];
+  const sought = [
+    ...[...conduct.words].filter((name) => !isOwn(name)),
+    ...observation.lookedUp,
+    ...attached,
+  ];
   return {
     format: RECORD_FORMAT,
     key: step.key,

@@ -59,6 +59,10 @@ checkCases("names that the code does not call", {
     files: { "a.csv": "n\n1\noops\n" },
     edits: [["+ 0", "+ 1"]],
   },
+  "a package's name that the workspace masks, which attaching it reports": {
+    chunks: { define: "x <- 1", attach: "library(tools)" },
+    edits: [["x <- 1", "toTitleCase <- function(text) 3"]],
+  },
   "a partial attach stays partial": {
     chunks: {
       "attach, message=FALSE": "library(dplyr, include.only = 'select')",
