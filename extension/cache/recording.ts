@@ -71,7 +71,10 @@ export async function recordRun(
     })),
     inferred.words,
   );
+  // Attaching a package reports which of its names the workspace masks.
+  const attached = step.kind === "startup" ? [] : Object.values(observation.exports).flat();
   const keys = [
+    ...attached.filter((name) => state.has(name)).map((name) => keyOf("var", name)),
     ...stateKeys(run, writes, dependencies),
     ...state.ambientKeys(inferred),
     ...packages.reads,
@@ -107,7 +110,11 @@ export async function recordRun(
   // A name that it only makes itself could not have been read first, unless a package has it.
   const isOwn = (name: string): boolean =>
     !!writes.get(keyOf("var", name)) && !stored.masking.has(name) && !inferred.catchesErrors;
-  const sought = [...[...inferred.words].filter((name) => !isOwn(name)), ...observation.lookedUp];
+  const sought = [
+    ...[...inferred.words].filter((name) => !isOwn(name)),
+    ...observation.lookedUp,
+    ...attached,
+  ];
   return {
     format: RECORD_FORMAT,
     key: step.key,

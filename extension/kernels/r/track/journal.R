@@ -1,4 +1,4 @@
-# What the step under way has touched. R only observes; extension/cache decides what that means.
+# What the step under way has touched. extension/cache makes a record of it.
 
 journal <- new.env()
 
