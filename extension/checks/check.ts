@@ -1,4 +1,4 @@
-import type { Location } from "../../server/base/errors";
+import type { Location } from "../../server/base/location";
 import type { Notebook } from "../../server/document/model";
 import type { GitState } from "../git/gitState";
 import type { RunReport } from "../provenance/runReport";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import type { Location } from "../../server/base/errors";
+import type { Location } from "../../server/base/location";
 import { realPath } from "../../server/base/paths";
 import { diskFiles, withOverlay } from "../../server/document/files";
 import type { FileSource } from "../../server/document/model";

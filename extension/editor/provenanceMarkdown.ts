@@ -1,6 +1,7 @@
 // Provenance as Markdown, for a renderer that knows VS Code's theme icons and a little HTML.
 import { pathToFileURL } from "node:url";
-import { displayPath, type Location } from "../../server/base/errors";
+import { displayPath } from "../../server/base/errors";
+import type { Location } from "../../server/base/location";
 import type { Block, Notebook } from "../../server/document/model";
 import type { LastCommit } from "../git/lastCommit";
 import { describeRuntime, Interrupted } from "../kernels/kernel";

@@ -1,6 +1,7 @@
 // Runs part of a chunk. The statements above it become hidden chunks of a copy of the notebook, so
 // it gives what it would in document order, and stepping down a chunk reuses each earlier statement.
-import { UserError, type Location } from "../../server/base/errors";
+import { UserError } from "../../server/base/errors";
+import type { Location } from "../../server/base/location";
 import { realLocation } from "../../server/base/paths";
 import { forbidsChunks } from "../../server/document/execution";
 import { withOverlay } from "../../server/document/files";

@@ -1,4 +1,4 @@
-import type { Location } from "../base/errors";
+import type { Location } from "../base/location";
 import type { Certainty } from "../document/knitState";
 import type { Excerpt } from "../document/lines";
 import type { CodeLine, FileSource, Notebook, Place, ResolvedChunk, Span } from "../document/model";

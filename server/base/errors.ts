@@ -1,10 +1,5 @@
 import path from "node:path";
-
-export interface Location {
-  /** Absolute path. */
-  file: string;
-  line: number;
-}
+import type { Location } from "./location";
 
 /** A failure that the user can mend. Its message is shown as it is, without a stack. */
 export class UserError extends Error {

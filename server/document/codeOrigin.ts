@@ -1,5 +1,5 @@
 // Where the code of a chunk lives, and which chunks run a section.
-import type { Location } from "../base/errors";
+import type { Location } from "../base/location";
 import { resolvedChunksOf } from "./blockChunks";
 import { splitLines } from "./lines";
 import type { Block, Chunk, CodeLine, Notebook, Section } from "./model";

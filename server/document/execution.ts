@@ -1,6 +1,7 @@
 // Whether a .qmd's settings switch its code off, by Quarto's rules.
 import path from "node:path";
-import { UserError, type Location } from "../base/errors";
+import { UserError } from "../base/errors";
+import type { Location } from "../base/location";
 import { findFrontMatterLines } from "./frontMatter";
 import { joinLines, splitLines } from "./lines";
 import type { CodeLine, Document, Execution, FileSource } from "./model";

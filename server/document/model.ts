@@ -1,5 +1,5 @@
 // Offsets count UTF-16 units from the start of the file's text. Lines count from 1.
-import type { Location } from "../base/errors";
+import type { Location } from "../base/location";
 
 export interface Span {
   start: number;

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { isMap, isScalar } from "yaml";
-import { UserError, type Location } from "../base/errors";
+import { UserError } from "../base/errors";
+import type { Location } from "../base/location";
 import { findFrontMatterLines } from "./frontMatter";
 import { joinLines, splitLines } from "./lines";
 import type { CodeLine, Document, FileSource, Project } from "./model";

@@ -1,4 +1,4 @@
-import type { Location } from "../base/errors";
+import type { Location } from "../base/location";
 import type { Workspace } from "../workspace/workspace";
 
 /** Fenced with more backticks than the code holds, so that the code cannot end the block. */

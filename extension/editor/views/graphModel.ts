@@ -1,5 +1,5 @@
 // Browser code imports these types, so nothing here may reach Node's.
-import type { Location } from "../../../server/base/errors";
+import type { Location } from "../../../server/base/location";
 
 export interface GraphNode extends Location {
   id: string;

@@ -1,5 +1,6 @@
 import path from "node:path";
-import { displayPath, UserError, type Location } from "../../../server/base/errors";
+import { displayPath, UserError } from "../../../server/base/errors";
+import type { Location } from "../../../server/base/location";
 import type { Block, FileSource, Notebook } from "../../../server/document/model";
 
 /** See r/knitr/failure.R. */

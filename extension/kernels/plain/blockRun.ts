@@ -1,5 +1,6 @@
 import path from "node:path";
-import { UserError, type Location } from "../../../server/base/errors";
+import { UserError } from "../../../server/base/errors";
+import type { Location } from "../../../server/base/location";
 import { forbidsChunks } from "../../../server/document/execution";
 import { lineAt } from "../../../server/document/lines";
 import type {

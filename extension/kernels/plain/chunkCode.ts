@@ -1,6 +1,7 @@
 // Finds the code that a chunk runs: its own, a script's section, another chunk's, or an option's.
 import path from "node:path";
-import { UserError, type Location } from "../../../server/base/errors";
+import { UserError } from "../../../server/base/errors";
+import type { Location } from "../../../server/base/location";
 import type { Chunk, CodeLine, FileSource, Literal } from "../../../server/document/model";
 import { expandReferences } from "../../../server/document/references";
 import { readSections, type SectionOptions } from "../../../server/document/sections";

@@ -1,5 +1,6 @@
 // What the chunks that are not R put in the document.
-import { UserError, type Location } from "../../../server/base/errors";
+import { UserError } from "../../../server/base/errors";
+import type { Location } from "../../../server/base/location";
 import type { NodeResult } from "../node/output";
 import type { Item } from "./chunkMarkdown";
 import type { Options } from "./options";

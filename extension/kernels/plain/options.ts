@@ -1,4 +1,5 @@
-import { UserError, type Location } from "../../../server/base/errors";
+import { UserError } from "../../../server/base/errors";
+import type { Location } from "../../../server/base/location";
 import type { Literal } from "../../../server/document/model";
 
 /** Chunk options by knitr's names. R's NULL and NA are both null. */

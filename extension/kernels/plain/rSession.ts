@@ -1,6 +1,7 @@
 // The host's side of r/plain_*.R.
 import path from "node:path";
-import { UserError, type Location } from "../../../server/base/errors";
+import { UserError } from "../../../server/base/errors";
+import type { Location } from "../../../server/base/location";
 import { lineAt } from "../../../server/document/lines";
 import type { Notebook } from "../../../server/document/model";
 import { fromEmbeddedPath, toEmbeddedPath } from "../embedded/paths";

@@ -1,5 +1,5 @@
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
-import type { Location } from "../../base/errors";
+import type { Location } from "../../base/location";
 import type { Site } from "./site";
 
 function itemOf({ workspace }: Site, label: string, { file, line }: Location): CompletionItem {

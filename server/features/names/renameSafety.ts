@@ -3,7 +3,7 @@ import type { Mention, Use } from "../../analysis/model";
 import { reachingDefinitions } from "../../analysis/reaching";
 import { contains, findScope } from "../../analysis/scopes";
 import { baseNames, generics } from "../../analysis/vocabulary";
-import type { Location } from "../../base/errors";
+import type { Location } from "../../base/location";
 import { standsBesideColumn, suggestsColumn } from "./columns";
 import { keyOf, type NameIndex, type Target } from "./nameIndex";
 import type { Share } from "./variable";

@@ -47,19 +47,21 @@ note_file <- function(given, use, find) {
   if (use %in% c("real", "link", "access") && (is_in_library(path) || find()$name == "knitr")) {
     return()
   }
-  entry <- journal$files[[path]]
-  if (is.null(entry)) {
-    entry <- list(path = path, before = file_signature(path), isLoading = is_loading())
-  }
+  entry <- journal$files[[path]] %||%
+    list(path = path, before = file_signature(path), isLoading = is_loading())
   entry$isAbsolute <- isTRUE(entry$isAbsolute) || is_absolute(given)
+  journal$files[[path]] <- add_use(entry, use, find)
+}
+
+add_use <- function(entry, use, find) {
   if (use == "status" || use %in% c("probe", "named") && !"read" %in% entry$uses) {
-    use <- weigh(use, find(), path)
+    use <- weigh(use, find(), entry$path)
   }
   is_unseen <- any(use %in% c("named", "spelled", "handed", "offered"))
   if (is_unseen && is.null(entry$inWriter)) entry$inWriter <- is_in_writer()
   # Once the step has replaced a file, what it held before no longer matters.
   if (!"write" %in% entry$uses) entry$uses <- union(entry$uses, use)
-  journal$files[[path]] <- entry
+  entry
 }
 
 # Whether a package's function for saving is under way, which makes a changed file a plain output.

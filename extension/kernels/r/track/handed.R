@@ -7,25 +7,25 @@ folder_limit <- 20000
 
 note_handed <- function(value, site, frame, depth = 0) {
   if (identical(site$use, "none")) return()
-  if (is.list(value)) {
-    # Tables and long lists are data.
-    if (depth > 2 || !is.null(attr(value, "row.names"))) return()
-    value <- unclass(value)
-    names <- names(value)
-    is_long <- length(value) > 100 && !names_file(value[[1]])
-    for (index in if (!is_long) seq_along(value)) {
-      if (!is.character(value[[index]]) && !is.list(value[[index]])) next
-      is_path <- site$is_path || isTRUE(grepl(path_arguments, names[index], useBytes = TRUE))
-      note_handed(value[[index]], list(is_path = is_path), frame, depth + 1)
-    }
-    return()
-  }
+  if (is.list(value)) return(note_handed_list(value, site, frame, depth))
   texts <- if (is.object(value)) unclass(value) else value
   if (length(texts) > 100 && !site$is_path && !names_file(texts)) return()
   texts <- texts[could_be_path(texts)]
   is_full <- journal$offered[["plain"]] >= offered_limit && !site$is_path
   if (is_full) texts <- texts[.Internal(file.exists(texts)) | is_like_path(texts)]
   if (length(texts)) unobserved(guarded(note_texts(unique(plain_strings(texts)), site, frame)))
+}
+
+note_handed_list <- function(value, site, frame, depth) {
+  # Tables and long lists are data.
+  if (depth > 2 || !is.null(attr(value, "row.names"))) return()
+  value <- unclass(value)
+  if (length(value) > 100 && !names_file(value[[1]])) return()
+  names <- names(value)
+  for (index in which(vapply(value, typeof, "") %in% c("character", "list", "pairlist"))) {
+    is_path <- site$is_path || isTRUE(grepl(path_arguments, names[index], useBytes = TRUE))
+    note_handed(value[[index]], list(is_path = is_path), frame, depth + 1)
+  }
 }
 
 could_be_path <- function(texts) {
@@ -62,11 +62,18 @@ note_text <- function(text, is_path, frame) {
   path <- path_within(text)
   if (dir.exists(path)) return(note_folder(path, is_path || is_like_path(path)))
   if (file.exists(path)) return(note_with_companions(path, "handed", frame))
-  if (is_like_path(path) && grepl("[*?]", path)) {
-    matches <- Sys.glob(path)
-    if (is_path || length(matches)) note_glob(path, frame)
-    if (length(matches)) return(any(vapply(matches, note_text, NA, TRUE, frame)))
-  }
+  note_pattern(path, is_path, frame) %||% note_missing(path, is_path, frame)
+}
+
+# NULL unless it is a pattern that some files match.
+note_pattern <- function(path, is_path, frame) {
+  if (!is_like_path(path) || !grepl("[*?]", path)) return(NULL)
+  matches <- Sys.glob(path)
+  if (is_path || length(matches)) note_glob(path, frame)
+  if (length(matches)) any(vapply(matches, note_text, NA, TRUE, frame))
+}
+
+note_missing <- function(path, is_path, frame) {
   if (!is_path) return(note_offered(path, frame))
   if (grepl("%[0-9]*d", path) && !is_ignored(full_path(path))) add_hazard("numbered-images")
   note_with_companions(path, "handed", frame)

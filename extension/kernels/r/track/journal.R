@@ -87,9 +87,7 @@ trace_asker <- function(frame, past_packages) {
   asker <- list(name = "notebook", via = character(), caller = caller_of(frame))
   while (isTRUE(parents[number] > 0 && parents[number] < number)) {
     number <- parents[number]
-    home <- topenv(sys.frame(number), NULL)
-    name <- if (isNamespace(home)) environmentName(home)
-    if (identical(home, baseenv())) name <- "knitr"
+    name <- owner_of(sys.frame(number))
     if (is.null(name)) break
     if (name %in% knitting_packages) return(replace(asker, "name", "knitr"))
     if (name %in% r_packages) {
@@ -101,6 +99,12 @@ trace_asker <- function(frame, past_packages) {
     }
   }
   c(asker, entry = if (entry > 0) entry)
+}
+
+# NULL for the notebook's own code.
+owner_of <- function(frame) {
+  home <- topenv(frame, NULL)
+  if (identical(home, baseenv())) "knitr" else if (isNamespace(home)) environmentName(home)
 }
 
 called_name <- function(call) {

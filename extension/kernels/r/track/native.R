@@ -49,13 +49,18 @@ watch_native_call <- function(call, package) {
   routine <- paste(if (is.character(call[[2]])) call[[2]] else all.names(call[[2]]), collapse = "")
   is_busy <- package %in% busy_packages
   if (is_busy && !grepl(file_routines, routine, ignore.case = TRUE)) return(call)
-  guards <- border_guards()
   site <- list(id = paste(package, routine), package = package, use = routine_uses[[routine]])
+  is_judged <- !is_busy && is.null(site$use)
+  guard_arguments(call, site, if (is_judged) list(as.call(list(border_guards()$enter, site))))
+}
+
+# `before` is the code that runs ahead of the call.
+guard_arguments <- function(call, site, before) {
+  guards <- border_guards()
   passing <- function(argument, name) {
     is_path <- any(grepl(path_arguments, c(name, all.vars(argument)), ignore.case = TRUE))
     call("forceAndCall", 1L, guards$pass, argument, list(use = site$use, is_path = is_path))
   }
-  before <- if (!is_busy && is.null(site$use)) list(as.call(list(guards$enter, site)))
   watched <- call
   for (index in seq_along(call)[-1]) {
     if (identical(call[[index]], quote(...))) {
@@ -73,10 +78,7 @@ is_computed <- function(piece) is.call(piece[[1]]) || is.name(piece[[1]]) && nzc
 # An S4 method keeps its code in a function `.local`, which is part of its body.
 reaches_native <- function(code) any(c(native_calls, ".local") %in% all.names(code))
 
-watch_code <- function(code, package) {
-  callee <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
-  original <- code
-  if (callee %in% c("quote", "bquote", "substitute", "expression", "alist", "~")) return(code)
+watch_parts <- function(code, package) {
   for (index in seq_along(code)) {
     if (is.function(code[[index]])) {
       code[[index]] <- watch_function(code[[index]], package)
@@ -84,6 +86,13 @@ watch_code <- function(code, package) {
       code[[index]] <- watch_code(code[[index]], package)
     }
   }
+  code
+}
+
+watch_code <- function(original, package) {
+  callee <- if (is.name(original[[1]])) as.character(original[[1]]) else ""
+  if (callee %in% c("quote", "bquote", "substitute", "expression", "alist", "~")) return(original)
+  code <- watch_parts(original, package)
   if (callee %in% native_calls && length(code) > 1) return(watch_native_call(code, package))
   is_closure <- nzchar(callee) && !is.primitive(baseenv()[[callee]])
   if (is_closure && !identical(code, original)) disguise_call(code, original) else code

@@ -99,18 +99,20 @@ adopt_namespace <- function(package) {
   adopt_within(homes[[paste0("state/", package)]]$last, "$", 1)
 }
 
+adopt_library <- function(package) {
+  if (!package %in% knitting_packages) tracker$has_compiled_code <- TRUE
+  if (!has_own_border(package) || !is.null(packages$databases[[package]])) return()
+  replace <- function(name, fun) replace_function(package, name, fun)
+  watch_functions_in(asNamespace(package), package, replace)
+}
+
 adopt_packages <- function() {
   for (package in setdiff(loadedNamespaces(), packages$adopted)) {
     packages$adopted <- c(packages$adopted, package)
     watch_package(package)
     if (package == "knitr" && !is.null(asNamespace(package)$knit)) add_knitr_homes()
     if (package %in% r_packages) next
-    has_library <- length(asNamespace(package)$.__NAMESPACE__.$DLLs) > 0
-    if (has_library && !package %in% knitting_packages) tracker$has_compiled_code <- TRUE
-    if (has_library && has_own_border(package) && is.null(packages$databases[[package]])) {
-      replace <- function(name, fun) replace_function(package, name, fun)
-      watch_functions_in(asNamespace(package), package, replace)
-    }
+    if (length(asNamespace(package)$.__NAMESPACE__.$DLLs) > 0) adopt_library(package)
     if (!package %in% stateless_packages) guarded(adopt_namespace(package))
   }
 }

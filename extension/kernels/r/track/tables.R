@@ -35,15 +35,17 @@ revive_tables <- function(value, depth = 0) {
     lists <- Filter(is.list, inert_values(value))
     for (name in names(lists)) rebind(name, revive_tables(lists[[name]], depth + 4), value)
   } else if (typeof(value) == "list" && !is.data.frame(value)) {
-    attributes <- attributes(value)
-    is_s4 <- isS4(value)
-    value <- lapply(.subset(value, seq_along(unclass(value))), revive_tables, depth + 1)
-    attributes(value) <- attributes
-    if (is_s4) value <- asS4(value)
+    value <- revive_list(value, depth)
   } else if (typeof(value) == "S4") {
     for (name in names(Filter(is.list, attributes(value)))) {
       attr(value, name) <- revive_tables(attr(value, name), depth + 1)
     }
   }
   value
+}
+
+revive_list <- function(value, depth) {
+  revived <- lapply(.subset(value, seq_along(unclass(value))), revive_tables, depth + 1)
+  attributes(revived) <- attributes(value)
+  if (isS4(value)) asS4(revived) else revived
 }

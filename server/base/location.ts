@@ -1,0 +1,5 @@
+export interface Location {
+  /** Absolute path. */
+  file: string;
+  line: number;
+}
