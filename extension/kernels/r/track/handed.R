@@ -11,9 +11,13 @@ note_handed <- function(value, site, frame, depth = 0) {
   texts <- if (is.object(value)) unclass(value) else value
   if (length(texts) > 100 && !site$is_path && !names_file(texts)) return()
   texts <- texts[could_be_path(texts)]
-  is_full <- journal$offered[["plain"]] >= offered_limit && !site$is_path
-  if (is_full) texts <- texts[.Internal(file.exists(texts)) | is_like_path(texts)]
+  if (!site$is_path) texts <- within_limit(texts)
   if (length(texts)) unobserved(guarded(note_texts(unique(plain_strings(texts)), site, frame)))
+}
+
+within_limit <- function(texts) {
+  if (journal$offered[["plain"]] < offered_limit) return(texts)
+  texts[.Internal(file.exists(texts)) | is_like_path(texts)]
 }
 
 note_handed_list <- function(value, site, frame, depth) {

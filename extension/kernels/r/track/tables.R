@@ -30,7 +30,10 @@ follow_table_printing <- function() {
 # A data.table needs spare room for columns to be added in place, and that is not saved.
 revive_tables <- function(value, depth = 0) {
   if (inherits(value, "data.table")) return(data.table::setalloccol(value))
-  if (depth > 8) return(value)
+  if (depth > 8) value else revive_parts(value, depth)
+}
+
+revive_parts <- function(value, depth) {
   if (is_plain_environment(value) && is.null(packages$ids[[address_of(value)]])) {
     lists <- Filter(is.list, inert_values(value))
     for (name in names(lists)) rebind(name, revive_tables(lists[[name]], depth + 4), value)
