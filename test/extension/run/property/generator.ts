@@ -1,45 +1,31 @@
 // Seeded notebooks and edits. Names come from small pools, so that chunks often meet.
-import seedrandom from "seedrandom";
-import { chunk } from "../../../support/project";
-import { drawCode, drawFile, FIRST_CHUNK, INPUT_FILES } from "./snippets";
+import { drawFile, FIRST_CHUNK, INPUT_FILES } from "./inputs";
+import { drawCode, THEMES } from "./themes";
 
-export function makeRandom(seed) {
-  const next = seedrandom(seed);
-  const below = (limit) => Math.floor(next() * limit);
-  return { below, chance: (odds) => next() < odds, pick: (items) => items[below(items.length)] };
-}
-
-/** Stands after every piece, so that a whole document can be cut up again. */
-export const SEPARATOR = "\n<!-- next -->\n\n";
-
-/** A piece is a chunk or a line of prose with inline code. */
-export function renderPiece({ engine = "r", label, options, code, prose }) {
-  if (prose) return `${prose}\n`;
-  return chunk(`${engine} ${[label, options].filter(Boolean).join(", ")}`.trim(), ...code);
-}
-
-export function renderNotebook({ pieces, parameter }) {
-  const frontMatter = `---\nparams:\n  k: ${parameter}\n  other: 1\n---\n`;
-  return [frontMatter, ...pieces.map(renderPiece), ""].join(SEPARATOR);
-}
+const ROLES = ["changes", "shows"];
 
 export class Generator {
   version;
   private readonly earlier = [];
-  private readonly themes;
   private labels = 0;
 
+  /** The first version changes the state of each of `themes`, and then shows it. */
   constructor(
     private readonly random,
+    private readonly themes,
     private readonly isEmbedded,
   ) {
-    // A few themes for each notebook make long chains likelier than all of them would.
-    this.themes = Array.from({ length: 4 }, () => random.below(1000));
     const files = Object.fromEntries(INPUT_FILES.map((name) => [name, drawFile(name, random)]));
-    const pieces = [{ label: "first", code: FIRST_CHUNK }];
-    for (let count = 6 + random.below(4); count > 0; count--) pieces.push(this.drawPiece(pieces));
+    const setups = themes.flatMap((name) => THEMES[name].setup ?? []);
+    const pieces = [{ label: "first", code: [...FIRST_CHUNK, ...setups] }];
+    for (const role of ROLES)
+      for (const theme of random.shuffle([...themes, undefined])) {
+        let piece;
+        do piece = this.drawPiece(pieces, { theme, role });
+        while (piece.prose && pieces.at(-1).prose);
+        pieces.push(piece);
+      }
     this.version = { pieces, files, parameter: 1 };
-    this.separateProse();
   }
 
   /** Moves to the next version, and says how. */
@@ -73,10 +59,11 @@ export class Generator {
         ? ["insert"]
         : "change change number number insert insert delete move file file parameter".split(" "),
     );
-    if (kind === "insert") pieces.splice(index, 0, this.drawPiece(pieces));
+    if (kind === "insert") pieces.splice(index, 0, this.drawPiece(pieces, this.drawTopic()));
     else if (kind === "delete") pieces.splice(index, 1);
     else if (kind === "move") pieces.splice(place(), 0, ...pieces.splice(index, 1));
-    else if (kind === "change") pieces[index] = this.drawPiece(pieces, pieces[index]);
+    else if (kind === "change")
+      pieces[index] = this.drawPiece(pieces, this.drawTopic(), pieces[index]);
     else if (kind === "parameter") version.parameter = 1 + random.below(4);
     else if (kind === "number") {
       const piece = random.pick(pieces.filter(({ code }) => /\b\d\b/.test(code?.join() ?? "")));
@@ -94,21 +81,28 @@ export class Generator {
     return `${kind} at piece ${index}`;
   }
 
-  private drawPiece(pieces, replaced = undefined) {
+  private drawTopic() {
     const { random } = this;
-    const draw = () => drawCode(random, random.pick(this.themes), this.isEmbedded);
-    const drawn = draw();
+    const theme = random.chance(0.25) ? undefined : random.pick(this.themes);
+    return { theme, role: random.pick(ROLES) };
+  }
+
+  /** Its first line is on `topic`, and any others are on anything. */
+  private drawPiece(pieces, topic, replaced = undefined) {
+    const { random } = this;
+    const draw = ({ theme, role }) => drawCode(random, theme, role, this.isEmbedded);
+    const drawn = draw(topic);
     const isTaken = pieces.some(({ label }) => label && label === drawn.label);
-    if (isTaken) return this.drawPiece(pieces, replaced);
+    if (isTaken) return this.drawPiece(pieces, topic, replaced);
     const kept = replaced?.label?.startsWith("piece") ? replaced.label : undefined;
     const label = kept ?? (random.chance(0.25) ? undefined : `piece${++this.labels}`);
-    if (typeof drawn !== "string") return { label, ...drawn };
-    const code = [drawn, draw(), draw()].filter(
+    if (typeof drawn !== "string") return { label, topic, ...drawn };
+    const code = [drawn, draw(this.drawTopic()), draw(this.drawTopic())].filter(
       (line, position) => typeof line === "string" && random.chance(1 / (position + 1)),
     );
     const options = random.chance(0.75)
       ? undefined
       : random.pick(["error=TRUE", "error=TRUE", "cache=FALSE", "echo=FALSE", "eval=a > 3"]);
-    return { label, options, code };
+    return { label, topic, options, code };
   }
 }

@@ -1,4 +1,4 @@
-// What a fresh run gives for the project as it now stands on disk.
+// What a fresh run gives for a version of the notebook, among the files that are now on disk.
 import fs from "node:fs";
 import path from "node:path";
 import { walkFresh } from "../../../../extension/run/freshWalk";
@@ -6,7 +6,7 @@ import { diskFiles } from "../../../../server/document/files";
 import { UserError } from "../../../../server/document/errors";
 import { resolveNotebook } from "../../../../server/document/resolve";
 import { makeProject } from "../../../support/project";
-import { renderNotebook, SEPARATOR } from "./generator";
+import { renderNotebook, SEPARATOR } from "./render";
 
 /** Path -> content, for the files under `folder`, apart from the cache. */
 export function readFiles(project, folder = ".", encoding = "utf8") {
@@ -38,7 +38,7 @@ export class Oracle {
 
   /** `pieces` holds the output of each piece above the first that fails. */
   async ask(project, version) {
-    const files = readFiles(project);
+    const files = { ...readFiles(project), "n.Rmd": renderNotebook(version) };
     const key = JSON.stringify(files);
     if (!this.known.has(key)) this.known.set(key, await this.knit(files, version));
     return this.known.get(key);
