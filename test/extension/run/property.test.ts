@@ -78,6 +78,7 @@ for (let seed = firstSeed; seed < firstSeed + notebooks; seed++) {
       throw error;
     } finally {
       await editor.close();
+      context.diagnostic(JSON.stringify(counts));
       for (const topic of trial.topics) covered.topics.add(topic);
       for (const [name, number] of Object.entries({ notebooks: 1, ...counts, fresh }))
         totals[name] = (totals[name] ?? 0) + number;
