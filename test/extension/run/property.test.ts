@@ -15,8 +15,10 @@ import { Trial } from "./property/trial";
 
 /** A few themes for each notebook make long chains likelier than all of them would. */
 const THEMES_EACH = 4;
-/** Besides the run of one chunk that follows each edit. */
-const OPERATIONS_EACH = 2;
+/** These follow every edit, with a few of the others in turn. */
+const USUAL = ["build", "run a chunk"];
+const OTHERS = Object.keys(OPERATIONS).filter((name) => !USUAL.includes(name));
+const OTHERS_EACH = 2;
 
 const setting = (name, usual) => Number(process.env[`SELVAGE_PROPERTY_${name}`] ?? usual);
 const isDefault = !Object.keys(process.env).some((name) => name.startsWith("SELVAGE_PROPERTY_"));
@@ -37,8 +39,8 @@ for (let seed = firstSeed; seed < firstSeed + notebooks; seed++) {
     const generator = new Generator(random, own, isEmbedded);
     const trial = new Trial(random, isEmbedded);
     const { editor, story, counts } = trial;
-    const count = edits * OPERATIONS_EACH;
-    const operations = deal("operations", Object.keys(OPERATIONS), (seed - 1) * count, count);
+    const count = edits * OTHERS_EACH;
+    const operations = deal("operations", OTHERS, (seed - 1) * count, count);
     let fresh = 0;
 
     async function perform(name) {
@@ -63,13 +65,11 @@ for (let seed = firstSeed; seed < firstSeed + notebooks; seed++) {
     editor.edit(generator.version, { isSaved: true });
     await editor.open();
     try {
-      await perform(random.pick(["build", "run all"]));
+      await perform("build");
+      if (random.chance(0.7)) await perform("run all");
       while (operations.length > 0) {
         await edit();
-        for (const name of random.shuffle([
-          "run a chunk",
-          ...operations.splice(0, OPERATIONS_EACH),
-        ]))
+        for (const name of random.shuffle([...USUAL, ...operations.splice(0, OTHERS_EACH)]))
           await perform(name);
       }
     } catch (error) {
