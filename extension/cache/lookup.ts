@@ -79,14 +79,15 @@ export async function findChange(
   return undefined;
 }
 
-/** For a step that has just run, and may itself have changed the files that it looked at. */
+/** For a step that was just taken. It may itself have changed the files that it looked at. */
 export function findStateChange(
   record: StepRecord,
   dependencies: Dependencies,
+  withFiles: boolean,
 ): Promise<Key | undefined> {
-  const isOwn = (key: Key): boolean =>
-    isAboutPath(parseKey(key)) && parseKey(key).name in record.files;
-  const reads = Object.fromEntries(entriesOf(record.reads).filter(([key]) => !isOwn(key)));
+  const isLeftOut = (key: Key): boolean =>
+    isAboutPath(parseKey(key)) && (!withFiles || parseKey(key).name in record.files);
+  const reads = Object.fromEntries(entriesOf(record.reads).filter(([key]) => !isLeftOut(key)));
   return findChange({ ...record, reads }, dependencies);
 }
 

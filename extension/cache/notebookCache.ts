@@ -43,9 +43,16 @@ export class NotebookCache implements RunContext {
     return pending ? checkListings(found, dependencies, pending) : found;
   }
 
-  /** For the record of a step that has just run. */
-  async stillHolds(record: StepRecord, step: Step, state: StateHashes): Promise<boolean> {
-    return (await findStateChange(record, new Dependencies(this, state, step))) === undefined;
+  /** For the record of a step that this run has taken before. */
+  async stillHolds(
+    record: StepRecord,
+    step: Step,
+    state: StateHashes,
+    withFiles: boolean,
+  ): Promise<boolean> {
+    return (
+      (await findStateChange(record, new Dependencies(this, state, step), withFiles)) === undefined
+    );
   }
 
   /** Why a chunk is stale whose code is in a section that has been edited. */

@@ -3,7 +3,7 @@
 import type { HtmlDependency, OutputItem, ValueSummary } from "../kernels/items";
 import type { Runtime } from "../kernels/kernel";
 import { digest } from "../system/digest";
-import type { Hazard } from "./hazards";
+import { widestChange, type Hazard } from "./hazards";
 import type { ByKey, Key } from "./keys";
 
 /** Records without one are of format 1; see released.ts. */
@@ -138,4 +138,8 @@ export interface RenvProject {
   /** All that decides which packages the project has, the lock file included. */
   files: string[];
   profile?: string;
+}
+
+export function mayWriteFiles({ files, hazards }: StepRecord): boolean {
+  return Object.keys(files).length > 0 || widestChange(hazards) !== undefined;
 }

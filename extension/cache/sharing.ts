@@ -1,6 +1,7 @@
 // What a run says about memory that variables have in common. families.ts follows it further.
 import type { InferredEffects } from "./inferredEffects";
 import { isKind, SEED, type Key } from "./keys";
+import { RESTLESS_CLASSES } from "./knownFunctions";
 import type { Observation } from "./observation";
 import { identityOf, type Value } from "./record";
 import type { StoredValues } from "./savedValues";
@@ -19,7 +20,8 @@ export function findChangedInPlace(
     // A new hash says nothing of these: the name has moved on, or an environment has changed.
     if (assigned.includes(key)) return mayChangeInPlace;
     const after = values.get(key);
-    if (references.has(key) || after?.isShared || after?.isLive)
+    const isRestless = RESTLESS_CLASSES.has(after?.summary?.type ?? "");
+    if (!isRestless && (references.has(key) || after?.isShared || after?.isLive))
       return mayChangeInPlace && after?.hash !== before.hash;
     return after?.hash !== before.hash;
   });

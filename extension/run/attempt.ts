@@ -3,7 +3,7 @@ import type { Block } from "../../server/document/model";
 import { blockWork, sourcesOf, type Miss, type Step, type Work } from "../cache";
 import { describeHazards, needsHistory } from "../cache/hazards";
 import { keyOf } from "../cache/keys";
-import type { StepRecord } from "../cache/record";
+import { mayWriteFiles, type StepRecord } from "../cache/record";
 import { Interrupted, type BlockOutput } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
 import { closeDocument } from "./closing";
@@ -17,6 +17,8 @@ export class Attempt implements Visitor {
   private readonly traversal = new Traversal(this);
   private readonly outputs: BlockOutput[] = [];
   private readonly runs: Parameters<typeof gatherRecords>[1] = [];
+  /** Until it has written, the files are as an earlier attempt left them, further down. */
+  private hasWritten = false;
 
   constructor(
     private readonly run: Run,
@@ -52,7 +54,8 @@ export class Attempt implements Visitor {
 
   defer({ step, record, awaited }: Standing): boolean {
     const { required, done } = this.run;
-    if (!record || this.covers("wants", step) || done.has(step.block ?? step)) return false;
+    if (!record || this.covers("wants", step) || done.get(step.block ?? step)?.status === "ran")
+      return false;
     if (required.mayDefer(step) && this.isContained(step, record)) return true;
     this.require(awaited);
     return false;
@@ -63,9 +66,12 @@ export class Attempt implements Visitor {
     const { step } = standing;
     const { block } = step;
     if (request.signal?.aborted) throw new Interrupted();
-    const reused = await this.reuse(standing);
+    const done = await this.findDone(step);
+    const reused = done ?? (await this.reuse(standing));
     const outcome = "output" in reused ? reused : await this.runAnew(standing, reused, work);
     const { record, output } = outcome;
+    this.run.done.set(block ?? step, outcome);
+    this.hasWritten ||= !done && mayWriteFiles(record);
     const hasRun = outcome.status === "ran";
     const sources = this.traversal.sourcesFor(step, record, hasRun);
     if (hasRun || this.covers("wants", step)) this.require(sources);
@@ -78,11 +84,20 @@ export class Attempt implements Visitor {
     return { record, hasRun, exits: output.exit !== undefined };
   }
 
+  /** What an earlier attempt made of the step, if that still stands. */
+  private async findDone(step: Step): Promise<Recorded | undefined> {
+    const { done, required, cache } = this.run;
+    const outcome = done.get(step.block ?? step);
+    if (!outcome || (this.hasWritten && mayWriteFiles(outcome.record))) return undefined;
+    const { record, status } = outcome;
+    if (status === "cached" && (record.hazards || required.knows(step, "needed"))) return undefined;
+    const holds = await cache.stillHolds(record, step, this.traversal.state, this.hasWritten);
+    return holds ? outcome : undefined;
+  }
+
   /** A result that needs no run, or the reason for one. */
   private async reuse({ step, found }: Standing): Promise<Recorded | Miss> {
     const { required, cache } = this.run;
-    const done = this.run.done.get(step.block ?? step);
-    if (done && (await cache.stillHolds(done.record, step, this.traversal.state))) return done;
     const forced = this.whyForced(step);
     if (forced) return { reason: forced };
     const { record } = found;

@@ -58,6 +58,6 @@ export interface Run {
   start: StartRequest;
   lastRecords: LastRecords;
   required: RequiredSteps;
-  /** What it has run, which need not run again on starting over. */
+  /** The steps that it has taken, which stand when it starts over. */
   done: Map<Block | Step, Recorded>;
 }

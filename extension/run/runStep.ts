@@ -47,9 +47,7 @@ export async function runStep(run: Run, traversal: Traversal, task: Task): Promi
     record.run.request = run.id;
     const isSurprise = cache.keep(execution, step, served);
     run.lastRecords.noteRun(record);
-    const outcome = { ...execution, status: "ran", reason, isSurprise } as const;
-    run.done.set(block ?? step, outcome);
-    return outcome;
+    return { ...execution, status: "ran", reason, isSurprise };
   } catch (error) {
     if (error instanceof RestoreFailed) await recover(run, traversal, error, step);
     if (error instanceof KernelDied) await keeper.stop();

@@ -34,7 +34,7 @@ async function build(project, options = {}) {
   const warnings = [];
   const { error, markdown, chunks } = await knitNotebook(project.path("n.Rmd"), {
     target: "md",
-    useCache: true,
+    mode: "build",
     onProgress: (message, kind) => kind === "warning" && warnings.push(message),
     ...options,
   });
@@ -54,7 +54,7 @@ for (const [title, notebook] of Object.entries(NOTEBOOKS)) {
       changed = await build(project);
       project.write("n.Rmd", render(notebook, 3, "# Edited."));
       restored = await build(project);
-      afresh = await build(project, { isAfresh: true });
+      afresh = await build(project, { mode: "buildAfresh" });
       expected = outputsOf(await makeProject({ "n.Rmd": project.read("n.Rmd") }).knit("n.Rmd"));
     });
 

@@ -37,6 +37,29 @@ checkCases("memory that variables share", {
     edits: [["+ 0", "+ 1"]],
     cached: ["make", "wrap", "change"],
   },
+  "an index that a query adds to a table with two names": {
+    chunks: {
+      make: `${make}; same <- d`,
+      wrap: "held <- list(same)",
+      query: "same[, b]",
+      show: "indices(held[[1]])",
+    },
+    edits: [["same[, b]", "same[a == 1, b]"]],
+  },
+  "starting over for it does not show a reader what was written below": {
+    chunks: {
+      make,
+      take: "column <- d$a",
+      before: "readLines('f.txt')",
+      one: "system('echo one > f.txt')",
+      between: "readLines('f.txt')",
+      two: "system('echo two > f.txt')",
+      change: "set(d, 1L, 'a', 10); column",
+      three: "system('echo three > f.txt')",
+    },
+    files: { "f.txt": "three\n" },
+    edits: [["10", "20"]],
+  },
   "a table that shares nothing is changed without running what made it": {
     chunks: { make, sum: "total <- d[, sum(a)]", change: "set(d, 1L, 'a', 10); d$a; total" },
     edits: [["10", "20"]],

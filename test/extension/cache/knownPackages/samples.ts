@@ -44,7 +44,7 @@ export const SAMPLES = {
     code: "rlang::eval_tidy(rlang::sym('pi')); rlang::inform('a', .frequency = 'once', .frequency_id = 'a')",
   },
   RODBC: { code: "is.function(RODBC::odbcConnect)", hazards: ["database"] },
-  S7: { code: "S7::S7_inherits(S7::new_class('A')())" },
+  S7: { code: "S7::S7_inherits(S7::new_class('A')())", isEffect: true },
   stringi: { code: "stringi::stri_locale_set('en'); stringi::stri_length('a')", isEffect: true },
   survival: { code: "survival::survfit(survival::Surv(time, status) ~ 1, survival::lung)$n" },
   sys: { code: "sys::exec_wait('true')", hazards: ["program"] },

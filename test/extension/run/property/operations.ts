@@ -18,8 +18,8 @@ export const OPERATIONS = {
   interrupt,
   restart: ({ editor }) => editor.session.restart(),
   reopen: ({ editor }) => editor.open(),
-  build: (trial) => build(trial, { isAfresh: false }),
-  "build, ignoring the cache": (trial) => build(trial, { isAfresh: true }),
+  build: (trial) => build(trial, "build"),
+  "build, ignoring the cache": (trial) => build(trial, "buildAfresh"),
 };
 
 /** Any piece down to the first that fails. */
@@ -114,10 +114,10 @@ async function interrupt(trial) {
 }
 
 /** Builds the notebook as saved, on the cache that the session uses. */
-async function build(trial, manner) {
+async function build(trial, mode) {
   const { editor, counts } = trial;
   const fresh = await trial.expected(editor.saved);
-  const built = await knitNotebook(editor.file, { target: "md", useCache: true, ...manner });
+  const built = await knitNotebook(editor.file, { target: "md", mode });
   counts.builds++;
   for (const status of ["cached", "ran"])
     counts[status] += built.chunks.filter((report) => report.status === status).length;

@@ -1,7 +1,7 @@
 // What a fresh run gives for a version of the notebook, among the files that are now on disk.
 import fs from "node:fs";
 import path from "node:path";
-import { walkFresh } from "../../../../extension/run/freshWalk";
+import { knitPlainly } from "../../../../extension/run/plainKnit";
 import { UserError } from "../../../../server/base/errors";
 import { diskFiles } from "../../../../server/document/files";
 import { resolveNotebook } from "../../../../server/document/resolve";
@@ -71,10 +71,10 @@ async function runKnitr(copy, version) {
 /** The embedded R has no knitr, and is another version of R: its oracle is a run without the cache. */
 async function runUntracked(copy) {
   const outputs = [];
-  const result = await walkFresh(
+  const result = await knitPlainly(
     resolveNotebook(copy.path("n.Rmd"), diskFiles),
     { target: "md", r: "embedded", files: diskFiles },
-    { isBuild: true, onDone: (_block, output) => outputs.push(output.output) },
+    { onDone: (_block, output) => outputs.push(output.output) },
   ).catch((error) => {
     if (!(error instanceof UserError)) throw error;
     return { markdown: outputs.map(({ markdown }) => markdown).join("\n") };
