@@ -19,6 +19,8 @@ export async function openInSharedEditor(folder: string, settings = {}) {
   if (started) {
     const user = workbench((await started).page);
     await user.command("File: Save All Files");
+    // Closing a file that is still being saved asks whether to save it.
+    await (await started).page.waitForFunction(() => !document.querySelector(".tab.dirty"));
     await user.command("View: Close All Editor Groups");
     await user.command("Notifications: Clear All Notifications");
     await user.command("File: Focus on Files Explorer");
