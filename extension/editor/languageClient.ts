@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { LanguageClient, TransportKind } from "vscode-languageclient/node";
+import { LanguageClient, State, TransportKind } from "vscode-languageclient/node";
 import { nodeOptionsForLimit } from "../../server/base/addressSpace";
 import { assetPath } from "../../server/base/assets";
 import {
@@ -65,6 +65,10 @@ export function createLanguageClient(): LazyClient {
       sync.start(client);
       cellFeatures = registerCellFeatures(client, sync);
       didStart.fire();
+      // A server that was killed is started again, and registers its providers anew.
+      client.onDidChangeState(({ newState }) => {
+        if (newState === State.Running) void client.start().then(() => didStart.fire());
+      });
       return client;
     }));
   const startFor = (document: vscode.TextDocument): void => {

@@ -4,6 +4,7 @@ import { hasTab, isNotebook } from "./documents";
 import { showFailure } from "./messages";
 import { OpenNotebook } from "./openNotebook";
 import { focusedFile, isCompanionActive, visibleFiles } from "./textView/tabs";
+import { onDidEndTask } from "./progress";
 import { throttle } from "./throttle";
 
 const inStore = /\/\.selvage(\/|$)/;
@@ -43,6 +44,7 @@ export class Notebooks {
       followCache,
       follow,
       watcher,
+      onDidEndTask(followCache.request),
       watcher.onDidChange(touched),
       watcher.onDidCreate(touched),
       watcher.onDidDelete(touched),

@@ -8,6 +8,11 @@ export interface Task {
   onProgress: OnProgress;
 }
 
+const didEnd = new vscode.EventEmitter<void>();
+
+/** A task may have stored results, and the file watcher can miss the cache's new folders. */
+export const onDidEndTask = didEnd.event;
+
 /** Shows cancellable progress. Undefined where the user cancelled. */
 export async function withProgress<Result>(
   title: string,
@@ -35,5 +40,7 @@ export async function withProgress<Result>(
     if (!(error instanceof Interrupted)) throw error;
     void vscode.window.showInformationMessage(plainText(`${title} was cancelled.`));
     return undefined;
+  } finally {
+    didEnd.fire();
   }
 }

@@ -77,7 +77,7 @@ export function knitForPage(
 function describeSurprise({ document }: Notebook, block: Block): string {
   const subject = block.kind === "chunk" ? `chunk ${block.label}` : "inline code";
   return (
-    `${path.basename(document.file)}:${block.startLine + 1}: ${subject} gave another result than ` +
+    `${path.basename(document.file)}:${block.startLine}: ${subject} gave another result than ` +
     "the cache held, though nothing that Selvage sees has changed. It now runs every time."
   );
 }

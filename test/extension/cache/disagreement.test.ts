@@ -50,6 +50,7 @@ test("a publish names each chunk whose cached result was wrong, and those then a
     named.map(([, label]) => label),
     wrong,
   );
+  assert.match(stderr, /n\.Rmd:1: chunk text /);
   assert.deepEqual(await build(project), wrong);
   project.write("hidden/three", "");
   assert.deepEqual(await build(project), [...wrong, "below"]);
