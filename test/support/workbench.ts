@@ -45,10 +45,18 @@ export function workbench(page: Page) {
     command: (title: string) => search(`>${title}`, new RegExp(`^${title}$`)),
     /** Shows the hover at the cursor, and gives it once it holds `text`. */
     async hover(text: string | RegExp) {
-      await search(">Show or Focus Hover", "Show or Focus Hover");
       const hover = page.locator(".monaco-editor .monaco-hover:visible", { hasText: text });
-      await hover.waitFor();
-      return hover;
+      // The tooltip of whatever lies under the mouse, or a redraw, can close it.
+      for (let attempt = 1; ; attempt++) {
+        await search(">Show or Focus Hover", "Show or Focus Hover");
+        try {
+          await hover.waitFor({ timeout: 8000 * attempt });
+          return hover;
+        } catch (error) {
+          if (attempt === 3) throw error;
+          await page.keyboard.press("Escape");
+        }
+      }
     },
     /** Takes the path within the workspace, since a bare name also finds the figure folder. */
     async open(file: string) {
