@@ -7,6 +7,7 @@ const looks = {
   fresh: ["✓", "Up to date"],
   stale: ["△", "Stale"],
   failed: ["✕", "Failed"],
+  kept: ["K", "Kept"],
   unverified: ["?", "Unverified"],
   running: ["▸", "Running"],
   queued: ["…", "Queued"],

@@ -4,10 +4,11 @@ import { statOf } from "../../server/base/paths";
 import type { BlockOutput } from "../kernels/kernel";
 import { digestFigure } from "../system/digest";
 import { gatherHazards } from "./hazards";
+import { setAside } from "./keeping";
 import { entriesOf, isKind } from "./keys";
 import { hasDiffered } from "./lookup";
 import { loadOutput } from "./outputs";
-import type { StepRecord, Value } from "./record";
+import { allHazardsOf, type StepRecord, type Value } from "./record";
 import type { RunContext, Step } from "./step";
 import type { Store } from "./store";
 
@@ -33,15 +34,17 @@ export function noteDisagreement(
 ): boolean {
   const { record } = fresh;
   const differs = !!served && disagrees(served, fresh, step, context);
-  if (differs || hasDiffered(context.store.recordsOf(step.key)))
-    record.hazards = gatherHazards([...(record.hazards ?? []), { kind: "differed" }]);
+  if (differs || hasDiffered(context.store.recordsOf(step.key))) {
+    const hazards = gatherHazards([...allHazardsOf(record), { kind: "differed" }]);
+    Object.assign(record, record.isKept ? setAside(hazards) : { hazards });
+  }
   return differs;
 }
 
 /** Only what two runs with the same inputs are sure to give alike is compared. */
 function disagrees(served: StepRecord, fresh: Fresh, step: Step, context: RunContext): boolean {
   const { record } = fresh;
-  if (served.hazards || record.hazards) return false;
+  if ([served, record].some((each) => each.isTimed || allHazardsOf(each).length > 0)) return false;
   const shown = loadOutput(served, step, context);
   return (
     (!!shown && digestOutput(shown) !== digestOutput(fresh.output)) ||

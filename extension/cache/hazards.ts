@@ -19,14 +19,21 @@ interface Meaning {
   needsHistory?: true;
   /** It tells of this cache and not of the notebook, so a page leaves it out. */
   isLocal?: true;
+  /** `cache=TRUE` cannot set it aside, since the record is not whole. */
+  isFirm?: true;
 }
 
 /** Kinds are stored in records and pages, so one is never renamed. */
 const MEANINGS = {
-  requested: { sentence: () => "has cache=FALSE", isLocal: true },
+  requested: { isFirm: true, sentence: () => "has cache=FALSE", isLocal: true },
   differed: {
     sentence: () => "gave another result when run afresh, for a reason that Selvage cannot see",
     changes: "files",
+    isLocal: true,
+  },
+  "own-output": { sentence: (file) => `looks at ${file} before it writes it`, isLocal: true },
+  "altered-output": {
+    sentence: (file) => `wrote ${file}, which is no longer as it left it`,
     isLocal: true,
   },
 
@@ -44,7 +51,11 @@ const MEANINGS = {
   unseeded: { sentence: () => "draws random numbers without a seed", check: "seed" },
   "clock-seed": { sentence: () => "draws a seed from the clock", check: "seed" },
 
-  program: { sentence: () => "runs another program", changes: "files", check: "unwatched" },
+  program: {
+    sentence: (name) => `runs another program${name && ` (${name})`}`,
+    changes: "files",
+    check: "unwatched",
+  },
   workers: { sentence: () => "runs in several processes", changes: "files", check: "unwatched" },
   engine: { sentence: (engine) => `runs ${engine} code`, changes: "files", check: "unwatched" },
   "open-javascript": {
@@ -79,6 +90,7 @@ const MEANINGS = {
     changes: "files",
   },
   "unsteady-file": {
+    isFirm: true,
     sentence: (file) => `uses ${file}, which changed while it ran`,
     changes: "files",
   },
@@ -89,20 +101,25 @@ const MEANINGS = {
 
   "reads-temporary": { sentence: () => "uses an earlier temporary file" },
   "lists-temporary": { sentence: () => "lists temporary files" },
-  "leaves-temporary": { sentence: () => "leaves a temporary file" },
-  "shows-temporary": { sentence: () => "shows a temporary path" },
+  "leaves-temporary": { isFirm: true, sentence: () => "leaves a temporary file" },
+  "shows-temporary": { isFirm: true, sentence: () => "shows a temporary path" },
 
-  unstored: { sentence: () => "has results that could not be stored" },
+  unstored: { isFirm: true, sentence: () => "has results that could not be stored" },
   "live-value": {
     sentence: (value) =>
       `makes or uses ${value}, which holds a connection, pointer or temporary path`,
     changes: "files",
   },
   "open-output": {
+    isFirm: true,
     sentence: () => "shares an open device or sink with another chunk",
     changes: "files",
   },
-  binding: { sentence: () => "makes an active or delayed binding", changes: "everything" },
+  binding: {
+    isFirm: true,
+    sentence: () => "makes an active or delayed binding",
+    changes: "everything",
+  },
 
   "last-plot": {
     sentence: () => "uses the last plot from above",
@@ -123,11 +140,13 @@ const MEANINGS = {
   "unwatched-profile": { sentence: () => "has a profile that .Renviron chooses", changes: "files" },
   "writing-profile": { sentence: () => "has a profile that writes files" },
   "missing-hook": {
+    isFirm: true,
     sentence: (lack) => `cannot be watched in full, since ${lack}`,
     changes: "everything",
     check: "unwatched",
   },
   "tracker-error": {
+    isFirm: true,
     sentence: (message) => `could not be watched to its end (${message})`,
     changes: "everything",
     check: "unwatched",
@@ -160,6 +179,10 @@ export function widestChange(hazards: Hazard[] = []): Meaning["changes"] {
 
 export function needsHistory(hazards: Hazard[] = []): boolean {
   return hazards.some((hazard) => meaningOf(hazard).needsHistory);
+}
+
+export function canBeSetAside(hazard: Hazard): boolean {
+  return hazard.kind in MEANINGS && !meaningOf(hazard).isFirm;
 }
 
 export function failing(check: HazardCheck, hazards: Hazard[]): Hazard[] {

@@ -64,7 +64,14 @@ export function inferEffects(
   ]);
   const has = (names: ReadonlySet<string>): boolean => [...names].some((name) => calls.has(name));
   const hasAttached = state.values.get(keyOf("search"))?.entries?.some(isOwnEnvironment) ?? false;
-  const seesAllNames = !!observation.listsNames || has(knownFunctions.NAME_BUILDERS) || hasAttached;
+  const catchesErrors =
+    has(knownFunctions.ERROR_CATCHERS) || ran.some(({ toleratesErrors }) => toleratesErrors);
+  const findsFunctions = has(knownFunctions.FUNCTION_FINDERS);
+  const seesAllNames =
+    !!observation.listsNames ||
+    (findsFunctions && catchesErrors) ||
+    has(knownFunctions.NAME_BUILDERS) ||
+    hasAttached;
   const usesPython =
     code.packages.some(runsPython) || [...words].some((word) => runsPython(state.providerOf(word)));
   const isPackage = (name: string): boolean => !knownFunctions.DEFAULT_PACKAGES.has(name);
@@ -75,6 +82,7 @@ export function inferEffects(
     seesAllNames,
     usesPackages:
       seesAllNames ||
+      (findsFunctions && hasOwnPackages(state)) ||
       step.kind !== "block" ||
       observation.compiled.length > 0 ||
       has(knownFunctions.PACKAGE_REACHERS) ||
@@ -87,8 +95,7 @@ export function inferEffects(
           state.providerOf(word) || (isPackage(word) && state.values.has(keyOf("loaded", word))),
       ),
     hasHooks: hooks.some(([key]) => !isKind(key, "hook", "option")),
-    catchesErrors:
-      has(knownFunctions.ERROR_CATCHERS) || ran.some(({ toleratesErrors }) => toleratesErrors),
+    catchesErrors,
     parameters:
       seesAllNames ||
       observation.lookedUp.includes("params") ||
@@ -139,4 +146,9 @@ function findHazards(trace: Trace, calls: Set<string>, usesPython: boolean): Haz
 
 function isOwnEnvironment(entry: string): boolean {
   return !entry.startsWith("package:") && !knownFunctions.NEUTRAL_ENTRIES.has(entry);
+}
+
+/** A computed name may be that of any attached package's function. */
+function hasOwnPackages(state: StateHashes): boolean {
+  return [...state.ambient.keys()].some((key) => isKind(key, "attached"));
 }

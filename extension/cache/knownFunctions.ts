@@ -21,10 +21,13 @@ export const KNITTING_PACKAGES = set("knitr evaluate xfun highr yaml");
 export const NAME_BUILDERS = set(
   `
   eval evalq eval.parent parse str2lang str2expression as.name as.symbol as.formula
-  reformulate source sys.source knit_child do.call match.fun globalenv .GlobalEnv topenv environment
+  reformulate source sys.source knit_child globalenv .GlobalEnv topenv environment
   parent.frame parent.env sys.frame as.environment apropos find rm remove`,
   knownWords("Builders"),
 );
+
+/** These find a function by a computed name. A new one matters only where its lack was survived. */
+export const FUNCTION_FINDERS = set("do.call match.fun");
 
 /** Code with these can meet objects or facts of any package. */
 export const PACKAGE_REACHERS = set(`
@@ -44,7 +47,6 @@ export const NAMESPACE_REACHERS = set(
 export const ERROR_CATCHERS = set("try tryCatch withCallingHandlers");
 
 export const HAZARDOUS_CALLS = new Map<string, HazardKind>([
-  ["proc.time", "clock"],
   ["Sys.getpid", "process-id"],
   ...knownWords("Calls").map((pair) => pair.split("=") as [string, HazardKind]),
   ...[".Call", ".C", ".External", ".Fortran"].map((name) => [name, "own-compiled-code"] as const),
@@ -124,6 +126,7 @@ export function isFarReaching(name: string): boolean {
     FAR_REACHING.has(name) ||
     SETTERS.test(name) ||
     NAME_BUILDERS.has(name) ||
+    FUNCTION_FINDERS.has(name) ||
     EFFECT_CALLS.has(name) ||
     (PACKAGE_REACHERS.has(name) && name !== "data" && !isReader(name))
   );

@@ -1,9 +1,10 @@
 // Decides whether a record still holds.
 import type { Dependencies } from "./dependencies";
 import { hasHazard } from "./hazards";
+import { withAlteredOutput } from "./keeping";
 import { entriesOf, isAboutPath, isKind, keyOf, keysOf, parseKey, type Key } from "./keys";
 import { describeChange } from "./reasons";
-import type { StepRecord } from "./record";
+import { allHazardsOf, blobsOfValue, type StepRecord } from "./record";
 import { findObstacle, type Obstacle } from "./writtenFiles";
 
 export interface Miss {
@@ -36,6 +37,7 @@ export async function lookUp(
     if (!(await isWhole(record, dependencies))) return { reason: "its cache entry is incomplete" };
     const obstacle = record.hazards ? undefined : await findObstacle(record, disk, store);
     if (!obstacle) return { record };
+    if (record.isKept) return { record: withAlteredOutput(record, obstacle.name) };
     const what = obstacle.edited ? "has been edited" : "must be written again";
     return { reason: `${obstacle.name}, which it writes, ${what}`, obstacle };
   }
@@ -53,7 +55,7 @@ export async function lookUp(
 
 /** Code that has once had an unseen input has it under all its other inputs too. */
 export function hasDiffered(records: StepRecord[]): boolean {
-  return records.some(({ hazards }) => hasHazard(hazards, "differed"));
+  return records.some((record) => hasHazard(allHazardsOf(record), "differed"));
 }
 
 /** The first dependency that differs. What needs no disk is compared first. */
@@ -69,7 +71,9 @@ export async function findChange(
     pendingValue(key, pending) ?? dependencies.valueOf(key);
   const quick = keys.find((key) => !isSlow(key) && valueOf(key) !== record.reads[key]);
   if (quick) return quick;
-  const added = state.ambientKeys(record).find((key) => !(key in record.reads));
+  const added = state
+    .ambientKeys(record, !(keyOf("target") in record.reads))
+    .find((key) => !(key in record.reads));
   if (added) return added;
   const defined = record.absent.find((name) => state.has(name));
   if (defined) return keyOf("exists", defined);
@@ -102,7 +106,7 @@ async function isWhole(
   { writes, output }: StepRecord,
   { context }: Dependencies,
 ): Promise<boolean> {
-  const values = Object.values(writes).flatMap((value) => value?.blob ?? []);
+  const values = Object.values(writes).flatMap(blobsOfValue);
   for (const blob of new Set([...values, ...output.figures.map(({ blob }) => blob)])) {
     if (!(await context.store.hasBlob(blob))) return false;
   }

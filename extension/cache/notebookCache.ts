@@ -5,6 +5,7 @@ import { ABSENT } from "../system/digest";
 import { Dependencies } from "./dependencies";
 import { noteDisagreement } from "./disagreement";
 import { DiskInputs } from "./diskInputs";
+import { hasHazard } from "./hazards";
 import { isKind, keyOf, keysOf } from "./keys";
 import { findStateChange, lookUp, type Lookup, type PendingFiles } from "./lookup";
 import { loadOutput } from "./outputs";
@@ -68,7 +69,8 @@ export class NotebookCache implements RunContext {
   /** The output, with the files that the step wrote put back. Undefined where that fails. */
   async serve(record: StepRecord, step: Step): Promise<BlockOutput | undefined> {
     const output = this.outputOf(record, step);
-    if (!output || !(record.hazards || (await restoreFiles(record, this.disk, this.store))))
+    const isLeftAlone = record.hazards || hasHazard(record.setAside, "altered-output");
+    if (!output || !(isLeftAlone || (await restoreFiles(record, this.disk, this.store))))
       return undefined;
     this.store.markUsed(record);
     return output;

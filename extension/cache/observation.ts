@@ -103,6 +103,9 @@ export interface Observation {
   hazards: Hazard[];
   /** It changed R in a way that only running it again can repeat. */
   hasEffect?: Flag;
+  isTimed?: Flag;
+  /** A temporary file that it made or used is still there. */
+  leavesTemporary?: Flag;
   /** The key of a value that could not be loaded. */
   lost?: Key | null;
 }
@@ -116,6 +119,8 @@ export interface SavedValues {
   saves: {
     /** Null where it could not be written. */
     file: string | null;
+    /** The files of its long vectors. One may be from an earlier step, or from the store. */
+    pieces: string[];
     hasPointer: boolean;
     isShared: boolean;
     hasEnvironment: boolean;

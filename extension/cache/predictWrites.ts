@@ -3,7 +3,7 @@ import { identifiersOf, isSyntax } from "../../server/analysis/identifiers";
 import { widestChange } from "./hazards";
 import { isKind, keyOf, keysOf, namesOf, SEED, type Key } from "./keys";
 import * as knownFunctions from "./knownFunctions";
-import type { StepRecord } from "./record";
+import { allHazardsOf, type StepRecord } from "./record";
 import type { StateHashes } from "./stateHashes";
 import type { Step } from "./step";
 
@@ -58,7 +58,7 @@ export function predictWrites(
   const mayWriteFiles =
     opaque.length > 0 ||
     isOtherEngine ||
-    widestChange(previous?.hazards) ||
+    widestChange(previous && allHazardsOf(previous)) ||
     argumentNames.includes("file");
   const references = [...state.values].flatMap(([key, { isShared, isLive }]) =>
     isShared || isLive ? [key] : [],

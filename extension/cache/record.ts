@@ -3,7 +3,7 @@
 import type { HtmlDependency, OutputItem, ValueSummary } from "../kernels/items";
 import type { Runtime } from "../kernels/kernel";
 import { digest } from "../system/digest";
-import { widestChange, type Hazard } from "./hazards";
+import { canBeSetAside, describeHazards, widestChange, type Hazard } from "./hazards";
 import type { ByKey, Key } from "./keys";
 
 /** Records without one are of format 1; see released.ts. */
@@ -15,6 +15,10 @@ export interface Value {
   hash: string;
   /** The saved value. */
   blob?: string;
+  /** The long vectors within it, each a blob of its own. */
+  pieces?: string[];
+  /** It is live, but cannot change: the name of a temporary file that is gone, say. */
+  isInert?: boolean;
   /** It holds a pointer, or could not be saved: only the process that made it has it. */
   isLive?: boolean;
   /** Its blob holds references, which other values with that blob share. */
@@ -71,6 +75,12 @@ export interface StepRecord {
   unnamed: number;
   /** Why its result cannot be trusted without running it. Never empty. */
   hazards?: Hazard[];
+  /** It has `cache=TRUE`. */
+  isKept?: boolean;
+  /** The hazards that `cache=TRUE` has overruled. Never empty. */
+  setAside?: Hazard[];
+  /** It measured how long something took, so its results differ a little from run to run. */
+  isTimed?: boolean;
   /** An earlier release stored it, and may have missed an input. */
   isSuspect?: boolean;
   /** For R's start, where it loaded an renv project. */
@@ -111,9 +121,18 @@ export interface PackageVersion {
   commit?: string;
 }
 
+export function blobsOfValue(value: Value | null | undefined): string[] {
+  return value?.blob ? [value.blob, ...(value.pieces ?? [])] : [];
+}
+
+/** Whether or not they were set aside. */
+export function allHazardsOf({ hazards, setAside }: StepRecord): Hazard[] {
+  return hazards ?? setAside ?? [];
+}
+
 export function blobsOf(record: StepRecord): string[] {
   return [
-    ...Object.values(record.writes).flatMap((value) => value?.blob ?? []),
+    ...Object.values(record.writes).flatMap(blobsOfValue),
     ...record.output.figures.map(({ blob }) => blob),
     ...Object.values(record.files).filter((state) => state !== "directory" && state !== "absent"),
   ];
@@ -140,6 +159,14 @@ export interface RenvProject {
   profile?: string;
 }
 
-export function mayWriteFiles({ files, hazards }: StepRecord): boolean {
-  return Object.keys(files).length > 0 || widestChange(hazards) !== undefined;
+export function mayWriteFiles(record: StepRecord): boolean {
+  return Object.keys(record.files).length > 0 || widestChange(allHazardsOf(record)) !== undefined;
+}
+
+const SLOW_MS = 10_000;
+
+/** For a slow step that always runs, and that `cache=TRUE` could keep. Completes "It ...". */
+export function whyAlwaysSlow({ hazards, run }: StepRecord): string | undefined {
+  const isKeepable = run.milliseconds > SLOW_MS && hazards?.every(canBeSetAside);
+  return hazards && isKeepable ? describeHazards(hazards) : undefined;
 }

@@ -7,7 +7,8 @@ import type { Dependencies } from "./dependencies";
 import { FileUses } from "./fileUses";
 import { gatherHazards, isRepeatable, type Hazard } from "./hazards";
 import type { InferredEffects } from "./inferredEffects";
-import { entriesOf, isKind, keyOf, parseKey, SEED, type ByKey, type Key } from "./keys";
+import { asksToKeep, dropOwnOutputs, setAside } from "./keeping";
+import { entriesOf, isKind, keyOf, parseKey, SEED, SEED_NAME, type ByKey, type Key } from "./keys";
 import * as knownFunctions from "./knownFunctions";
 import type { Observation } from "./observation";
 import { storeOutput } from "./outputs";
@@ -62,7 +63,6 @@ export async function recordRun(
   }
   const packages = await describePackageChanges(observation, dependencies, loadInputs);
   const writes = new Map([...changedValues(stored.values, run, dependencies), ...packages.writes]);
-  noteSharing(writes, observation, state);
 
   const targets = targetKeys(
     observation.targets.map(({ path: store, name }) => ({
@@ -73,16 +73,18 @@ export async function recordRun(
   );
   // Attaching a package reports which of its names the workspace masks.
   const attached = step.kind === "startup" ? [] : Object.values(observation.exports).flat();
+  const inContext = contextKeys(run, writes, dependencies);
   const keys = [
+    ...(inferred.words.has(SEED_NAME) ? [SEED] : []),
     ...attached.filter((name) => state.has(name)).map((name) => keyOf("var", name)),
     ...stateKeys(run, writes, dependencies),
-    ...state.ambientKeys(inferred),
+    ...state.ambientKeys(inferred, !inContext.includes(keyOf("target"))),
     ...packages.reads,
     ...[...observation.environment, ...knownFunctions.AMBIENT_VARIABLES].map((name) =>
       keyOf("env", name),
     ),
     ...codeKeys(run, dependencies),
-    ...contextKeys(run, writes, dependencies),
+    ...inContext,
     ...(files.needsRoot ? [keyOf("root")] : []),
     ...targets.keys,
     ...(hasSourcePackage(state)
@@ -97,9 +99,18 @@ export async function recordRun(
   for (const key of targets.replaced) delete reads[key];
 
   const storedOutput = await storeOutput(output, context);
-  const hazards = findHazards(run, files, writes, stored.hasFailed || !storedOutput.isWhole);
+  const found = findHazards(run, files, writes, stored.hasFailed || !storedOutput.isWhole);
+  const isKept = asksToKeep(run.trace);
+  const verdict = isKept
+    ? setAside(gatherHazards([...(found ?? []), ...dropOwnOutputs(reads, files.outputs)]))
+    : { hazards: found };
+  const { hazards } = verdict;
   const isSteady = isRepeatable(hazards);
   const token = (): Value => ({ hash: isSteady ? digest(step.key, reads) : uniqueDigest() });
+  // Only the process that made such a value has it, so it goes by how it was made.
+  for (const [key, value] of writes)
+    if (value?.isLive && isSteady) writes.set(key, { ...value, hash: digest(token().hash, key) });
+  noteSharing(writes, observation, state);
   if (inferred.hasEffect || observation.hasEffect) writes.set(keyOf("effects"), token());
   if (isSteady) splitSourcePackages(run, reads, writes, dependencies);
   if (inferred.usesNode) writes.set(keyOf("node"), token());
@@ -127,7 +138,9 @@ export async function recordRun(
     writes: Object.fromEntries(writes),
     files: files.outputs,
     unnamed: run.trace.unnamed ?? 0,
-    hazards,
+    ...verdict,
+    ...(isKept && { isKept }),
+    ...((observation.isTimed || inferred.words.has("proc.time")) && { isTimed: true }),
     output: storedOutput.output,
     run: describeRun(run, packages.writes, dependencies),
   };
@@ -182,12 +195,13 @@ function changedValues(
     [...values].filter(
       ([key, value]) =>
         !read.has(key) ||
-        value?.hash !== state.values.get(key)?.hash ||
+        (value?.hash !== state.values.get(key)?.hash && !value?.isInert) ||
         (key !== SEED && observation.assigned.includes(key)),
     ),
   );
   for (const key of read) {
-    if (state.values.get(key)?.isLive && !values.has(key))
+    const { isLive, isInert } = state.values.get(key) ?? {};
+    if (isLive && (!isInert || observation.leavesTemporary) && !values.has(key))
       changed.set(key, { hash: uniqueDigest(), isLive: true });
   }
   return changed;
@@ -203,9 +217,11 @@ function findHazards(
   if (hasFailed) hazards.push({ kind: "unstored" });
   else
     for (const [key, value] of writes)
-      if (value?.isLive) hazards.push({ kind: "live-value", subject: describeKey(key) });
+      if (value?.isLive && !(value.isInert && isKind(key, "var")))
+        hazards.push({ kind: "live-value", subject: describeKey(key) });
   const shown = output.markdown + JSON.stringify(output.htmlDependencies ?? []);
-  if (observation.temporary && shown.includes(observation.temporary))
+  const namesScratch = /\bfile[\da-f]{8,}/.test(shown);
+  if (namesScratch || (observation.temporary && shown.includes(observation.temporary)))
     hazards.push({ kind: "shows-temporary" });
   return gatherHazards(hazards);
 }

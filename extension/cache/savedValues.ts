@@ -1,8 +1,10 @@
 // Takes the files in which R saved values into the store.
 import fs from "node:fs";
-import { digest, finishDigest, startDigest, uniqueDigest } from "../system/digest";
+import path from "node:path";
+import { statOf } from "../../server/base/paths";
+import { digest, finishDigest, isDigest, startDigest, uniqueDigest } from "../system/digest";
 import { isKind, parseKey, type Key } from "./keys";
-import type { SavedMember, SavedValues } from "./observation";
+import type { Observation, SavedMember, SavedValues } from "./observation";
 import type { Value } from "./record";
 import type { Store } from "./store";
 
@@ -23,6 +25,11 @@ interface Contents {
   namesTemporary: boolean;
 }
 
+type Piece = Pick<Contents, "blob" | "bytes"> & { namesTemporary?: boolean };
+
+/** By the file that one R process knows each by. */
+export type KnownPieces = Map<string, Promise<Piece | undefined>>;
+
 export interface StoredValues {
   values: Map<Key, Value | null>;
   /** The variables whose name an attached package has too. */
@@ -40,7 +47,10 @@ export function looksLikePath(text: string): boolean {
 export async function storeValues(
   { saves, absent }: SavedValues,
   store: Store,
-  context: { temporary?: string; usesPackages: boolean },
+  context: Pick<Observation, "temporary" | "leavesTemporary"> & {
+    usesPackages: boolean;
+    pieces: KnownPieces;
+  },
   stored: StoredValues = {
     values: new Map(),
     masking: new Set(),
@@ -52,27 +62,52 @@ export async function storeValues(
   for (const key of absent) {
     values.set(key, isKind(key, "var") ? null : { hash: "removed", isRemoved: true });
   }
-  for (const { file, hasPointer, isShared, hasEnvironment, members } of saves) {
-    const contents = file ? await inspect(file, context.temporary) : undefined;
-    const isRestorable = !hasPointer && !contents?.namesTemporary;
-    const isStored =
-      !!file && !!contents && isRestorable && (await store.adoptBlob(file, contents.blob));
+  for (const { file, hasPointer, isShared, hasEnvironment, members, ...save } of saves) {
+    const [contents, ...parts] = await Promise.all([
+      file ? inspect(file, context.temporary) : undefined,
+      ...save.pieces.map((piece) => storePiece(piece, store, context)),
+    ]);
+    const namesTemporary = [contents, ...parts].some((each) => each?.namesTemporary);
+    const isRestorable = !hasPointer && !namesTemporary;
+    const isWhole = !!file && !!contents && isRestorable && parts.every(Boolean);
+    const isStored = isWhole && (await store.adoptBlob(file, contents.blob));
     if (file && !isStored) fs.rmSync(file, { force: true });
     stored.hasFailed ||= isRestorable && !isStored;
     const blob = isStored ? contents?.blob : undefined;
+    const pieces = parts.flatMap((part) => part?.blob ?? []);
+    if (contents) for (const part of parts) contents.bytes += part?.bytes ?? 0;
+    const isInert = namesTemporary && !hasPointer && !hasEnvironment && !context.leavesTemporary;
     for (const member of members) {
       if (member.masks) masking.add(parseKey(member.key).name);
       if (hasEnvironment) references.add(member.key);
-      const identity = member.text ?? [blob, members.length > 1 && member.key];
+      const identity = member.text ?? [blob, members.length > 1 && member.key, ...pieces];
       values.set(member.key, {
         hash: blob ? digest(identity, member.isLocked) : uniqueDigest(),
         ...(blob ? { blob } : { isLive: true }),
+        ...(blob && pieces.length > 0 && { pieces }),
+        ...(isInert && { isInert }),
         ...(isShared && { isShared }),
         ...describe(member, contents, context.usesPackages),
       });
     }
   }
   return stored;
+}
+
+async function storePiece(
+  file: string,
+  store: Store,
+  { temporary, pieces }: { temporary?: string; pieces: KnownPieces },
+): Promise<Piece | undefined> {
+  const name = path.basename(file);
+  const adopt = async (): Promise<Piece | undefined> => {
+    if (isDigest(name)) return { blob: name, bytes: statOf(file)?.size ?? 0 };
+    const contents = await inspect(file, temporary);
+    return contents && (await store.adoptBlob(file, contents.blob)) ? contents : undefined;
+  };
+  if (!pieces.has(file)) pieces.set(file, adopt());
+  const piece = await pieces.get(file);
+  return piece && (await store.hasBlob(piece.blob)) ? piece : undefined;
 }
 
 function describe(

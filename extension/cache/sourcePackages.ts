@@ -6,7 +6,7 @@ import { diskFiles } from "../../server/document/files";
 import { scriptsOfPackage } from "../../server/document/packageScripts";
 import { digest } from "../system/digest";
 import { isKind, keyOf, parseKey, sourceKey, type ByKey, type Key } from "./keys";
-import { NAME_BUILDERS, NAMESPACE_REACHERS } from "./knownFunctions";
+import { FUNCTION_FINDERS, NAME_BUILDERS, NAMESPACE_REACHERS } from "./knownFunctions";
 import type { Value } from "./record";
 import type { StateHashes } from "./stateHashes";
 
@@ -55,7 +55,9 @@ export function sourceKeys(
     for (const inner of packages.flatMap(
       (owner) => values.get(sourceKey(owner, word))?.symbols ?? [],
     )) {
-      seesAll ||= NAME_BUILDERS.has(inner) || NAMESPACE_REACHERS.has(inner);
+      seesAll ||= [NAME_BUILDERS, FUNCTION_FINDERS, NAMESPACE_REACHERS].some((names) =>
+        names.has(inner),
+      );
       reached.add(inner);
     }
   }

@@ -5,6 +5,9 @@ import { entriesOf, isKind, isRestorable, keyOf, parseKey, type Key } from "./ke
 import { digestWrites, type StepRecord, type Value } from "./record";
 import type { Step } from "./step";
 
+/** Not `fig.keep`, which can bring back a figure that was drawn and dropped. */
+const FIGURE_OPTIONS = /^(fig\.(?!keep$)|out\.(width|height|extra)$|dev(\.args)?$|dpi$)/;
+
 export interface Held extends Value {
   writer: Step;
   /** Rises with each step. */
@@ -97,14 +100,15 @@ export class StateHashes {
     return this.provided.get(name);
   }
 
-  /** What a step depends on without being seen to read it. */
-  ambientKeys({
-    seesAllNames,
-    usesPackages,
-  }: Pick<StepRecord, "seesAllNames" | "usesPackages">): Key[] {
+  /** What a step depends on without being seen to read it. One that gives only plain text has no use for the figures' options. */
+  ambientKeys(
+    { seesAllNames, usesPackages }: Pick<StepRecord, "seesAllNames" | "usesPackages">,
+    isPlainText = false,
+  ): Key[] {
     const keys = [];
     for (const [key, { isPervasive, masksData }] of seesAllNames ? this.values : this.ambient) {
       const { kind, name } = parseKey(key);
+      if (isPlainText && kind === "opts_chunk" && FIGURE_OPTIONS.test(name)) continue;
       if (kind === "var") {
         if (seesAllNames || isPervasive || (masksData && usesPackages))
           keys.push(keyOf("exists", name));

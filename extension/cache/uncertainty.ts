@@ -128,6 +128,7 @@ export class Uncertainty {
   isContained(step: Step, record: StepRecord | undefined, state: StateHashes): boolean {
     const leavesMore =
       record?.hazards ||
+      record?.setAside ||
       record?.writes[keyOf("node")] ||
       record?.writes[keyOf("compiled-steps")] ||
       Object.keys(record?.files ?? {})[0];

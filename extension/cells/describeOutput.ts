@@ -6,7 +6,7 @@ import type { OutputItem } from "../kernels/items";
 import { Interrupted, type BlockOutput } from "../kernels/kernel";
 import { renderMarkdown } from "../markdown";
 import { textOfHtml } from "../markdown/html";
-import type { BlockView } from "../run/results";
+import { isCurrent, type BlockView } from "../run/results";
 import { languageOf } from "./header";
 import type { CellOutput, OutputPart } from "./output";
 import { dataAddress, fileAddress, pageParts } from "./page";
@@ -32,7 +32,7 @@ export function describeOutput(
     : finishedParts(notebook, output, isTrusted);
   if (!external && parts.length === 0) return undefined;
   if (isLive) return { external, parts, revision, isLive: true };
-  if (state === "fresh" || state === "unverified") return { external, parts, revision };
+  if (isCurrent(state)) return { external, parts, revision };
   const outdated = state === "stale" ? `Stale${reason ? `: ${reason}` : ""}` : "Earlier output";
   return { external, parts, revision, outdated };
 }

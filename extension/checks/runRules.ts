@@ -34,7 +34,10 @@ function findHazardous(
   const found = chunks
     .map((chunk) => ({ chunk, hazards: failing(check, resultHazardsOf(chunk)) }))
     .filter(({ hazards }) => hazards.length > 0);
-  const items = found.map(({ chunk, hazards }) => `${placeOf(chunk)} ${describeHazards(hazards)}`);
+  const items = found.map(
+    ({ chunk, hazards }) =>
+      `${placeOf(chunk)} ${describeHazards(hazards)}${chunk.isKept ? ", which cache=TRUE sets aside" : ""}`,
+  );
   return { first: found[0]?.chunk, lists: [{ title: "Where", items }] };
 }
 
@@ -90,6 +93,11 @@ export const seedSet: CheckRule = {
   }),
 };
 
+function describeCached(chunk: ChunkProvenance): string {
+  const hazards = chunk.isKept ? describeHazards(resultHazardsOf(chunk)) : "";
+  return placeOf(chunk) + (hazards && `, kept though it ${hazards}`);
+}
+
 export const noCachedChunks: CheckRule = {
   id: "no-cache",
   title: "Cache",
@@ -99,7 +107,7 @@ export const noCachedChunks: CheckRule = {
     const cached = onPage.length > 0 ? onPage : chunks.filter(({ isCached }) => isCached);
     if (cached.length === 0) return { state: "passed", summary: "none used" };
     const used = `${count(cached.length, "result")} from the cache`;
-    const lists = [{ title: "From earlier runs", items: cached.map(placeOf) }];
+    const lists = [{ title: "From earlier runs", items: cached.map(describeCached) }];
     if (onPage.length > 0) {
       const text = "Publish it afresh. Publishing does so unless told otherwise.";
       return { state: "failed", summary: used, lists, fix: { text, action: "publish" } };

@@ -3,8 +3,8 @@ import { UserError } from "../../server/base/errors";
 import { hasTab, isNotebook } from "./documents";
 import { showFailure } from "./messages";
 import { OpenNotebook } from "./openNotebook";
-import { focusedFile, isCompanionActive, visibleFiles } from "./textView/tabs";
 import { onDidEndTask } from "./progress";
+import { focusedFile, isCompanionActive, visibleFiles } from "./textView/tabs";
 import { throttle } from "./throttle";
 
 const inStore = /\/\.selvage(\/|$)/;

@@ -13,7 +13,7 @@ import {
   formatMoment,
   formatReason,
 } from "../provenance/labels";
-import type { BlockState, BlockView, Provenance } from "../run/results";
+import { isCurrent, type BlockState, type BlockView, type Provenance } from "../run/results";
 
 /** One chunk of one notebook. */
 export interface ChunkResult {
@@ -44,6 +44,7 @@ const badges: Record<BlockState, [icon: string, colour: string]> = {
   queued: ["watch", MUTED],
   running: ["sync", "textLink-foreground"],
   fresh: ["pass-filled", "charts-green"],
+  kept: ["bookmark", "charts-purple"],
   unverified: ["unverified", "charts-blue"],
   stale: ["warning", "editorWarning-foreground"],
   failed: ["error", "errorForeground"],
@@ -115,12 +116,11 @@ function factsOf(
     const names = run.variables.filter(({ from }) => from === source).map(({ name }) => code(name));
     return list(names) + (source ? ` ${tint("from", MUTED)} ${blockLink(source)}` : "");
   });
-  const isCurrent = view.state === "fresh" || view.state === "unverified";
   const when = `${formatMoment(run.ranAt, now)}, in ${formatDuration(run.milliseconds)}`;
   const source = run.isFromCache ? "from the cache" : "in this session";
   const seed = `seed ${run.seed}${run.drawsRandomNumbers ? ", drew random numbers" : ""}`;
   return [
-    [isCurrent ? "Ran" : "Last ran", when + DOT + source],
+    [isCurrent(view.state) ? "Ran" : "Last ran", when + DOT + source],
     ["With", escapeText(describeRuntime(run.runtime)) + DOT + escapeText(seed)],
     ["Reads", list(reads, DOT)],
     ["Defines", list(run.defines.map(code))],

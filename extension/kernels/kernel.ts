@@ -65,6 +65,7 @@ export interface Trace {
     isEvaluated: boolean;
     toleratesErrors?: boolean;
     isCacheOff?: boolean;
+    isCacheOn?: boolean;
   }[];
   /** How many `unnamed-chunk-N` labels it used up. */
   unnamed?: number;

@@ -21,7 +21,7 @@ import {
   SEED,
   targetOfKey,
 } from "../cache/keys";
-import type { StepRecord } from "../cache/record";
+import { allHazardsOf, type StepRecord } from "../cache/record";
 import { placeFigures } from "../project/figures";
 import { configFiles, projectFolder } from "../project/layout";
 import { filesOfOptions, findPageOptions } from "../project/pageOptions";
@@ -268,7 +268,7 @@ function describeChunk(
     return kind === "var" && key !== SEED ? [{ name, from: providers.get(key) }] : [];
   });
   const targets = keysOf(record.reads).flatMap((key) => targetOfKey(key)?.name ?? []);
-  const hazards = publishable(record.hazards).map(({ kind, subject }) => ({
+  const hazards = publishable(allHazardsOf(record)).map(({ kind, subject }) => ({
     kind,
     subject: subject && withoutHome(subject),
   }));
@@ -283,6 +283,7 @@ function describeChunk(
         ? { path: nameOf(first.file), line: first.line }
         : undefined,
     isCached,
+    isKept: record.setAside && true,
     variables: variables.sort((left, right) => (left.name < right.name ? -1 : 1)),
     filesRead: filesRead.sort(),
     filesWritten: written.map(([name]) => nameOf(path.resolve(project.root, name))).sort(),

@@ -8,6 +8,7 @@ const stateNames: Record<BlockState, string> = {
   queued: "Queued",
   running: "Running",
   fresh: "Up to date",
+  kept: "Kept",
   unverified: "Unverified",
   stale: "Stale",
   failed: "Failed",

@@ -62,6 +62,8 @@ export interface ChunkProvenance {
   drawsRandomNumbers: boolean;
   /** What it does that no record can hold. Read it through `hazardsOf`. */
   hazards?: Hazard[];
+  /** `cache=TRUE` sets those aside, so that a cached result is used in spite of them. */
+  isKept?: boolean;
   /** The same in words; completes "It ...". */
   unrecorded?: string;
   /** It is inline code in the front matter, such as a date stamp. */

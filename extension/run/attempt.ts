@@ -78,7 +78,11 @@ export class Attempt implements Visitor {
     lastRecords.set(step, record);
     this.outputs.push(output);
     if (block) {
-      request.onDone?.(block, { ...outcome, isInDoubt: sources.size > 0 });
+      request.onDone?.(block, {
+        ...outcome,
+        isInDoubt: sources.size > 0,
+        whyKept: this.traversal.whyKept(record),
+      });
       this.runs.push({ step, record, output, isCached: !hasRun });
     }
     return { record, hasRun, exits: output.exit !== undefined };
@@ -110,7 +114,8 @@ export class Attempt implements Visitor {
     if (isNeeded) return { reason: "a chunk below needs a value that was not stored" };
     const output = await cache.serve(record, step);
     if (!output) return { reason: "its files could not be restored" };
-    return { output, record, status: "cached", reason: "nothing that it depends on has changed" };
+    const reason = this.traversal.whyKept(record) ?? "nothing that it depends on has changed";
+    return { output, record, status: "cached", reason };
   }
 
   private runAnew({ step, found, previous }: Standing, miss: Miss, work?: Work): Promise<Recorded> {

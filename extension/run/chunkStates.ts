@@ -9,7 +9,7 @@ import {
   type StateHashes,
   type Step,
 } from "../cache";
-import { describeHazards } from "../cache/hazards";
+import { describeHazards, hasHazard } from "../cache/hazards";
 import { entriesOf, isAboutPath, isKind, keysOf, parseKey, SEED, type Key } from "../cache/keys";
 import { digestWrites, type StepRecord } from "../cache/record";
 import { digest } from "../system/digest";
@@ -19,7 +19,7 @@ import { Traversal, type Known, type Standing, type Taken, type Visitor } from "
 
 export interface ChunkState {
   step: Step;
-  state: "not-run" | "fresh" | "unverified" | "stale";
+  state: "not-run" | "fresh" | "kept" | "unverified" | "stale";
   reason?: string;
   /** The record that holds, else the one that it last used. */
   record?: StepRecord;
@@ -87,9 +87,10 @@ class Inspection implements Visitor {
     const { step, doubts } = standing;
     const record = standing.record as StepRecord;
     const hazards = record.hazards && describeHazards(record.hazards);
+    const kept = this.traversal.whyKept(record);
     if (this.startReason) this.note(standing, "stale", this.whyStale(standing));
     else if (hazards) this.note(standing, "unverified", `it ${hazards}`);
-    else if (!doubts[0]) this.note(standing, "fresh");
+    else if (!doubts[0]) this.note(standing, kept ? "kept" : "fresh", kept);
     else this.note(standing, "unverified", describeHazardAbove(doubts[0], this.hazardous));
     if (hazards) this.hazardous.set(step, hazards);
     this.lastRecords.noteCurrent(step);
@@ -133,7 +134,8 @@ class Inspection implements Visitor {
     this.states.set(block, { step, basis, record, state, reason, providers });
     this.basis = digest(basis, found.record && digestWrites(found.record));
     for (const [name, content] of Object.entries(record?.files ?? {})) {
-      if (!record?.hazards) this.pending.set(name, content);
+      if (!record?.hazards && !hasHazard(record?.setAside, "altered-output"))
+        this.pending.set(name, content);
       this.fileWriters.set(name, block);
     }
   }

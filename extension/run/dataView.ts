@@ -22,7 +22,7 @@ export class DataView {
   /** This starts R with the project's profile, so the workspace must be trusted. */
   static async open(
     name: string,
-    file: string | undefined,
+    [file, ...pieces]: string[],
     project: Project,
     setting?: string,
   ): Promise<DataView> {
@@ -31,9 +31,11 @@ export class DataView {
     const executable = findR(setting);
     const start = { directory: startDirectory(project) };
     const r = await (executable ? startSystemR(executable, start) : startEmbeddedR(start));
+    const toR = (each: string): string => (executable ? each : toEmbeddedPath(each));
     try {
       await r.request("view_open", {
-        file: executable ? file : toEmbeddedPath(file),
+        file: toR(file),
+        pieces: pieces.map(toR),
         key: keyOf("var", name),
       });
       return new DataView(r);

@@ -4,6 +4,7 @@ import { diskFiles } from "../../server/document/files";
 import type { Block, Notebook, Variant } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
+import { whyAlwaysSlow } from "../cache/record";
 import { describeRuntime } from "../kernels/kernel";
 import { locateAt } from "./failures";
 import type { BuildMode } from "./mode";
@@ -38,6 +39,11 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     onDone(block, outcome) {
       outcomes.set(block, outcome);
       if (outcome.isSurprise) warn(onProgress, describeSurprise(notebook, block));
+      const why = mode === "build" && outcome.record && whyAlwaysSlow(outcome.record);
+      if (why && block.kind === "chunk")
+        onProgress?.(
+          `${block.label} is slow, and runs every time since it ${why}. Add cache=TRUE to keep its result`,
+        );
       if (onRan && outcome.status === "ran") setImmediate(onRan, outcome.output.markdown);
     },
     onFail: (block) => (failed = block),

@@ -16,6 +16,8 @@ export interface Outcome {
   record?: StepRecord;
   /** It rests on a step that cannot be checked, and that this request did not run. */
   isInDoubt?: boolean;
+  /** What `cache=TRUE` has set aside, in it or in a step on which it rests. */
+  whyKept?: string;
   /** It was forced to run, and gave something other than the cache would have served. */
   isSurprise?: boolean;
 }

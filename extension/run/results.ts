@@ -9,16 +9,22 @@ import type { RunRecords } from "./runRecords";
 
 /**
  * `fresh` promises that a run from the top would give this output. `unverified` is as current as
- * can be known, but rests on something that cannot be checked, such as the clock.
+ * can be known, but rests on something that cannot be checked, such as the clock. `kept` is the
+ * same, where `cache=TRUE` has said not to run it again for that.
  */
 export type BlockState =
-  "not-run" | "queued" | "running" | "fresh" | "unverified" | "stale" | "failed";
+  "not-run" | "queued" | "running" | "fresh" | "kept" | "unverified" | "stale" | "failed";
+
+/** No change to what it depends on is known. */
+export function isCurrent(state: BlockState | undefined): boolean {
+  return state === "fresh" || state === "kept" || state === "unverified";
+}
 
 /** What the editor shows for one block of the notebook's current text. */
 export interface BlockView {
   block: Block;
   state: BlockState;
-  /** Why it is stale or unverified, in plain words. */
+  /** Why it is stale, kept or unverified, in plain words. */
   reason?: string;
   /** The last output. Prose without inline code is always fresh, and its own output. */
   output?: BlockOutput;
@@ -26,6 +32,8 @@ export interface BlockView {
   liveText?: string;
   error?: UserError;
   milliseconds?: number;
+  /** Completes "It ...", for a slow chunk that always runs and that `cache=TRUE` could keep. */
+  whyAlwaysSlow?: string;
   /** A live run passed over it, because it or something that it needs is slow. */
   isWaiting?: boolean;
 }

@@ -11,7 +11,7 @@ import {
   type Work,
 } from "../cache";
 import { needsHistory } from "../cache/hazards";
-import { digestWrites, type StepRecord } from "../cache/record";
+import { allHazardsOf, digestWrites, type StepRecord } from "../cache/record";
 import { Interrupted, KernelDied } from "../kernels/kernel";
 import { locateAt } from "./failures";
 import { MODES } from "./mode";
@@ -42,7 +42,7 @@ export async function runStep(run: Run, traversal: Traversal, task: Task): Promi
   try {
     const execution = await runInProcess(run, traversal, task);
     const { record } = execution;
-    if (needsHistory(record.hazards) && !keeper.hasRunOnly([...traversal.taken, step]))
+    if (needsHistory(allHazardsOf(record)) && !keeper.hasRunOnly([...traversal.taken, step]))
       await demandHistory(run, step);
     record.run.request = run.id;
     const isSurprise = cache.keep(execution, step, served);

@@ -7,6 +7,7 @@ import { findChunkStates, type ChunkState } from "./chunkStates";
 import { refuseUnrunnable } from "./failures";
 import { LastRecords } from "./lastRecords";
 import type { RunRequest, RunResult } from "./request";
+import { isCurrent } from "./results";
 import { runSteps } from "./run";
 import { gatherRecords, type RunRecords } from "./runRecords";
 import { blockSteps, startupStep } from "./steps";
@@ -62,7 +63,7 @@ export class Runner {
       for (const { step, record, state } of (
         await findChunkStates(cache, steps, this.lastRecords)
       ).values()) {
-        if (!record || (state !== "fresh" && state !== "unverified")) return undefined;
+        if (!record || !isCurrent(state)) return undefined;
         const output = cache.outputOf(record, step);
         if (!output) return undefined;
         runs.push({ step, record, output });

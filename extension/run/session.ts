@@ -4,7 +4,7 @@ import type { Block, FileSource, Notebook, Variant } from "../../server/document
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import { describeHazards } from "../cache/hazards";
-import type { StepRecord } from "../cache/record";
+import { whyAlwaysSlow, type StepRecord } from "../cache/record";
 import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
 import type { ChunkState } from "./chunkStates";
@@ -113,7 +113,8 @@ export class NotebookSession {
       const isEdited = output && block.kind === "chunk" && text !== block.lines.join("\n");
       if (isEdited) return { ...shown, state: "stale", reason: "its code or options changed" };
       const isWaiting = (state === "stale" || state === "not-run") && this.slotOf(block).isWaiting;
-      return { ...shown, state, reason, isWaiting };
+      const { record } = this.slotOf(block);
+      return { ...shown, state, reason, isWaiting, whyAlwaysSlow: record && whyAlwaysSlow(record) };
     });
   }
 
@@ -199,9 +200,9 @@ export class NotebookSession {
   }
 
   /** Starts an R to page through a table. The caller disposes the view. */
-  viewData({ name, blob }: Variable): Promise<DataView> {
-    const file = blob && this.runner.blobFile(this.notebook, blob);
-    return DataView.open(name, file, this.notebook.project, this.settings.r);
+  viewData({ name, blobs }: Variable): Promise<DataView> {
+    const files = blobs.map((blob) => this.runner.blobFile(this.notebook, blob));
+    return DataView.open(name, files, this.notebook.project, this.settings.r);
   }
 
   /** A run that is superseded leaves its block as it was, and not as interrupted. */
@@ -363,10 +364,11 @@ export class NotebookSession {
         signal.reason === SUPERSEDED
           ? change(block, { activity: undefined, liveText: undefined })
           : change(block, { activity: undefined, error, failedOn: undefined, text: textOf(block) }),
-      onDone: (block, { output, record, status, isInDoubt }) => {
+      onDone: (block, { output, record, status, isInDoubt, whyKept }) => {
         if (!record) return;
-        const reason = record.hazards && `it ${describeHazards(record.hazards)}`;
-        const state = reason || isInDoubt ? "unverified" : "fresh";
+        const hazards = record.hazards && `it ${describeHazards(record.hazards)}`;
+        const state = hazards || isInDoubt ? "unverified" : whyKept ? "kept" : "fresh";
+        const reason = state === "kept" ? whyKept : hazards;
         const cleared = {
           isWaiting: false,
           activity: undefined,

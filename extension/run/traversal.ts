@@ -1,6 +1,7 @@
 // The one way down a notebook. It decides which steps are stale; a visitor then shows or runs them.
 import type { Block } from "../../server/document/model";
 import {
+  describeStep,
   sourcesOf,
   StateHashes,
   Uncertainty,
@@ -9,6 +10,7 @@ import {
   type Step,
   type Work,
 } from "../cache";
+import { describeHazards, type Hazard } from "../cache/hazards";
 import type { StepRecord } from "../cache/record";
 import { hasCode } from "./steps";
 
@@ -53,6 +55,9 @@ export class Traversal {
   readonly state = new StateHashes();
   readonly uncertainty = new Uncertainty();
   readonly deferred = new Set<Step>();
+  /** What could change if the kept steps were run. It never makes one run. */
+  private readonly unlessKept = new Uncertainty();
+  private readonly kept = new Map<Step, Hazard[]>();
   /** The steps that were taken, in order. */
   readonly taken: Step[] = [];
 
@@ -92,10 +97,28 @@ export class Traversal {
         this.sourcesFor(step, taken.record, taken.hasRun),
         state,
       );
+      this.passKept(step, taken.record);
       state.advance(step, taken.record);
     }
     this.taken.push(step);
     return taken;
+  }
+
+  /** Undefined unless the result rests on a hazard that `cache=TRUE` has set aside. */
+  whyKept(record: StepRecord): string | undefined {
+    if (record.setAside)
+      return `cache=TRUE keeps it, though it ${describeHazards(record.setAside)}`;
+    const [source] = sourcesOf(this.unlessKept.about(record));
+    const hazards = source && describeHazards(this.kept.get(source) ?? []);
+    return source && `it rests on ${describeStep(source)}, which is kept though it ${hazards}`;
+  }
+
+  private passKept(step: Step, record: StepRecord): void {
+    if (record.setAside) this.kept.set(step, record.setAside);
+    if (this.kept.size === 0) return;
+    const sources = sourcesOf(this.unlessKept.about(record));
+    if (record.setAside) sources.add(step);
+    this.unlessKept.pass(step, { ...record, hazards: record.setAside }, sources, this.state);
   }
 
   /** The steps that would have to run to settle a result: itself too, if it cannot be checked. */

@@ -1,5 +1,6 @@
 import type { Block } from "../../server/document/model";
 import { entriesOf, parseKey } from "../cache/keys";
+import { blobsOfValue } from "../cache/record";
 import type { ValueSummary } from "../kernels/items";
 import type { ChunkState } from "./chunkStates";
 
@@ -9,8 +10,8 @@ export interface Variable extends ValueSummary {
   bytes: number;
   /** The last block that assigned or changed it. */
   definedIn: Block;
-  /** Where it is saved. Absent where it holds a pointer. */
-  blob?: string;
+  /** Where it is saved, and then its pieces. Empty where it holds a pointer. */
+  blobs: string[];
 }
 
 /** The workspace at the end of the notebook, by each block's last record. No R is needed. */
@@ -22,7 +23,7 @@ export function listVariables(chunkStates: Map<Block, ChunkState>): Variable[] {
       if (kind !== "var" || name.startsWith(".")) continue;
       if (!value) variables.delete(name);
       else if (value.summary)
-        variables.set(name, { ...value.summary, name, definedIn, blob: value.blob });
+        variables.set(name, { ...value.summary, name, definedIn, blobs: blobsOfValue(value) });
     }
   }
   return [...variables.values()].sort((left, right) => left.name.localeCompare(right.name));

@@ -1,6 +1,7 @@
 // These suites take turns in one window, because starting an editor takes longer than most of them.
 // The first one checks that a script alone starts the extension.
 import "./suites/linkedFolder";
+import "./suites/keeping";
 import "./suites/notebookView";
 import "./suites/preview";
 import "./suites/project";

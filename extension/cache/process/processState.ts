@@ -3,7 +3,7 @@ import { Families } from "../families";
 import { entriesOf, isKind, isRestorable, keyOf, type Key } from "../keys";
 import { KNITTING_PACKAGES } from "../knownFunctions";
 import type { Observation } from "../observation";
-import type { StepRecord } from "../record";
+import { blobsOfValue, type StepRecord } from "../record";
 import { statefulPackages } from "../recording";
 import { CHAINS, tokenOf, type Chain, type Link, type StateHashes } from "../stateHashes";
 import type { Step } from "../step";
@@ -34,8 +34,8 @@ export class ProcessState {
   readonly chains: Record<Chain, string[]> = { effects: [], node: [], "compiled-steps": [] };
   /** Key -> hash, for variables, settings, packages, their compiled state and the search path. */
   readonly held = new Map<Key, string>();
-  /** Key -> blob, for the values that came from the store and not from a run in this process. */
-  readonly restored = new Map<Key, string>();
+  /** Key -> blobs, for the values that came from the store and not from a run in this process. */
+  readonly restored = new Map<Key, string[]>();
   /** The steps that it has run; undefined once anything was restored instead. */
   journey: Step[] | undefined = [];
   /** A failed step left it in a state that cannot be named. */
@@ -108,9 +108,7 @@ export class ProcessState {
       if (hash === undefined) this.held.delete(key);
       else this.held.set(key, hash);
       arrived[key] = hash === undefined ? null : { hash };
-      const blob = state.values.get(key)?.blob;
-      if (blob) this.restored.set(key, blob);
-      else this.restored.delete(key);
+      this.restored.set(key, blobsOfValue(state.values.get(key)));
     }
     this.families.apply(arrived, ++this.generation);
   }

@@ -52,6 +52,7 @@ export function planRestore(
         kind: "set",
         key,
         file: blob && fileOf(blob),
+        pieces: value.pieces?.map(fileOf),
         group: groupOf(value),
         isLocked,
       });

@@ -12,7 +12,7 @@ import { keyOf } from "../keys";
 import { NOTHING_OBSERVED, type Observation } from "../observation";
 import type { StepRecord } from "../record";
 import { recordRun, type FinishedStep } from "../recording";
-import { storeValues } from "../savedValues";
+import { storeValues, type KnownPieces } from "../savedValues";
 import { findChangedInPlace } from "../sharing";
 import { completeStartup, type StartupFacts } from "../startup";
 import { StateHashes } from "../stateHashes";
@@ -33,6 +33,7 @@ const NO_OUTPUT: BlockOutput = { markdown: "", figures: [], codeFiles: [] };
 export class TrackedKernel {
   startup!: StepRecord;
   readonly actual = new ProcessState();
+  private readonly pieces: KnownPieces = new Map();
   /** Absent in a kernel without R. */
   private link?: TrackerLink;
 
@@ -140,8 +141,8 @@ export class TrackedKernel {
     this.checkCompiledState(observation, state);
     // R loads a value only when code reads it, which may be long after its blob was checked.
     for (const key of observation.read) {
-      const blob = this.actual.restored.get(key);
-      if (blob && !(await store.hasBlob(blob))) throw new RestoreFailed(key);
+      for (const blob of this.actual.restored.get(key) ?? [])
+        if (!(await store.hasBlob(blob))) throw new RestoreFailed(key);
     }
     const trace = output.trace ?? { chunks: [] };
     const scripts = this.readScripts(output, context);
@@ -176,7 +177,7 @@ export class TrackedKernel {
   ): Promise<Pick<FinishedStep, "stored" | "changedInPlace">> {
     const link = this.link as TrackerLink;
     const { usesPackages } = inferred;
-    const storing = { temporary: observation.temporary, usesPackages };
+    const storing = { ...observation, usesPackages, pieces: this.pieces };
     saved ??= await link.save(store.drafts(), usesPackages, observation);
     const stored = await storeValues(saved, store, storing);
     const changedInPlace = findChangedInPlace(observation, stored, inferred, state);
@@ -189,6 +190,8 @@ export class TrackedKernel {
       const keys = more.saves.flatMap(({ members }) => members.map(({ key }) => key));
       observation.read = [...new Set([...observation.read, ...keys])];
     }
+    // A piece may have gone from the store.
+    if (stored.hasFailed) await link.r.request("forget_pieces");
     return { stored, changedInPlace };
   }
 

@@ -67,7 +67,10 @@ export class TrackerLink {
       Object.assign(observation, { hazards, hasEffect: true });
       return NOTHING_SAVED;
     }
-    for (const save of reply.saves) save.file &&= this.fromR(save.file);
+    for (const save of reply.saves) {
+      save.file &&= this.fromR(save.file);
+      save.pieces = save.pieces.map((file) => this.fromR(file));
+    }
     return reply;
   }
 }

@@ -15,6 +15,7 @@ const icons: Record<BlockState, string> = {
   queued: "clock",
   running: "play",
   fresh: "check",
+  kept: "bookmark",
   unverified: "question",
   stale: "history",
   failed: "error",

@@ -2,17 +2,13 @@ import { displayPath } from "../../../server/base/errors";
 import type { Chunk, Notebook } from "../../../server/document/model";
 import { Interrupted } from "../../kernels/kernel";
 import { describeState, formatDuration, formatReason } from "../../provenance/labels";
-import type { BlockView } from "../../run/results";
+import { isCurrent, type BlockView } from "../../run/results";
 
 /** How much streamed text is shown, so that a chunk which prints without end stays cheap. */
 const liveTextLimit = 20_000;
 
 const runButton =
   '<button class="preview-run" data-action="run" title="Live mode leaves slow chunks for you to start">Run now</button>';
-
-export function isCurrent({ state }: BlockView): boolean {
-  return state === "fresh" || state === "unverified";
-}
 
 /** A chunk with its state, code and output; for prose, just the error of its inline code. */
 export function renderBlock(
@@ -22,7 +18,7 @@ export function renderBlock(
 ): string {
   const { block, state } = view;
   const markdown = block.kind === "chunk" ? chunkMarkdown(notebook, block, view) : "";
-  const isOld = showsOutput(view) && !isCurrent(view);
+  const isOld = showsOutput(view) && !isCurrent(view.state);
   return [
     `<section class="preview-chunk" data-state="${state}">`,
     renderHeader(view),

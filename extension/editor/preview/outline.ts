@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
-import type { BlockView } from "../../run/results";
-import { isCurrent } from "./block";
+import { isCurrent, type BlockView } from "../../run/results";
 
 /** A stretch of the notebook. Plain `text` goes into the frame as it is. */
 export interface Piece {
@@ -24,7 +23,7 @@ const reachesOut = /[[\]@^\\{|$]|<[a-z/!?]|^[\s:#>]|^table:|^(`{3}|~{3}|\$\$)/im
 
 /** Inline code shows its value only while that is current, and otherwise itself. */
 export function proseOf(view: BlockView): string {
-  return isCurrent(view) && view.output ? view.output.markdown : view.block.lines.join("\n");
+  return isCurrent(view.state) && view.output ? view.output.markdown : view.block.lines.join("\n");
 }
 
 /** `prose` is the end of the block's text: all of it, but for any front matter. */

@@ -5,8 +5,8 @@ import { renderMarkdown } from "../../markdown";
 import type { RenderContext } from "../../markdown/context";
 import { resolveImages, type ImageResolver } from "../../markdown/images";
 import { renderTitleBlock } from "../../markdown/titleBlock";
-import type { BlockView } from "../../run/results";
-import { isCurrent, renderBlock } from "./block";
+import { isCurrent, type BlockView } from "../../run/results";
+import { renderBlock } from "./block";
 import { figureKey } from "./figures";
 import { Memo } from "./memo";
 import { fillSlots, findStandingSlots, outline, proseOf, splitProse, type Piece } from "./outline";
@@ -51,7 +51,9 @@ export class PreviewRenderer {
     const anchors = (this.anchors = this.identify(slots));
 
     const figures = new Map<string, Figure>();
-    const currentFigures = views.filter(isCurrent).flatMap(({ output }) => output?.figures ?? []);
+    const currentFigures = views
+      .filter(({ state }) => isCurrent(state))
+      .flatMap(({ output }) => output?.figures ?? []);
     const withImages = (text: string, own: Figure[] = []): string =>
       resolveImages(text, (path) => {
         const isIt = (candidate: Figure): boolean => candidate.path === path;

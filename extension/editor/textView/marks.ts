@@ -11,6 +11,7 @@ const colours: Record<BlockState, string> = {
   queued: MUTED,
   running: "textLink.foreground",
   fresh: MUTED,
+  kept: MUTED,
   unverified: MUTED,
   stale: "editorWarning.foreground",
   failed: "editorError.foreground",

@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import { registerHandlers } from "../commands";
 import type { Notebooks } from "../notebooks";
 import { registerChunkCommands } from "./chunkCommands";
+import { registerKeepLens } from "./keepLens";
 import { registerLiveMode } from "./liveMode";
 import { registerMarks } from "./marks";
 import { registerOutputHover } from "./outputHover";
@@ -20,6 +21,7 @@ export function registerTextView(
     plots,
     registerMarks(notebooks, extension.extensionUri),
     registerOutputHover(notebooks, plots),
+    registerKeepLens(notebooks),
     registerStaleActions(notebooks),
     registerRunSelection(notebooks, plots),
     registerChunkCommands(),

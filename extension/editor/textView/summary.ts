@@ -17,7 +17,8 @@ export function resultOf(view: BlockView): Result {
 
 export function describeStatus(view: BlockView): string {
   const { state, reason, milliseconds, isWaiting } = view;
-  const hasTime = milliseconds !== undefined && ["fresh", "unverified", "stale"].includes(state);
+  const hasTime =
+    milliseconds !== undefined && ["fresh", "kept", "unverified", "stale"].includes(state);
   return [
     describeState(view),
     hasTime && formatDuration(milliseconds),

@@ -6,7 +6,7 @@ export interface GraphNode extends Location {
   kind: "chunk" | "script" | "data";
   label: string;
   /** Files have none. */
-  state?: "not-run" | "queued" | "running" | "fresh" | "unverified" | "stale" | "failed";
+  state?: "not-run" | "queued" | "running" | "fresh" | "kept" | "unverified" | "stale" | "failed";
   /** The state, or the kind of file, in words. */
   caption: string;
   reason?: string;

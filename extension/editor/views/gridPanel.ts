@@ -16,7 +16,7 @@ export function openGrid(
   name: string,
 ): vscode.WebviewPanel {
   const panel = openPanel(extension, "grid", name);
-  let opened: { blob?: string; view: Promise<DataView> } | undefined;
+  let opened: { blobs: string; view: Promise<DataView> } | undefined;
   let isClosed = false;
   let lastNotice = "";
 
@@ -35,7 +35,7 @@ export function openGrid(
     const session = notebooks.find(uri)?.session;
     const variable = session?.variables().find((other) => other.name === name);
     if (!session || !variable?.isTable) throw new UserError(`${name} is no longer a table`);
-    opened = { blob: variable.blob, view: session.viewData(variable) };
+    opened = { blobs: variable.blobs.join(), view: session.viewData(variable) };
     return opened.view;
   };
 
@@ -45,7 +45,7 @@ export function openGrid(
     const row = describeVariables(session).find(({ variable }) => variable.name === name);
     let notice = row?.warning ? `${row.warning}: this is the value from the last run.` : "";
     if (!row?.variable.isTable) notice = `The notebook no longer has a table named ${name}.`;
-    else if (opened && opened.blob !== row.variable.blob) {
+    else if (opened && opened.blobs !== row.variable.blobs.join()) {
       release();
       post({ kind: "changed" });
     }

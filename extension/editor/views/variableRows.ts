@@ -1,4 +1,5 @@
 import { describeState } from "../../provenance/labels";
+import { isCurrent } from "../../run/results";
 import type { NotebookSession } from "../../run/session";
 import type { Variable } from "../../run/variables";
 import { nameOfBlock } from "./graph";
@@ -18,12 +19,11 @@ export function describeVariables(session: NotebookSession): VariableRow[] {
     const { type, dimensions, definedIn } = variable;
     const size = dimensions.map((length) => length.toLocaleString("en-GB")).join(" × ");
     const view = views.get(definedIn);
-    const isCurrent = view?.state === "fresh" || view?.state === "unverified";
     return {
       variable,
       shape: size ? `${type} ${dimensions.length > 1 ? size : `[${size}]`}` : type,
       chunk: nameOfBlock(definedIn),
-      warning: isCurrent ? undefined : view ? describeState(view) : "Being checked",
+      warning: isCurrent(view?.state) ? undefined : view ? describeState(view) : "Being checked",
     };
   });
 }

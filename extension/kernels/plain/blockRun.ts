@@ -130,6 +130,7 @@ export class BlockRun {
       isEvaluated: !!options.eval,
       toleratesErrors: !!options.error,
       isCacheOff: options.cache === false || options.cache === 0,
+      isCacheOn: Number(options.cache) > 0,
     });
     const items = await this.runCode(engine, code, options, scope, place);
     if (options.eval) {

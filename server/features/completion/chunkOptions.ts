@@ -70,7 +70,7 @@ export const chunkOptions: ChunkOptionInfo[] = [
   }),
   option("out.width", "Width of figures on the page, such as 80%."),
   option("out.height", "Height of figures on the page."),
-  option("cache", "Saves the results, and reuses them until the chunk changes.", off),
+  option("cache", "Reuses the results even if the chunk reads the clock or runs a program.", off),
   option("dependson", "Labels or numbers of cached chunks whose changes also rerun this one."),
   option("ref.label", "Labels of the chunks whose code this chunk takes."),
   option("child", "Documents to knit in place of this chunk."),

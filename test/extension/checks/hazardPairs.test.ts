@@ -54,24 +54,30 @@ test("two hazards in one chunk each reach their own check, in either order", asy
   }
 });
 
-test("the clock does not hide that workers write the file that a chunk reads", async (context) => {
-  const project = makeProject({
-    source1: "old\n",
-    source2: "other\n",
-    "n.Rmd":
-      chunk(
-        "r write",
-        "started <- Sys.time()",
-        // Only the workers ever spell the names.
-        'copy <- function(n) writeLines(readLines(paste0("source", n)), paste0("copy", n))',
-        "invisible(parallel::mclapply(1:2, copy, mc.cores = 2))",
-      ) + chunk("r read", 'readLines("copy1")'),
+const WORKERS = [
+  ["watched", "copy", "stale"],
+  ["unwatched", 'function(n) system(sprintf("cp source%d copy%d", n, n))', "unverified"],
+];
+
+for (const [kind, worker, state] of WORKERS)
+  test(`the clock does not hide that ${kind} workers write the file that a chunk reads`, async (context) => {
+    const project = makeProject({
+      source1: "old\n",
+      source2: "other\n",
+      "n.Rmd":
+        chunk(
+          "r write",
+          "started <- Sys.time()",
+          // Only the workers ever spell the names.
+          'copy <- function(n) writeLines(readLines(paste0("source", n)), paste0("copy", n))',
+          `invisible(parallel::mclapply(1:2, ${worker}, mc.cores = 2))`,
+        ) + chunk("r read", 'readLines("copy1")'),
+    });
+    const { session, run, printed, states, edit } = await openSession(context, project);
+    assert.ifError(await session.runAll());
+    assert.equal(printed("read"), '[1] "old"');
+    await edit("old", "new", "source1");
+    assert.equal(states().read, state);
+    await run("read");
+    assert.equal(printed("read"), '[1] "new"');
   });
-  const { session, run, printed, states, edit } = await openSession(context, project);
-  assert.ifError(await session.runAll());
-  assert.equal(printed("read"), '[1] "old"');
-  await edit("old", "new", "source1");
-  assert.equal(states().read, "unverified");
-  await run("read");
-  assert.equal(printed("read"), '[1] "new"');
-});

@@ -82,9 +82,8 @@ summarise_value <- function(value) {
 # The data grid has a process of its own, which loads a saved value and is asked for pages.
 viewed <- new.env()
 
-operations$view_open <- function(file, key) {
-  saved <- load_value(file)
-  viewed$table <- saved[[1]][[saved[[2]][key] %||% 1]]
+operations$view_open <- function(file, pieces, key) {
+  viewed$table <- member_of(load_value(file, pieces), key)
   viewed$sorting <- viewed$order <- NULL
   NULL
 }

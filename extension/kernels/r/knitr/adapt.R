@@ -45,7 +45,8 @@ trace_chunk <- function(options) {
     engine = tolower(options[["engine"]]),
     isEvaluated = !isFALSE(options[["eval"]]),
     toleratesErrors = !isFALSE(options[["error"]]),
-    isCacheOff = !inherits(cache, "AsIs") && isTRUE(all(cache == 0))
+    isCacheOff = !inherits(cache, "AsIs") && isTRUE(all(cache == 0)),
+    isCacheOn = isTRUE(all(cache > 0))
   )
 }
 

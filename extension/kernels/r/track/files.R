@@ -22,7 +22,10 @@ note_files <- function(paths, use, frame) {
   if (is.character(paths)) unobserved(note_paths(plain_strings(paths), use, frame))
 }
 
-is_ignored <- function(path) any(startsWith(path, tracker$ignored))
+# The folder above the temporary one is made for this process too.
+is_ignored <- function(path) {
+  any(startsWith(path, tracker$ignored)) || path %in% dirname(tracker$temporary)
+}
 
 is_in_library <- function(paths) {
   Reduce(`|`, lapply(paste0(.libPaths(), "/"), startsWith, x = paths), is.na(paths))
@@ -79,9 +82,19 @@ note_temporary <- function(path, use, find) {
   if (!is.null(journal$temporary[[path]]) || is_loading()) return()
   asker <- find()$name
   if (asker == "knitr" || any(startsWith(path, .libPaths()))) return()
-  exists <- file.exists(path) && !dir.exists(path)
+  within <- substring(path, nchar(tracker$temporary[startsWith(path, tracker$temporary)][1]) + 1)
+  is_earlier <- sub("[/\\\\].*", "", sub("^[/\\\\]+", "", within)) %in% journal$earlier_temporary
+  exists <- is_earlier && file.exists(path) && !dir.exists(path)
   journal$temporary[[path]] <- asker == "notebook"
   if (exists && !use %in% c("write", "spelled", "real")) add_hazard("reads-temporary")
+}
+
+# An archive is a file like any other. What it unpacks to, outside the temporary folder,
+# is not seen.
+note_unpacking <- function(archive, is_listing, folder, frame) {
+  note_files(archive, "read", frame)
+  is_scratch <- any(startsWith(unobserved(full_path(plain_strings(folder))), tracker$temporary))
+  if (!isTRUE(is_listing) && !is_scratch) note_hazard("archive")
 }
 
 note_connection <- function(description, open, frame) {
@@ -211,6 +224,13 @@ watch_file_changes <- function() {
   })
 }
 # nolint end
+
+# By whomever, and however it was written.
+leaves_temporary <- function() {
+  present <- list.files(tempdir(), all.files = TRUE, no.. = TRUE)
+  touched <- names(journal$temporary)
+  !all(present %in% journal$earlier_temporary) || any(file.exists(touched) & !dir.exists(touched))
+}
 
 describe_files <- function() {
   is_left <- function(path) journal$temporary[[path]] && file.exists(path)

@@ -17,6 +17,8 @@ open_journal <- function() {
   compiled <- c("compiled", "sites", "texts", "folders", "neighbours", "companions")
   for (name in c(tables, compiled, "files", "temporary", "hazards")) journal[[name]] <- new.env()
   journal$lookups <- journal$spelled <- journal$handed_count <- 0
+  journal$seed_gets <- journal$seed_puts <- 0
+  journal$earlier_temporary <- unobserved(list.files(tempdir(), all.files = TRUE, no.. = TRUE))
   journal$offered <- c(path = 0, plain = 0)
   border$settled <- new.env()
   border$is_judging <- FALSE

@@ -25,17 +25,33 @@ watch_outside <- function() {
   # Setting a variable to the value that it has leaves no trace, but relies on that value.
   watch("base", "Sys.setenv", function(...) note_environment(names(list(...))))
   watch("base", "Sys.unsetenv", function(x) note_environment(x))
-  clocks <- c("Sys.time", "Sys.Date", "date", "system.time")
+  clocks <- c("Sys.time", "Sys.Date", "date")
+  watch("base", "system.time", function() journal$is_timed <- TRUE)
   watch_hazard("base", clocks, "clock", except = self_timing_packages)
-  programs <- c("system", "system2", "shell", "pipe", "fifo")
-  watch_hazard("base", programs, "program", optional = "shell")
+  watch("base", c("system", "system2"), function(command) note_program(command, parent.frame()))
+  watch("base", "pipe", function(description) note_program(description, parent.frame()))
+  watch_hazard("base", c("shell", "fifo"), "program", optional = "shell")
   sockets <- c("url", "socketConnection", "serverSocket", "curlGetHeaders")
   watch_hazard("base", sockets, "network", except = "knitr", optional = "serverSocket")
   watch("base", "registerS3method", function(class) {
     if (!is_loading()) tracker$own_classes <- union(tracker$own_classes, plain_strings(class))
     note_effect()
   })
-  watch("base", "dyn.load", function() note_effect())
+  watch("base", "dyn.load", function() {
+    if (!is_loading()) tracker$has_own_library <- TRUE
+    note_effect()
+  })
+}
+
+note_program <- function(command, frame) {
+  asker <- find_asker(frame)
+  # system2() goes through system() on most systems.
+  if (any(asker$via %in% c(steady_functions, "system2"))) return()
+  words <- strsplit(gsub("['\"]", "", trimws(plain_strings(command)[1])), "[[:space:]]+")[[1]]
+  # A command may start by setting a variable, perhaps to a secret.
+  name <- sub(".*[/\\\\]", "", words[1])
+  is_plain <- isTRUE(grepl("^[[:alnum:]._+-]+$", name)) && !grepl("=", words[1])
+  note_hazard("program", if (is_plain) name)
 }
 
 note_environment <- function(names) {
@@ -49,14 +65,20 @@ watch_package <- function(package) {
     compiler = hide_compiler(),
     utils = {
       watch_hazard(package, c("download.file", "make.socket"), "network")
-      watch_hazard(package, c("unzip", "untar", "tar"), "archive")
+      watch_hazard(package, "tar", "archive")
+      watch(package, "unzip", function(zipfile, list, exdir) {
+        note_unpacking(zipfile, list, exdir, parent.frame())
+      })
+      watch(package, "untar", function(tarfile, list, exdir) {
+        note_unpacking(tarfile, list, exdir, parent.frame())
+      })
     },
     tools = watch(package, c("md5sum", "sha256sum"), optional = "sha256sum", function(files) {
       note_files(files, "read", parent.frame())
     }),
     # Every device that writes a file checks its name with this.
     grDevices = watch(package, "checkIntFormat", function(s) note_device_file(s, parent.frame(2))),
-    parallel = watch_hazard(package, "mcfork", "workers", optional = "mcfork"),
+    parallel = watch_forks(),
     watch_known_package(package)
   )
 }

@@ -8,14 +8,14 @@ value_loader <- function(action, groups) {
     group <- action$group
     saved <- if (!is.null(group)) groups[[group]]
     if (is.null(saved)) {
-      saved <- tryCatch(load_value(action$file), error = function(condition) {
+      saved <- tryCatch(load_value(action$file, action$pieces), error = function(condition) {
         # The host sees this even if the notebook catches the error.
         journal$lost <- action$key
         stop("the cache has lost ", action$key, call. = FALSE)
       })
       if (!is.null(group)) groups[[group]] <- saved
     }
-    saved[[1]][[saved[[2]][action$key] %||% 1]]
+    list(value = member_of(saved, action$key), pieces = saved$pieces)
   }
 }
 
@@ -26,7 +26,8 @@ restore_value <- function(action, groups) {
     if (action$kind != "set") return(drop_variable(name))
     arm_variable(name, new_slot(load = load, is_locked = action$isLocked))
   } else {
-    put_setting(action$key, switch(action$kind, set = list(load()), remove = list(), reset = NULL))
+    box <- switch(action$kind, set = list(load()$value), remove = list(), reset = NULL)
+    put_setting(action$key, box)
   }
   set_group(action$key, action$group)
 }

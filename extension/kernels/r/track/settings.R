@@ -174,8 +174,8 @@ session_settings <- list(
 )
 
 add_base_homes <- function() {
-  # ggplot2 sets this anew for each plot.
-  get_options <- function() replace(options(), "ggplot2_plot_env", NULL)
+  scratch <- known_words("Scratch")
+  get_options <- function() replace(options(), scratch, NULL)
   add_home("option", get_options, function(name, box) options(named_box(name, box)))
   add_home("env", environment_variables, function(name, box) {
     if (length(box)) do.call(Sys.setenv, named_box(name, box)) else Sys.unsetenv(name)

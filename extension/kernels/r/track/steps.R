@@ -47,6 +47,8 @@ tracker_failure <- function() {
 }
 
 observe_step <- function() {
+  take_worker_reports()
+  settle_seed()
   # pkgload makes namespaces without loadNamespace().
   adopt_packages()
   settle_settings()
@@ -61,6 +63,7 @@ observe_step <- function() {
   sharers <- members_of(unlist(groups))
   journal$grouped <- c(names(setting_groups), variable_key(sharers))
   compiled <- describe_compiled()
+  doubt_pieces()
   folders <- describe_folders()
   files <- describe_files()
   packages <- describe_packages()
@@ -76,7 +79,9 @@ observe_step <- function() {
     files = files, listings = as.list(journal$listings), targets = as.list(journal$targets),
     libraries = as.list(session_settings$libraries()), temporary = basename(tempdir()),
     readsRandomKind = journal$reads_random_kind, hasCompiledCode = tracker$has_compiled_code,
-    hazards = describe_hazards(), hasEffect = journal$has_effect, lost = journal$lost
+    hazards = describe_hazards(), hasEffect = journal$has_effect, isTimed = journal$is_timed,
+    leavesTemporary = leaves_temporary(),
+    lost = journal$lost
   ))
 }
 
@@ -97,19 +102,19 @@ value_box <- function(key) {
 
 # Saves one value, or several that share a reference. A data frame under two names is saved once,
 # since data.table can change it in place.
-save_boxes <- function(boxes, folder) {
+save_boxes <- function(boxes, folder, known) {
   tracker$saved <- (tracker$saved %||% 0) + 1
   file <- paste0(folder, "/", tracker$saved)
   values <- lapply(boxes, `[[`, 1)
   addresses <- vapply(values, address_of, "")
   places <- structure(match(addresses, unique(addresses)), names = names(boxes))
   members <- if (length(boxes) > 1) places
-  saved <- save_value(list(unname(values[!duplicated(addresses)]), members), file)
+  saved <- save_value(list(unname(values[!duplicated(addresses)]), members), file, known)
   links <- c(saved$references, addresses[vapply(values, is.data.frame, NA)])
   c(saved, list(keys = names(boxes), file = file, links = links))
 }
 
-merge_linked <- function(saves, boxes, folder) {
+merge_linked <- function(saves, boxes, folder, known) {
   if (length(saves) == 1) return(saves)
   group <- seq_along(saves)
   links <- lapply(saves, `[[`, "links")
@@ -119,7 +124,8 @@ merge_linked <- function(saves, boxes, folder) {
   lapply(unname(split(saves, group)), function(members) {
     if (length(members) == 1) return(members[[1]])
     unlink(vapply(members, `[[`, "", "file"))
-    save_boxes(boxes[sort(vapply(members, `[[`, "", "keys"), method = "radix")], folder)
+    known <- c(known, unlist(lapply(members, `[[`, "pieces"), recursive = FALSE))
+    save_boxes(boxes[sort(vapply(members, `[[`, "", "keys"), method = "radix")], folder, known)
   })
 }
 
@@ -155,6 +161,7 @@ operations$track_save_others <- function(folder, keys) {
 }
 
 save_changes <- function(used, folder, recheck) {
+  recheck <- recheck || isTRUE(tracker$has_own_library)
   is_frame <- function(name) is_defined(name) && is.data.frame(globalenv()[[name]])
   may_be_aliased <- any(vapply(used$written, is_frame, NA))
   read <- Filter(function(name) recheck || may_be_aliased && is_frame(name), used$read)
@@ -163,11 +170,14 @@ save_changes <- function(used, folder, recheck) {
   absent <- names(boxes)[!lengths(boxes)]
   boxes <- boxes[lengths(boxes) > 0]
   saves <- if (!is.null(folder) && length(boxes)) {
-    merge_linked(lapply(names(boxes), function(key) save_boxes(boxes[key], folder)), boxes, folder)
+    known <- known_pieces(c(used$read, used$touched))
+    single <- lapply(names(boxes), function(key) save_boxes(boxes[key], folder, known))
+    merge_linked(single, boxes, folder, known)
   }
   reply <- lapply(saves, function(saved) {
     list(
       file = if (saved$is_saved) saved$file, hasPointer = saved$has_pointer,
+      pieces = lapply(saved$pieces, `[[`, "file"),
       isShared = is_shared(saved), hasEnvironment = length(saved$references) > 0,
       members = lapply(saved$keys, function(key) describe_saved(key, boxes[[key]], saved))
     )
@@ -182,11 +192,20 @@ rearm <- function(used, saves, absent) {
   for (name in used$removed) drop_variable(name)
   for (name in used$touched) {
     is_locked <- bindingIsLocked(name, globalenv())
-    group <- variables[[name]]$group
-    arm_variable(name, new_slot(value = globalenv()[[name]], is_locked = is_locked, group = group))
+    old <- variables[[name]]
+    arm_variable(name, new_slot(
+      value = globalenv()[[name]], is_locked = is_locked, group = old$group,
+      pieces = if (!name %in% used$written) old$pieces
+    ))
   }
   for (key in absent) set_group(key, NULL)
-  for (saved in saves) for (key in saved$keys) set_group(key, if (is_shared(saved)) saved$file)
+  for (saved in saves) for (key in saved$keys) note_saved(key, saved)
+}
+
+note_saved <- function(key, saved) {
+  set_group(key, if (is_shared(saved)) saved$file)
+  slot <- if (!is.null(variable_name(key))) variables[[variable_name(key)]]
+  if (!is.null(slot)) slot$pieces <- saved$pieces
 }
 
 set_group <- function(key, group) {

@@ -6,9 +6,16 @@ address_of <- function(value) as.character(list(.Internal(address(value))))
 find_dispensable <- function(value, depth = 0) {
   attributes <- attributes(value)
   found <- Filter(function(item) typeof(item) == "externalptr", attributes[dispensable_attributes])
+  if (is_closed_connection(value)) found <- c(found, attributes["conn_id"])
   inner <- c(if (typeof(value) == "list") .subset(value, TRUE), attributes)
-  inner <- if (depth < 8) Filter(function(item) is.list(item) || isS4(item), inner)
+  inner <- if (depth < 8) Filter(function(item) is.list(item) || is.object(item), inner)
   c(vapply(found, address_of, ""), unlist(lapply(inner, find_dispensable, depth + 1)))
+}
+
+is_closed_connection <- function(value) {
+  id <- attr(value, "conn_id", exact = TRUE)
+  is_same <- function(number) identical(attr(getConnection(number), "conn_id"), id)
+  typeof(id) == "externalptr" && !any(vapply(getAllConnections(), is_same, NA))
 }
 
 is_null_pointer <- function(pointer) {
@@ -22,11 +29,24 @@ stand_in <- function() {
 
 is_stand_in <- function(pointer) address_of(pointer) == address_of(stand_in())
 
+# One that points nowhere may carry data in its tag, as a sequence of Biostrings does.
+is_carrier <- function(pointer) is_null_pointer(pointer) && !is_stand_in(pointer)
+
 has_live_pointer <- function(pointers, value, environments) {
   pointers <- Filter(Negate(is_null_pointer), pointers)
   if (!length(pointers)) return(FALSE)
   frames <- lapply(environments, inert_values)
-  !all(vapply(pointers, address_of, "") %in% find_dispensable(c(list(value), unname(frames))))
+  spare <- c(find_dispensable(c(list(value), unname(frames))), unlist(lapply(frames, find_rebuilt)))
+  !all(vapply(pointers, address_of, "") %in% spare)
+}
+
+# The pointers that a reference class makes again when it finds them empty.
+find_rebuilt <- function(fields) {
+  package <- attr(oldClass(fields[[".self"]]), "package")
+  if (is.null(package)) return(NULL)
+  # A field with a class keeps its value under this prefix.
+  is_rebuilt <- sub("^[.]->", "", names(fields)) %in% known_words("Rebuilt", package)
+  vapply(fields[is_rebuilt], address_of, "")
 }
 
 # Those that can be read without running code, which an argument that was never used would.
@@ -41,18 +61,21 @@ is_inert <- function(name, environment) {
 
 # Gives the addresses of the environments within, and whether it holds a pointer. Version 2 of the
 # format writes compact sequences out, so `1:3` and `c(1L, 2L, 3L)` are saved alike.
-save_value <- function(value, file) {
+# Pieces among `known` are not written again.
+save_value <- function(value, file, known) {
+  divided <- divide_pieces(value)
+  pieces <- list()
   environments <- new.env()
   pointers <- list()
   sources <- list()
   name_reference <- function(reference) {
     if (!is.environment(reference)) {
-      # One that points nowhere may carry data in its tag, as a sequence of Biostrings does.
-      if (is_null_pointer(reference) && !is_stand_in(reference)) return(NULL)
+      if (is_carrier(reference)) return(NULL)
       pointers[[length(pointers) + 1]] <<- reference
       return("pointer")
     }
     if (identical(reference, private)) return("private")
+    if (inherits(reference, "selvage_piece")) return(c("piece", reference$number))
     address <- address_of(reference)
     if (!is.null(packages$ids[[address]])) return(c("package", packages$ids[[address]]))
     # A source file's environment holds the time at which it was parsed.
@@ -64,38 +87,44 @@ save_value <- function(value, file) {
     environments[[address]] <- reference
     NULL
   }
-  is_saved <- tryCatch(
-    {
-      connection <- file(file, "wb")
-      tryCatch(
-        {
-          # The warning is that a package may be missing on loading.
-          suppressWarnings(
-            serialize(value, connection, xdr = FALSE, version = 2, refhook = name_reference)
-          )
-          serialize(unname(sources), connection, xdr = FALSE, version = 2)
-        },
-        finally = close(connection)
-      )
-      TRUE
-    },
-    warning = function(condition) FALSE,
-    error = function(condition) FALSE
-  )
+  write <- function() {
+    pieces <<- save_pieces(divided$vectors, file, known)
+    connection <- file(file, "wb")
+    on.exit(close(connection))
+    # The warning is that a package may be missing on loading.
+    suppressWarnings(
+      serialize(divided$rest, connection, xdr = FALSE, version = 2, refhook = name_reference)
+    )
+    serialize(unname(sources), connection, xdr = FALSE, version = 2)
+  }
+  is_saved <- succeeds(write())
   if (!is_saved) unlink(file)
   list(
     references = names(environments),
     has_pointer = has_live_pointer(pointers, value, as.list(environments)),
-    is_saved = is_saved
+    is_saved = is_saved, pieces = pieces
   )
 }
 
-load_value <- function(file) {
+succeeds <- function(code) {
+  fail <- function(condition) FALSE
+  run <- function() {
+    force(code)
+    TRUE
+  }
+  tryCatch(run(), warning = fail, error = fail)
+}
+
+member_of <- function(loaded, key) loaded$values[[loaded$places[key] %||% 1]]
+
+load_value <- function(file, piece_files) {
+  pieces <- lapply(piece_files, load_piece)
   sources <- list()
   has_pointers <- FALSE
   find_reference <- function(name) {
     switch(name[1],
       private = private,
+      piece = pieces[[as.integer(name[2])]]$vector,
       package = find_package_environment(name[2]),
       source = sources[[name[2]]] <<- sources[[name[2]]] %||% srcfilecopy("", character()),
       pointer = {
@@ -112,7 +141,8 @@ load_value <- function(file) {
     text <- texts[[as.integer(number)]]
     list2env(list(filename = text[[1]], lines = text[[2]], fixedNewlines = TRUE), sources[[number]])
   }
-  if (has_pointers && isNamespaceLoaded("data.table")) revive_tables(value) else value
+  if (has_pointers && isNamespaceLoaded("data.table")) value <- revive_tables(value)
+  list(values = value[[1]], places = value[[2]], pieces = pieces)
 }
 
 # A function's bytes change when R compiles it, and hold the whole chunk that defined it.

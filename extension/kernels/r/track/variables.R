@@ -16,7 +16,9 @@ new_slot <- function(...) list2env(list(...), parent = emptyenv())
 
 slot_value <- function(slot) {
   if (!is.null(slot$load)) {
-    slot$value <- unobserved(slot$load())
+    loaded <- unobserved(slot$load())
+    slot$value <- loaded$value
+    slot$pieces <- loaded$pieces
     slot$load <- NULL
   }
   slot$value
@@ -34,20 +36,26 @@ arm_variable <- function(name, slot) {
   force(slot)
   drop_variable(name)
   variables[[name]] <- slot
-  makeActiveBinding(name, env = globalenv(), function(value) {
+  binding <- if (name == random_seed) seed_binding(slot) else function(value) {
     if (missing(value)) {
       value <- slot_value(slot)
       if (!journal$is_open) return(value)
       journal$variables[[name]] <- TRUE
     }
-    is_locked <- bindingIsLocked(name, globalenv())
-    rm(list = name, envir = globalenv())
-    assign(name, value, envir = globalenv())
-    if (is_locked) lockBinding(name, globalenv())
-    value
-  })
+    disarm_variable(name, value)
+  }
+  makeActiveBinding(name, binding, globalenv())
   if (isTRUE(slot$is_locked)) lockBinding(name, globalenv())
   if (isTRUE(slot$is_locked)) locked[[name]] <- TRUE
+}
+
+disarm_variable <- function(name, value) {
+  force(value)
+  is_locked <- bindingIsLocked(name, globalenv())
+  rm(list = name, envir = globalenv())
+  assign(name, value, envir = globalenv())
+  if (is_locked) lockBinding(name, globalenv())
+  value
 }
 
 is_armed <- function(name) {
@@ -110,13 +118,7 @@ watch_variables <- function() {
   watch("base", "delayedAssign", switch = "notes_bindings", function(x, assign.env) {
     leave_unmanaged(x, assign.env)
   })
-  watch("base", "set.seed", function(seed) {
-    if (is.null(seed)) note_hazard("clock-seed")
-    # The new stream keeps only the kind of the old one.
-    if (!is_armed(random_seed)) return()
-    journal$reads_random_kind <- TRUE
-    assign(random_seed, slot_value(variables[[random_seed]]), envir = globalenv())
-  })
+  watch("base", "set.seed", note_seeding)
 }
 # nolint end
 

@@ -3,6 +3,8 @@
 
 export const SAMPLES = {
   cli: { code: "for (i in cli::cli_progress_along(1:3)) cli::ansi_nchar('a'); cli::cli_text('a')" },
+  // It is compiled into its users.
+  cpp11: { code: "nrow(readxl::read_excel(readxl::readxl_example('datasets.xlsx')))" },
   curl: { code: "handle <- class(curl::new_handle())", hazards: ["network"] },
   "data.table": {
     code: "d <- data.table::fread(text = 'a\\n1'); d[, b := 2]; data.table::setDTthreads(1)",

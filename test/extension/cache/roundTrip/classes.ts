@@ -163,8 +163,6 @@ const models = {
   "lme4's lmerMod": {
     make: "value <- lme4::lmer(Reaction * N ~ Days + (1 | Subject), lme4::sleepstudy)",
     use: "lme4::fixef(value); head(predict(value)); head(lme4::ranef(value)$Subject)",
-    // Its predictor and response modules live in C++.
-    rerunsFor: /pointer/,
   },
   "mgcv's gam": {
     make: "value <- mgcv::gam(dist * N ~ s(speed, k = 4), data = cars)",
