@@ -46,6 +46,9 @@ interface Slot extends Omit<BlockView, "block"> {
 /** Pruning reads the whole store, so it waits for a pause. */
 const TIDY_DELAY_MS = 5000;
 
+/** A flood of text must leave the editor time for the user, who will want to interrupt it. */
+const TEXT_DELAY_MS = 30;
+
 const SUPERSEDED = Symbol();
 
 class TooSlow extends Error {}
@@ -66,6 +69,7 @@ export class NotebookSession {
   private requests = 0;
   private tidying?: NodeJS.Timeout;
   private announcing?: NodeJS.Immediate;
+  private announcingText?: NodeJS.Timeout;
   private cancellation = new AbortController();
   private readonly listeners = new Set<() => void>();
 
@@ -349,7 +353,7 @@ export class NotebookSession {
   private watch(touched: Set<Slot>, signal: AbortSignal): Watchers {
     const change = (block: Block, changes: Partial<Slot>): void => {
       touched.add(Object.assign(this.slotOf(block), changes));
-      // A run of cache hits, or a flood of text, is told once.
+      // A run of cache hits is told once.
       this.announcing ??= setImmediate(() => this.changed());
     };
     const { updates, notebook } = this;
@@ -358,8 +362,11 @@ export class NotebookSession {
       onProcess: (runtime) => (this.runtime = runtime),
       onRun: (block) =>
         change(block, { activity: "running", liveText: undefined, error: undefined }),
-      onText: (block, text) =>
-        change(block, { liveText: appendLiveText(this.slotOf(block).liveText, text) }),
+      onText: (block, text) => {
+        const slot = this.slotOf(block);
+        slot.liveText = appendLiveText(slot.liveText, text);
+        this.announcingText ??= setTimeout(() => this.changed(), TEXT_DELAY_MS);
+      },
       onFail: (block, error) =>
         signal.reason === SUPERSEDED
           ? change(block, { activity: undefined, liveText: undefined })
@@ -398,7 +405,8 @@ export class NotebookSession {
 
   private changed(): void {
     clearImmediate(this.announcing);
-    this.announcing = undefined;
+    clearTimeout(this.announcingText);
+    this.announcing = this.announcingText = undefined;
     for (const listener of this.listeners) listener();
   }
 }

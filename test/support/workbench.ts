@@ -54,7 +54,6 @@ export function workbench(page: Page) {
           return hover;
         } catch (error) {
           if (attempt === 3) throw error;
-          await page.keyboard.press("Escape");
         }
       }
     },

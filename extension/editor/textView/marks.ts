@@ -45,6 +45,8 @@ export function registerMarks(notebooks: Notebooks, extension: vscode.Uri): vsco
   const currentResult = create({});
   const oldResult = create({ after: { fontStyle: "italic" } });
 
+  const painted = new WeakMap<vscode.TextEditor, string>();
+
   const paint = (editor: vscode.TextEditor): void => {
     const { document } = editor;
     const session = document.uri.scheme === "file" && notebooks.find(document.uri)?.session;
@@ -53,6 +55,18 @@ export function registerMarks(notebooks: Notebooks, extension: vscode.Uri): vsco
     if (document.isDirty && document.getText() !== session.notebook.document.text) return;
     const isOn = vscode.workspace.getConfiguration("selvage", document).get("chunkStates");
     const views = isOn ? session.views().filter(hasMark) : [];
+    // Each new decoration restarts a hover that is opening, so a flood of text would keep it shut.
+    const picture = JSON.stringify([
+      document.version,
+      views.map((view) => [
+        view.state,
+        lineOf(view),
+        describeStatus(view),
+        summarise(resultOf(view)),
+      ]),
+    ]);
+    if (painted.get(editor) === picture) return;
+    painted.set(editor, picture);
     for (const { state, colour, type } of marks) {
       const mark = (view: BlockView): vscode.DecorationOptions =>
         trailingText(document, lineOf(view), describeStatus(view), colour);
