@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { kindOf, statOf } from "../../server/base/paths";
-import { looksLikePath } from "./savedValues";
+import { looksLikePath } from "./valueContents";
 
 const LARGEST_SEARCHED = 1 << 22;
 

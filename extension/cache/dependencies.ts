@@ -42,6 +42,8 @@ export class Dependencies {
     switch (kind) {
       case "exists":
         return this.state.has(name) ? "yes" : ABSENT;
+      case "provider":
+        return this.state.providerOf(name) ?? ABSENT;
       case "aliases":
         return this.state.families.digestAliases(keyOf("var", name));
       case "random-kind":

@@ -8,7 +8,7 @@ import { digestListing, type DiskInputs } from "./diskInputs";
 import type { Hazard } from "./hazards";
 import { keyOf, keysOf, listingKey, type ByKey, type Key, type PathKind } from "./keys";
 import type { FileUse, HandedFolder, Observation, TouchedFile } from "./observation";
-import { looksLikePath } from "./savedValues";
+import { looksLikePath } from "./valueContents";
 import type { Store } from "./store";
 
 /** What R reads of a package to load it; the package's own hash covers these. */
@@ -38,8 +38,8 @@ export interface FileContext {
 
 export class FileUses {
   readonly reads: ByKey<string> = {};
-  /** The keys of `reads` that a package made while it loaded. */
-  readonly whileLoading: Key[] = [];
+  /** Key of `reads` -> the package that made it while it loaded. */
+  readonly loaders = new Map<Key, string | null | undefined>();
   readonly outputs: Record<string, string> = {};
   readonly hazards: Hazard[] = [];
   /** It named a file of the project by an absolute path. */
@@ -104,7 +104,8 @@ export class FileUses {
       this.reads[keyOf("kind", name)] = before;
     for (const kind of ["time", "access", "link", "real"] as const)
       if (has(kind)) await this.addAnswer(kind, name);
-    if (file.isLoading) this.whileLoading.push(...keysOf(this.reads).slice(known));
+    if (file.isLoading)
+      for (const key of keysOf(this.reads).slice(known)) this.loaders.set(key, file.loader);
     else if (after.kind === "file" ? has(...UNSEEN) : has("handed", "offered"))
       this.addStem(file.path);
     if (after.kind === "file" && has("handed")) await this.addNamedIn(file.path);

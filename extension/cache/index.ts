@@ -10,12 +10,20 @@ export { describeStep, type Step } from "./step";
 export { Store } from "./store";
 
 // R's state between two steps, and what of it may yet change.
+export { hasStrayIndexes } from "./essences";
 export { StateHashes } from "./stateHashes";
 export { sourcesOf, Uncertainty, type Doubt } from "./uncertainty";
 
 // Running a step in that state.
 export { blockWork, ProcessKeeper, type StartRequest } from "./process/processKeeper";
-export { CompiledStateMissed, RestoreFailed, SharingLost } from "./process/processState";
+export { divide } from "./parts";
+export { runInParts } from "./process/chunkInParts";
+export {
+  CompiledStateMissed,
+  PackagesMissed,
+  RestoreFailed,
+  RunsNeeded,
+} from "./process/processState";
 export type { Execution, Work } from "./process/trackedKernel";
 
 // Making sense of what a record or a page names.

@@ -7,7 +7,7 @@ import * as knownFunctions from "./knownFunctions";
 import { changesInPlace, runsPython } from "./knownPackages";
 import type { Observation } from "./observation";
 import type { Value } from "./record";
-import { looksLikePath } from "./savedValues";
+import { looksLikePath } from "./valueContents";
 import type { StateHashes } from "./stateHashes";
 import type { Step } from "./step";
 
@@ -25,6 +25,8 @@ export interface InferredEffects {
   parameters?: string[];
   hazards: Hazard[];
   hasEffect: boolean;
+  /** It started or changed Python, or loaded compiled code. Only code that uses those can tell. */
+  addsOutsideCode: boolean;
   /** Its code has a package's way to change a table without copying it. */
   mayChangeInPlace: boolean;
   usesNode: boolean;
@@ -107,10 +109,12 @@ export function inferEffects(
     hazards: [...findLookingBack(code, calls, state), ...findHazards(trace, calls, usesPython)],
     hasEffect:
       !!observation.hasEffect ||
-      usesPython ||
       has(knownFunctions.EFFECT_CALLS) ||
-      ran.some(({ engine }) => knownFunctions.STATEFUL_ENGINES.has(engine)) ||
       observation.loaded.some(({ isInstalled }) => isInstalled === false),
+    addsOutsideCode:
+      usesPython ||
+      !!observation.loadsLibrary ||
+      ran.some(({ engine }) => knownFunctions.STATEFUL_ENGINES.has(engine)),
     mayChangeInPlace: changesInPlace(
       [...calls],
       (name) =>

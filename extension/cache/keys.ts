@@ -24,12 +24,12 @@ type NamedKind =
   | PathKind
   | (typeof SETTING_KINDS)[number]
   | ("var" | "exists" | "aliases" | "param" | "startenv" | "chunk" | "ran")
-  | ("package" | "loaded" | "attached" | "compiled");
+  | ("package" | "loaded" | "attached" | "provider" | "compiled");
 
 /** There is one of each. */
 export type SingleKind =
   | ("format" | "startup" | "startup-variables" | "search" | "libraries" | "random-kind")
-  | ("effects" | "node" | "node-start" | "compiled-steps")
+  | ("effects" | "outside-code" | "indexes" | "node" | "node-start" | "compiled-steps")
   | ("target" | "label" | "numbering" | "notebook-name" | "root")
   | ("prose" | "chunks" | "sections" | "resolved-code" | "own-section");
 

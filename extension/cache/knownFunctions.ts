@@ -63,6 +63,13 @@ export const EFFECT_CALLS = set(
   knownWords("Effects"),
 );
 
+/** Code with these can dispatch on S4 methods though it has no S4 object. */
+export const S4_CALLS = set("as is new show slot isVirtualClass getClass getGenerics showMethods");
+
+/** These show a value's attributes, and so a table's indexes. */
+export const INDEX_READERS = set(`
+  str attr attributes dput deparse dump object.size identical all.equal serialize digest hash`);
+
 /** A mere query may change a value of these classes, under every name that holds it. */
 export const RESTLESS_CLASSES: ReadonlySet<string> = new Set(knownWords("Restless"));
 
@@ -86,7 +93,7 @@ export const PLACE_READERS = set("getwd setwd normalizePath file_path_as_absolut
 export const SEEN_ENGINES = set("r node js css asis verbatim comment embed cat block block2");
 
 /** Engines that keep state of their own inside R. */
-export const STATEFUL_ENGINES = set("python julia rcpp stan cpp11 c cc fortran fortran95");
+export const STATEFUL_ENGINES = set("python julia");
 
 /** Libraries under R read these without `Sys.getenv`. */
 export const AMBIENT_VARIABLES = set(`

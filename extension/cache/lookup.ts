@@ -1,5 +1,6 @@
 // Decides whether a record still holds.
 import type { Dependencies } from "./dependencies";
+import { hasEssence } from "./essences";
 import { hasHazard } from "./hazards";
 import { withAlteredOutput } from "./keeping";
 import { entriesOf, isAboutPath, isKind, keyOf, keysOf, parseKey, type Key } from "./keys";
@@ -11,6 +12,8 @@ export interface Miss {
   record?: undefined;
   reason: string;
   obstacle?: Obstacle;
+  /** Set where these are known to be all that a run would change. */
+  changes?: Key[];
 }
 
 export type Lookup = { record: StepRecord; reason?: undefined } | Miss;
@@ -25,22 +28,15 @@ export async function lookUp(
   pending?: PendingFiles,
 ): Promise<Lookup> {
   const { step, context } = dependencies;
-  const { store, disk } = context;
+  const { store } = context;
   if (step.mustRun) return { reason: step.mustRun };
   const stored = store.recordsOf(step.key);
   const isDistrusted = hasDiffered(stored);
   const records = stored.filter(
     (record) => !record.isSuspect && (!isDistrusted || hasDiffered([record])),
   );
-  for (const record of records) {
-    if ((await findChange(record, dependencies, pending)) !== undefined) continue;
-    if (!(await isWhole(record, dependencies))) return { reason: "its cache entry is incomplete" };
-    const obstacle = record.hazards ? undefined : await findObstacle(record, disk, store);
-    if (!obstacle) return { record };
-    if (record.isKept) return { record: withAlteredOutput(record, obstacle.name) };
-    const what = obstacle.edited ? "has been edited" : "must be written again";
-    return { reason: `${obstacle.name}, which it writes, ${what}`, obstacle };
-  }
+  const found = await findHolding(records, dependencies, pending);
+  if (found) return found;
   if (previous && previous.key !== step.key) return { reason: "its code or options changed" };
   const nearest = previous ?? stored[0];
   if (!nearest) return { reason: "it has not been run before" };
@@ -51,6 +47,25 @@ export async function lookUp(
   const key = await findChange(nearest, dependencies, pending);
   if (key === undefined) return { reason: "its result is no longer in the cache" };
   return { reason: describeChange(key, dependencies) };
+}
+
+/** Undefined where each has read something that has changed. */
+export async function findHolding(
+  records: StepRecord[],
+  dependencies: Dependencies,
+  pending?: PendingFiles,
+): Promise<Lookup | undefined> {
+  const { store, disk } = dependencies.context;
+  for (const record of records) {
+    if ((await findChange(record, dependencies, pending)) !== undefined) continue;
+    if (!(await isWhole(record, dependencies))) return { reason: "its cache entry is incomplete" };
+    const obstacle = record.hazards ? undefined : await findObstacle(record, disk, store);
+    if (!obstacle) return { record };
+    if (record.isKept) return { record: withAlteredOutput(record, obstacle.name) };
+    const what = obstacle.edited ? "has been edited" : "must be written again";
+    return { reason: `${obstacle.name}, which it writes, ${what}`, obstacle };
+  }
+  return undefined;
 }
 
 /** Code that has once had an unseen input has it under all its other inputs too. */
@@ -69,15 +84,19 @@ export async function findChange(
   const isSlow = (key: Key): boolean => isKind(key, "file", "tree", "package", "list");
   const valueOf = (key: Key): Promise<string> | string =>
     pendingValue(key, pending) ?? dependencies.valueOf(key);
-  const quick = keys.find((key) => !isSlow(key) && valueOf(key) !== record.reads[key]);
+  const quick = keys.find(
+    (key) => !isSlow(key) && valueOf(key) !== record.reads[key] && !hasEssence(record, key, state),
+  );
   if (quick) return quick;
-  const added = state
-    .ambientKeys(record, !(keyOf("target") in record.reads))
-    .find((key) => !(key in record.reads));
+  const added = state.ambientKeys(record).find((key) => !(key in record.reads));
   if (added) return added;
   const defined = record.absent.find((name) => state.has(name));
   if (defined) return keyOf("exists", defined);
-  if (!record.usesPackages && record.words.some((word) => state.providerOf(word)))
+  if (
+    !record.usage?.names &&
+    !record.usesPackages &&
+    record.words.some((word) => state.providerOf(word))
+  )
     return keyOf("search");
   for (const key of keys) if (isSlow(key) && (await valueOf(key)) !== record.reads[key]) return key;
   return undefined;

@@ -12,6 +12,7 @@ import { loadOutput } from "./outputs";
 import type { Execution } from "./process/trackedKernel";
 import { describeChange, describeKey } from "./reasons";
 import type { StepRecord } from "./record";
+import { findEditedSections } from "./sections";
 import { StateHashes } from "./stateHashes";
 import type { RunContext, Step } from "./step";
 import type { Store } from "./store";
@@ -41,6 +42,8 @@ export class NotebookCache implements RunContext {
   ): Promise<Lookup> {
     const dependencies = new Dependencies(this, state, step);
     const found = await lookUp(dependencies, previous, pending);
+    if (!found.record && previous?.sections && !previous.hazards)
+      return { ...found, changes: await findEditedSections(previous, dependencies) };
     return pending ? checkListings(found, dependencies, pending) : found;
   }
 

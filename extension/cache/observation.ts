@@ -2,6 +2,7 @@
 import type { ValueSummary } from "../kernels/items";
 import type { Hazard } from "./hazards";
 import type { Key } from "./keys";
+import type { Reach } from "./record";
 
 type Flag = boolean | null;
 
@@ -25,6 +26,7 @@ export interface TouchedFile {
   isAbsolute: boolean;
   /** It was first touched while a package loaded. */
   isLoading: boolean;
+  loader?: string | null;
   /** It was first named within a package's function for saving. */
   inWriter: Flag;
 }
@@ -68,6 +70,45 @@ export interface LoadedPackage {
   isInstalled?: boolean;
   /** It is loaded from its sources, and each use of its functions is seen. */
   isWatched?: Flag;
+  reach?: Omit<Reach, "sets" | "patches"> | null;
+}
+
+/** What a package read and changed as it was loaded or attached. */
+export interface Load extends Pick<Reach, "sets" | "methods"> {
+  name: string;
+  options: string[];
+  environment: string[];
+  patches?: Flag;
+}
+
+/** What the newly read parts of a package mention. */
+export interface Vocabulary {
+  name: string;
+  /** The packages before `::`. */
+  links: string[];
+  /** The strings that may be classes. */
+  classes: string[];
+  listsOptions?: Flag;
+}
+
+/** See r/track/usage.R. */
+export interface SeenUsage {
+  options: string[];
+  listsOptions?: Flag;
+  /** Those that it asked for by name, loaded or not. */
+  packages: string[];
+  listsPackages?: Flag;
+  classes: string[];
+  meetsAnyClass?: Flag;
+  /** The names in code that it made from text. */
+  parsed: string[];
+  /** The chunk's options that its code asked for; `*` for all. */
+  chunkOptions: string[];
+  formats?: Flag;
+  draws?: Flag;
+  readsIndexes?: Flag;
+  showsSource?: Flag;
+  vocabulary: Vocabulary[];
 }
 
 export interface Observation {
@@ -85,8 +126,10 @@ export interface Observation {
   labels: string[];
   listsLabels?: Flag;
   environment: string[];
-  /** Those of `environment` that a package read while it loaded. */
-  loadingEnvironment: string[];
+  loads: Load[];
+  usage: SeenUsage;
+  /** It loaded compiled code of the notebook's own. */
+  loadsLibrary?: Flag;
   files: TouchedFile[];
   listings: Listing[];
   folders: HandedFolder[];
@@ -121,7 +164,11 @@ export interface SavedValues {
     file: string | null;
     /** The files of its long vectors. One may be from an earlier step, or from the store. */
     pieces: string[];
+    /** For a table with indexes, the file of the same without them. */
+    core: string | null;
     hasPointer: boolean;
+    /** It holds the text of the code that made it, as a function does. */
+    hasSource: boolean;
     isShared: boolean;
     hasEnvironment: boolean;
     members: SavedMember[];
@@ -156,7 +203,8 @@ export const NOTHING_OBSERVED: Observation = {
   lookedUp: [],
   labels: [],
   environment: [],
-  loadingEnvironment: [],
+  loads: [],
+  usage: { options: [], packages: [], classes: [], parsed: [], chunkOptions: [], vocabulary: [] },
   files: [],
   listings: [],
   targets: [],

@@ -11,6 +11,8 @@ const FIXED: Partial<Record<Kind, string>> & Record<SingleKind, string> = {
   startup: "the R installation, its locale or the knit directory",
   "startup-variables": "the environment variables that R starts with",
   effects: "a class, method or environment set up above",
+  "outside-code": "the Python or compiled code above",
+  indexes: "a table's indexes",
   node: "a JavaScript chunk above",
   "node-start": "the seed, the parameters or Node",
   search: "the attached packages",
@@ -62,6 +64,10 @@ export function describeKey(key: Key): string {
     case "package":
     case "loaded":
       return `the package ${path.basename(name)}`;
+    case "attached":
+      return `whether ${name} is attached`;
+    case "provider":
+      return `the package that gives \`${name}\``;
     case "source":
       return name
         ? `\`${dependency.owner}::${name}\``

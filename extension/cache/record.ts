@@ -13,6 +13,11 @@ export const RECORD_FORMAT = 2;
 export interface Value {
   /** Equal for equal values. */
   hash: string;
+  /**
+   * What stays the same where `hash` need not: a table without its indexes, or for what a step with
+   * a hazard made and could not save, that step's code and inputs.
+   */
+  essence?: string;
   /** The saved value. */
   blob?: string;
   /** The long vectors within it, each a blob of its own. */
@@ -21,6 +26,8 @@ export interface Value {
   isInert?: boolean;
   /** It holds a pointer, or could not be saved: only the process that made it has it. */
   isLive?: boolean;
+  /** It is live for a pointer alone, so running its makers again gives an equal one. */
+  isPointer?: boolean;
   /** Its blob holds references, which other values with that blob share. */
   isShared?: boolean;
   /** The values with which it had a table or a column in common; see `identityOf`. */
@@ -38,6 +45,11 @@ export interface Value {
   /** The names within it, and the strings that look like paths. */
   symbols?: string[];
   paths?: string[];
+  /** The strings within it that may be classes, and the packages whose functions it holds. */
+  classes?: string[];
+  packages?: string[];
+  /** There were too many to list. */
+  hasManyWords?: boolean;
   /** For a variable, with the size of its saved form. */
   summary?: ValueSummary & { bytes: number };
   /** For `.Random.seed`. */
@@ -48,8 +60,59 @@ export interface Value {
   library?: string;
   version?: string;
   commit?: string;
+  reach?: Reach;
   /** For a chain: names the whole effect, where `hash` leaves out what is tracked by itself. */
   token?: string;
+}
+
+/** How a package bears on code that never names it, and which others it leads to. */
+export interface Reach {
+  imports: string[];
+  /** Those that it has attached along with it. */
+  depends: string[];
+  /** The home of a generic -> the words that bring its methods into play; `default` for any code. */
+  methods: Record<string, string[]>;
+  /** Those that it prints, and so may make. */
+  classes: string[];
+  hasS4: boolean;
+  /** It has an S4 method for another's generic and classes. */
+  hasOpenS4: boolean;
+  isCompiled: boolean;
+  /** The settings that loading it changed. */
+  sets: Key[];
+  /** It replaces a function of another package. */
+  patches?: boolean;
+}
+
+/** What a step used of the settings and packages around it. A list that is absent stands for all. */
+export interface Usage {
+  /** It drew, or asked about the device or the figures' options. */
+  draws: boolean;
+  /** Its code itself drew, or asked about the device. */
+  touchesDevice?: boolean;
+  /** Never stored: the options for display are left out of a lookup. */
+  ignoresDisplay?: boolean;
+  options?: string[];
+  /** Those that can have run, apart from R's default ones. */
+  packages?: string[];
+  classes?: string[];
+  usesS4?: boolean;
+  /** The names that it may have sought on the search path. */
+  names?: string[];
+  readsVariables?: string[];
+}
+
+/** The statements that a record covers, and what they showed; see parts.ts. */
+export interface Part {
+  /** Names the statements, with what the flags below add. */
+  name: string;
+  count: number;
+  /** In R's format and base64, for the statements from each place on. */
+  shown: { from: number; bytes: string }[];
+  needsComments: boolean;
+  needsOptions: boolean;
+  needsLabel: boolean;
+  hasFigures: boolean;
 }
 
 export interface StepRecord {
@@ -67,6 +130,10 @@ export interface StepRecord {
   /** It could see every name in the workspace. */
   seesAllNames: boolean;
   usesPackages: boolean;
+  /** Absent in format 1, whose steps depend on every setting. */
+  usage?: Usage;
+  /** For the reads where the value's `essence` is enough. */
+  essences?: ByKey<string>;
   /** Null for a removed variable. */
   writes: ByKey<Value | null>;
   /** Path -> the blob of the file that it wrote, `directory`, or `absent`. */
@@ -86,6 +153,11 @@ export interface StepRecord {
   /** For R's start, where it loaded an renv project. */
   renv?: RenvProject;
   output: StoredOutput;
+  /** Label -> the hash of its code, for the external chunks that it read. */
+  sections?: Record<string, string>;
+  part?: Part;
+  /** It is filed by its first statement, among records of other lengths. */
+  isPart?: boolean;
   run: RunFacts;
 }
 

@@ -2,21 +2,25 @@
 import path from "node:path";
 import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { BlockOutput, Runtime, Trace } from "../kernels/kernel";
-import { digest, uniqueDigest } from "../system/digest";
+import { ABSENT, digest, uniqueDigest } from "../system/digest";
 import type { Dependencies } from "./dependencies";
+import { essentialReads, findEssences, readsIndexes } from "./essences";
 import { FileUses } from "./fileUses";
-import { gatherHazards, isRepeatable, type Hazard } from "./hazards";
+import { findUsage, type Vocabularies } from "./findUsage";
+import { gatherHazards, hasHazard, isRepeatable, type Hazard } from "./hazards";
 import type { InferredEffects } from "./inferredEffects";
 import { asksToKeep, dropOwnOutputs, setAside } from "./keeping";
 import { entriesOf, isKind, keyOf, parseKey, SEED, SEED_NAME, type ByKey, type Key } from "./keys";
 import * as knownFunctions from "./knownFunctions";
+import { findLiveHazards, followLiveValues } from "./liveValues";
 import type { Observation } from "./observation";
 import { storeOutput } from "./outputs";
 import { describePackageChanges } from "./packageChanges";
+import { describePart } from "./parts";
 import { codeKeys, contextKeys, stateKeys, textsRead } from "./readKeys";
-import { describeKey } from "./reasons";
 import { RECORD_FORMAT, type RunFacts, type StepRecord, type Value } from "./record";
 import type { StoredValues } from "./savedValues";
+import { digestSections } from "./sections";
 import { noteSharing } from "./sharing";
 import { digestLoading, hasSourcePackage, readSourcePackage, sourceKeys } from "./sourcePackages";
 import type { StateHashes } from "./stateHashes";
@@ -29,6 +33,7 @@ export interface FinishedStep {
   stored: StoredValues;
   changedInPlace: Key[];
   inferred: InferredEffects;
+  vocabularies: Vocabularies;
   /** File -> the hash of its text, for the scripts and children that the host read for it. */
   texts: Map<string, string>;
   runtime: Runtime;
@@ -44,25 +49,25 @@ export async function recordRun(
   const { state, step, context } = dependencies;
   const { store, disk, notebook } = context;
   const { seesAllNames, usesPackages } = inferred;
+  const directory =
+    resolvedChunksOf(notebook, step.block)[0]?.directory ?? notebook.project.knitDirectory;
   const files = await FileUses.of(observation, {
     ...{ store, disk, usesPackages },
     packageFolders: packageFolders(observation, dependencies),
     strings: [
       ...inferred.paths,
       ...[...stored.values.values()].flatMap((value) => value?.paths ?? []),
-    ],
+    ].filter((text) => !observation.temporary || !text.includes(observation.temporary)),
     fragments: observation.hasCompiledCode ? inferred.code.strings : [],
     spelled: [...inferred.code.strings, ...inferred.paths],
-    directory:
-      resolvedChunksOf(notebook, step.block)[0]?.directory ?? notebook.project.knitDirectory,
+    directory,
     startedAt: run.startedAt,
   });
-  const loadInputs: unknown[] = files.whileLoading.sort().map((key) => files.reads[key]);
-  for (const name of observation.loadingEnvironment.sort()) {
-    if (!name.startsWith("_R_")) loadInputs.push(await dependencies.valueOf(keyOf("env", name)));
-  }
-  const packages = await describePackageChanges(observation, dependencies, loadInputs);
-  const writes = new Map([...changedValues(stored.values, run, dependencies), ...packages.writes]);
+  const packages = await describePackageChanges(run, files, dependencies);
+  const isKept = asksToKeep(run.trace);
+  const writes = new Map([...changedValues(run, state), ...packages.writes]);
+  const usage = findUsage(run, writes, step, state);
+  const live = followLiveValues(run, writes, state, { isKept, directory });
 
   const targets = targetKeys(
     observation.targets.map(({ path: store, name }) => ({
@@ -73,18 +78,21 @@ export async function recordRun(
   );
   // Attaching a package reports which of its names the workspace masks.
   const attached = step.kind === "startup" ? [] : Object.values(observation.exports).flat();
-  const inContext = contextKeys(run, writes, dependencies);
   const keys = [
     ...(inferred.words.has(SEED_NAME) ? [SEED] : []),
     ...attached.filter((name) => state.has(name)).map((name) => keyOf("var", name)),
     ...stateKeys(run, writes, dependencies),
-    ...state.ambientKeys(inferred, !inContext.includes(keyOf("target"))),
+    ...state.ambientKeys({ ...inferred, usage }),
+    ...askedPackages(run),
+    ...live.reads,
+    ...(usesOutsideCode(run, live.reads) ? [keyOf("outside-code")] : []),
+    ...(readsIndexes(run, files.outputs) ? [keyOf("indexes")] : []),
     ...packages.reads,
     ...[...observation.environment, ...knownFunctions.AMBIENT_VARIABLES].map((name) =>
       keyOf("env", name),
     ),
     ...codeKeys(run, dependencies),
-    ...inContext,
+    ...contextKeys(run, writes, dependencies),
     ...(files.needsRoot ? [keyOf("root")] : []),
     ...targets.keys,
     ...(hasSourcePackage(state)
@@ -99,18 +107,29 @@ export async function recordRun(
   for (const key of targets.replaced) delete reads[key];
 
   const storedOutput = await storeOutput(output, context);
-  const found = findHazards(run, files, writes, stored.hasFailed || !storedOutput.isWhole);
-  const isKept = asksToKeep(run.trace);
+  const found = gatherHazards([
+    ...findHazards(run, files, stored.hasFailed || !storedOutput.isWhole),
+    ...(stored.hasFailed ? [] : findLiveHazards(writes, live, files.outputs)),
+  ]);
   const verdict = isKept
     ? setAside(gatherHazards([...(found ?? []), ...dropOwnOutputs(reads, files.outputs)]))
     : { hazards: found };
   const { hazards } = verdict;
   const isSteady = isRepeatable(hazards);
-  const token = (): Value => ({ hash: isSteady ? digest(step.key, reads) : uniqueDigest() });
-  // Only the process that made such a value has it, so it goes by how it was made.
+  // What cannot be saved goes by how it was made.
+  const made = lazily(() => digest(step.key, isSteady ? reads : essentialReads(reads, state)));
+  const token = (...more: unknown[]): Value =>
+    isSteady
+      ? { hash: digest(made(), ...more) }
+      : { hash: uniqueDigest(), essence: digest(made(), ...more) };
   for (const [key, value] of writes)
-    if (value?.isLive && isSteady) writes.set(key, { ...value, hash: digest(token().hash, key) });
+    if (value?.isLive) writes.set(key, { ...value, essence: undefined, ...token(key) });
   noteSharing(writes, observation, state);
+  if (inferred.addsOutsideCode) {
+    const { hash, essence } = state.values.get(keyOf("effects")) ?? { hash: ABSENT };
+    writes.set(keyOf("outside-code"), token());
+    writes.set(keyOf("effects"), { hash, essence, token: token().hash });
+  }
   if (inferred.hasEffect || observation.hasEffect) writes.set(keyOf("effects"), token());
   if (isSteady) splitSourcePackages(run, reads, writes, dependencies);
   if (inferred.usesNode) writes.set(keyOf("node"), token());
@@ -126,6 +145,7 @@ export async function recordRun(
     ...observation.lookedUp,
     ...attached,
   ];
+  const part = describePart(run, files.outputs);
   return {
     format: RECORD_FORMAT,
     key: step.key,
@@ -135,13 +155,18 @@ export async function recordRun(
     assigned: inferred.code.assigned,
     seesAllNames,
     usesPackages,
+    usage,
+    essences: findEssences(reads, writes, state, isKept),
     writes: Object.fromEntries(writes),
     files: files.outputs,
+    sections: digestSections(reads, context),
     unnamed: run.trace.unnamed ?? 0,
     ...verdict,
     ...(isKept && { isKept }),
     ...((observation.isTimed || inferred.words.has("proc.time")) && { isTimed: true }),
     output: storedOutput.output,
+    // Whoever planned the run knows which statements these were.
+    part: part && { ...part, name: "", count: 0 },
     run: describeRun(run, packages.writes, dependencies),
   };
 }
@@ -181,49 +206,53 @@ function splitSourcePackages(
   for (const [key, value] of loaded.flatMap(({ values }) => [...values])) writes.set(key, value);
 }
 
-/**
- * A value that it read and left as it was is no write. One that holds a pointer always is, and so
- * is one that it assigned, which may be a copy now.
- */
+/** A value that it read and left as it was is no write, unless it was assigned and may be a copy. */
 function changedValues(
-  values: Map<Key, Value | null>,
-  { observation }: FinishedStep,
-  { state }: Dependencies,
-): Map<Key, Value | null> {
+  { observation, stored }: FinishedStep,
+  state: StateHashes,
+): [Key, Value | null][] {
   const read = new Set(observation.read);
-  const changed = new Map(
-    [...values].filter(
-      ([key, value]) =>
-        !read.has(key) ||
-        (value?.hash !== state.values.get(key)?.hash && !value?.isInert) ||
-        (key !== SEED && observation.assigned.includes(key)),
-    ),
+  return [...stored.values].filter(
+    ([key, value]) =>
+      !read.has(key) ||
+      (value?.hash !== state.values.get(key)?.hash && !value?.isInert) ||
+      (key !== SEED && observation.assigned.includes(key)),
   );
-  for (const key of read) {
-    const { isLive, isInert } = state.values.get(key) ?? {};
-    if (isLive && (!isInert || observation.leavesTemporary) && !values.has(key))
-      changed.set(key, { hash: uniqueDigest(), isLive: true });
-  }
-  return changed;
+}
+
+/** Whether those that it asked about were loaded or attached. */
+function askedPackages({ observation }: FinishedStep): Key[] {
+  return observation.usage.packages
+    .filter((name) => !knownFunctions.DEFAULT_PACKAGES.has(name))
+    .filter((name) => !knownFunctions.KNITTING_PACKAGES.has(name))
+    .flatMap((name) => [keyOf("loaded", name), keyOf("attached", name)]);
+}
+
+function usesOutsideCode({ inferred }: FinishedStep, liveReads: Key[]): boolean {
+  return (
+    inferred.addsOutsideCode ||
+    liveReads.length > 0 ||
+    hasHazard(inferred.hazards, "own-compiled-code")
+  );
+}
+
+function lazily(compute: () => string): () => string {
+  let value: string | undefined;
+  return () => (value ??= compute());
 }
 
 function findHazards(
   { inferred, observation, output }: FinishedStep,
   files: FileUses,
-  writes: Map<Key, Value | null>,
   hasFailed: boolean,
-): Hazard[] | undefined {
+): Hazard[] {
   const hazards = [...observation.hazards, ...inferred.hazards, ...files.hazards];
   if (hasFailed) hazards.push({ kind: "unstored" });
-  else
-    for (const [key, value] of writes)
-      if (value?.isLive && !(value.isInert && isKind(key, "var")))
-        hazards.push({ kind: "live-value", subject: describeKey(key) });
   const shown = output.markdown + JSON.stringify(output.htmlDependencies ?? []);
   const namesScratch = /\bfile[\da-f]{8,}/.test(shown);
   if (namesScratch || (observation.temporary && shown.includes(observation.temporary)))
     hazards.push({ kind: "shows-temporary" });
-  return gatherHazards(hazards);
+  return hazards;
 }
 
 function packageFolders({ loaded }: Observation, { state }: Dependencies): string[] {

@@ -2,28 +2,14 @@
 import fs from "node:fs";
 import path from "node:path";
 import { statOf } from "../../server/base/paths";
-import { digest, finishDigest, isDigest, startDigest, uniqueDigest } from "../system/digest";
+import { digest, isDigest, uniqueDigest } from "../system/digest";
 import { isKind, parseKey, type Key } from "./keys";
 import type { Observation, SavedMember, SavedValues } from "./observation";
 import type { Value } from "./record";
 import type { Store } from "./store";
+import { inspect, type Contents } from "./valueContents";
 
-/** In R's format, the flags that open an ASCII string and a UTF-8 string. */
-const STRING_MARKS = [Buffer.from("09000400", "hex"), Buffer.from("09800000", "hex")];
-const SYMBOL = 1;
-const STRING_VECTOR = 16;
-const LONGEST_WORD = 500;
-const MOST_WORDS = 3000;
-/** Beyond this, a value is data, and its strings are not searched for paths. */
-const SMALL = 1 << 20;
-
-interface Contents {
-  blob: string;
-  bytes: number;
-  symbols: Set<string>;
-  paths: Set<string>;
-  namesTemporary: boolean;
-}
+const CLASS_SETTERS = /^(class|oldClass|structure|attr|setattr)$/;
 
 type Piece = Pick<Contents, "blob" | "bytes"> & { namesTemporary?: boolean };
 
@@ -37,10 +23,7 @@ export interface StoredValues {
   /** Those that hold an environment, and so change without being assigned. */
   references: Set<Key>;
   hasFailed: boolean;
-}
-
-export function looksLikePath(text: string): boolean {
-  return /\.[A-Za-z]\w{0,9}$|\w[/\\]\w/.test(text) && !/[\n\0]/.test(text);
+  holdsSource?: boolean;
 }
 
 /** Adds to `stored`, where that is given. */
@@ -73,10 +56,14 @@ export async function storeValues(
     const isStored = isWhole && (await store.adoptBlob(file, contents.blob));
     if (file && !isStored) fs.rmSync(file, { force: true });
     stored.hasFailed ||= isRestorable && !isStored;
+    stored.holdsSource ||= save.hasSource;
     const blob = isStored ? contents?.blob : undefined;
     const pieces = parts.flatMap((part) => part?.blob ?? []);
     if (contents) for (const part of parts) contents.bytes += part?.bytes ?? 0;
     const isInert = namesTemporary && !hasPointer && !hasEnvironment && !context.leavesTemporary;
+    const isPointer = hasPointer && !namesTemporary && !contents?.symbols.has("conn_id");
+    const core = save.core && (await inspect(save.core, undefined));
+    if (save.core) fs.rmSync(save.core, { force: true });
     for (const member of members) {
       if (member.masks) masking.add(parseKey(member.key).name);
       if (hasEnvironment) references.add(member.key);
@@ -85,6 +72,8 @@ export async function storeValues(
         hash: blob ? digest(identity, member.isLocked) : uniqueDigest(),
         ...(blob ? { blob } : { isLive: true }),
         ...(blob && pieces.length > 0 && { pieces }),
+        ...(blob && core && { essence: digest([core.blob, false, ...pieces], member.isLocked) }),
+        ...(isPointer && isKind(member.key, "var") && { isPointer }),
         ...(isInert && { isInert }),
         ...(isShared && { isShared }),
         ...describe(member, contents, context.usesPackages),
@@ -122,6 +111,12 @@ function describe(
   // A function can carry the name of the script that defined it.
   const isData = (file: string): boolean => !isFunction || !/\.r$/i.test(file);
   const paths = kind === "code" ? [] : [...(contents?.paths ?? [])].filter(isData);
+  // Code that sets a class may take it from any of its strings.
+  const setsClass = symbols.some((symbol) => CLASS_SETTERS.test(symbol)) && symbols.includes("{");
+  const isCode = isFunction || setsClass;
+  const classes = [
+    ...new Set([...(contents?.tags ?? []), ...((isCode && contents?.strings) || [])]),
+  ];
   return {
     ...(isFunction && { isFunction }),
     ...(isLocked && { isLocked }),
@@ -134,53 +129,8 @@ function describe(
       (isVariable || !isAtomic) && { isFromPackage: true }),
     ...(symbols.length > 0 && { symbols }),
     ...(paths.length > 0 && { paths }),
+    ...(classes.length > 0 && { classes }),
+    ...(!!contents?.packages.size && { packages: [...contents.packages] }),
+    ...(contents?.hasManyWords && { hasManyWords: true }),
   };
-}
-
-/** One pass over the file gives its hash and the words in it. */
-async function inspect(file: string, temporary: string | undefined): Promise<Contents | undefined> {
-  const contents: Contents = {
-    blob: "",
-    bytes: 0,
-    symbols: new Set(),
-    paths: new Set(),
-    namesTemporary: false,
-  };
-  const hash = startDigest();
-  const take = (piece: Buffer, overlap: Buffer, isSmall: boolean): void => {
-    hash.update(piece);
-    contents.bytes += piece.length;
-    const seam = Buffer.concat([overlap, piece.subarray(0, 2 * LONGEST_WORD)]);
-    for (const bytes of overlap.length ? [seam, piece] : [piece]) {
-      contents.namesTemporary ||= !!temporary && bytes.includes(temporary);
-      collectWords(bytes, contents, isSmall);
-    }
-  };
-  try {
-    let overlap = Buffer.alloc(0);
-    if (fs.statSync(file).size < SMALL) take(fs.readFileSync(file), overlap, true);
-    else {
-      for await (const piece of fs.createReadStream(file, { highWaterMark: 1 << 23 })) {
-        take(piece, overlap, false);
-        overlap = piece.subarray(-2 * LONGEST_WORD);
-      }
-    }
-  } catch {
-    return undefined;
-  }
-  return { ...contents, blob: finishDigest(hash) };
-}
-
-function collectWords(bytes: Buffer, { symbols, paths }: Contents, isSmall: boolean): void {
-  for (const mark of STRING_MARKS) {
-    for (let at = bytes.indexOf(mark, 8); at >= 0; at = bytes.indexOf(mark, at + 4)) {
-      const length = at + 8 <= bytes.length ? bytes.readInt32LE(at + 4) : 0;
-      if (length <= 0 || length > LONGEST_WORD || at + 8 + length > bytes.length) continue;
-      const isSymbol = bytes.readInt32LE(at - 4) === SYMBOL && bytes[at - 8] !== STRING_VECTOR;
-      const words = isSymbol ? symbols : isSmall ? paths : undefined;
-      if (!words || words.size >= MOST_WORDS) continue;
-      const word = bytes.toString("utf8", at + 8, at + 8 + length);
-      if (isSymbol || looksLikePath(word)) words.add(word);
-    }
-  }
 }

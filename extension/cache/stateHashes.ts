@@ -1,17 +1,17 @@
 import { digest } from "../system/digest";
 import { Families } from "./families";
 import { isRepeatable } from "./hazards";
-import { entriesOf, isKind, isRestorable, keyOf, parseKey, type Key } from "./keys";
+import { entriesOf, isKind, isRestorable, keyOf, keysOf, parseKey, type Key } from "./keys";
 import { digestWrites, type StepRecord, type Value } from "./record";
 import type { Step } from "./step";
-
-/** Not `fig.keep`, which can bring back a figure that was drawn and dropped. */
-const FIGURE_OPTIONS = /^(fig\.(?!keep$)|out\.(width|height|extra)$|dev(\.args)?$|dpi$)/;
+import { loadedIn, Relevance } from "./usage";
 
 export interface Held extends Value {
   writer: Step;
   /** Rises with each step. */
   order: number;
+  /** For a value with a pointer, the steps that made it and have used it, and so may have changed it. */
+  makers?: Step[];
 }
 
 /** A step whose work cannot be restored, only repeated. */
@@ -19,6 +19,7 @@ export interface Link {
   step: Step;
   /** Names the chain up to and including it. */
   token: string;
+  record: StepRecord;
   before: StateHashes;
 }
 
@@ -48,11 +49,15 @@ export class StateHashes {
     const before = linked.length > 0 ? this.copy() : this;
     for (const chain of linked) {
       const token = tokenOf(record.writes[keyOf(chain)]) as string;
-      this.chains[chain] = [...this.chains[chain], { step, token, before }];
+      this.chains[chain] = [...this.chains[chain], { step, token, record, before }];
     }
     const order = ++this.order;
+    const makers = Object.values(record.writes).some((value) => value?.isPointer)
+      ? [...this.makersOf(keysOf(record.reads)).add(step)]
+      : undefined;
     for (const [key, value] of entriesOf(record.writes)) {
-      if (value) this.values.set(key, { ...value, writer: step, order });
+      if (value)
+        this.values.set(key, { ...value, writer: step, order, ...(value.isPointer && { makers }) });
       else this.values.delete(key);
       const mayBeAmbient =
         value?.isPervasive || value?.masksData || !isKind(key, "var", "ran", "code", "source");
@@ -84,6 +89,10 @@ export class StateHashes {
     });
   }
 
+  makersOf(keys: Key[]): Set<Step> {
+    return new Set(keys.flatMap((key) => this.values.get(key)?.makers ?? []));
+  }
+
   has(name: string): boolean {
     return this.values.has(keyOf("var", name));
   }
@@ -100,30 +109,33 @@ export class StateHashes {
     return this.provided.get(name);
   }
 
-  /** What a step depends on without being seen to read it. One that gives only plain text has no use for the figures' options. */
-  ambientKeys(
-    { seesAllNames, usesPackages }: Pick<StepRecord, "seesAllNames" | "usesPackages">,
-    isPlainText = false,
-  ): Key[] {
+  /** What a step depends on without being seen to read it. */
+  ambientKeys(step: Pick<StepRecord, "seesAllNames" | "usesPackages" | "usage">): Key[] {
+    const { seesAllNames, usesPackages, usage } = step;
+    const relevance = usage && new Relevance(usage, loadedIn(this.values));
+    const isExact = !!usage?.packages;
     const keys = [];
     for (const [key, { isPervasive, masksData }] of seesAllNames ? this.values : this.ambient) {
-      const { kind, name } = parseKey(key);
-      if (isPlainText && kind === "opts_chunk" && FIGURE_OPTIONS.test(name)) continue;
+      const dependency = parseKey(key);
+      const { kind, name } = dependency;
       if (kind === "var") {
         if (seesAllNames || isPervasive || (masksData && usesPackages))
           keys.push(keyOf("exists", name));
       } else if (kind === "loaded") {
-        if (usesPackages || isPervasive) keys.push(key);
-      } else if (kind === "search" || kind === "libraries" || kind === "state") {
-        if (usesPackages) keys.push(key);
-      } else if (
-        kind === "startup" ||
-        kind === "effects" ||
-        (isRestorable(key) && kind !== "code")
-      ) {
+        if (isExact ? relevance?.bears(key) : usesPackages || isPervasive) keys.push(key);
+      } else if (kind === "search" || kind === "libraries") {
+        if (usesPackages && !(isExact && kind === "search")) keys.push(key);
+      } else if (dependency.kind === "state") {
+        const isKnitrs = dependency.owner === "knitr";
+        if (isExact && !isKnitrs ? relevance?.bears(key) : usesPackages) keys.push(key);
+      } else if (kind === "startup" || kind === "effects") {
         keys.push(key);
+      } else if (isRestorable(key) && kind !== "code") {
+        if (relevance?.bears(key) ?? true) keys.push(key);
       }
     }
+    for (const name of usage?.names ?? [])
+      if (this.providerOf(name)) keys.push(keyOf("provider", name));
     return keys;
   }
 }

@@ -280,6 +280,7 @@ export class Store {
 
 /** A run with the same inputs replaces the earlier one. */
 function nameOf(record: StepRecord): string {
-  if (!names.has(record)) names.set(record, digest(record.reads));
+  if (!names.has(record))
+    names.set(record, digest(record.reads, ...(record.isPart ? [record.part?.name] : [])));
   return names.get(record) as string;
 }

@@ -3,7 +3,17 @@ import path from "node:path";
 import { identifiersOf } from "../../server/analysis/identifiers";
 import { isCompanion } from "./companions";
 import { isRepeatable, widestChange } from "./hazards";
-import { isAboutPath, isKind, keyOf, keysOf, namesOf, PARAMS, parseKey, type Key } from "./keys";
+import {
+  isAboutPath,
+  isKind,
+  keyOf,
+  keysOf,
+  namesOf,
+  PARAMS,
+  parseKey,
+  type Dependency,
+  type Key,
+} from "./keys";
 import {
   ANY_FILE,
   ANY_NEW_NAME,
@@ -28,7 +38,7 @@ export class Uncertainty {
   private readonly byKey = new Map<PossibleWrite, Omit<Doubt, "key">>();
 
   /** The doubts about what a record read. */
-  about(record: Pick<StepRecord, "reads" | "absent" | "seesAllNames">): Doubt[] {
+  about(step: Step, record: Pick<StepRecord, "reads" | "absent" | "seesAllNames">): Doubt[] {
     if (this.byKey.size === 0) return [];
     const keys = [...keysOf(record.reads), ...record.absent.map((name) => keyOf("exists", name))];
     const files = namesOf(
@@ -44,9 +54,7 @@ export class Uncertainty {
             ),
             ANY_FILE,
           ]
-        : dependency.kind === "param"
-          ? [PARAMS]
-          : [];
+        : writtenAs(dependency, step);
       return [key, ...aliases].flatMap((alias) => this.find(alias, key));
     });
     return [
@@ -68,15 +76,19 @@ export class Uncertainty {
       ...[...names].map((name) => keyOf("var", name)),
       ...state.ambientKeys({ seesAllNames: false, usesPackages: true }),
       ...(isNode ? [keyOf("node")] : []),
+      keyOf("own-section"),
     ];
     const reads = { ...previous?.reads, ...Object.fromEntries(keys.map((key) => [key, ""])) };
-    return this.about({ reads, absent: [], seesAllNames: false });
+    return this.about(step, { reads, absent: [], seesAllNames: false });
   }
 
   /** Passes a step. `sources` are the steps, perhaps itself, on which its results hang. */
   pass(step: Step, record: StepRecord, sources: Set<Step>, state: StateHashes): void {
     const written: PossibleWrite[] = [
-      ...keysOf(record.writes),
+      // Its link in the chain changes nothing for a step that uses no such code.
+      ...keysOf(record.writes).filter(
+        (key) => !isKind(key, "effects") || record.writes[key]?.hash !== record.reads[key],
+      ),
       ...Object.keys(record.files).map((name) => keyOf("file", name)),
       keyOf("ran", step.label),
     ];
@@ -124,6 +136,16 @@ export class Uncertainty {
     this.add(this.predict(step, previous, state), step, sources);
   }
 
+  /** Passes a step of which it is known what a run would change. */
+  passKnown(step: Step, changes: Key[]): void {
+    this.add(changes, step, new Set([step]));
+  }
+
+  /** The step's tables were stored when their inputs had other indexes. */
+  doubtIndexes(step: Step): void {
+    this.add([keyOf("indexes")], step, new Set([step]));
+  }
+
   /** Whether all that the step can change is in R's state, and known. */
   isContained(step: Step, record: StepRecord | undefined, state: StateHashes): boolean {
     const leavesMore =
@@ -164,6 +186,14 @@ export class Uncertainty {
     const doubt = this.byKey.get(alias);
     return doubt ? [{ ...doubt, key }] : [];
   }
+}
+
+/** The keys under which a step above changes this dependency. */
+function writtenAs({ kind, name }: Dependency, step: Step): Key[] {
+  if (kind === "param") return [PARAMS];
+  if (kind === "own-section") return [keyOf("code", step.label)];
+  if (kind === "chunk") return [keyOf("code", name)];
+  return kind === "provider" ? [keyOf("search")] : [];
 }
 
 export function sourcesOf(doubts: Doubt[]): Set<Step> {

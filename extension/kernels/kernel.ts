@@ -12,7 +12,12 @@ export interface Kernel {
   /** The first block that knitr would refuse before it ran anything. */
   firstUnreadable?(): UserError | undefined;
   /** Knits a block of the loaded notebook. Rejects with a located UserError if its code fails. */
-  run(block: Block, onText?: TextListener, numbering?: Numbering): Promise<BlockOutput>;
+  run(
+    block: Block,
+    onText?: TextListener,
+    numbering?: Numbering,
+    plan?: StatementPlan,
+  ): Promise<BlockOutput>;
   /** Joins the blocks' Markdown into the file that `knitr::knit` would write. */
   assemble(markdown: string[]): Promise<string>;
   /** Runs knitr's `after.knit` hook: the last thing in a build, even in one that failed. */
@@ -55,6 +60,32 @@ export interface Numbering {
   skippedProse: number;
 }
 
+/** Which of a chunk's statements to run. Only real knitr follows one; see r/knitr/statements.R. */
+export interface StatementPlan {
+  /** What knitr is expected to run, and the line on which each statement starts. */
+  code: string;
+  lines: number[];
+  /** How many statements have run already, what they showed, and their figures by path. */
+  from: number;
+  shown: { from: number; bytes: Uint8Array }[];
+  figures: Record<string, Uint8Array>;
+  /** It may stop after a slow statement, and before each of `pauses`. */
+  mayPause: boolean;
+  pauses: number[];
+  /** Its plots are not wanted, so it may stop within one. */
+  isHidden: boolean;
+}
+
+/** How a plan went. */
+export interface PartRun {
+  /** How many statements have run now. If that is not all, the Markdown means nothing. */
+  to: number;
+  /** What those of this run showed, where that can be shown again. */
+  shown: Uint8Array | null;
+  /** An earlier figure was not among those given. */
+  hasFailed: boolean | null;
+}
+
 /** What a block turned out to consist of. */
 export interface Trace {
   /** Itself, and the chunks of its children. */
@@ -86,6 +117,8 @@ export interface BlockOutput {
   /** For prose: the result of each piece of inline code, unless a hook may have changed the rest. */
   inlines?: string[];
   trace?: Trace;
+  /** Absent where there was no plan, or it was not followed. */
+  part?: PartRun;
   /** For a chunk in a tracked kernel: what it shows, piece by piece. */
   items?: OutputItem[];
   htmlDependencies?: HtmlDependency[];

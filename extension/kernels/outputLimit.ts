@@ -10,7 +10,7 @@ const LINE_PREFIX_LENGTH = 8;
 /** Stops a block that prints without end, before it fills the memory. */
 export function limitOutput(kernel: Kernel): Kernel {
   const run = kernel.run.bind(kernel);
-  kernel.run = async (block, onText, numbering) => {
+  kernel.run = async (block, onText, ...rest) => {
     let printed = 0;
     let lines = 0;
     const count = (text: string): void => {
@@ -20,7 +20,7 @@ export function limitOutput(kernel: Kernel): Kernel {
       if (printed > LIMITS.printedCharacters) kernel.interrupt();
       else onText?.(text);
     };
-    const output = await run(block, count, numbering).catch((error: unknown) => {
+    const output = await run(block, count, ...rest).catch((error: unknown) => {
       const isStopped = error instanceof Interrupted || error instanceof KernelDied;
       if (!isStopped || printed <= LIMITS.printedCharacters) throw error;
       throw new (error instanceof KernelDied ? KernelDied : UserError)(PRINTED_TOO_MUCH);

@@ -1,6 +1,6 @@
 // One try at a run: takes each step from the cache, leaves it stale, or has it run.
 import type { Block } from "../../server/document/model";
-import { blockWork, sourcesOf, type Miss, type Step, type Work } from "../cache";
+import { sourcesOf, type Miss, type Step, type Work } from "../cache";
 import { describeHazards, needsHistory } from "../cache/hazards";
 import { keyOf } from "../cache/keys";
 import { mayWriteFiles, type StepRecord } from "../cache/record";
@@ -81,7 +81,7 @@ export class Attempt implements Visitor {
       request.onDone?.(block, {
         ...outcome,
         isInDoubt: sources.size > 0,
-        whyKept: this.traversal.whyKept(record),
+        whyKept: this.traversal.whyKept(step, record),
       });
       this.runs.push({ step, record, output, isCached: !hasRun });
     }
@@ -114,7 +114,7 @@ export class Attempt implements Visitor {
     if (isNeeded) return { reason: "a chunk below needs a value that was not stored" };
     const output = await cache.serve(record, step);
     if (!output) return { reason: "its files could not be restored" };
-    const reason = this.traversal.whyKept(record) ?? "nothing that it depends on has changed";
+    const reason = this.traversal.whyKept(step, record) ?? "nothing that it depends on has changed";
     return { output, record, status: "cached", reason };
   }
 
@@ -124,10 +124,10 @@ export class Attempt implements Visitor {
     // Only a step that leaves nothing behind may run on a guess, and run again if that was wrong.
     if (deferred.size > 0 && !this.isContained(step, previous)) this.require(deferred);
     this.require(sourcesOf(uncertainty.foresee(step, previous, state)));
-    const onText = (text: string): void => run.request.onText?.(step.block as Block, text);
     return runStep(run, traversal, {
-      ...{ step, miss, startup },
-      work: work ?? blockWork(step, state, onText),
+      ...{ step, miss, startup, work },
+      isContained: this.isContained(step, previous),
+      isForced: !!this.whyForced(step),
       served: step.block && this.whyForced(step) ? found.record : undefined,
     });
   }

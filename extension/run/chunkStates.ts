@@ -87,7 +87,7 @@ class Inspection implements Visitor {
     const { step, doubts } = standing;
     const record = standing.record as StepRecord;
     const hazards = record.hazards && describeHazards(record.hazards);
-    const kept = this.traversal.whyKept(record);
+    const kept = this.traversal.whyKept(step, record);
     if (this.startReason) this.note(standing, "stale", this.whyStale(standing));
     else if (hazards) this.note(standing, "unverified", `it ${hazards}`);
     else if (!doubts[0]) this.note(standing, kept ? "kept" : "fresh", kept);
@@ -119,7 +119,8 @@ class Inspection implements Visitor {
 
   private whyStale({ step, found, previous, doubts, awaited }: Standing): string {
     const isEdited = previous?.key !== step.key;
-    if (!isEdited && this.lastRecords.hasNewCode(step))
+    const isInSection = doubts.some(({ key }) => key && isKind(key, "own-section"));
+    if (!isEdited && (isInSection || this.lastRecords.hasNewCode(step)))
       return this.cache.describeSectionEdit(step, this.traversal.state);
     const wait = doubts.find(({ sources }) => awaited.some((source) => sources.has(source)));
     const own = isEdited || !wait ? found.reason : undefined;
@@ -163,7 +164,7 @@ function describeWait({ key, through }: Doubt): string {
 function describeHazardAbove({ key, sources }: Doubt, hazardous: Map<Step, string>): string {
   const [source] = [...sources] as [Step];
   const what = key ? `it uses ${describeKey(key)}, and` : "above it,";
-  return `${what} ${describeStep(source)} ${hazardous.get(source)}`;
+  return `${what} ${describeStep(source)} ${hazardous.get(source) ?? "ran when those were different"}`;
 }
 
 function findProviders(

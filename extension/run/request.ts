@@ -29,6 +29,8 @@ export interface RunRequest extends Watchers {
   mode: Mode;
   /** The run ends with this block. */
   last?: Block;
+  /** `last` is a selection, and the block before it may hold the statements above that. */
+  selection?: { above?: Block };
   /** Shared by requests that serve one command, so that what cannot be cached runs only once. */
   done?: Run["done"];
 }
@@ -36,7 +38,8 @@ export interface RunRequest extends Watchers {
 export interface Watchers {
   signal?: AbortSignal;
   onProcess?(runtime: Runtime): void;
-  onRun?(block: Block, reason: string): void;
+  /** `savedMs` is what the statements that it leaves out once took. */
+  onRun?(block: Block, reason: string, savedMs?: number): void;
   onText?(block: Block, text: string): void;
   onDone?(block: Block, outcome: Outcome): void;
   onFail?(block: Block, error: UserError): void;

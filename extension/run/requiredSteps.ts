@@ -12,13 +12,15 @@ export type Lesson =
   | "needed"
   /** It calls compiled code that keeps state. */
   | "compiled"
+  /** It needs the packages above, though its code does not show that. */
+  | "packages"
   /** It needs a new process, in which all above it has really run. */
   | "afresh"
   /** When it came to run, R started otherwise than the stored start said. */
   | "new-start";
 
 /**
- * Why a run ends: only this class starts it over, and only for a lesson that is new. There are five
+ * Why a run ends: only this class starts it over, and only for a lesson that is new. There are six
  * lessons for each step, and none is forgotten.
  */
 export class RequiredSteps {

@@ -2,17 +2,22 @@
 import { UserError } from "../../server/base/errors";
 import type { Block } from "../../server/document/model";
 import {
+  blockWork,
   CompiledStateMissed,
+  divide,
+  PackagesMissed,
   RestoreFailed,
-  SharingLost,
+  runInParts,
+  RunsNeeded,
   type Execution,
   type Miss,
+  type StateHashes,
   type Step,
   type Work,
 } from "../cache";
 import { needsHistory } from "../cache/hazards";
 import { allHazardsOf, digestWrites, type StepRecord } from "../cache/record";
-import { Interrupted, KernelDied } from "../kernels/kernel";
+import { Interrupted, KernelDied, type StatementPlan } from "../kernels/kernel";
 import { locateAt } from "./failures";
 import { MODES } from "./mode";
 import type { Recorded, Run } from "./request";
@@ -21,7 +26,11 @@ import type { Traversal } from "./traversal";
 
 interface Task {
   step: Step;
-  work: Work;
+  /** For a step that is no block. */
+  work?: Work;
+  isForced: boolean;
+  /** It leaves nothing behind, so it may run on a guess. */
+  isContained: boolean;
   miss: Miss;
   /** The start of R that the attempt has assumed. */
   startup: StepRecord;
@@ -38,10 +47,14 @@ export async function runStep(run: Run, traversal: Traversal, task: Task): Promi
   const { name = "", edited } = miss.obstacle ?? {};
   const copy = edited && store.keepEdited(disk.fileOf(name), edited);
   if (copy) reason += ` (the edited file is kept as ${disk.nameOf(copy)})`;
-  if (block) request.onRun?.(block, reason);
   try {
-    const execution = await runInProcess(run, traversal, task);
+    const { hasRun, ...execution } = await execute(run, traversal.state, task, reason);
     const { record } = execution;
+    if (!hasRun) {
+      cache.keep(execution, step, undefined);
+      run.lastRecords.noteRun(record);
+      return { ...execution, status: "cached", reason: "its statements have run before" };
+    }
     if (needsHistory(allHazardsOf(record)) && !keeper.hasRunOnly([...traversal.taken, step]))
       await demandHistory(run, step);
     record.run.request = run.id;
@@ -61,10 +74,45 @@ export async function runStep(run: Run, traversal: Traversal, task: Task): Promi
   }
 }
 
+/** Without `hasRun`, all its statements came from the store, and were only shown anew. */
+async function execute(
+  run: Run,
+  state: StateHashes,
+  task: Task,
+  reason: string,
+): Promise<Execution & { hasRun: boolean }> {
+  const { cache, request, keeper, required, lastRecords } = run;
+  const { step, startup, isForced } = task;
+  const { block } = step;
+  let isAnnounced = false;
+  const runFrom = (from: StateHashes, plan?: StatementPlan, savedMs = 0): Promise<Execution> => {
+    const isOnlyShown = plan && plan.from === plan.lines.length;
+    if (block && !isAnnounced && !isOnlyShown) {
+      request.onRun?.(block, reason, savedMs);
+      isAnnounced = true;
+    }
+    const onText = (text: string): void => request.onText?.(block as Block, text);
+    return runInProcess(run, from, task, task.work ?? blockWork(step, from, onText, plan));
+  };
+  const division = startup.run.runtime.r?.knitr && divide(step, cache.notebook, state);
+  if (!division) return { ...(await runFrom(state)), hasRun: true };
+  const { selection, last } = request;
+  const role = block === selection?.above ? "hidden" : block === last ? "selected" : undefined;
+  const joined = await runInParts({
+    ...{ cache, step, state, division, run: runFrom },
+    previous: lastRecords.get(step),
+    mayReuse: !isForced && !required.knows(step, "needed"),
+    role: selection && role,
+  });
+  keeper.noteJoined(joined, step, state);
+  return { record: joined.record, output: joined.output, hasRun: joined.runs > 0 };
+}
+
 async function runInProcess(
   { cache, request, keeper, start, required, lastRecords }: Run,
-  { state }: Traversal,
-  { step, work, startup }: Task,
+  state: StateHashes,
+  { step, startup, isContained }: Task,
+  work: Work,
 ): Promise<Execution> {
   const withCompiled =
     required.knows(step, "compiled") ||
@@ -78,7 +126,14 @@ async function runInProcess(
   const unreadable = MODES[request.mode].builds && tracked.kernel.firstUnreadable?.();
   if (unreadable) throw unreadable;
   if (request.signal?.aborted) throw new Interrupted();
-  return keeper.restoreAndRun(tracked, { context: cache, state, step }, work, withCompiled);
+  // Better found now than after an hour's work.
+  const lacking = keeper.findLackingPointer(step, state, lastRecords.get(step));
+  if (lacking) throw new RestoreFailed(lacking);
+  const mayGuess = isContained && !required.knows(step, "packages") && !required.whyAfresh(step);
+  return keeper.restoreAndRun(tracked, { context: cache, state, step }, work, {
+    withCompiled,
+    withPackages: !mayGuess || !keeper.mayLeaveOutPackages(step, state, lastRecords.get(step)),
+  });
 }
 
 function fail({ cache, request }: Run, error: UserError, block?: Block): UserError {
@@ -96,8 +151,10 @@ async function recover(
 ): Promise<never> {
   const { required, done } = run;
   if (failure instanceof CompiledStateMissed) required.learn(step, "compiled");
-  const writer = failure.key && state.values.get(failure.key)?.writer;
-  const makers = (failure instanceof SharingLost ? failure.makers : writer ? [writer] : []).filter(
+  if (failure instanceof PackagesMissed) required.learn(step, "packages");
+  const value = failure.key && state.values.get(failure.key);
+  const writers = value ? (value.makers ?? [value.writer]) : [];
+  const makers = (failure instanceof RunsNeeded ? failure.makers : writers).filter(
     ({ block }) => block,
   );
   if (makers.some((maker) => !required.knows(maker, "needed"))) {

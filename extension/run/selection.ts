@@ -1,5 +1,5 @@
-// Runs part of a chunk. The statements above it become hidden chunks of a copy of the notebook, so
-// it gives what it would in document order, and stepping down a chunk reuses each earlier statement.
+// Runs part of a chunk. The statements above it become a hidden chunk of a copy of the notebook, so
+// it gives what it would in document order. Both share their results with the chunk; see cache/parts.ts.
 import { UserError } from "../../server/base/errors";
 import type { Location } from "../../server/base/location";
 import { realLocation } from "../../server/base/paths";
@@ -32,6 +32,10 @@ export interface SelectedCode {
 }
 
 const LABEL = "selvage-selection";
+const ABOVE = "selvage-above";
+
+/** Those that bear on how the statements run. */
+const KEPT_OPTIONS = /^(fig\.(width|height|asp|retina)|dev|dpi|message|warning|cache)$/;
 
 /** An empty selection means the statement at, or else after, the cursor. */
 export function findSelectedCode(
@@ -100,6 +104,7 @@ export function findSelectedCode(
 export interface SelectionNotebook {
   notebook: Notebook;
   last: Block;
+  above?: Block;
   /** Where a line of the copy really is. */
   locate(location: Location): Location;
 }
@@ -114,10 +119,11 @@ function notebookForSelection(
   const { file, text } = document;
   const here = { file, line: chunk.startLine, offset: 0 };
   const kept = chunk.options.filter(
-    ({ name, value }) =>
-      /^(fig\.(width|height|asp)|dev|dpi)$/.test(name) && /^(number|string)$/.test(typeof value),
+    ({ name, value }) => KEPT_OPTIONS.test(name) && /^(number|string|boolean)$/.test(typeof value),
   );
-  const options = kept.map(({ name, value }) => `, ${name}=${JSON.stringify(value)}`).join("");
+  const spell = (value: unknown): string =>
+    typeof value === "boolean" ? String(value).toUpperCase() : JSON.stringify(value);
+  const options = kept.map(({ name, value }) => `, ${name}=${spell(value)}`).join("");
   const fence = (label: string, isShown: boolean, body: CodeLine[]): CodeLine[] => [
     {
       ...here,
@@ -130,19 +136,17 @@ function notebookForSelection(
   ];
   const lines = isJoined
     ? fence(LABEL, true, [...above.flat(), ...code])
-    : [
-        ...above.flatMap((statement, index) => fence(`${LABEL}-${index}`, false, statement)),
-        ...fence(LABEL, true, code),
-      ];
+    : [...(above.length > 0 ? fence(ABOVE, false, above.flat()) : []), ...fence(LABEL, true, code)];
   // The chunk itself stays, for others that refer to it.
   const copy = `${text.slice(0, chunk.span.start)}${lines.map((line) => line.text).join("\n")}\n${text.slice(chunk.span.start)}`;
   const files = withOverlay(base, (other) => (other === file ? copy : undefined));
   const notebook = resolveNotebook(file, files);
+  const find = (label: string): Block | undefined =>
+    notebook.document.blocks.find((block) => block.kind === "chunk" && block.label === label);
   return {
     notebook,
-    last: notebook.document.blocks.find(
-      (block) => block.kind === "chunk" && block.label === LABEL,
-    ) as Block,
+    last: find(LABEL) as Block,
+    above: find(ABOVE),
     locate(location) {
       const line = location.file === file ? lines[location.line - chunk.startLine] : undefined;
       return line ? { file: line.file, line: line.line } : location;

@@ -161,8 +161,8 @@ export class NotebookSession {
         const last = notebook.document.blocks.find((block) => this.slotOf(block) === slot);
         if (!last || !slot.activity) continue;
         const watchers = this.watch(slots, signal);
-        const onRun = (block: Block, reason: string): void => {
-          if ((this.slotOf(block).milliseconds ?? 0) > patience) throw new TooSlow();
+        const onRun = (block: Block, reason: string, savedMs = 0): void => {
+          if ((this.slotOf(block).milliseconds ?? 0) - savedMs > patience) throw new TooSlow();
           watchers.onRun?.(block, reason);
         };
         await this.runner
@@ -183,7 +183,7 @@ export class NotebookSession {
       result = await runSelectedCode(notebook, selected, settings.files, async (copy) => {
         let output: BlockOutput | undefined;
         const request: RunRequest = {
-          ...{ last: copy.last, mode: "chunk", signal },
+          ...{ last: copy.last, selection: { above: copy.above }, mode: "chunk", signal },
           onProcess: (runtime) => (this.runtime = runtime),
           onText: (block, text) => block === copy.last && onText?.(text),
           onDone: (_, outcome) => (output = outcome.output),
@@ -280,13 +280,11 @@ export class NotebookSession {
       const { state = "not-run", reason, record } = chunkState ?? {};
       // The same inline results serve whatever prose is around them.
       const isRefilled = block.kind === "prose" && state !== "stale";
-      if (
-        chunkState &&
-        record &&
-        (record.run.at !== slot.record?.run.at || record.key !== slot.record.key || isRefilled)
-      ) {
+      const isOther =
+        record?.run.at !== slot.record?.run.at ||
+        record?.output.markdown !== slot.record?.output.markdown;
+      if (chunkState && record && (isOther || isRefilled))
         slot.output = this.runner.outputOf(notebook, chunkState) ?? slot.output;
-      }
       const isOrphan = !record && slot.output && !reason;
       Object.assign(slot, {
         state: isOrphan ? "stale" : state,

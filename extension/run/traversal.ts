@@ -2,6 +2,7 @@
 import type { Block } from "../../server/document/model";
 import {
   describeStep,
+  hasStrayIndexes,
   sourcesOf,
   StateHashes,
   Uncertainty,
@@ -78,14 +79,16 @@ export class Traversal {
     const { visitor, state, uncertainty, deferred } = this;
     const known = await visitor.lookUp(step);
     const record = known.found.record ?? known.previous;
-    const open = record ? uncertainty.about(record) : [];
+    const open = record ? uncertainty.about(step, record) : [];
     const sources = sourcesOf(open);
     const awaited = [...sources].filter((source) => deferred.has(source));
     const standing = { ...known, step, record, doubts: open, awaited };
     const isStale = !known.found.record || awaited.length > 0;
     if (isStale && visitor.defer(standing)) {
       deferred.add(step);
-      uncertainty.passChanged(step, record, sources.add(step), state);
+      const changes = !known.found.record && sources.size === 0 && known.found.changes;
+      if (changes) uncertainty.passKnown(step, changes);
+      else uncertainty.passChanged(step, record, sources.add(step), state);
       if (record) state.advance(step, record);
       return undefined;
     }
@@ -97,6 +100,7 @@ export class Traversal {
         this.sourcesFor(step, taken.record, taken.hasRun),
         state,
       );
+      if (hasStrayIndexes(taken.record, state)) uncertainty.doubtIndexes(step);
       this.passKept(step, taken.record);
       state.advance(step, taken.record);
     }
@@ -105,10 +109,10 @@ export class Traversal {
   }
 
   /** Undefined unless the result rests on a hazard that `cache=TRUE` has set aside. */
-  whyKept(record: StepRecord): string | undefined {
+  whyKept(step: Step, record: StepRecord): string | undefined {
     if (record.setAside)
       return `cache=TRUE keeps it, though it ${describeHazards(record.setAside)}`;
-    const [source] = sourcesOf(this.unlessKept.about(record));
+    const [source] = sourcesOf(this.unlessKept.about(step, record));
     const hazards = source && describeHazards(this.kept.get(source) ?? []);
     return source && `it rests on ${describeStep(source)}, which is kept though it ${hazards}`;
   }
@@ -116,14 +120,14 @@ export class Traversal {
   private passKept(step: Step, record: StepRecord): void {
     if (record.setAside) this.kept.set(step, record.setAside);
     if (this.kept.size === 0) return;
-    const sources = sourcesOf(this.unlessKept.about(record));
+    const sources = sourcesOf(this.unlessKept.about(step, record));
     if (record.setAside) sources.add(step);
     this.unlessKept.pass(step, { ...record, hazards: record.setAside }, sources, this.state);
   }
 
   /** The steps that would have to run to settle a result: itself too, if it cannot be checked. */
   sourcesFor(step: Step, record: StepRecord, hasRun: boolean): Set<Step> {
-    const sources = sourcesOf(this.uncertainty.about(record));
+    const sources = sourcesOf(this.uncertainty.about(step, record));
     return record.hazards && !hasRun ? sources.add(step) : sources;
   }
 }

@@ -97,7 +97,7 @@ export const forTests: Requirement[] = [
   // The cache is tested against what researchers use.
   ...`reticulate dqrng sf units tidyr purrr stringr forcats lubridate readxl haven xml2 lme4 zoo xts
     bit64 here openxlsx ragg ncdf4 png memoise ape glmnet ranger zip hms sp foreign Matrix mgcv nlme
-    survival devtools RODBC RCurl progress`
+    survival devtools RODBC RCurl progress doParallel R.utils MASS`
     .split(/\s+/)
     .map((name) => rPackage(name)),
   ...["Biostrings", "GenomicRanges", "SummarizedExperiment"].map((name) => rPackage(name, "bioc")),

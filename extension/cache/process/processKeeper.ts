@@ -1,14 +1,18 @@
 // Owns a notebook's process, and brings it to the state that a step needs.
 import { identifiersOf } from "../../../server/analysis/identifiers";
-import { Interrupted, type TextListener } from "../../kernels/kernel";
+import { Interrupted, type StatementPlan, type TextListener } from "../../kernels/kernel";
 import { Dependencies } from "../dependencies";
-import { isKind, keyOf, namesOf } from "../keys";
+import { isRepeatable } from "../hazards";
+import { entriesOf, isKind, keyOf, namesOf, type Key } from "../keys";
 import { findChange } from "../lookup";
-import type { StepRecord } from "../record";
-import { CHAINS, StateHashes, tokenOf, type Link } from "../stateHashes";
+import { isSlowPart } from "../parts";
+import type { StepRecord, Value } from "../record";
+import { CHAINS, StateHashes, type Link } from "../stateHashes";
 import type { RunContext, Step } from "../step";
-import { RestoreFailed } from "./processState";
+import type { JoinedExecution } from "./chunkInParts";
+import { RestoreFailed, RunsNeeded } from "./processState";
 import { TrackedKernel, type Execution, type Work } from "./trackedKernel";
+import { needsPackage, seemsToNeedNone } from "./withoutPackages";
 
 export interface StartRequest {
   context: RunContext;
@@ -96,6 +100,33 @@ export class ProcessKeeper {
     );
   }
 
+  /** For a quick step, in a process that would have to load some. */
+  mayLeaveOutPackages(step: Step, state: StateHashes, previous: StepRecord | undefined): boolean {
+    const actual = this.current?.actual;
+    const isLacking = ([key, value]: [Key, Value]): boolean =>
+      isKind(key, "loaded") && needsPackage(key, value) && actual?.held.get(key) !== value.hash;
+    return (
+      [...state.ambient].some(isLacking) &&
+      state.chains.effects.length === 0 &&
+      !(previous && isSlowPart(previous)) &&
+      seemsToNeedNone(step, state, previous)
+    );
+  }
+
+  /** A value with a pointer that the step read last time, and that this process has not made. */
+  findLackingPointer(
+    step: Step,
+    state: StateHashes,
+    previous: StepRecord | undefined,
+  ): Key | undefined {
+    return identifiersOf(step.code)
+      .names.map((name) => keyOf("var", name))
+      .find((key) => {
+        const { isPointer, hash } = state.values.get(key) ?? {};
+        return isPointer && previous?.reads[key] && this.current?.actual.held.get(key) !== hash;
+      });
+  }
+
   /** Whether the process has really run just these steps, and nothing was restored into it. */
   hasRunOnly(steps: Step[]): boolean {
     const journey = this.current?.actual.journey;
@@ -109,7 +140,7 @@ export class ProcessKeeper {
     tracked: TrackedKernel,
     { context, state, step }: Pick<Dependencies, "context" | "state" | "step">,
     work: Work,
-    withCompiled: boolean,
+    { withCompiled, withPackages }: { withCompiled: boolean; withPackages: boolean },
   ): Promise<Execution> {
     const { actual } = tracked;
     if (mayUseNode(step) && !actual.isPrefixOf("node", state)) {
@@ -122,18 +153,29 @@ export class ProcessKeeper {
     ];
     const nodes = mayUseNode(step) ? actual.pendingLinks("node", state) : [];
     const links = [...nodes, ...inR].sort((left, right) => lineOf(left) - lineOf(right));
+    // Neither a step with a hazard nor the first part of this one can be repeated in silence.
+    if (links.some((link) => link.step === step || !isRepeatable(link.record.hazards)))
+      throw new RunsNeeded(links.map((link) => link.step));
     for (const link of new Map(links.map((each) => [each.step, each])).values()) {
-      await tracked.restore(link.before, context, inR.includes(link));
+      await tracked.restore(link.before, context, inR.includes(link) ? "all" : "values");
       const again = new Dependencies(context, link.before, link.step);
       const { record } = await tracked.track(again, blockWork(link.step, link.before));
-      if (!CHAINS.some((chain) => tokenOf(record.writes[keyOf(chain)]) === link.token))
-        throw new RestoreFailed();
+      if (!isRepeatOf(link.record, record)) throw new RestoreFailed();
+      actual.noteSameAs(link.record, link.before);
     }
     const hadNode = actual.isPrefixOf("node", state) && !actual.pendingLinks("node", state)[0];
-    await tracked.restore(state, context);
+    await tracked.restore(state, context, withPackages ? "all" : "base");
     const execution = await tracked.track(new Dependencies(context, state, step), work);
     if (execution.record.writes[keyOf("node")] && !hadNode) throw new RestoreFailed();
     return execution;
+  }
+
+  /** The process has just run `runs` parts of the step, which amount to this record. */
+  noteJoined({ record, runs, isReused }: JoinedExecution, step: Step, before: StateHashes): void {
+    const actual = this.current?.actual;
+    if (runs > 0) actual?.noteSameAs(record, before);
+    if (isReused && actual) actual.journey = undefined;
+    actual?.journey?.splice(-runs, runs, step);
   }
 
   /** Ends a build that failed. The failure is the one to report, whatever becomes of the hook. */
@@ -157,12 +199,24 @@ export function blockWork(
   { block, plainProseAbove }: Step,
   state: StateHashes,
   onText?: TextListener,
+  plan?: StatementPlan,
 ): Work {
   const numbering = {
     unnamed: state.unnamed,
     skippedProse: state.values.has(keyOf("knit_hooks", "text")) ? 0 : plainProseAbove,
   };
-  return (kernel) => kernel.run(block as NonNullable<Step["block"]>, onText, numbering);
+  return (kernel) => kernel.run(block as NonNullable<Step["block"]>, onText, numbering, plan);
+}
+
+/** Two runs can differ in what they were seen to read, since packages do some things only once. */
+function isRepeatOf(stored: StepRecord, again: StepRecord): boolean {
+  return (
+    isRepeatable(again.hazards) &&
+    CHAINS.every((chain) => !stored.writes[keyOf(chain)] === !again.writes[keyOf(chain)]) &&
+    entriesOf(again.reads).every(
+      ([key, hash]) => (stored.reads[key] ?? hash) === hash || stored.essences?.[key],
+    )
+  );
 }
 
 function lineOf({ step }: Link): number {

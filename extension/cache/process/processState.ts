@@ -7,7 +7,7 @@ import { blobsOfValue, type StepRecord } from "../record";
 import { statefulPackages } from "../recording";
 import { CHAINS, tokenOf, type Chain, type Link, type StateHashes } from "../stateHashes";
 import type { Step } from "../step";
-import { groupOf, type RestorePlan } from "./restorePlan";
+import { groupOf, MISSING, type RestorePlan } from "./restorePlan";
 
 /** The process could not be given a value. `key` names it, where one value is to blame. */
 export class RestoreFailed extends Error {
@@ -16,8 +16,8 @@ export class RestoreFailed extends Error {
   }
 }
 
-/** A step changed a table in place, and the values that should share its memory did not. */
-export class SharingLost extends RestoreFailed {
+/** Only running these steps again gives what is lacking: memory that values share, say. */
+export class RunsNeeded extends RestoreFailed {
   constructor(readonly makers: Step[]) {
     super();
   }
@@ -25,6 +25,9 @@ export class SharingLost extends RestoreFailed {
 
 /** A step called compiled code whose state was not the one that a fresh run would have. */
 export class CompiledStateMissed extends RestoreFailed {}
+
+/** A step ran without the packages above, and needed one. */
+export class PackagesMissed extends RestoreFailed {}
 
 /** Equal to no hash, so the next restore replaces it. */
 const UNKNOWN = "unknown";
@@ -97,7 +100,7 @@ export class ProcessState {
       if (mark === undefined || (marks.get(identity) ?? mark) !== mark) return false;
       return marks.set(identity, mark);
     });
-    if (!isIntact) throw new SharingLost(wanted.flatMap(({ maker }) => maker ?? []));
+    if (!isIntact) throw new RunsNeeded(wanted.flatMap(({ maker }) => maker ?? []));
   }
 
   noteRestore(plan: RestorePlan, loaded: string[], state: StateHashes): void {
@@ -126,6 +129,20 @@ export class ProcessState {
     }
     this.families.apply(writes, ++this.generation);
     if (step.kind !== "startup") this.journey?.push(step);
+  }
+
+  /** What it has run since it was in the state `before` amounts to this record. */
+  noteSameAs({ writes }: StepRecord, before: StateHashes): void {
+    for (const chain of CHAINS) {
+      const token = tokenOf(writes[keyOf(chain)]);
+      const { length } = before.chains[chain];
+      if (token && this.chains[chain].length > length)
+        this.chains[chain].splice(length, Infinity, token);
+    }
+    const isHeld = (key: Key): boolean => (this.held.get(key) ?? MISSING) !== MISSING;
+    for (const [key, value] of entriesOf(writes))
+      if (value && (value.isLive || isKind(key, "compiled", "loaded")) && isHeld(key))
+        this.held.set(key, value.hash);
   }
 
   noteFailure(observation: Observation, state: StateHashes): void {

@@ -2,6 +2,10 @@
 import type { RValue } from "../../kernels/rConnection";
 import { isKind, isRestorable, parseKey, type Key } from "../keys";
 import type { Held, StateHashes } from "../stateHashes";
+import { needsPackage } from "./withoutPackages";
+
+/** `values` loads no package by name, and `base` also leaves out the settings that would. */
+export type Extent = "all" | "values" | "base";
 
 export interface RestorePlan {
   actions: RValue[];
@@ -11,10 +15,13 @@ export interface RestorePlan {
   unrestorable?: Key;
 }
 
+/** In place of the hash of a value that only another process had. */
+export const MISSING = "missing";
+
 export function planRestore(
   held: Map<Key, string>,
   state: StateHashes,
-  withPackages: boolean,
+  extent: Extent,
   fileOf: (blob: string) => string,
 ): RestorePlan {
   const plan: RestorePlan = { actions: [], held: new Map() };
@@ -24,7 +31,8 @@ export function planRestore(
     plan.held.set(key, undefined);
   }
   const isRestored = (key: Key): boolean =>
-    isRestorable(key) || (withPackages && isKind(key, "loaded", "search"));
+    (isRestorable(key) || (extent !== "values" && isKind(key, "loaded", "search"))) &&
+    !(extent === "base" && needsPackage(key, state.values.get(key) as Held));
   const wanted = new Map<Key, Held>();
   state.values.forEach((value, key) => {
     if (held.get(key) !== value.hash && isRestored(key)) wanted.set(key, value);
@@ -41,7 +49,7 @@ export function planRestore(
   for (const [key, value] of [...wanted].sort((left, right) => order(left) - order(right))) {
     const { kind, name } = parseKey(key);
     const { blob, library, entries, isLocked, isLive } = value;
-    plan.held.set(key, isLive ? "missing" : value.hash);
+    plan.held.set(key, isLive ? MISSING : value.hash);
     if (kind === "loaded") plan.actions.push({ kind: "load", name, library });
     else if (kind === "search") plan.actions.push({ kind, entries });
     else if (value.isRemoved) plan.actions.push({ kind: "remove", key });

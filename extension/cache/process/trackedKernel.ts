@@ -6,6 +6,7 @@ import { createKernel, startDirectory } from "../../kernels/createKernel";
 import { Interrupted, KernelDied, type BlockOutput, type Kernel } from "../../kernels/kernel";
 import { Dependencies } from "../dependencies";
 import { digestText } from "../diskInputs";
+import { Vocabularies } from "../findUsage";
 import { needsHistory } from "../hazards";
 import { inferEffects, type InferredEffects } from "../inferredEffects";
 import { keyOf } from "../keys";
@@ -17,9 +18,10 @@ import { findChangedInPlace } from "../sharing";
 import { completeStartup, type StartupFacts } from "../startup";
 import { StateHashes } from "../stateHashes";
 import type { RunContext, Step } from "../step";
-import { CompiledStateMissed, ProcessState, RestoreFailed } from "./processState";
-import { planRestore } from "./restorePlan";
+import { CompiledStateMissed, PackagesMissed, ProcessState, RestoreFailed } from "./processState";
+import { planRestore, type Extent } from "./restorePlan";
 import { NOTHING_SAVED, TrackerLink, type Ending } from "./trackerLink";
+import { changesPackages, hasMissedPackages } from "./withoutPackages";
 
 export interface Execution {
   record: StepRecord;
@@ -34,6 +36,8 @@ export class TrackedKernel {
   startup!: StepRecord;
   readonly actual = new ProcessState();
   private readonly pieces: KnownPieces = new Map();
+  /** The last restore left them out. */
+  private lacksPackages = false;
   /** Absent in a kernel without R. */
   private link?: TrackerLink;
 
@@ -83,13 +87,13 @@ export class TrackedKernel {
   }
 
   /** Variables are only pointed at their files; R reads one when code first needs it. */
-  async restore(state: StateHashes, { store }: RunContext, withPackages = true): Promise<void> {
+  async restore(state: StateHashes, { store }: RunContext, extent: Extent): Promise<void> {
     const { link, actual } = this;
     if (!link) return;
+    this.lacksPackages = extent === "base";
+    if (this.lacksPackages) actual.journey = undefined;
     actual.dropStraySharers(state);
-    const plan = planRestore(actual.held, state, withPackages, (blob) =>
-      link.toR(store.blobFile(blob)),
-    );
+    const plan = planRestore(actual.held, state, extent, (blob) => link.toR(store.blobFile(blob)));
     if (plan.unrestorable) throw new RestoreFailed(plan.unrestorable);
     if (plan.actions.length === 0) return;
     actual.journey = undefined;
@@ -138,6 +142,10 @@ export class TrackedKernel {
     const { store } = context;
     const ending = await this.endStep(this.link ? store.drafts() : null);
     const { observation } = ending;
+    if (this.lacksPackages) {
+      if (changesPackages(observation)) throw new PackagesMissed();
+      observation.search = [];
+    }
     this.checkCompiledState(observation, state);
     // R loads a value only when code reads it, which may be long after its blob was checked.
     for (const key of observation.read) {
@@ -146,11 +154,19 @@ export class TrackedKernel {
     }
     const trace = output.trace ?? { chunks: [] };
     const scripts = this.readScripts(output, context);
-    const inferred = inferEffects(step, state, observation, trace, scripts);
+    // The trace has the statements that ran.
+    const ran = output.part ? { ...step, code: [] } : step;
+    const inferred = inferEffects(ran, state, observation, trace, scripts);
     const values = await this.takeValues(ending, inferred, dependencies);
     const runtime = await this.kernel.runtime();
     const facts = { output, trace, observation, inferred, runtime, startedAt, milliseconds };
-    const record = await recordRun({ ...facts, ...values, texts: this.texts }, dependencies);
+    const known = {
+      texts: this.texts,
+      vocabularies: this.link?.vocabularies ?? new Vocabularies(),
+    };
+    const record = await recordRun({ ...facts, ...values, ...known }, dependencies);
+    if (this.lacksPackages && hasMissedPackages(record, state, this.actual.held))
+      throw new PackagesMissed();
     this.actual.noteRun(step, record);
     this.actual.isSpoiled = false;
     return { record, output };
@@ -203,11 +219,12 @@ export class TrackedKernel {
     const inferred = inferEffects(step, state, observation, { chunks }, []);
     // It may have failed only for lack of what a restore cannot bring back.
     if (!isInterrupted) {
+      if (this.lacksPackages) throw new PackagesMissed();
       this.checkCompiledState(observation, state);
       const looksBack = needsHistory([...observation.hazards, ...inferred.hazards]);
       if (looksBack && !this.actual.journey) throw new RestoreFailed();
     }
     this.actual.noteFailure(observation, state);
-    this.actual.isSpoiled = inferred.hasEffect;
+    this.actual.isSpoiled = inferred.hasEffect || inferred.addsOutsideCode;
   }
 }

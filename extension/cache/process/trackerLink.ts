@@ -1,6 +1,7 @@
 // The requests to r/track/steps.R that end a step, with R's paths turned into the host's.
 import { fromEmbeddedPath, toEmbeddedPath } from "../../kernels/embedded/paths";
 import type { RConnection } from "../../kernels/rConnection";
+import { Vocabularies } from "../findUsage";
 import type { Key } from "../keys";
 import {
   NOTHING_OBSERVED,
@@ -19,6 +20,8 @@ export interface Ending {
 export const NOTHING_SAVED: SavedValues = { saves: [], absent: [] };
 
 export class TrackerLink {
+  readonly vocabularies = new Vocabularies();
+
   constructor(readonly r: RConnection) {}
 
   /** Values are saved in `folder`; after a failure there is none. */
@@ -31,6 +34,7 @@ export class TrackerLink {
       return { observation, saved: this.receive(reply, observation) };
     }
     const { observation, saved } = reply;
+    this.vocabularies.add(observation.usage.vocabulary);
     if (observation.lost) throw new RestoreFailed(observation.lost);
     const { files, listings, targets, folders } = observation;
     for (const place of [...files, ...listings, ...targets, ...folders])
@@ -69,6 +73,7 @@ export class TrackerLink {
     }
     for (const save of reply.saves) {
       save.file &&= this.fromR(save.file);
+      save.core &&= this.fromR(save.core);
       save.pieces = save.pieces.map((file) => this.fromR(file));
     }
     return reply;

@@ -13,7 +13,9 @@ import {
   type Kernel,
   type KernelSettings,
   type Numbering,
+  type PartRun,
   type Runtime,
+  type StatementPlan,
   type TextListener,
   type Trace,
 } from "../kernel";
@@ -31,6 +33,7 @@ interface RunReply {
   /** The Markdown is the results of the inline code, each followed by a separator. */
   isStripped: boolean;
   trace: Trace;
+  part: PartRun | null;
   items: OutputItem[];
   htmlDependencies: HtmlDependency[];
 }
@@ -76,7 +79,12 @@ export class KnitrKernel implements Kernel {
     return this.parseError(this.parseErrors.findIndex((error) => error !== null));
   }
 
-  async run(block: Block, onText?: TextListener, numbering?: Numbering): Promise<BlockOutput> {
+  async run(
+    block: Block,
+    onText?: TextListener,
+    numbering?: Numbering,
+    plan?: StatementPlan,
+  ): Promise<BlockOutput> {
     const { notebook, codeFiles } = this;
     const index = notebook.document.blocks.indexOf(block);
     const parseError = this.parseError(index);
@@ -86,6 +94,7 @@ export class KnitrKernel implements Kernel {
       {
         index: index + 1,
         numbering: numbering && { ...numbering },
+        plan: plan && { ...plan },
         inline_count: block.kind === "prose" && this.settings.isTracked ? block.inlines.length : 0,
       },
       {
@@ -110,6 +119,7 @@ export class KnitrKernel implements Kernel {
       codeFiles: read,
       exit: reply.exit ?? undefined,
       trace: reply.trace,
+      part: reply.part ?? undefined,
       items: this.settings.isTracked ? itemsOf(block, reply) : undefined,
       htmlDependencies: reply.htmlDependencies,
     };

@@ -63,7 +63,10 @@ describe("variables, the grid and the graph", () => {
     project.write("x.txt", "4 5\n");
     await node("load", "stale").waitFor();
     await variable("Stale · numeric [3] · load").waitFor();
-    await node("load", "stale").press("Enter");
-    await user.status("Ln 1,").waitFor();
+    // The key is lost if it comes between two drawings.
+    await until(async () => {
+      await node("load", "stale").press("Enter");
+      return user.status("Ln 1,").isVisible();
+    });
   });
 });

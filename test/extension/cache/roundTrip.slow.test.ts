@@ -7,8 +7,8 @@ import { NOTEBOOKS } from "./roundTrip/classes";
 
 const SEPARATOR = "<!-- next -->";
 
-/** Every value is made before any is used. No code is echoed, so `comment` changes no output. */
-function render({ attach = [], rows }, number, comment = "") {
+/** Every value is made before any is used. No code is echoed, so `more` changes no output. */
+function render({ attach = [], rows }, number, more = "") {
   const hidden = (label, ...code) => chunk(`r ${label}, echo=FALSE`, ...code);
   const entries = Object.values(rows);
   const named = (code, index) => code.replaceAll(/\bvalue\b/g, `value${index}`);
@@ -19,7 +19,7 @@ function render({ attach = [], rows }, number, comment = "") {
     ),
     ...entries.flatMap(({ use }, index) => [
       `${SEPARATOR}\n`,
-      hidden(`use${index}`, named(use, index), comment),
+      hidden(`use${index}`, named(use, index), more),
     ]),
   ].join("\n");
 }
@@ -52,7 +52,7 @@ for (const [title, notebook] of Object.entries(NOTEBOOKS)) {
       first = await build(project);
       project.write("n.Rmd", render(notebook, 3));
       changed = await build(project);
-      project.write("n.Rmd", render(notebook, 3, "# Edited."));
+      project.write("n.Rmd", render(notebook, 3, "invisible()"));
       restored = await build(project);
       afresh = await build(project, { mode: "buildAfresh" });
       expected = outputsOf(await makeProject({ "n.Rmd": project.read("n.Rmd") }).knit("n.Rmd"));

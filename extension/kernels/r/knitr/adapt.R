@@ -19,7 +19,9 @@ adapt_knitr <- function() {
   })
   if (tracker$is_on) {
     watch_labels()
+    watch_chunk_options()
     collect_items()
+    follow_saved_plots()
     track_carried_state()
   }
 }
@@ -72,6 +74,21 @@ watch_labels <- function() {
   replace_function("knitr", "knit_code", store)
 }
 
+# Notes which of the chunk's options its code asks for. "*" stands for all.
+watch_chunk_options <- function() {
+  lapply(c("opts_current", "opts_chunk"), function(id) {
+    store <- knitr_internal(id)
+    get <- store$get
+    store$get <- function(name, ...) {
+      if (!is.null(knitting$position)) {
+        note_each(journal$chunk_options, if (missing(name)) "*" else name)
+      }
+      get(name, ...)
+    }
+    replace_function("knitr", id, store)
+  })
+}
+
 # evaluate hands over printed text only after each top-level expression, so tee its sink to the
 # console. A nested sink must not be teed: it would repeat its text in the chunk around it.
 stream_printed_text <- function() {
@@ -101,8 +118,7 @@ evaluate_and_follow <- function(input, ..., output_handler = evaluate::new_outpu
   next_line <- 1
   output_handler$source <- function(source) {
     knitting$position$line <- next_line
-    text <- sub("\n$", "", source$src)
-    next_line <<- next_line + 1 + nchar(gsub("[^\n]", "", text))
+    next_line <<- next_line + count_lines(source$src)
     source
   }
   output_handler$message <- function(condition) to_console(conditionMessage(condition))
@@ -116,7 +132,12 @@ evaluate_and_follow <- function(input, ..., output_handler = evaluate::new_outpu
   }
   if (tracker$is_on && is.null(outer)) output_handler <- follow_tables(output_handler)
   output_handler$value <- with_short_backtrace(output_handler$value)
-  evaluate::evaluate(input, ..., output_handler = output_handler)
+  plan <- knitting$plan
+  knitting$plan <- NULL
+  if (is.null(plan)) return(evaluate::evaluate(input, ..., output_handler = output_handler))
+  evaluate_planned(plan, input, output_handler, function(input, output_handler) {
+    evaluate::evaluate(input, ..., output_handler = output_handler)
+  })
 }
 
 # rlang starts a backtrace at the notebook's own code. An error in printing a value has no such

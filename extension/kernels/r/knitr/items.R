@@ -69,6 +69,11 @@ follow_tables <- function(handler) {
   table <- NULL
   note <- function(x, visible, shown) {
     table <<- if (visible && !inherits(shown, c("knit_asis", "failed"))) table_preview(x)
+    if (!visible || !inherits(shown, c("knit_asis", "knit_image_paths"))) return()
+    knitting$has_markup <- TRUE
+    # A method for `knit_print` is handed the chunk's options.
+    is_knitrs <- inherits(x, c("knitr_kable", "knit_asis", "knit_image_paths"))
+    if (!is_knitrs) note_each(journal$chunk_options, "*")
   }
   # On its way out, since a wrapper would appear in backtraces.
   shown <- call("returnValue", structure(list(), class = "failed"))

@@ -201,11 +201,13 @@ knit_groups <- function(groups) {
 }
 
 # With `inline_count`, the Markdown is the results of that much inline code, where it can be.
-operations$knitr_run <- function(index, numbering, inline_count) {
+operations$knitr_run <- function(index, numbering, inline_count, plan) {
   if (!is.null(numbering)) set_numbering(numbering)
   counted <- label_counter()$n
   knitting$restarts_numbering <- FALSE
-  knitting$python_figures <- NULL
+  knitting$python_figures <- knitting$saved_plots <- knitting$stored_figures <- NULL
+  knitting$part <- knitting$has_markup <- knitting$lacks_figure <- NULL
+  knitting$plan <- plan
   groups <- knitting$groups[[index]]
   if (is.function(groups)) groups <- groups()
   is_stripped <- isTRUE(inline_count > 0) && length(groups) == 1 &&
@@ -216,6 +218,7 @@ operations$knitr_run <- function(index, numbering, inline_count) {
   knitting$meta_count <- length(knitr_internal(".knitEnv")$meta)
   directory <- getwd()
   on.exit({
+    knitting$plan <- knitting$part <- knitting$saved_plots <- NULL
     knitr::knit_exit(NULL, NULL)
     setwd(directory)
   })
@@ -236,6 +239,7 @@ operations$knitr_run <- function(index, numbering, inline_count) {
     exit = if (!is.null(exit)) paste(exit, collapse = "\n"),
     codeFiles = take_code_files(),
     isStripped = is_stripped,
+    part = if (is.character(markdown)) describe_part(),
     items = knitting$items,
     htmlDependencies = take_html_dependencies(),
     trace = list(

@@ -51,7 +51,8 @@ note_file <- function(given, use, find) {
     return()
   }
   entry <- journal$files[[path]] %||%
-    list(path = path, before = file_signature(path), isLoading = is_loading())
+    list(path = path, before = file_signature(path), isLoading = is_loading(),
+         loader = journal$loading$name)
   entry$isAbsolute <- isTRUE(entry$isAbsolute) || is_absolute(given)
   journal$files[[path]] <- add_use(entry, use, find)
 }
@@ -242,7 +243,8 @@ describe_files <- function() {
       path = entry$path, uses = as.list(entry$uses), before = entry$before$kind,
       isChanged = if (after$kind == "file") !identical(after, entry$before) else FALSE,
       after = after[c("kind", "size", "mtime")],
-      isAbsolute = entry$isAbsolute, isLoading = entry$isLoading, inWriter = entry$inWriter
+      isAbsolute = entry$isAbsolute, isLoading = entry$isLoading, loader = entry$loader,
+      inWriter = entry$inWriter
     )
   }))
 }

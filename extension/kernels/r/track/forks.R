@@ -31,6 +31,11 @@ check_worker_seed <- function() {
 
 report_prefix <- "selvage-worker-"
 
+worker_flags <- c(
+  "lists_names", "lists_options", "lists_packages", "meets_any_class", "formats", "draws",
+  "reads_indexes", "shows_source"
+)
+
 report_to_parent <- function() {
   check_worker_seed()
   loaded <- setdiff(loadedNamespaces(), c(journal$namespaces, r_packages))
@@ -38,8 +43,9 @@ report_to_parent <- function() {
   note_written_companions()
   settle_seed()
   tables <- c("variables", "names", "environment", "hazards", "files", "compiled", "temporary")
-  report <- lapply(mget(tables, journal), as.list, all.names = TRUE)
-  others <- mget(c("listings", "lists_names", "lost"), journal, ifnotfound = list(NULL))
+  report <- lapply(mget(c(tables, usage_tables), journal), as.list, all.names = TRUE)
+  others <- mget(c("listings", "lost", worker_flags), journal, ifnotfound = list(NULL))
+  others$vocabulary <- take_vocabulary()
   saveRDS(c(report, others), file.path(tempdir(), paste0(report_prefix, Sys.getpid())))
 }
 
@@ -52,7 +58,7 @@ take_worker_reports <- function() {
 }
 
 take_report <- function(report) {
-  for (table in c("variables", "names", "environment", "hazards", "temporary")) {
+  for (table in c("variables", "names", "environment", "hazards", "temporary", usage_tables)) {
     list2env(report[[table]], journal[[table]])
   }
   # What a worker changed in compiled code ended with it.
@@ -64,6 +70,7 @@ take_report <- function(report) {
     journal$files[[entry$path]] <- replace(known, "uses", list(union(known$uses, entry$uses)))
   }
   journal$listings <- unique(c(journal$listings, report$listings))
-  if (isTRUE(report$lists_names)) journal$lists_names <- TRUE
+  for (flag in worker_flags) if (isTRUE(report[[flag]])) journal[[flag]] <- TRUE
+  journal$workers_vocabulary <- c(journal$workers_vocabulary, report$vocabulary)
   journal$lost <- journal$lost %||% report$lost
 }

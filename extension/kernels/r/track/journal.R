@@ -10,12 +10,17 @@ set_switches <- function(values) list2env(structure(as.list(values), names = swi
 set_switches(logical(length(switches)))
 journal$is_open <- FALSE
 
+usage_tables <- c("options", "packages", "classes", "parsed", "chunk_options")
+
 open_journal <- function() {
+  journal$is_open <- FALSE
   kept <- names(journal) %in% c("is_open", switches)
   rm(list = names(journal)[!kept], envir = journal)
-  tables <- c("variables", "names", "labels", "settings", "environment", "loading_environment")
+  tables <- c("variables", "names", "labels", "settings", "environment", "loads")
   compiled <- c("compiled", "sites", "texts", "folders", "neighbours", "companions")
-  for (name in c(tables, compiled, "files", "temporary", "hazards")) journal[[name]] <- new.env()
+  for (name in c(tables, usage_tables, compiled, "files", "temporary", "hazards")) {
+    journal[[name]] <- new.env()
+  }
   journal$lookups <- journal$spelled <- journal$handed_count <- 0
   journal$seed_gets <- journal$seed_puts <- 0
   journal$earlier_temporary <- unobserved(list.files(tempdir(), all.files = TRUE, no.. = TRUE))

@@ -28,6 +28,7 @@ self_timing_packages <- c("knitr", packages_with("self-timing"))
 stateless_packages <- c(r_packages, knitting_packages, packages_with("stateless"))
 busy_packages <- packages_with("busy")
 routine_uses <- known_pairs("Routines")
+steady_package_functions <- known_words("Steady")
 unwatched_bindings <- known_words("Unwatched")
 dispensable_attributes <- known_words("Dispensable")
 

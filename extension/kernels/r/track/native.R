@@ -76,7 +76,7 @@ guard_arguments <- function(call, site, before) {
 is_computed <- function(piece) is.call(piece[[1]]) || is.name(piece[[1]]) && nzchar(piece[[1]])
 
 # An S4 method keeps its code in a function `.local`, which is part of its body.
-reaches_native <- function(code) any(c(native_calls, ".local") %in% all.names(code))
+reaches_native <- function(code, names = all.names(code)) any(c(native_calls, ".local") %in% names)
 
 watch_parts <- function(code, package) {
   for (index in seq_along(code)) {
@@ -100,9 +100,12 @@ watch_code <- function(original, package) {
 
 # Gives anything else back as it is.
 watch_function <- function(fun, package) {
-  if (typeof(fun) != "closure") return(fun)
+  if (typeof(fun) != "closure") return(note_data(fun, package))
   original <- .Internal(body(fun))
-  if (!is.call(original) || !reaches_native(original)) return(fun)
+  if (!is.call(original)) return(fun)
+  names <- all.names(original)
+  note_code(fun, names, package)
+  if (!reaches_native(original, names)) return(fun)
   code <- unobserved(guarded(watch_code(original, package))) %||% original
   if (identical(code, original)) return(fun)
   watched <- .Internal(bcClose(.Internal(formals(fun)), disguise(code, original), environment(fun)))

@@ -4,10 +4,15 @@
 # R's own functions that use the clock or a command without their result showing it.
 steady_functions <- c("srcfilecopy", "Sys.timezone", "sessionInfo", "OlsonNames", "detectCores")
 
+is_in_steady_function <- function() {
+  numbers <- which(vapply(sys.calls(), called_name, "") %in% steady_package_functions)
+  any(vapply(numbers, function(number) isNamespace(topenv(sys.frame(number), NULL)), NA))
+}
+
 watch_hazard <- function(package, names, kind, notebook_only = FALSE, except = NULL, ...) {
   counts <- function(asker) {
     is_excused <- asker$name %in% except || any(asker$via %in% steady_functions)
-    !is_excused && (!notebook_only || asker$name == "notebook")
+    !is_excused && (!notebook_only || asker$name == "notebook") && !is_in_steady_function()
   }
   watch(package, names, ..., function() {
     frame <- parent.frame()
@@ -33,13 +38,13 @@ watch_outside <- function() {
   watch_hazard("base", c("shell", "fifo"), "program", optional = "shell")
   sockets <- c("url", "socketConnection", "serverSocket", "curlGetHeaders")
   watch_hazard("base", sockets, "network", except = "knitr", optional = "serverSocket")
-  watch("base", "registerS3method", function(class) {
+  watch("base", "registerS3method", function(genname, class, envir) {
+    if (is_loading()) unobserved(note_late_method(genname, plain_strings(class), envir))
     if (!is_loading()) tracker$own_classes <- union(tracker$own_classes, plain_strings(class))
     note_effect()
   })
   watch("base", "dyn.load", function() {
-    if (!is_loading()) tracker$has_own_library <- TRUE
-    note_effect()
+    if (!is_loading()) tracker$has_own_library <- journal$loads_library <- TRUE
   })
 }
 
@@ -56,16 +61,20 @@ note_program <- function(command, frame) {
 
 note_environment <- function(names) {
   note_each(journal$environment, names)
-  if (is_loading()) note_each(journal$loading_environment, names)
+  if (is_loading()) note_each(journal$loading$environment %||% new.env(), names)
 }
 
 # Hooks for packages, set when each is loaded.
 watch_package <- function(package) {
+  if (package %in% names(device_functions)) watch_device(package)
   switch(package,
     compiler = hide_compiler(),
     utils = {
       watch_hazard(package, c("download.file", "make.socket"), "network")
       watch_hazard(package, "tar", "archive")
+      watch(package, "assignInNamespace", function() {
+        if (!is.null(journal$loading)) journal$loading$patches <- TRUE
+      })
       watch(package, "unzip", function(zipfile, list, exdir) {
         note_unpacking(zipfile, list, exdir, parent.frame())
       })

@@ -42,6 +42,7 @@ find_package_environment <- function(id) {
 follow_database <- function(frame) {
   path <- frame$filebase
   package <- basename(dirname(dirname(path)))
+  if (basename(path) %in% c("Rdata", "sysdata")) return(follow_data(frame, package))
   if (basename(path) != package || basename(dirname(path)) != "R") return()
   proceed <- frame$fun
   frame$fun <- function(database) {
@@ -66,6 +67,15 @@ follow_database <- function(frame) {
     }
     database$sizes <- vapply(database$vals, `[`, 0, 2)
     packages$databases[[package]] <- database
+    proceed(database)
+  }
+}
+
+follow_data <- function(frame, package) {
+  if (package %in% default_packages) return()
+  proceed <- frame$fun
+  frame$fun <- function(database) {
+    database$lazyLoadDBfetch <- function(...) note_data(lazyLoadDBfetch(...), package)
     proceed(database)
   }
 }
@@ -117,20 +127,36 @@ adopt_packages <- function() {
   }
 }
 
+# What a package has done to its own environments as it loaded is where they start.
+settle_package <- function(namespace) {
+  force(namespace)
+  unobserved(guarded({
+    # Its methods are followed by what registers them, and comparing them would load each one.
+    table <- packages$ids[[address_of(namespace$.__S3MethodsTable__.)]]
+    rm(list = intersect(table, names(homes)), envir = homes)
+    ids <- names(homes)
+    for (home in mget(ids[startsWith(ids, paste0("state/", environmentName(namespace), "/"))], homes)) {
+      home$baseline <- home$last <- home$get()
+    }
+  }))
+  namespace
+}
+
 watch_packages <- function() {
   before_function("base", "lazyLoadDBexec", follow_database)
   load_namespace <- loadNamespace
   load_as_baseline <- function(package, ...) {
-    if (isNamespaceLoaded(as.character(package)[[1]])) return(load_namespace(package, ...))
+    name <- as.character(package)[[1]]
+    if (isNamespaceLoaded(name)) return(load_namespace(package, ...))
     call <- sys.call()
     namespace <- as_baseline(withCallingHandlers(
-      load_namespace(package, ...),
+      while_loading(name, settle_package(load_namespace(package, ...))),
       packageNotFoundError = function(condition) {
         if (is_call_to(condition$call, "load_namespace")) condition$call <- call
         stop(condition)
       }
     ))
-    packages$order <- c(packages$order, as.character(package)[[1]])
+    packages$order <- c(packages$order, name)
     invisible(namespace)
   }
   # pkgload builds its own loader from pieces of this function's code.
@@ -138,8 +164,9 @@ watch_packages <- function() {
   body(load_as_baseline) <- call("{", unused, body(load_as_baseline))
   replace_function("base", "loadNamespace", load_as_baseline)
   attach_namespace <- attachNamespace
-  replace_function("base", "attachNamespace", function(...) {
-    invisible(as_baseline(attach_namespace(...)))
+  replace_function("base", "attachNamespace", function(ns, ...) {
+    name <- if (is.environment(ns)) environmentName(ns) else as.character(ns)[[1]]
+    invisible(as_baseline(while_loading(name, attach_namespace(ns, ...))))
   })
   attach_defaults <- .First.sys
   replace_function("base", ".First.sys", function() {
@@ -163,9 +190,11 @@ describe_package <- function(package) {
   if (package == "base") return(list(name = package, path = system.file(), isPervasive = TRUE))
   path <- getNamespaceInfo(package, "path")
   is_installed <- file.exists(file.path(path, "Meta", "package.rds"))
+  is_standard <- package %in% c(default_packages, knitting_packages)
   list(
     name = package, path = path, version = getNamespaceVersion(package)[[1]],
     isPervasive = is_pervasive(package),
+    reach = if (is_installed && !is_standard) describe_reach(package),
     # pkgload loads a package from its sources.
     isInstalled = is_installed, isWatched = !is_installed && watch_attached(package)
   )

@@ -22,7 +22,7 @@ settle_seed <- function() {
 }
 
 note_seeding <- function(seed) {
-  if (is.null(seed)) note_hazard("clock-seed")
+  if (is.null(seed) && !is_in_steady_function()) note_hazard("clock-seed")
   check_worker_seed()
   # The new stream keeps only the kind of the old one.
   if (!is_armed(random_seed)) return()

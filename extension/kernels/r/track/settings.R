@@ -54,13 +54,20 @@ settle_settings <- function() {
 # or setting knitr up. A setting that the notebook has made its own stays a change.
 as_baseline <- function(code) {
   if (!tracker$is_on || is_loading()) return(code)
+  earlier <- journal$load_order
   unobserved(observe_settings(note_setting))
   tracker$loading <- TRUE
   switched <- lapply(switches, function(name) journal[[name]])
   set_switches(logical(length(switches)))
   on.exit({
     unobserved(adopt_packages())
-    unobserved(observe_settings(rebase_setting))
+    changed <- character()
+    unobserved(observe_settings(function(id, home, name, before) {
+      changed <<- c(changed, paste0(id, ":", name))
+      rebase_setting(id, home, name, before)
+    }))
+    order <- journal$load_order
+    unobserved(note_load_changes(as.character(order[seq_along(order) > length(earlier)]), changed))
     tracker$loading <- FALSE
     set_switches(switched)
   })

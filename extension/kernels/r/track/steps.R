@@ -14,6 +14,7 @@ start_tracking <- function() {
   watch_files()
   watch_outside()
   watch_variables()
+  watch_usage()
   watch_packages()
   open_border()
   open_journal()
@@ -73,7 +74,7 @@ observe_step <- function() {
     lookedUp = as.list(names(journal$names)), listsNames = journal$lists_names,
     labels = as.list(names(journal$labels)), listsLabels = journal$lists_labels,
     environment = as.list(names(journal$environment)),
-    loadingEnvironment = as.list(names(journal$loading_environment)),
+    loads = describe_loads(), usage = describe_usage(), loadsLibrary = journal$loads_library,
     assigned = as.list(variable_key(c(used$written, used$removed))),
     sharing = describe_sharing(used), compiled = compiled, folders = folders,
     files = files, listings = as.list(journal$listings), targets = as.list(journal$targets),
@@ -177,7 +178,8 @@ save_changes <- function(used, folder, recheck) {
   reply <- lapply(saves, function(saved) {
     list(
       file = if (saved$is_saved) saved$file, hasPointer = saved$has_pointer,
-      pieces = lapply(saved$pieces, `[[`, "file"),
+      pieces = lapply(saved$pieces, `[[`, "file"), core = save_core(saved, boxes),
+      hasSource = saved$has_source,
       isShared = is_shared(saved), hasEnvironment = length(saved$references) > 0,
       members = lapply(saved$keys, function(key) describe_saved(key, boxes[[key]], saved))
     )

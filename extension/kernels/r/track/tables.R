@@ -7,6 +7,7 @@ follow_table_printing <- function() {
   if (!is.environment(state)) {
     return(note_hazard("missing-hook", describe_lack("data.table", ".global")))
   }
+  tap("data.table", "indices", function() journal$reads_indexes <- TRUE)
   address_in <- function(name) {
     value <- if (!is_armed(name)) globalenv()[[name]] else variables[[name]]$value
     if (is.list(value)) data.table::address(value) else ""
@@ -51,4 +52,14 @@ revive_list <- function(value, depth) {
   revived <- lapply(.subset(value, seq_along(unclass(value))), revive_tables, depth + 1)
   attributes(revived) <- attributes(value)
   if (isS4(value)) asS4(revived) else revived
+}
+
+# The file of a table without the indexes that queries have given it; NULL if it has none.
+save_core <- function(saved, boxes) {
+  table <- boxes[[saved$keys[1]]][[1]]
+  is_indexed <- inherits(table, "data.table") && !is.null(attr(table, "index", exact = TRUE))
+  if (!is_indexed || !saved$is_saved || is_shared(saved)) return(NULL)
+  attr(table, "index") <- NULL
+  file <- paste0(saved$file, "-core")
+  if (save_value(list(list(table), NULL), file, saved$pieces)$is_saved) file
 }

@@ -102,7 +102,7 @@ save_value <- function(value, file, known) {
   list(
     references = names(environments),
     has_pointer = has_live_pointer(pointers, value, as.list(environments)),
-    is_saved = is_saved, pieces = pieces
+    is_saved = is_saved, pieces = pieces, has_source = length(sources) > 0
   )
 }
 

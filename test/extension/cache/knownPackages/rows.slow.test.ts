@@ -15,7 +15,7 @@ test("every known package has a sample", () => {
 
 /** R code that fails unless the package has the functions that its row names. */
 function checkNames(name, row) {
-  const named = ["Hooks", "Calls", "Effects", "Builders", "Reachers", "Routines"]
+  const named = ["Hooks", "Calls", "Steady", "Effects", "Builders", "Reachers", "Routines"]
     .flatMap((field) => row[field] ?? [])
     .map((word) => word.replace(/=.*/, ""));
   return named.map((each) => `stopifnot(exists("${each}", asNamespace("${name}")))`);

@@ -33,8 +33,9 @@ export const SAMPLES = {
   processx: { code: "processx::run('true')$status", hazards: ["program"] },
   progress: { code: "local({ bar <- progress::progress_bar$new(total = 2); bar$tick(); 1 })" },
   purrr: { code: "purrr::map_dbl(1:2, sqrt)" },
+  "R.utils": { code: "basename(R.utils::Arguments$getWritablePathname(tempfile())) != ''" },
   R6: { code: "R6::R6Class('A', list(n = 1))$new()$n" },
-  Rcpp: { code: "if (FALSE) Rcpp::cppFunction(''); Rcpp::getRcppVersion()", isEffect: true },
+  Rcpp: { code: "Rcpp::getRcppVersion()" },
   RCurl: {
     code: "nchar(RCurl::getURL(paste0('file://', normalizePath('own/NAMESPACE'))))",
     hazards: ["network"],

@@ -92,7 +92,7 @@ const objects = {
     make: "value <- memoise::memoise(function(x) { cat('computing\\n'); x * N })",
     use: "value(1); value(1)",
     // Its cache is a fastmap.
-    rerunsFor: /pointer/,
+    rerunsFor: /not stored/,
   },
   "jsonlite's json": {
     make: "value <- jsonlite::toJSON(list(x = jsonlite::unbox(N)))",
@@ -112,7 +112,7 @@ const objects = {
   "xml2's document": {
     make: "value <- xml2::read_xml('<a><b>N</b></a>')",
     use: "xml2::xml_text(xml2::xml_find_first(value, 'b'))",
-    rerunsFor: /pointer/,
+    rerunsFor: /not stored/,
   },
 };
 
