@@ -13,12 +13,13 @@ export class Vocabularies {
   private readonly known = new Map<string, Omit<Vocabulary, "name">>();
 
   add(news: Vocabulary[]): void {
-    for (const { name, links, classes, listsOptions } of news) {
+    for (const { name, links, classes, listsOptions, hasStirred } of news) {
       const earlier = this.of(name);
       this.known.set(name, {
         links: [...new Set([...earlier.links, ...links])],
         classes: [...new Set([...earlier.classes, ...classes])],
         listsOptions: earlier.listsOptions || listsOptions,
+        hasStirred: earlier.hasStirred || hasStirred,
       });
     }
   }
@@ -120,7 +121,8 @@ export function findUsage(
       const mayAdd = isKind(key, "loaded") || value.packages || value.classes;
       if (!mayAdd || taken.has(value) || isKind(key, "var") || !relevance.bears(key)) continue;
       take(value);
-      namesOf([key], "loaded").forEach(use);
+      // Its methods bear on the step, but none can have run while its code lies on disk.
+      for (const name of namesOf([key], "loaded")) if (vocabularies.of(name).hasStirred) use(name);
     }
   }
   return { ...usage, names: [...names] };

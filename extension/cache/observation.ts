@@ -89,6 +89,8 @@ export interface Vocabulary {
   /** The strings that may be classes. */
   classes: string[];
   listsOptions?: Flag;
+  /** Some of its code was needed after it had loaded. */
+  hasStirred?: Flag;
 }
 
 /** See r/track/usage.R. */

@@ -25,6 +25,9 @@ export const FIGURE_OPTIONS = /^(fig\.(?!keep$)|out\.(width|height|extra)$|dev(\
 export const DISPLAY_OPTIONS =
   /^(echo|include|results|collapse|comment|prompt|strip\.white|(class|attr)\.\w+|fig\.(s?cap|alt|align)|out\.(width|height|extra))$/;
 
+/** In the name of each of R's functions that makes a date or a time from something else. */
+const DATE_WORDS = /date|time|posix|file\.info|leap/i;
+
 const PLOT_HOOKS = /^((before\.)?(plot\.new|grid\.newpage)|persp)$/;
 
 type Loaded = (name: string) => Value | null | undefined;
@@ -112,6 +115,8 @@ export class Relevance {
   private mayMeet(name: string): boolean {
     const { classes, packages = [] } = this.usage;
     if (!classes || name === "default") return true;
+    if (name === "dates")
+      return packages.length > 0 || classes.some((word) => DATE_WORDS.test(word));
     this.classes ??= new Set([
       ...classes,
       ...packages.flatMap((owner) => this.loaded(owner)?.reach?.classes ?? []),

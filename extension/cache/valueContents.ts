@@ -1,6 +1,7 @@
 // One pass over a saved value gives its hash and the words in it.
 import fs from "node:fs";
 import { finishDigest, startDigest } from "../system/digest";
+import { readInBlocks } from "../system/fileHashes";
 
 /** In R's format, the flags that open an ASCII string and a UTF-8 string. */
 const STRING_MARKS = [Buffer.from("09000400", "hex"), Buffer.from("09800000", "hex")];
@@ -9,6 +10,9 @@ const STRING_VECTOR = 16;
 const PERSISTENT_NAME = 247;
 const NAMESPACE = 249;
 const REFERENCE = 255;
+const HEADER_BYTES = 14;
+/** By type: logical, integer, double, complex and raw. */
+const NUMBER_WIDTHS: Record<number, number> = { 10: 4, 13: 4, 14: 8, 15: 16, 24: 1 };
 const LONGEST_WORD = 500;
 const MOST_WORDS = 3000;
 const MOST_CLASSES = 20;
@@ -49,22 +53,26 @@ export async function inspect(
     namesTemporary: false,
   };
   const hash = startDigest();
-  const take = (piece: Buffer, overlap: Buffer, isSmall: boolean): void => {
-    hash.update(piece);
-    contents.bytes += piece.length;
-    const seam = Buffer.concat([overlap, piece.subarray(0, 2 * LONGEST_WORD)]);
-    for (const bytes of overlap.length ? [seam, piece] : [piece]) {
-      contents.namesTemporary ||= !!temporary && bytes.includes(temporary);
-      collectWords(bytes, contents, isSmall);
-    }
+  const search = (bytes: Buffer, isSmall: boolean): void => {
+    contents.namesTemporary ||= !!temporary && bytes.includes(temporary);
+    collectWords(bytes, contents, isSmall);
   };
   try {
-    let overlap = Buffer.alloc(0);
-    if (fs.statSync(file).size < SMALL) take(fs.readFileSync(file), overlap, true);
-    else {
-      for await (const piece of fs.createReadStream(file, { highWaterMark: 1 << 23 })) {
-        take(piece, overlap, false);
-        overlap = piece.subarray(-2 * LONGEST_WORD);
+    contents.bytes = fs.statSync(file).size;
+    if (contents.bytes < SMALL) {
+      const bytes = fs.readFileSync(file);
+      hash.update(bytes);
+      search(bytes, true);
+    } else {
+      let overlap = Buffer.alloc(0);
+      let numbersEnd = 0;
+      for await (const { bytes, position } of readInBlocks(file)) {
+        hash.update(bytes);
+        if (position === 0) numbersEnd = endOfNumbers(bytes);
+        if (position + bytes.length <= numbersEnd) continue;
+        search(Buffer.concat([overlap, bytes.subarray(0, 2 * LONGEST_WORD)]), false);
+        search(bytes, false);
+        overlap = Buffer.from(bytes.subarray(-2 * LONGEST_WORD));
       }
     }
   } catch {
@@ -73,13 +81,19 @@ export async function inspect(
   return { ...contents, blob: finishDigest(hash) };
 }
 
+/** For a file that starts with a vector of numbers, where those end. There are no words before. */
+function endOfNumbers(start: Buffer): number {
+  const width = NUMBER_WIDTHS[start[HEADER_BYTES] ?? 0];
+  return width ? HEADER_BYTES + width * start.readInt32LE(HEADER_BYTES + 4) : 0;
+}
+
 function collectWords(bytes: Buffer, contents: Contents, isSmall: boolean): void {
   const add = (words: Set<string>, word: string): void => {
     if (words.size < MOST_WORDS) words.add(word);
     else contents.hasManyWords ||= words === contents.tags;
   };
   for (const mark of STRING_MARKS) {
-    for (let at = bytes.indexOf(mark, 12); at >= 0; at = bytes.indexOf(mark, at + 4)) {
+    for (let at = nextMark(bytes, mark, 12); at >= 0; at = nextMark(bytes, mark, at + 8)) {
       const [count, type] = [bytes.readInt32LE(at - 4), bytes[at - 8]];
       const isSymbol = count === SYMBOL && type !== STRING_VECTOR;
       const holder = type === 0 ? bytes.readInt32LE(at - 12) : undefined;
@@ -98,6 +112,21 @@ function collectWords(bytes: Buffer, contents: Contents, isSmall: boolean): void
       if (!isSymbol && /^[\w.]+$/.test(word)) add(contents.strings, word);
     }
   }
+}
+
+/** In a column of text the next one is near, where a call of `indexOf` costs more than a loop. */
+function nextMark(bytes: Buffer, mark: Buffer, from: number): number {
+  const end = Math.min(from + 64, bytes.length - 4);
+  for (let at = from; at < end; at++) {
+    if (
+      bytes[at] === mark[0] &&
+      bytes[at + 1] === mark[1] &&
+      bytes[at + 2] === mark[2] &&
+      !bytes[at + 3]
+    )
+      return at;
+  }
+  return bytes.indexOf(mark, Math.max(end, from));
 }
 
 /** A name is spelled once, and later stands as a reference, which could be to any. */

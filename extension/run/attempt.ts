@@ -126,7 +126,7 @@ export class Attempt implements Visitor {
     this.require(sourcesOf(uncertainty.foresee(step, previous, state)));
     return runStep(run, traversal, {
       ...{ step, miss, startup, work },
-      isContained: this.isContained(step, previous),
+      isContained: () => this.isContained(step, previous),
       isForced: !!this.whyForced(step),
       served: step.block && this.whyForced(step) ? found.record : undefined,
     });

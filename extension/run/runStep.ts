@@ -30,7 +30,7 @@ interface Task {
   work?: Work;
   isForced: boolean;
   /** It leaves nothing behind, so it may run on a guess. */
-  isContained: boolean;
+  isContained: () => boolean;
   miss: Miss;
   /** The start of R that the attempt has assumed. */
   startup: StepRecord;
@@ -129,10 +129,14 @@ async function runInProcess(
   // Better found now than after an hour's work.
   const lacking = keeper.findLackingPointer(step, state, lastRecords.get(step));
   if (lacking) throw new RestoreFailed(lacking);
-  const mayGuess = isContained && !required.knows(step, "packages") && !required.whyAfresh(step);
+  const leavesOutPackages =
+    !required.knows(step, "packages") &&
+    !required.whyAfresh(step) &&
+    keeper.mayLeaveOutPackages(step, state, lastRecords.get(step)) &&
+    isContained();
   return keeper.restoreAndRun(tracked, { context: cache, state, step }, work, {
     withCompiled,
-    withPackages: !mayGuess || !keeper.mayLeaveOutPackages(step, state, lastRecords.get(step)),
+    withPackages: !leavesOutPackages,
   });
 }
 

@@ -7,6 +7,8 @@ export const SETTLED_MS = 2100;
 /** Smaller files are quicker to read again than to remember between processes. */
 const LARGE = 256 * 1024;
 
+const BLOCK = 1 << 20;
+
 export type KnownHashes = Record<string, [signature: string, hash: string]>;
 
 /** The change time is in it, which no program can set back. */
@@ -61,7 +63,29 @@ export class FileHashes {
 
 async function hashStream(file: string): Promise<string> {
   const hash = startDigest();
-  for await (const piece of fs.createReadStream(file, { highWaterMark: 1 << 22 }))
-    hash.update(piece);
+  for await (const { bytes } of readInBlocks(file)) hash.update(bytes);
   return finishDigest(hash);
+}
+
+/** Each block is valid until the next is asked for, which is read in the meantime. */
+export async function* readInBlocks(
+  file: string,
+): AsyncGenerator<{ bytes: Buffer; position: number }> {
+  const handle = await fs.promises.open(file);
+  const buffers = [0, 1].map(() => Buffer.allocUnsafe(BLOCK));
+  const read = (position: number): Promise<fs.promises.FileReadResult<Buffer>> =>
+    handle.read(buffers.reverse()[0] as Buffer, 0, BLOCK, position);
+  let next = read(0);
+  try {
+    for (let position = 0; ;) {
+      const { buffer, bytesRead } = await next;
+      if (bytesRead === 0) return;
+      next = read(position + bytesRead);
+      yield { bytes: buffer.subarray(0, bytesRead), position };
+      position += bytesRead;
+    }
+  } finally {
+    await next.catch(() => undefined);
+    await handle.close();
+  }
 }

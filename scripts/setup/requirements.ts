@@ -130,6 +130,6 @@ export const cranLibraries = {
   "r-renv": ["renv"],
 };
 
-export const forBenchmarks = [...forTests, rPackage("roxygen2")];
+export const forBenchmarks = [...forTests, rPackage("roxygen2"), rPackage("tidyverse")];
 
 export const benchmarkLibraries = { ...cranLibraries, "r-bench": ["languageserver"] };

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
+import path from "node:path";
+import { cliPath } from "../support/project";
 
 export interface Figure {
   name: string;
@@ -80,4 +82,20 @@ export async function runCommand(
   const elapsed = performance.now() - start;
   assert.equal(code, 0, printed.stderr);
   return { elapsed, memory: peak(), stdout: printed.stdout };
+}
+
+export const selvage = (...args: string[]) => [process.execPath, cliPath, ...args];
+export const peer = (...args: string[]) => ["Rscript", path.join(__dirname, "peers.R"), ...args];
+
+/** `turn` gives one sample of Selvage and one of the peer. The first turn warms the disk's cache. */
+export async function alternate(
+  turn: (round: number) => Promise<[Usage, Usage]>,
+): Promise<[Usage, Usage]> {
+  const samples = [];
+  for (let round = 0; round <= rounds; round++) samples.push(await turn(round));
+  const typical = (side: number): Usage => ({
+    elapsed: median(samples.slice(1).map((sample) => sample[side].elapsed)),
+    memory: Math.max(...samples.map((sample) => sample[side].memory)),
+  });
+  return [typical(0), typical(1)];
 }

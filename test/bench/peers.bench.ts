@@ -2,36 +2,10 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
-import { cliPath, makeProject, peersLibrary } from "../support/project";
+import { makeProject, peersLibrary } from "../support/project";
 import { openSession } from "../support/session";
-import { median, rounds, runCommand, time, type Figure, type Usage } from "./measure";
+import { alternate, peer, runCommand, selvage, time, type Figure } from "./measure";
 import { makeStudy, modelNotebook } from "./workloads";
-
-const selvage = (...args: string[]) => [process.execPath, cliPath, ...args];
-const peer = (...args: string[]) => ["Rscript", path.join(__dirname, "peers.R"), ...args];
-
-/** `turn` gives one sample of Selvage and one of the peer. The first turn warms the disk's cache. */
-async function alternate(
-  turn: (round: number) => Promise<[Usage, Usage]>,
-): Promise<[Usage, Usage]> {
-  const samples = [];
-  for (let round = 0; round <= rounds; round++) samples.push(await turn(round));
-  const typical = (side: number): Usage => ({
-    elapsed: median(samples.slice(1).map((sample) => sample[side].elapsed)),
-    memory: Math.max(...samples.map((sample) => sample[side].memory)),
-  });
-  return [typical(0), typical(1)];
-}
-
-function coldBuild(chunks: number) {
-  return alternate(async () => {
-    const project = makeProject({ "n.Rmd": modelNotebook(chunks) });
-    return [
-      await runCommand(project, selvage("build", "n.Rmd")),
-      await runCommand(project, peer("knit", "n.Rmd")),
-    ];
-  });
-}
 
 function proseEdit(chunks: number) {
   const [ours, theirs] = [makeProject(), makeProject()];
@@ -105,7 +79,6 @@ async function chunkEdit(chunks: number) {
 }
 
 const works = [
-  { name: "Cold build", against: "knitr::knit", measure: coldBuild, most: 1.5 },
   { name: "Prose edit", against: "cached render", measure: proseEdit, least: 5 },
   { name: "Publish", against: "wflow_publish", measure: publishing, least: 2.5 },
   { name: "Chunk edit", against: "cached render", measure: chunkEdit, least: 25 },
@@ -114,7 +87,7 @@ const works = [
 export async function run(): Promise<Figure[]> {
   assert.ok(fs.existsSync(path.join(peersLibrary, "workflowr")));
   const figures: Figure[] = [];
-  for (const { name, against, measure, most, least } of works) {
+  for (const { name, against, measure, least } of works) {
     const sizes = [];
     for (const chunks of [40, 400]) {
       const [ours, theirs] = await measure(chunks);
@@ -122,19 +95,7 @@ export async function run(): Promise<Figure[]> {
       figures.push(
         { name: `${title}: Selvage`, value: ours.elapsed, unit: "ms", memory: ours.memory },
         { name: `${title}: ${against}`, value: theirs.elapsed, unit: "ms", memory: theirs.memory },
-        most
-          ? {
-              name: `${title}: times as long`,
-              value: ours.elapsed / theirs.elapsed,
-              unit: "×",
-              limit: most,
-            }
-          : {
-              name: `${title}: times faster`,
-              value: theirs.elapsed / ours.elapsed,
-              unit: "×",
-              least,
-            },
+        { name: `${title}: times faster`, value: theirs.elapsed / ours.elapsed, unit: "×", least },
       );
       sizes.push(ours);
     }

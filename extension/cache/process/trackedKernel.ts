@@ -1,5 +1,4 @@
 // A kernel, and the requests that watch its state and restore it.
-import { identifiersOf } from "../../../server/analysis/identifiers";
 import { UserError } from "../../../server/base/errors";
 import type { FileSource } from "../../../server/document/model";
 import { createKernel, startDirectory } from "../../kernels/createKernel";
@@ -11,6 +10,7 @@ import { needsHistory } from "../hazards";
 import { inferEffects, type InferredEffects } from "../inferredEffects";
 import { keyOf } from "../keys";
 import { NOTHING_OBSERVED, type Observation } from "../observation";
+import { prehashPackages } from "../prehash";
 import type { StepRecord } from "../record";
 import { recordRun, type FinishedStep } from "../recording";
 import { storeValues, type KnownPieces } from "../savedValues";
@@ -117,7 +117,7 @@ export class TrackedKernel {
     this.texts.clear();
     const startedAt = Date.now();
     // The host gets ready for the result while R works.
-    setImmediate(() => identifiersOf(dependencies.step.code));
+    setImmediate(() => void prehashPackages(dependencies).catch(() => undefined));
     const output = await work(this.kernel).catch(async (error: unknown) => {
       if (error instanceof UserError && !(error instanceof KernelDied))
         await this.recover(dependencies, error instanceof Interrupted);

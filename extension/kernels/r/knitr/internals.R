@@ -1,7 +1,7 @@
 # What Selvage uses of knitr beyond its documented interface, and what follows if a piece is gone.
 
 # NULL where this knitr lacks it.
-knitr_internal <- function(name) get0(name, asNamespace("knitr"), inherits = FALSE)
+knitr_internal <- function(name) .Internal(getRegisteredNamespace("knitr"))[[name]]
 
 # "knitr 1.42 lacks split_file"
 describe_lack <- function(package, names) {

@@ -71,11 +71,11 @@ with_pauses <- function(handler, part, starts) {
 
 # What knitr sets up once for a chunk, and would set up anew for its rest.
 surroundings <- function() {
-  stores <- c("opts_chunk", "opts_knit", "opts_hooks", "opts_template", "knit_hooks", "code")
+  stores <- c("opts_chunk", "opts_knit", "opts_hooks", "opts_template", "knit_hooks", "knit_code")
   list(
-    lapply(mget(stores, homes), function(home) home$get()), getwd(), sink.number(),
-    length(getAllConnections()), get0(".Devices", baseenv()), length(knitting$chunks),
-    knitr_internal(".knitEnv")$terminate
+    lapply(stores, function(store) environment(knitr_internal(store)$merge)$defaults),
+    getwd(), sink.number(), length(getAllConnections()), baseenv()$.Devices,
+    length(knitting$chunks), knitr_internal(".knitEnv")$terminate
   )
 }
 
@@ -83,12 +83,15 @@ is_pause_due <- function(plan, done, started, first, results) {
   seconds <- proc.time()[[3]] - started - seconds_before_pause
   is_asked <- done %in% unlist(plan$pauses)
   if (!is_asked && seconds < 0 || !identical(first, surroundings())) return(FALSE)
-  shown <- Filter(function(result) !inherits(result, "source"), results)
-  can_be_kept <- !any(vapply(lapply(shown, storable), is.null, NA)) &&
-    utils::object.size(shown) < largest_shown / 2
-  if (!plan$isHidden && (!can_be_kept || has_loose_ends())) return(FALSE)
+  if (!plan$isHidden && (!can_be_kept(results) || has_loose_ends())) return(FALSE)
   changed <- Filter(Negate(is_armed), setdiff(names(globalenv()), names(unmanaged)))
   is_asked || utils::object.size(mget(changed, globalenv())) < (seconds + 1) * bytes_per_second
+}
+
+can_be_kept <- function(results) {
+  shown <- Filter(function(result) !inherits(result, "source"), results)
+  !any(vapply(lapply(shown, storable), is.null, NA)) &&
+    utils::object.size(shown) < largest_shown / 2
 }
 
 # Whether the statements so far have begun something that the rest may go on with.

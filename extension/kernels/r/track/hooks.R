@@ -19,6 +19,29 @@ watch <- function(package, names, hook, switch = NULL, optional = NULL) {
   }
 }
 
+# A hook for a function that runs all the time, or that is often saved or sent to a worker. The
+# function keeps its byte code, and holds nothing of the tracker's. The hook must never fail.
+tap <- function(package, names, hook, switch = NULL) {
+  arguments <- lapply(names(formals(hook)), as.name)
+  forcing <- lapply(arguments, function(name) if (name == "...") quote(list(...)) else name)
+  here <- quote(.AutoloadEnv$.selvage_border)
+  is_on <- bquote(!is.null(.(here)) && .(here)$journal$is_open)
+  if (!is.null(switch)) is_on <- call("&&", is_on, call("$", call("$", here, "journal"), switch))
+  for (name in names) {
+    lack <- find_lack(package, name, names(formals(hook)))
+    if (!is.null(lack)) {
+      note_hazard("missing-hook", describe_lack(package, lack))
+      next
+    }
+    id <- paste(package, name)
+    border[[id]] <- hook
+    noting <- as.call(c(as.name("{"), forcing, as.call(c(call("[[", here, id), arguments))))
+    fun <- asNamespace(package)[[name]]
+    code <- disguise(call("{", call("if", is_on, noting), .Internal(bodyCode(fun))), body(fun))
+    replace_function(package, name, .Internal(bcClose(formals(fun), code, environment(fun))))
+  }
+}
+
 # NULL if the package has such a function, with these arguments.
 find_lack <- function(package, name, arguments) {
   fun <- get0(name, asNamespace(package), mode = "function", inherits = FALSE)

@@ -86,7 +86,13 @@ knitting_packages <- c("knitr", "evaluate", "xfun", "highr", "yaml")
 # Who is behind the call whose frame is given: "notebook", "knitr" (Selvage included) or another
 # package. R's own functions act for their callers, and are listed in `via`. `caller` is the
 # function that made the call, and `entry` numbers the frame that the notebook's code opened.
-find_asker <- function(frame, past_packages = FALSE) unobserved(trace_asker(frame, past_packages))
+find_asker <- function(frame, past_packages = FALSE) {
+  # Most calls are knitr's own, and going through the stack is slow.
+  caller <- .Internal(do.call(parent.frame, list(), frame))
+  home <- .Internal(environmentName(.Internal(topenv(caller, NULL))))
+  if (any(home == knitting_packages)) return(list(name = "knitr", via = character()))
+  unobserved(trace_asker(frame, past_packages))
+}
 
 trace_asker <- function(frame, past_packages) {
   parents <- sys.parents()

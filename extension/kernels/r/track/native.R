@@ -43,7 +43,10 @@ border <- list2env(list(
   }
 ))
 
-open_border <- function() assign(".selvage_border", border, envir = .AutoloadEnv)
+open_border <- function() {
+  border$journal <- journal
+  assign(".selvage_border", border, envir = .AutoloadEnv)
+}
 
 watch_native_call <- function(call, package) {
   routine <- paste(if (is.character(call[[2]])) call[[2]] else all.names(call[[2]]), collapse = "")

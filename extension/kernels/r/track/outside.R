@@ -38,8 +38,8 @@ watch_outside <- function() {
   watch_hazard("base", c("shell", "fifo"), "program", optional = "shell")
   sockets <- c("url", "socketConnection", "serverSocket", "curlGetHeaders")
   watch_hazard("base", sockets, "network", except = "knitr", optional = "serverSocket")
-  watch("base", "registerS3method", function(genname, class, envir) {
-    if (is_loading()) unobserved(note_late_method(genname, plain_strings(class), envir))
+  watch("base", "registerS3method", function(genname, class, method, envir) {
+    if (is_loading()) unobserved(note_late_method(genname, plain_strings(class), method, envir))
     if (!is_loading()) tracker$own_classes <- union(tracker$own_classes, plain_strings(class))
     note_effect()
   })

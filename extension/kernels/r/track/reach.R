@@ -21,6 +21,7 @@ vocabulary_of <- function(package) {
 
 # `names` are those in the function's body.
 note_code <- function(fun, names, package) {
+  if (!tracker$loading) assign("has_stirred", TRUE, envir = vocabulary_of(package))
   kinds <- match(names, telling_names, 0L)
   if (!any(kinds > 0L)) return()
   known <- vocabulary_of(package)
@@ -40,10 +41,14 @@ note_data <- function(value, package) {
 }
 
 strings_in <- function(code) {
-  if (typeof(code) == "bytecode") code <- .Internal(disassemble(code))[[3]]
-  if (is.character(code)) return(code)
-  if (is.call(code)) return(unlist(lapply(as.list(code), strings_in), use.names = FALSE))
-  if (typeof(code) == "list") rapply(code, identity, "character", how = "unlist")
+  if (typeof(code) != "bytecode") return(strings_in_source(code))
+  constants <- .Internal(disassemble(code))[[3]]
+  unlist(rapply(constants, identity, "character", how = "list"), use.names = FALSE)
+}
+
+strings_in_source <- function(code) {
+  if (is.call(code)) return(unlist(lapply(as.list(code), strings_in_source), use.names = FALSE))
+  if (is.character(code)) code
 }
 
 # What is new since the last step.
@@ -55,6 +60,7 @@ take_vocabulary <- function() {
     classes <- unique(c(known$classes, unlist(strings, use.names = FALSE)))
     list(
       name = name, links = as.list(unique(known$links)), listsOptions = known$lists_options,
+      hasStirred = known$has_stirred,
       classes = as.list(grep("^[[:alnum:]._:/-]{1,60}$", classes, value = TRUE, useBytes = TRUE))
     )
   }))
@@ -81,9 +87,12 @@ r_classes <- function() {
   tracker$r_classes <- tracker$r_classes %||% find()
 }
 
-# The word that code must meet for each method to matter; "default" where any code will do.
+# The word that code must meet for each method to matter. Any code meets "default", and
+# cache/usage.ts knows which meets "dates".
 method_triggers <- function(generics, classes) {
-  ifelse(classes %in% r_classes(), ifelse(generics %in% named_generics, generics, "default"), classes)
+  words <- ifelse(classes %in% c("Date", "POSIXct", "POSIXlt", "POSIXt"), "dates", "default")
+  words <- ifelse(generics %in% named_generics, generics, words)
+  ifelse(classes %in% r_classes(), words, classes)
 }
 
 # Whether it has an S4 method that neither a generic nor a class of its own confines.
@@ -143,6 +152,9 @@ while_loading <- function(package, code) {
 note_load_changes <- function(packages, keys) {
   homes <- sub(":.*", "", keys)
   names <- sub("^[^:]*:", "", keys)
+  # Such a hook has run already, and what it registered is known.
+  awaited <- sub("^UserHook::(.*)::onLoad$", "\\1", names)
+  is_spent <- homes == "hook" & awaited %in% loadedNamespaces()
   for (package in intersect(packages, loadedNamespaces())) {
     load <- journal$loads[[package]]
     reachable <- c(names(getNamespaceImports(package)), setdiff(loadedNamespaces(), packages))
@@ -150,13 +162,15 @@ note_load_changes <- function(packages, keys) {
       homes == "env" & !names %in% names(load$environment) |
       homes == "hook" & !names %in% load$hooks |
       startsWith(homes, "state/") & !sub("^state/([^/]*).*", "\\1", homes) %in% reachable
-    load$sets <- c(load$sets, keys[!is_others])
+    load$sets <- c(load$sets, keys[!is_others & !is_spent])
   }
 }
 
 # For a method that a package registers by hand as it loads.
-note_late_method <- function(generic, class, envir) {
-  load <- journal$loading
+note_late_method <- function(generic, class, method, envir) {
+  # It may do so through a hook, as the generic's package loads.
+  owner <- if (is.function(method)) environmentName(topenv(environment(method)))
+  load <- (if (isTRUE(nzchar(owner))) journal$loads[[owner]]) %||% journal$loading
   if (is.null(load)) return()
   home <- generic_home(generic, envir)
   load$methods[[home]] <- c(load$methods[[home]], list(method_triggers(generic, class)))

@@ -12,7 +12,6 @@ add_home <- function(id, get, set) {
 boxed <- function(values, name) unname(values[names(values) == name])
 
 changed_names <- function(before, after) {
-  if (identical(before, after, ignore.srcref = FALSE)) return(character())
   names <- union(names(before), names(after))
   from <- match(names, names(before))
   to <- match(names, names(after))
@@ -27,8 +26,12 @@ observe_settings <- function(on_change) {
   for (id in names(homes)) {
     home <- homes[[id]]
     before <- home$last
-    home$last <- home$get()
-    for (name in changed_names(before, home$last)) on_change(id, home, name, before)
+    # There are hundreds of these with the tidyverse, so this calls as little as it can.
+    whole <- home$whole
+    now <- if (is.null(whole)) home$get() else .Internal(env2list(whole, TRUE, FALSE))
+    if (identical(before, now, ignore.srcref = FALSE)) next
+    home$last <- now
+    for (name in changed_names(before, now)) on_change(id, home, name, before)
   }
 }
 
@@ -119,7 +122,7 @@ add_environment_home <- function(id, environment, names = NULL, skipped = NULL) 
   force(skipped)
   get <- function() {
     if (is.null(names) && is.null(skipped)) {
-      return(as.list.environment(environment, all.names = TRUE))
+      return(.Internal(env2list(environment, TRUE, FALSE)))
     }
     mget(names %||% setdiff(binding_names(environment), skipped), environment)
   }
@@ -128,6 +131,7 @@ add_environment_home <- function(id, environment, names = NULL, skipped = NULL) 
     if (!length(box)) return(if (exists) rm(list = name, envir = environment))
     if (exists) rebind(name, box[[1]], environment) else assign(name, box[[1]], environment)
   })
+  if (is.null(names) && is.null(skipped)) assign("whole", environment, envir = homes[[id]])
 }
 
 named_box <- function(name, box) structure(if (length(box)) box else list(NULL), names = name)

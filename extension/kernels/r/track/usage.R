@@ -1,34 +1,13 @@
 # What a step uses without naming it: options, packages, classes and the graphics device.
 # extension/cache/usage.ts decides from this which settings and packages bear on it.
 
-# A hook for a function that runs all the time, or that is often saved or sent to a worker. The
-# function keeps its byte code, and holds nothing of the tracker's.
-tap <- function(package, names, hook) {
-  arguments <- lapply(names(formals(hook)), as.name)
-  forcing <- lapply(arguments, function(name) if (name == "...") quote(list(...)) else name)
-  here <- quote(.AutoloadEnv$.selvage_border)
-  for (name in names) {
-    lack <- find_lack(package, name, names(formals(hook)))
-    if (!is.null(lack)) {
-      note_hazard("missing-hook", describe_lack(package, lack))
-      next
-    }
-    id <- paste(package, name)
-    border[[id]] <- hook
-    noting <- as.call(c(as.name("{"), forcing, as.call(c(call("[[", here, id), arguments))))
-    fun <- asNamespace(package)[[name]]
-    is_on <- bquote(!is.null(.(here)) && .(here)$journal$is_open)
-    code <- disguise(call("{", call("if", is_on, noting), .Internal(bodyCode(fun))), body(fun))
-    replace_function(package, name, .Internal(bcClose(formals(fun), code, environment(fun))))
-  }
-}
-
 is_one_name <- function(value) {
-  is.character(value) && !is.object(value) && length(value) == 1 && nzchar(value)
+  is.character(value) && !is.object(value) && length(value) == 1 && nzchar(value) &&
+    .Internal(nchar(value, "bytes", FALSE, FALSE)) < 1000
 }
 
 # `journal$options` is the table of the package that is loading, if one is.
-note_option <- function(x) if (is_one_name(x)) journal$options[[x]] <- TRUE
+note_option <- function(x) if (is_one_name(x)) .Internal(assign(x, TRUE, journal$options, FALSE))
 
 note_options <- function(...) {
   given <- list(...)
@@ -80,7 +59,6 @@ note_parsed <- function(text, frame) {
 }
 
 watch_usage <- function() {
-  border$journal <- journal
   tap("base", "getOption", note_option)
   tap("base", "options", note_options)
   tap("base", c("isNamespaceLoaded", "getNamespace"), note_package)
@@ -96,7 +74,7 @@ watch_usage <- function() {
   tap("base", "getSrcLines", function() {
     if (!is.null(knitting$position$line)) journal$shows_source <- TRUE
   })
-  watch("base", "setHook", function(hookName) { # nolint: object_name_linter.
+  tap("base", "setHook", function(hookName) { # nolint: object_name_linter.
     if (!is.null(journal$loading)) journal$loading$hooks <- c(journal$loading$hooks, hookName)
   })
   watch("base", c("readRDS", "load"), function(file) note_unpacked(file, parent.frame()))
@@ -115,9 +93,8 @@ watch_device <- function(package) {
   tap(package, device_functions[[package]], function() {
     if (is_loading() || isTRUE(journal$draws)) return()
     # knitr sets the device up around each chunk, and evaluate asks about it after each statement.
-    owner <- owner_of(parent.frame(2))
-    is_around <- !is.null(homes$code) && is.null(knitting$position)
-    if (!is_around && !identical(owner, "evaluate")) journal$draws <- TRUE
+    if (!is.null(homes$code) && is.null(knitting$position)) return()
+    if (!identical(owner_of(parent.frame(2)), "evaluate")) journal$draws <- TRUE
   })
 }
 

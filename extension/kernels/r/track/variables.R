@@ -70,27 +70,17 @@ read_all_variables <- function(environment) {
 }
 
 # Past this many lookups, a step counts as seeing every name, and they cost nothing more.
-lookup_limit <- 3000
-
-lookup_functions <- c("exists", "get0", "get", "mget")
-
-# With their hooks they are interpreted, which only a long loop notices.
-compile_lookups <- function() {
-  if (isTRUE(tracker$has_fast_lookups) || !isNamespaceLoaded("compiler")) return()
-  tracker$has_fast_lookups <- TRUE
-  for (name in lookup_functions) replace_function("base", name, compiler::cmpfun(baseenv()[[name]]))
-}
+lookup_limit <- 20000
 
 note_lookup <- function(x, envir, inherits) {
   journal$lookups <- journal$lookups + 1
   if (journal$lookups > lookup_limit) {
     journal$lists_names <- TRUE
     journal$notes_lookups <- FALSE
-    unobserved(compile_lookups())
-  } else if (isTRUE(inherits) || identical(envir, globalenv())) {
-    # R's graphics ask for one name over and over.
-    if (!identical(x, journal$last_lookup)) note_each(journal$names, x)
-    journal$last_lookup <- x
+  } else if (is.logical(inherits) && any(inherits, na.rm = TRUE) || identical(envir, .GlobalEnv)) {
+    # R's graphics ask for a few names over and over.
+    is_known <- is_one_name(x) && .Internal(exists(x, journal$names, "any", FALSE))
+    if (!is_known) note_each(journal$names, x)
   }
 }
 
@@ -104,7 +94,7 @@ leave_unmanaged <- function(name, environment) {
 
 # nolint start: object_name_linter. Hooks name the arguments of R's functions.
 watch_variables <- function() {
-  watch("base", lookup_functions, note_lookup, "notes_lookups")
+  tap("base", c("exists", "get0", "get", "mget"), note_lookup, "notes_lookups")
   watch("base", "as.list.environment", function(x) read_all_variables(x))
   watch("base", "eapply", function(env) read_all_variables(env))
   # `ls(x)` takes an undefined `x` for a name on the search path.
