@@ -57,9 +57,14 @@ export function findUsage(
   if (seesAll) return { draws, touchesDevice };
 
   const loaded = loadedIn(writes, state.values);
-  const names = findSoughtNames(run, writes, state);
+  const names = findSoughtNames(run, state);
   const packages = new Set<string>();
-  const classes = new Set([...seen.classes, ...inferred.code.strings, ...inferred.words]);
+  const classes = new Set([
+    ...seen.classes,
+    ...vocabularies.of("data sets").classes,
+    ...inferred.code.strings,
+    ...inferred.words,
+  ]);
   const usage: Usage = {
     draws,
     touchesDevice,
@@ -91,7 +96,10 @@ export function findUsage(
     // An S4 class names its package in an attribute.
     if (value.symbols?.includes("package")) value.classes?.forEach(use);
   };
-  for (const name of names) use(state.providerOf(name));
+  for (const name of names) {
+    const owner = state.providerOf(name);
+    if (owner && !state.values.get(keyOf("attached", owner))?.datasets?.includes(name)) use(owner);
+  }
   [...inferred.code.packages, ...inferred.code.quotedNames, ...seen.packages].forEach(use);
   [...observation.loaded, ...observation.compiled].forEach(({ name }) => use(name));
   if (inferred.words.has("::") || inferred.words.has(":::")) inferred.words.forEach(use);
@@ -125,29 +133,20 @@ export function findUsage(
       for (const name of namesOf([key], "loaded")) if (vocabularies.of(name).hasStirred) use(name);
     }
   }
-  return { ...usage, names: [...names] };
+  const probed = inferred.catchesErrors ? [...names] : observation.lookedUp;
+  return { ...usage, names: [...names], probed };
 }
 
 /** The names that R may have looked for along the search path. */
-function findSoughtNames(
-  { inferred, observation, stored }: FinishedStep,
-  writes: Map<Key, Value | null>,
-  state: StateHashes,
-): Set<string> {
+function findSoughtNames({ inferred, observation }: FinishedStep, state: StateHashes): Set<string> {
   const isCalled = new Set([
     ...inferred.code.calls,
     ...observation.read.flatMap((key) => state.values.get(key)?.symbols ?? []),
   ]);
   // A call passes over a variable that is no function.
   const isVariable = (name: string): boolean => state.has(name) && !isCalled.has(name);
-  // Had it read a name that nothing gave, it would have failed.
-  const isOwn = (name: string): boolean =>
-    !!writes.get(keyOf("var", name)) &&
-    !stored.masking.has(name) &&
-    !inferred.catchesErrors &&
-    !state.has(name);
   return new Set([
-    ...[...inferred.words].filter((name) => !isVariable(name) && !isOwn(name)),
+    ...[...inferred.words].filter((name) => !isVariable(name)),
     ...observation.lookedUp,
     ...observation.usage.parsed,
   ]);

@@ -117,6 +117,7 @@ function joinUsage(usages: Usage[]): Usage {
     options: union((usage) => usage.options),
     classes: union((usage) => usage.classes),
     names: union((usage) => usage.names),
+    probed: union((usage) => usage.probed),
     readsVariables: union((usage) => usage.readsVariables),
   };
 }

@@ -129,6 +129,8 @@ export interface Observation {
   listsLabels?: Flag;
   environment: string[];
   loads: Load[];
+  /** The folders of the packages that only forked workers loaded. */
+  workersPackages: string[];
   usage: SeenUsage;
   /** It loaded compiled code of the notebook's own. */
   loadsLibrary?: Flag;
@@ -140,6 +142,10 @@ export interface Observation {
   search: string[];
   /** `package:name` -> its names, for those newly attached. */
   exports: Record<string, string[]>;
+  /** Those of the names that R's default packages give too. */
+  masked: string[];
+  /** And those that are data sets. */
+  datasets: string[];
   libraries: string[];
   /** The name of R's temporary folder. */
   temporary?: string;
@@ -206,6 +212,7 @@ export const NOTHING_OBSERVED: Observation = {
   labels: [],
   environment: [],
   loads: [],
+  workersPackages: [],
   usage: { options: [], packages: [], classes: [], parsed: [], chunkOptions: [], vocabulary: [] },
   files: [],
   listings: [],
@@ -213,6 +220,8 @@ export const NOTHING_OBSERVED: Observation = {
   loaded: [],
   search: [],
   exports: {},
+  masked: [],
+  datasets: [],
   libraries: [],
   hazards: [],
 };

@@ -54,8 +54,10 @@ export async function describePackageChanges(
   files: FileUses,
   dependencies: Dependencies,
 ): Promise<{ reads: Key[]; writes: Map<Key, Value> }> {
-  const { loaded, loads, search, exports, libraries } = run.observation;
-  const reads: Key[] = [];
+  const { loaded, loads, search, exports, masked, datasets, libraries } = run.observation;
+  const reads = run.observation.workersPackages.flatMap((folder) =>
+    packageKeys(folder, libraries, dependencies),
+  );
   const writes = new Map<Key, Value>();
   for (const { name, path: folder, version, isPervasive, isInstalled, reach } of loaded) {
     if (KNITTING_PACKAGES.has(name)) continue;
@@ -78,7 +80,12 @@ export async function describePackageChanges(
   }
   for (const [entry, entries] of Object.entries(exports)) {
     const name = entry.replace(/^package:/, "");
-    writes.set(keyOf("attached", name), { hash: digest(entries.sort()), entries });
+    writes.set(keyOf("attached", name), {
+      hash: digest(entries.sort()),
+      entries,
+      masks: masked.filter((given) => entries.includes(given)),
+      datasets: datasets.filter((given) => entries.includes(given)),
+    });
     // Attaching what an earlier step loaded can change settings too.
     const key = keyOf("loaded", name);
     const earlier = !writes.has(key) && dependencies.state.ambient.get(key);

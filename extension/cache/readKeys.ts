@@ -5,7 +5,8 @@ import { findOption } from "../../server/document/parse";
 import type { Dependencies } from "./dependencies";
 import { isKind, keyOf, namesOf, PARAMS, parseKey, type Key, type SingleKind } from "./keys";
 import * as knownFunctions from "./knownFunctions";
-import type { Value } from "./record";
+import type { Usage, Value } from "./record";
+import type { StateHashes } from "./stateHashes";
 import type { FinishedStep } from "./recording";
 
 const single = (...kinds: SingleKind[]): Key[] => kinds.map((kind) => keyOf(kind));
@@ -35,6 +36,22 @@ export function stateKeys(
     ...(inferred.usesNode ? single("node", "node-start") : []),
     ...single("effects", "format"),
   ];
+}
+
+/** Whether those that it asked about were loaded or attached. */
+export function askedPackages({ observation }: FinishedStep): Key[] {
+  return observation.usage.packages
+    .filter((name) => !knownFunctions.DEFAULT_PACKAGES.has(name))
+    .filter((name) => !knownFunctions.KNITTING_PACKAGES.has(name))
+    .flatMap((name) => [keyOf("loaded", name), keyOf("attached", name)]);
+}
+
+/** Which package gives each of its names, and that package's code and data. */
+export function providerKeys({ names = [] }: Usage, state: StateHashes): Key[] {
+  return names.flatMap((name) => {
+    const owner = state.providerOf(name);
+    return owner ? [keyOf("provider", name), keyOf("loaded", owner)] : [];
+  });
 }
 
 /** Where its code came from, and the chunks that `dependson` names. */

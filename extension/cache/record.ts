@@ -56,6 +56,9 @@ export interface Value {
   randomKind?: number;
   /** The search path, the libraries, or the names that an attached package gives. */
   entries?: string[];
+  /** Those of an attached package's names that hide one of R's, and those that are data sets. */
+  masks?: string[];
+  datasets?: string[];
   /** For a loaded package. */
   library?: string;
   version?: string;
@@ -99,6 +102,8 @@ export interface Usage {
   usesS4?: boolean;
   /** The names that it may have sought on the search path. */
   names?: string[];
+  /** Those of them whose lack it may have survived. */
+  probed?: string[];
   readsVariables?: string[];
 }
 

@@ -17,7 +17,14 @@ import type { Observation } from "./observation";
 import { storeOutput } from "./outputs";
 import { describePackageChanges } from "./packageChanges";
 import { describePart } from "./parts";
-import { codeKeys, contextKeys, stateKeys, textsRead } from "./readKeys";
+import {
+  askedPackages,
+  codeKeys,
+  contextKeys,
+  providerKeys,
+  stateKeys,
+  textsRead,
+} from "./readKeys";
 import { RECORD_FORMAT, type RunFacts, type StepRecord, type Value } from "./record";
 import type { StoredValues } from "./savedValues";
 import { digestSections } from "./sections";
@@ -84,6 +91,7 @@ export async function recordRun(
     ...stateKeys(run, writes, dependencies),
     ...state.ambientKeys({ ...inferred, usage }),
     ...askedPackages(run),
+    ...providerKeys(usage, state),
     ...live.reads,
     ...(usesOutsideCode(run, live.reads) ? [keyOf("outside-code")] : []),
     ...(readsIndexes(run, files.outputs) ? [keyOf("indexes")] : []),
@@ -220,14 +228,6 @@ function changedValues(
   );
 }
 
-/** Whether those that it asked about were loaded or attached. */
-function askedPackages({ observation }: FinishedStep): Key[] {
-  return observation.usage.packages
-    .filter((name) => !knownFunctions.DEFAULT_PACKAGES.has(name))
-    .filter((name) => !knownFunctions.KNITTING_PACKAGES.has(name))
-    .flatMap((name) => [keyOf("loaded", name), keyOf("attached", name)]);
-}
-
 function usesOutsideCode({ inferred }: FinishedStep, liveReads: Key[]): boolean {
   return (
     inferred.addsOutsideCode ||
@@ -255,12 +255,16 @@ function findHazards(
   return hazards;
 }
 
-function packageFolders({ loaded }: Observation, { state }: Dependencies): string[] {
+function packageFolders(
+  { loaded, workersPackages }: Observation,
+  { state }: Dependencies,
+): string[] {
   const earlier = [...state.ambient].flatMap(([key, { library }]) =>
     library ? [path.resolve(library, parseKey(key).name)] : [],
   );
   const installed = loaded.filter(({ isInstalled }) => isInstalled !== false);
-  return [...earlier, ...installed.map(({ path: folder }) => path.resolve(folder))];
+  const folders = [...installed.map(({ path: folder }) => folder), ...workersPackages];
+  return [...earlier, ...folders.map((folder) => path.resolve(folder))];
 }
 
 function describeRun(

@@ -134,8 +134,12 @@ export class StateHashes {
         if (relevance?.bears(key) ?? true) keys.push(key);
       }
     }
-    for (const name of usage?.names ?? [])
-      if (this.providerOf(name)) keys.push(keyOf("provider", name));
+    // Any other name that nothing gave was found elsewhere, as a column is, or the step would have failed.
+    for (const name of usage?.names ?? []) {
+      const owner = this.providerOf(name);
+      const hidesOne = owner && this.values.get(keyOf("attached", owner))?.masks?.includes(name);
+      if (hidesOne || (owner && usage?.probed?.includes(name))) keys.push(keyOf("provider", name));
+    }
     return keys;
   }
 }

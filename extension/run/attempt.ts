@@ -94,6 +94,10 @@ export class Attempt implements Visitor {
     const outcome = done.get(step.block ?? step);
     if (!outcome || (this.hasWritten && mayWriteFiles(outcome.record))) return undefined;
     const { record, status } = outcome;
+    // A step between the two may have to run, and must find the file as this one left it.
+    const isRewritten = (name: string): boolean =>
+      [...done.values()].some((other) => other !== outcome && name in other.record.files);
+    if (Object.keys(record.files).some(isRewritten)) return undefined;
     if (status === "cached" && (record.hazards || required.knows(step, "needed"))) return undefined;
     const holds = await cache.stillHolds(record, step, this.traversal.state, this.hasWritten);
     return holds ? outcome : undefined;

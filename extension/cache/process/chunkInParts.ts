@@ -1,11 +1,11 @@
 // Runs a chunk, leaving out the statements whose results are stored.
 import type { StatementPlan } from "../../kernels/kernel";
 import { Dependencies } from "../dependencies";
-import { hasHazard } from "../hazards";
+import { hasHazard, needsHistory } from "../hazards";
 import { joinParts } from "../joinParts";
 import type { NotebookCache } from "../notebookCache";
 import { countOf, folderOf, isSlowPart, nameOfPart, StoredParts, type Division } from "../parts";
-import type { StepRecord } from "../record";
+import { allHazardsOf, type StepRecord } from "../record";
 import type { StateHashes } from "../stateHashes";
 import type { Step } from "../step";
 import type { Execution } from "./trackedKernel";
@@ -66,7 +66,8 @@ export async function runInParts(request: PartsRequest): Promise<JoinedExecution
     const { record, output } = await request.run(state, plan, savedMs);
     const to = output.part?.to ?? length;
     if (from < length) runs++;
-    if (from > 0 && !canFollow(parts, { record, output }))
+    const looksBack = isReused && needsHistory(allHazardsOf(record));
+    if (from > 0 && (looksBack || !canFollow(parts, { record, output })))
       return runInParts({ ...request, mayReuse: false });
     nameAndStore(record, from, to, request);
     if (to === length && parts.length === 0) return { record, output, runs, isReused: false };

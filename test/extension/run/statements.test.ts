@@ -80,6 +80,7 @@ describe("a slow statement", { concurrency: 2 }, () => {
       "d <- data.table::data.table(a = 1); e <- list(d)",
       "data.table::set(d, 1L, 'a', 2); e[[1]]$a",
     ],
+    "an error's message": ["try(stop('boom'), silent = TRUE)", "geterrmessage()"],
     "a package and a random stream": ["library(splines); runif(1)", "c(runif(1), dim(bs(1:5)))"],
   };
   for (const [name, [start, end]] of Object.entries(tied))

@@ -39,12 +39,15 @@ worker_flags <- c(
 report_to_parent <- function() {
   check_worker_seed()
   loaded <- setdiff(loadedNamespaces(), c(journal$namespaces, r_packages))
-  if (length(loaded) || length(journal$folders) || length(journal$targets)) add_hazard("workers")
+  if (length(journal$folders) || length(journal$targets)) add_hazard("workers")
+  # The step learns only where these are, and not what else they lead to.
+  if (length(loaded)) journal$lists_packages <- TRUE
   note_written_companions()
   settle_seed()
   tables <- c("variables", "names", "environment", "hazards", "files", "compiled", "temporary")
   report <- lapply(mget(c(tables, usage_tables), journal), as.list, all.names = TRUE)
   others <- mget(c("listings", "lost", worker_flags), journal, ifnotfound = list(NULL))
+  others$package_folders <- lapply(loaded, getNamespaceInfo, "path")
   others$vocabulary <- take_vocabulary()
   saveRDS(c(report, others), file.path(tempdir(), paste0(report_prefix, Sys.getpid())))
 }
@@ -71,6 +74,7 @@ take_report <- function(report) {
   }
   journal$listings <- unique(c(journal$listings, report$listings))
   for (flag in worker_flags) if (isTRUE(report[[flag]])) journal[[flag]] <- TRUE
+  journal$workers_packages <- union(journal$workers_packages, report$package_folders)
   journal$workers_vocabulary <- c(journal$workers_vocabulary, report$vocabulary)
   journal$lost <- journal$lost %||% report$lost
 }

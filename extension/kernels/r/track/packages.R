@@ -73,9 +73,11 @@ follow_database <- function(frame) {
 
 follow_data <- function(frame, package) {
   if (package %in% default_packages) return()
+  # Using a data set runs none of its package's code.
+  owner <- if (basename(frame$filebase) == "Rdata") "data sets" else package
   proceed <- frame$fun
   frame$fun <- function(database) {
-    database$lazyLoadDBfetch <- function(...) note_data(lazyLoadDBfetch(...), package)
+    database$lazyLoadDBfetch <- function(...) note_data(lazyLoadDBfetch(...), owner)
     proceed(database)
   }
 }
@@ -236,18 +238,26 @@ describe_packages <- function() {
     packages$partial[[name]] <- names(as.environment(name))
     journal$has_effect <- TRUE
   }
+  exports <- Map(function(name) names(as.environment(name)), attached)
+  defaults <- if (length(attached)) intersect(paste0("package:", default_packages), search())
   list(
+    datasets = as.list(unlist(lapply(sub("package:", "", attached), dataset_names))),
+    masked = as.list(intersect(unlist(exports), unlist(lapply(defaults, ls, all.names = TRUE)))),
     loaded = lapply(added, describe_package),
     search = as.list(search()),
-    exports = Map(function(name) as.list(names(as.environment(name))), attached)
+    exports = lapply(exports, as.list)
   )
+}
+
+dataset_names <- function(package) {
+  if (isNamespaceLoaded(package)) names(asNamespace(package)$.__NAMESPACE__.$lazydata)
 }
 
 # As after `library(include.only =)`, `use()` or `conflictRules(exclude =)`.
 is_partly_attached <- function(entry) {
   package <- sub("package:", "", entry)
   if (!isNamespaceLoaded(package)) return(FALSE)
-  exports <- c(getNamespaceExports(package), names(asNamespace(package)$.__NAMESPACE__.$lazydata))
+  exports <- c(getNamespaceExports(package), dataset_names(package))
   !all(exports[!startsWith(exports, ".")] %in% names(as.environment(entry)))
 }
 

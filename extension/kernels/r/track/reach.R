@@ -101,7 +101,8 @@ has_open_s4_method <- function(namespace, package) {
   own <- substring(names[startsWith(names, ".__C__")], 7)
   tables <- names[startsWith(names, ".__T__") & !endsWith(names, paste0(":", package))]
   signatures <- strsplit(as.character(unlist(lapply(mget(tables, namespace), names))), "#")
-  !all(vapply(signatures, function(classes) any(classes %in% own), NA))
+  # Making a generic of R's function leaves that function as the method for anything.
+  !all(vapply(signatures, function(classes) any(classes %in% own) || all(classes == "ANY"), NA))
 }
 
 # "base" stands for all that every notebook has.

@@ -74,6 +74,7 @@ observe_step <- function() {
     lookedUp = as.list(names(journal$names)), listsNames = journal$lists_names,
     labels = as.list(names(journal$labels)), listsLabels = journal$lists_labels,
     environment = as.list(names(journal$environment)),
+    workersPackages = as.list(journal$workers_packages),
     loads = describe_loads(), usage = describe_usage(), loadsLibrary = journal$loads_library,
     assigned = as.list(variable_key(c(used$written, used$removed))),
     sharing = describe_sharing(used), compiled = compiled, folders = folders,

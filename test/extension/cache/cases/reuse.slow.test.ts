@@ -27,8 +27,8 @@ checkCases("what a chunk did not use", {
       ["scale <- 2", "scale <- 3"],
       ["2.txt", "b", "c"],
     ],
-    cached: ["seeded"],
-    ran: { variable: /`scale`/, file: /2\.txt/, unseeded: /several/, loading: /several/ },
+    cached: ["seeded", "loading"],
+    ran: { variable: /`scale`/, file: /2\.txt/, unseeded: /several/ },
   },
   "a stream that compiled code only takes and puts back": {
     chunks: {

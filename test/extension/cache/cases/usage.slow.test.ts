@@ -77,7 +77,9 @@ checkCases("packages", {
       "setup, message=FALSE": "library(MASS); library(mgcv) # more",
       gam: "round(deviance(gam(dist ~ s(speed), data = cars)))",
       fit: "fit <- rlm(dist ~ speed, cars)",
-      name: "name <- 'lag'; text <- 'lag(1:3)'",
+      column: "coef(lm(mpg ~ wt, mtcars))",
+      survived: "tryCatch(dim(mpg), error = function(e) 'none')",
+      name: "name <- 'lag'",
       masked: "c(lag(1:3))",
       called: "c(do.call(name, list(1:3)))",
       fetched: "c(match.fun(name)(1:3))",
@@ -85,7 +87,7 @@ checkCases("packages", {
       attached: "'package:dplyr' %in% search()",
     },
     edits: [["# more", "; library(dplyr); library(lubridate); library(ggplot2)"]],
-    cached: ["gam", "fit", "name"],
+    cached: ["gam", "fit", "column"],
     ran: { masked: /dplyr|`lag`/ },
   },
   "a method for a class that the chunk meets, however it meets it": {
@@ -142,11 +144,23 @@ checkCases("packages", {
     change: installing("inner"),
     cached: ["fit"],
   },
+  "the code of a package that only workers load, in a kept chunk too": {
+    env: own,
+    files: packageFiles("inner", "value <- function() 1", "export(value)"),
+    setup: installing("inner"),
+    chunks: {
+      "kept, cache=TRUE":
+        "unlist(parallel::mclapply(1:2, function(i) inner::value(), mc.cores = 2))",
+    },
+    edits: [["inner/R/code.R", "1", "2"]],
+    change: installing("inner"),
+  },
   "a theme, a palette and a figure's size count for what draws": {
     chunks: {
       setup:
-        "ggplot2::theme_set(ggplot2::theme_bw()); palette('R4'); knitr::opts_chunk$set(fig.width = 6)",
+        "library(ggplot2); theme_set(theme_bw()); palette('R4'); knitr::opts_chunk$set(fig.width = 6)",
       fit: "fit <- mgcv::gam(dist ~ s(speed), data = cars)",
+      data: "mean(diamonds$price)",
       theme: "class(ggplot2::theme_get()$panel.border)",
       colour: "col2rgb(2)",
       inches: "grid::convertWidth(grid::unit(1, 'npc'), 'in')",
@@ -157,7 +171,7 @@ checkCases("packages", {
       ["R4", "R3"],
       ["width = 6", "width = 8"],
     ],
-    cached: ["fit"],
+    cached: ["fit", "data"],
   },
   "a chunk that ran without the packages, and needed one after all": {
     chunks: {
@@ -216,6 +230,16 @@ checkCases("tables, pointers and workers", {
     edits: [["'5'", "'6'"]],
     cached: ["apart"],
     ran: { parse: /not stored/, show: /`doc`/ },
+  },
+  "a pointer is made again from the file as it was": {
+    chunks: {
+      write: "writeLines('<a>1</a>', 'a.xml'); writeLines('<a>2</a>', 'b.xml')",
+      parse: "a <- xml2::read_xml('a.xml'); b <- xml2::read_xml('b.xml')",
+      overwrite: "writeLines('<a>3</a>', 'a.xml')",
+      remove: "unlink('b.xml')",
+      show: "0 + 0",
+    },
+    edits: [["0 + 0", "c(xml2::xml_text(a), xml2::xml_text(b))"]],
   },
   "a file that is written through a pointer": {
     chunks: {
