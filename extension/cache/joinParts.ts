@@ -20,11 +20,11 @@ export async function joinParts(
     ...new Set(records.flatMap(pick)),
   ];
   const { reads, essences } = await joinReads(records, before);
-  const { hazards, setAside: _, ...rest } = last;
   const found = gatherHazards([...records.flatMap(allHazardsOf), ...findRewrites(records)]);
   const packages = new Map(all(({ run }) => run.packages).map((each) => [each.name, each]));
   const joined: StepRecord = {
-    ...rest,
+    ...last,
+    setAside: undefined,
     ...(last.isKept ? setAside(found) : { hazards: found }),
     reads,
     essences,

@@ -38,9 +38,9 @@ export function followLiveValues(
     (key) => isKept && before(key).essence && !observation.assigned.includes(key),
   );
   for (const key of reads) {
-    const { writer, order, makers, ...value } = before(key);
     if (spared.includes(key)) writes.delete(key);
-    else if (!writes.has(key)) writes.set(key, { ...value, hash: uniqueDigest() });
+    else if (!writes.has(key))
+      writes.set(key, { ...storedFormOf(before(key)), hash: uniqueDigest() });
   }
   // A pointer may hold a file open, so each step that uses it watches that file too.
   const paths = [
@@ -53,6 +53,14 @@ export function followLiveValues(
     if (value?.isPointer)
       writes.set(key, { ...value, paths: [...new Set([...(value.paths ?? []), ...paths])] });
   return { reads, spared };
+}
+
+function storedFormOf(held: Held): Value {
+  const value: Value & Partial<Held> = { ...held };
+  delete value.writer;
+  delete value.order;
+  delete value.makers;
+  return value;
 }
 
 /** A pointer can be made again. Not so a connection, nor one to a file that is being written. */

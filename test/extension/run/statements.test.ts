@@ -147,6 +147,6 @@ test("a widget leaves the chunks around it up to date", async (context) => {
   });
   const { session, states } = await openSession(context, project);
   assert.equal(await session.runAll(), undefined);
-  const { widget: _, ...others } = states();
-  assert.deepEqual(others, { read: "fresh", draw: "fresh", text: "fresh" });
+  const { read, draw, text } = states();
+  assert.deepEqual([read, draw, text], ["fresh", "fresh", "fresh"]);
 });

@@ -136,8 +136,8 @@ settle_package <- function(namespace) {
     # Its methods are followed by what registers them, and comparing them would load each one.
     table <- packages$ids[[address_of(namespace$.__S3MethodsTable__.)]]
     rm(list = intersect(table, names(homes)), envir = homes)
-    ids <- names(homes)
-    for (home in mget(ids[startsWith(ids, paste0("state/", environmentName(namespace), "/"))], homes)) {
+    prefix <- paste0("state/", environmentName(namespace), "/")
+    for (home in mget(names(homes)[startsWith(names(homes), prefix)], homes)) {
       home$baseline <- home$last <- home$get()
     }
   }))
