@@ -71,6 +71,16 @@ describe("a slow statement", { concurrency: 2 }, () => {
     assert.equal(`[1] stamp ${stamp()}`, stepped);
   });
 
+  test("runs again for a line that looks back at its error", async (context) => {
+    const failing = "try({Sys.sleep(1.1); stop('boom')}, silent = TRUE)";
+    const { run, edit, printed, session } = await open(context, [failing, "'old'"]);
+    await run("model");
+    await session.restart();
+    await edit("'old'", "geterrmessage()");
+    await run("model");
+    assert.match(printed("model"), /boom/);
+  });
+
   const tied = {
     "a plot": ["plot(1)", "lines(1:2)"],
     "a connection": ["con <- textConnection('a')", "readLines(con); close(con)"],
@@ -80,7 +90,6 @@ describe("a slow statement", { concurrency: 2 }, () => {
       "d <- data.table::data.table(a = 1); e <- list(d)",
       "data.table::set(d, 1L, 'a', 2); e[[1]]$a",
     ],
-    "an error's message": ["try(stop('boom'), silent = TRUE)", "geterrmessage()"],
     "a package and a random stream": ["library(splines); runif(1)", "c(runif(1), dim(bs(1:5)))"],
   };
   for (const [name, [start, end]] of Object.entries(tied))
