@@ -1,4 +1,5 @@
 // A chunk whose statements are as they were is shown anew without running them.
+import { cranLibrary } from "../../../support/project";
 import { checkCases } from "./check";
 
 const busy = `x <- runif(1); y <- 2 # both
@@ -77,3 +78,4 @@ const cases = {
 };
 
 checkCases("showing anew", cases);
+checkCases("showing anew, with CRAN's knitr", cases, { R_LIBS: cranLibrary });

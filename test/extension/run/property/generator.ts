@@ -57,7 +57,9 @@ export class Generator {
     const kind = random.pick(
       pieces.length < 4
         ? ["insert"]
-        : "change change number number insert insert delete move file file parameter".split(" "),
+        : "change change number number insert insert delete move file file parameter display".split(
+            " ",
+          ),
     );
     if (kind === "insert") pieces.splice(index, 0, this.drawPiece(pieces, this.drawTopic()));
     else if (kind === "delete") pieces.splice(index, 1);
@@ -65,7 +67,12 @@ export class Generator {
     else if (kind === "change")
       pieces[index] = this.drawPiece(pieces, this.drawTopic(), pieces[index]);
     else if (kind === "parameter") version.parameter = 1 + random.below(4);
-    else if (kind === "number") {
+    else if (kind === "display") {
+      const piece = random.pick(pieces.filter(({ engine, code }) => !engine && code?.length > 0));
+      if (piece.options || random.chance(0.5)) piece.code[0] += " # note";
+      else piece.options = "echo=FALSE";
+      return `change how piece ${pieces.indexOf(piece)} is shown`;
+    } else if (kind === "number") {
       const piece = random.pick(pieces.filter(({ code }) => /\b\d\b/.test(code?.join() ?? "")));
       const line = random.pick(
         piece.code.flatMap((text, position) => (/\b\d\b/.test(text) ? [position] : [])),
