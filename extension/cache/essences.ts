@@ -1,6 +1,8 @@
 // Where a record holds although a value that it read has another hash; see `Value.essence`.
+import type { Hazard } from "./hazards";
 import { entriesOf, isKind, keyOf, keysOf, type ByKey, type Key } from "./keys";
 import { INDEX_READERS, RESTLESS_CLASSES } from "./knownFunctions";
+import { describeKey } from "./reasons";
 import { identityOf, type StepRecord, type Value } from "./record";
 import type { FinishedStep } from "./recording";
 import type { StateHashes } from "./stateHashes";
@@ -52,6 +54,16 @@ export function findEssences(
     return isShared || keyOf("indexes") in reads ? [] : [[key, value.essence ?? value.hash]];
   });
   return essences.length > 0 ? Object.fromEntries(essences) : undefined;
+}
+
+/** What `cache=TRUE` overlooks by going by an essence. */
+export function findRemadeInputs(
+  essences: ByKey<string> | undefined,
+  state: StateHashes,
+): Hazard[] {
+  return keysOf(essences ?? {})
+    .filter((key) => !isTable(state.values.get(key)))
+    .map((key) => ({ kind: "remade-input", subject: describeKey(key) }));
 }
 
 /** Whether a fresh run could leave other indexes on the tables that the record writes. */

@@ -1,33 +1,11 @@
 // Works out a run's usage: the packages that can have run, and the classes that it can have met.
 import { isKind, keyOf, namesOf, parseKey, type Key } from "./keys";
 import { DEFAULT_PACKAGES, DEVICE_READERS, S4_CALLS } from "./knownFunctions";
-import type { Vocabulary } from "./observation";
 import type { Usage, Value } from "./record";
 import type { FinishedStep } from "./recording";
 import type { StateHashes } from "./stateHashes";
 import type { Step } from "./step";
 import { FIGURE_OPTIONS, loadedIn, PRINT_OPTIONS, Relevance } from "./usage";
-
-/** Package -> what the code that one process has read of it mentions. */
-export class Vocabularies {
-  private readonly known = new Map<string, Omit<Vocabulary, "name">>();
-
-  add(news: Vocabulary[]): void {
-    for (const { name, links, classes, listsOptions, hasStirred } of news) {
-      const earlier = this.of(name);
-      this.known.set(name, {
-        links: [...new Set([...earlier.links, ...links])],
-        classes: [...new Set([...earlier.classes, ...classes])],
-        listsOptions: earlier.listsOptions || listsOptions,
-        hasStirred: earlier.hasStirred || hasStirred,
-      });
-    }
-  }
-
-  of(name: string): Omit<Vocabulary, "name"> {
-    return this.known.get(name) ?? { links: [], classes: [] };
-  }
-}
 
 export function findUsage(
   run: FinishedStep,
@@ -35,7 +13,7 @@ export function findUsage(
   step: Step,
   state: StateHashes,
 ): Usage {
-  const { observation, inferred, trace, output, vocabularies } = run;
+  const { observation, inferred, trace, output } = run;
   const seen = observation.usage;
   const isPlainR = trace.chunks.every(({ engine }) => engine === "r");
   const touchesDevice = !!seen.draws || output.figures.length > 0;
@@ -54,87 +32,123 @@ export function findUsage(
     seen.listsPackages ||
     writes.has(keyOf("search")) ||
     (!isPlainR && inferred.usesPackages);
-  if (seesAll) return { draws, touchesDevice };
+  const graphics = { draws, touchesDevice };
+  return seesAll ? graphics : new UsageSearch(run, writes, state, graphics).complete();
+}
 
-  const loaded = loadedIn(writes, state.values);
-  const names = findSoughtNames(run, state);
-  const packages = new Set<string>();
-  const classes = new Set([
-    ...seen.classes,
-    ...vocabularies.of("data sets").classes,
-    ...inferred.code.strings,
-    ...inferred.words,
-  ]);
-  const usage: Usage = {
-    draws,
-    touchesDevice,
-    usesS4: [...S4_CALLS].some((name) => inferred.words.has(name)),
-  };
-  const use = (name: string | undefined): void => {
-    const value = name && !packages.has(name) && !DEFAULT_PACKAGES.has(name) && loaded(name);
-    if (!value) return;
-    packages.add(name);
-    const { links, classes: made } = vocabularies.of(name);
-    const { imports = [], depends = [], hasS4 } = value.reach ?? {};
-    usage.usesS4 ||= hasS4;
-    for (const each of made) classes.add(each);
-    // It finds these on the search path.
-    for (const other of depends.filter((each) => !imports.includes(each)))
-      for (const given of state.values.get(keyOf("attached", other))?.entries ?? [])
-        names.add(given);
-    [...imports, ...depends, ...links].forEach(use);
-  };
-  const taken = new Set<Value>();
-  let meetsAnyClass = !!seen.meetsAnyClass;
-  const take = (value: Value | null | undefined): void => {
-    if (!value || taken.has(value)) return;
-    taken.add(value);
-    meetsAnyClass ||= !!value.hasManyWords;
-    usage.usesS4 ||= value.symbols?.includes("package");
-    for (const name of value.classes ?? []) classes.add(name);
-    value.packages?.forEach(use);
-    // An S4 class names its package in an attribute.
-    if (value.symbols?.includes("package")) value.classes?.forEach(use);
-  };
-  for (const name of names) {
-    const owner = state.providerOf(name);
-    if (owner && !state.values.get(keyOf("attached", owner))?.datasets?.includes(name)) use(owner);
+/** Starts from what the step names and handles, and follows that to the packages behind it. */
+class UsageSearch {
+  private readonly packages = new Set<string>();
+  private readonly values = new Set<Value>();
+  private readonly names: Set<string>;
+  private readonly classes: Set<string>;
+  private readonly loaded: ReturnType<typeof loadedIn>;
+
+  constructor(
+    private readonly run: FinishedStep,
+    writes: Map<Key, Value | null>,
+    private readonly state: StateHashes,
+    private readonly graphics: Pick<Usage, "draws" | "touchesDevice">,
+  ) {
+    const { observation, inferred, vocabularies } = run;
+    const { usage: seen, loaded, compiled, read } = observation;
+    const { words, code } = inferred;
+    this.loaded = loadedIn(writes, state.values);
+    this.names = findSoughtNames(run, state);
+    const ofDataSets = vocabularies.of("data sets").classes;
+    this.classes = new Set([...seen.classes, ...ofDataSets, ...code.strings, ...words]);
+    for (const name of this.names) {
+      const owner = state.providerOf(name);
+      if (owner && !this.attached(owner)?.datasets?.includes(name)) this.addPackage(owner);
+    }
+    for (const name of [
+      ...[code.packages, code.quotedNames, seen.packages, seen.parsed].flat(),
+      ...[...loaded, ...compiled].map(({ name }) => name),
+      // A function that it read has `::`, and the package is among its words.
+      ...(words.has("::") || words.has(":::") ? words : []),
+    ])
+      this.addPackage(name);
+    for (const key of read) this.addValue(state.values.get(key));
+    for (const [key, value] of writes) {
+      const dependency = parseKey(key);
+      if (dependency.kind === "state") this.addPackage(dependency.owner);
+      this.addValue(value);
+    }
   }
-  [...inferred.code.packages, ...inferred.code.quotedNames, ...seen.packages].forEach(use);
-  [...observation.loaded, ...observation.compiled].forEach(({ name }) => use(name));
-  if (inferred.words.has("::") || inferred.words.has(":::")) inferred.words.forEach(use);
-  seen.parsed.forEach(use);
-  for (const key of observation.read) take(state.values.get(key));
-  for (const [key, value] of writes) {
-    const dependency = parseKey(key);
-    if (dependency.kind === "state") use(dependency.owner);
-    take(value);
+
+  /** A setting that bears on the step may hold a function, and a package that does may bring more. */
+  complete(): Usage {
+    const { packages, values } = this;
+    for (;;) {
+      const size = packages.size + values.size;
+      const usage = this.usage();
+      const relevance = new Relevance(usage, this.loaded);
+      for (const [key, value] of this.state.ambient) {
+        const mayAdd = isKind(key, "loaded") || value.packages || value.classes;
+        if (!mayAdd || values.has(value) || isKind(key, "var") || !relevance.bears(key)) continue;
+        this.addValue(value);
+        // Its methods bear on the step, but none can have run while its code lies on disk.
+        for (const name of namesOf([key], "loaded"))
+          if (this.run.vocabularies.of(name).hasStirred) this.addPackage(name);
+      }
+      if (size === packages.size + values.size) return usage;
+    }
   }
-  const shows = seen.formats || draws || output.items?.length !== 0;
-  // A setting that bears on it may hold a function, and a package that does may bring more.
-  for (let size = -1; size !== packages.size + taken.size;) {
-    size = packages.size + taken.size;
+
+  private usage(): Usage {
+    const { observation, inferred, output, vocabularies } = this.run;
+    const seen = observation.usage;
+    const [packages, values, names] = [[...this.packages], [...this.values], [...this.names]];
+    const shows = seen.formats || this.graphics.draws || output.items?.length !== 0;
     const listsOptions =
       seen.listsOptions ||
       inferred.words.has(".Options") ||
-      [...packages].some((name) => vocabularies.of(name).listsOptions);
-    Object.assign(usage, {
-      packages: [...packages].sort(),
-      classes: meetsAnyClass ? undefined : [...classes],
+      packages.some((name) => vocabularies.of(name).listsOptions);
+    const meetsAnyClass = seen.meetsAnyClass || values.some(({ hasManyWords }) => hasManyWords);
+    return {
+      ...this.graphics,
+      packages: packages.sort(),
+      classes: meetsAnyClass ? undefined : [...this.classes],
       options: listsOptions ? undefined : [...seen.options, ...(shows ? PRINT_OPTIONS : [])],
+      usesS4:
+        [...S4_CALLS].some((name) => inferred.words.has(name)) ||
+        values.some(mayBeS4) ||
+        packages.some((name) => this.loaded(name)?.reach?.hasS4),
+      names,
+      probed: inferred.catchesErrors ? names : observation.lookedUp,
       readsVariables: observation.compiled.length > 0 ? undefined : observation.environment,
-    });
-    const relevance = new Relevance(usage, loaded);
-    for (const [key, value] of state.ambient) {
-      const mayAdd = isKind(key, "loaded") || value.packages || value.classes;
-      if (!mayAdd || taken.has(value) || isKind(key, "var") || !relevance.bears(key)) continue;
-      take(value);
-      // Its methods bear on the step, but none can have run while its code lies on disk.
-      for (const name of namesOf([key], "loaded")) if (vocabularies.of(name).hasStirred) use(name);
-    }
+    };
   }
-  const probed = inferred.catchesErrors ? [...names] : observation.lookedUp;
-  return { ...usage, names: [...names], probed };
+
+  private addPackage(name: string): void {
+    const value = !this.packages.has(name) && !DEFAULT_PACKAGES.has(name) && this.loaded(name);
+    if (!value) return;
+    this.packages.add(name);
+    const { links, classes } = this.run.vocabularies.of(name);
+    const { imports = [], depends = [] } = value.reach ?? {};
+    for (const each of classes) this.classes.add(each);
+    // It finds these on the search path.
+    for (const other of depends.filter((each) => !imports.includes(each)))
+      for (const given of this.attached(other)?.entries ?? []) this.names.add(given);
+    for (const other of [...imports, ...depends, ...links]) this.addPackage(other);
+  }
+
+  private addValue(value: Value | null | undefined): void {
+    if (!value || this.values.has(value)) return;
+    this.values.add(value);
+    const { classes = [], packages = [] } = value;
+    for (const name of classes) this.classes.add(name);
+    for (const name of [...packages, ...(mayBeS4(value) ? classes : [])]) this.addPackage(name);
+  }
+
+  private attached(name: string): Value | undefined {
+    return this.state.values.get(keyOf("attached", name));
+  }
+}
+
+/** An S4 class names its package in an attribute. */
+function mayBeS4({ symbols }: Value): boolean {
+  return !!symbols?.includes("package");
 }
 
 /** The names that R may have looked for along the search path. */

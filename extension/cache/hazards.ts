@@ -110,6 +110,7 @@ const MEANINGS = {
       `makes or uses ${value}, which holds a connection, pointer or temporary path`,
     changes: "files",
   },
+  "remade-input": { sentence: (input) => `uses ${input}, which is made anew in every run` },
   "open-output": {
     isFirm: true,
     sentence: () => "shares an open device or sink with another chunk",

@@ -9,20 +9,16 @@ import type { StepRecord, Value } from "./record";
 import type { FinishedStep } from "./recording";
 import type { Held, StateHashes } from "./stateHashes";
 
-export interface LiveUse {
-  /** The live values that it read, and those that may point to the same memory. */
-  reads: Key[];
-  /** Those that `cache=TRUE` takes it not to have changed. */
-  spared: Key[];
-}
-
-/** Adds to `writes` the live values that the step may have changed. */
+/**
+ * Adds to `writes` the live values that the step may have changed. Gives those that it read, with
+ * those that may point to the same memory.
+ */
 export function followLiveValues(
   { observation }: FinishedStep,
   writes: Map<Key, Value | null>,
   state: StateHashes,
   { isKept, directory }: { isKept: boolean; directory: string },
-): LiveUse {
+): Key[] {
   const used = observation.read.filter((key) => {
     const { isLive, isInert } = state.values.get(key) ?? {};
     return isLive && (!isInert || observation.leavesTemporary);
@@ -52,7 +48,7 @@ export function followLiveValues(
   for (const [key, value] of paths.length > 0 ? writes : [])
     if (value?.isPointer)
       writes.set(key, { ...value, paths: [...new Set([...(value.paths ?? []), ...paths])] });
-  return { reads, spared };
+  return reads;
 }
 
 function storedFormOf(held: Held): Value {
@@ -66,7 +62,6 @@ function storedFormOf(held: Held): Value {
 /** A pointer can be made again. Not so a connection, nor one to a file that is being written. */
 export function findLiveHazards(
   writes: Map<Key, Value | null>,
-  { spared }: LiveUse,
   files: StepRecord["files"],
 ): Hazard[] {
   const wroteFiles = Object.keys(files).length > 0;
@@ -74,5 +69,5 @@ export function findLiveHazards(
     const isSafe = (value?.isInert && isKind(key, "var")) || (value?.isPointer && !wroteFiles);
     return value?.isLive && !isSafe ? key : [];
   });
-  return [...unsafe, ...spared].map((key) => ({ kind: "live-value", subject: describeKey(key) }));
+  return unsafe.map((key) => ({ kind: "live-value", subject: describeKey(key) }));
 }

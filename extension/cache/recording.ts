@@ -4,9 +4,9 @@ import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { BlockOutput, Runtime, Trace } from "../kernels/kernel";
 import { ABSENT, digest, uniqueDigest } from "../system/digest";
 import type { Dependencies } from "./dependencies";
-import { essentialReads, findEssences, readsIndexes } from "./essences";
+import { essentialReads, findEssences, findRemadeInputs, readsIndexes } from "./essences";
 import { FileUses } from "./fileUses";
-import { findUsage, type Vocabularies } from "./findUsage";
+import { findUsage } from "./findUsage";
 import { gatherHazards, hasHazard, isRepeatable, type Hazard } from "./hazards";
 import type { InferredEffects } from "./inferredEffects";
 import { asksToKeep, dropOwnOutputs, setAside } from "./keeping";
@@ -32,6 +32,7 @@ import { noteSharing } from "./sharing";
 import { digestLoading, hasSourcePackage, readSourcePackage, sourceKeys } from "./sourcePackages";
 import type { StateHashes } from "./stateHashes";
 import { targetKeys } from "./targets";
+import type { Vocabularies } from "./vocabularies";
 
 export interface FinishedStep {
   output: BlockOutput;
@@ -74,7 +75,7 @@ export async function recordRun(
   const isKept = asksToKeep(run.trace);
   const writes = new Map([...changedValues(run, state), ...packages.writes]);
   const usage = findUsage(run, writes, step, state);
-  const live = followLiveValues(run, writes, state, { isKept, directory });
+  const liveReads = followLiveValues(run, writes, state, { isKept, directory });
 
   const targets = targetKeys(
     observation.targets.map(({ path: store, name }) => ({
@@ -92,8 +93,8 @@ export async function recordRun(
     ...state.ambientKeys({ ...inferred, usage }),
     ...askedPackages(run),
     ...providerKeys(usage, state),
-    ...live.reads,
-    ...(usesOutsideCode(run, live.reads) ? [keyOf("outside-code")] : []),
+    ...liveReads,
+    ...(usesOutsideCode(run, liveReads) ? [keyOf("outside-code")] : []),
     ...(readsIndexes(run, files.outputs) ? [keyOf("indexes")] : []),
     ...packages.reads,
     ...[...observation.environment, ...knownFunctions.AMBIENT_VARIABLES].map((name) =>
@@ -115,9 +116,11 @@ export async function recordRun(
   for (const key of targets.replaced) delete reads[key];
 
   const storedOutput = await storeOutput(output, context);
+  const essences = findEssences(reads, writes, state, isKept);
   const found = gatherHazards([
+    ...findRemadeInputs(essences, state),
     ...findHazards(run, files, stored.hasFailed || !storedOutput.isWhole),
-    ...(stored.hasFailed ? [] : findLiveHazards(writes, live, files.outputs)),
+    ...(stored.hasFailed ? [] : findLiveHazards(writes, files.outputs)),
   ]);
   const verdict = isKept
     ? setAside(gatherHazards([...(found ?? []), ...dropOwnOutputs(reads, files.outputs)]))
@@ -164,7 +167,7 @@ export async function recordRun(
     seesAllNames,
     usesPackages,
     usage,
-    essences: findEssences(reads, writes, state, isKept),
+    essences,
     writes: Object.fromEntries(writes),
     files: files.outputs,
     sections: digestSections(reads, context),

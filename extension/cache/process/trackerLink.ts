@@ -1,7 +1,6 @@
 // The requests to r/track/steps.R that end a step, with R's paths turned into the host's.
 import { fromEmbeddedPath, toEmbeddedPath } from "../../kernels/embedded/paths";
 import type { RConnection } from "../../kernels/rConnection";
-import { Vocabularies } from "../findUsage";
 import type { Key } from "../keys";
 import {
   NOTHING_OBSERVED,
@@ -9,6 +8,7 @@ import {
   type SavedValues,
   type TrackerFailure,
 } from "../observation";
+import { Vocabularies } from "../vocabularies";
 import { RestoreFailed } from "./processState";
 
 export interface Ending {
