@@ -1,7 +1,8 @@
 // Where a record holds although a value that it read has another hash; see `Value.essence`.
 import type { Hazard } from "./hazards";
-import { entriesOf, isKind, keyOf, keysOf, type ByKey, type Key } from "./keys";
+import { entriesOf, isKind, keyOf, keysOf, parseKey, SEED, type ByKey, type Key } from "./keys";
 import { INDEX_READERS, RESTLESS_CLASSES } from "./knownFunctions";
+import { isInstalled } from "./packagePlace";
 import { describeKey } from "./reasons";
 import { identityOf, type StepRecord, type Value } from "./record";
 import type { FinishedStep } from "./recording";
@@ -19,11 +20,25 @@ export function hasEssence({ essences }: StepRecord, key: Key, state: StateHashe
   return !!value && essences?.[key] === (value.essence ?? value.hash);
 }
 
-/** The reads, with the essence of each value that differs from one run to the next. */
-export function essentialReads(reads: ByKey<string>, state: StateHashes): ByKey<string> {
-  return Object.fromEntries(
-    entriesOf(reads).map(([key, hash]) => [key, state.values.get(key)?.essence ?? hash]),
-  );
+/**
+ * What a step was given, with the essence of each value that differs from one run to the next. The
+ * rest of its reads vary with what the process has done before.
+ */
+export function essentialReads(
+  reads: ByKey<string>,
+  words: Set<string>,
+  state: StateHashes,
+): [Key, string][] {
+  const isGiven = (key: Key): boolean => {
+    const { name } = parseKey(key);
+    if (isKind(key, "env", "option")) return words.has(name);
+    if (isKind(key, "file", "text", "tree", "list")) return !isInstalled(name, state);
+    return key !== SEED && isKind(key, "var", "param", "own-section", "chunk", "outside-code");
+  };
+  return entriesOf(reads)
+    .filter(([key]) => isGiven(key))
+    .map(([key, hash]): [Key, string] => [key, state.values.get(key)?.essence ?? hash])
+    .sort();
 }
 
 /** A file may hold a table as R saves it, indexes and all. */

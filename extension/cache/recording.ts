@@ -128,7 +128,9 @@ export async function recordRun(
   const { hazards } = verdict;
   const isSteady = isRepeatable(hazards);
   // What cannot be saved goes by how it was made.
-  const made = lazily(() => digest(step.key, isSteady ? reads : essentialReads(reads, state)));
+  const made = lazily(() =>
+    digest(step.key, isSteady ? reads : essentialReads(reads, inferred.words, state)),
+  );
   const token = (...more: unknown[]): Value =>
     isSteady
       ? { hash: digest(made(), ...more) }

@@ -14,6 +14,7 @@ import {
   type Dependency,
   type Key,
 } from "./keys";
+import { isInstalled } from "./packagePlace";
 import {
   ANY_FILE,
   ANY_NEW_NAME,
@@ -37,6 +38,8 @@ export interface Doubt {
 export class Uncertainty {
   private readonly byKey = new Map<PossibleWrite, Omit<Doubt, "key">>();
 
+  constructor(private readonly state: StateHashes) {}
+
   /** The doubts about what a record read. */
   about(step: Step, record: Pick<StepRecord, "reads" | "absent" | "seesAllNames">): Doubt[] {
     if (this.byKey.size === 0) return [];
@@ -52,7 +55,10 @@ export class Uncertainty {
             ...[dependency.name, ...files.filter((file) => isListedBy(key, file))].map((name) =>
               keyOf("file", name),
             ),
-            ANY_FILE,
+            // A program above is taken not to install packages.
+            ...(this.byKey.has(ANY_FILE) && !isInstalled(dependency.name, this.state)
+              ? ([ANY_FILE] as const)
+              : []),
           ]
         : writtenAs(dependency, step);
       return [key, ...aliases].flatMap((alias) => this.find(alias, key));
@@ -65,8 +71,9 @@ export class Uncertainty {
   }
 
   /** The doubts about what a step will probably read when it runs. */
-  foresee(step: Step, previous: StepRecord | undefined, state: StateHashes): Doubt[] {
+  foresee(step: Step, previous: StepRecord | undefined): Doubt[] {
     if (this.byKey.size === 0) return [];
+    const { state } = this;
     const names = new Set(identifiersOf(step.code).names);
     // A set visits what is added on the way, which follows functions to the names in them.
     for (const name of names)
@@ -83,7 +90,7 @@ export class Uncertainty {
   }
 
   /** Passes a step. `sources` are the steps, perhaps itself, on which its results hang. */
-  pass(step: Step, record: StepRecord, sources: Set<Step>, state: StateHashes): void {
+  pass(step: Step, record: StepRecord, sources: Set<Step>): void {
     const written: PossibleWrite[] = [
       // Its link in the chain changes nothing for a step that uses no such code.
       ...keysOf(record.writes).filter(
@@ -110,14 +117,12 @@ export class Uncertainty {
       widestChange(record.hazards) ?? "none"
     ];
     const unmade = record.assigned.filter(
-      (name) => !(keyOf("var", name) in record.writes) && state.has(name),
+      (name) => !(keyOf("var", name) in record.writes) && this.state.has(name),
     );
     // With other inputs it may take a branch that draws, writes a file or changes a reference.
     const untaken =
       !isByRequest && identifiersOf(step.code).constructs.includes("branch")
-        ? this.predict(step, record, state).filter(
-            (key) => key !== EVERYTHING && !written.includes(key),
-          )
+        ? this.predict(step, record).filter((key) => key !== EVERYTHING && !written.includes(key))
         : [];
     this.add(
       [...open, ...changes, ...untaken, ...unmade.map((name) => keyOf("var", name))],
@@ -127,13 +132,8 @@ export class Uncertainty {
   }
 
   /** Passes a step whose record no longer holds, guessing generously at what a run would change. */
-  passChanged(
-    step: Step,
-    previous: StepRecord | undefined,
-    sources: Set<Step>,
-    state: StateHashes,
-  ): void {
-    this.add(this.predict(step, previous, state), step, sources);
+  passChanged(step: Step, previous: StepRecord | undefined, sources: Set<Step>): void {
+    this.add(this.predict(step, previous), step, sources);
   }
 
   /** Passes a step of which it is known what a run would change. */
@@ -147,25 +147,21 @@ export class Uncertainty {
   }
 
   /** Whether all that the step can change is in R's state, and known. */
-  isContained(step: Step, record: StepRecord | undefined, state: StateHashes): boolean {
+  isContained(step: Step, record: StepRecord | undefined): boolean {
     const leavesMore =
       record?.hazards ||
       record?.setAside ||
       record?.writes[keyOf("node")] ||
       record?.writes[keyOf("compiled-steps")] ||
       Object.keys(record?.files ?? {})[0];
-    return !leavesMore && !step.mustRun && !this.predict(step, record, state).includes(EVERYTHING);
+    return !leavesMore && !step.mustRun && !this.predict(step, record).includes(EVERYTHING);
   }
 
-  private predict(
-    step: Step,
-    previous: StepRecord | undefined,
-    state: StateHashes,
-  ): PossibleWrite[] {
+  private predict(step: Step, previous: StepRecord | undefined): PossibleWrite[] {
     return predictWrites(
       step,
       previous,
-      state,
+      this.state,
       (name) => this.byKey.get(keyOf("var", name))?.sources ?? [],
     );
   }

@@ -124,10 +124,10 @@ export class Attempt implements Visitor {
 
   private runAnew({ step, found, previous }: Standing, miss: Miss, work?: Work): Promise<Recorded> {
     const { traversal, startup, run } = this;
-    const { deferred, uncertainty, state } = traversal;
+    const { deferred, uncertainty } = traversal;
     // Only a step that leaves nothing behind may run on a guess, and run again if that was wrong.
     if (deferred.size > 0 && !this.isContained(step, previous)) this.require(deferred);
-    this.require(sourcesOf(uncertainty.foresee(step, previous, state)));
+    this.require(sourcesOf(uncertainty.foresee(step, previous)));
     return runStep(run, traversal, {
       ...{ step, miss, startup, work },
       isContained: () => this.isContained(step, previous),
@@ -152,6 +152,6 @@ export class Attempt implements Visitor {
   }
 
   private isContained(step: Step, record: StepRecord | undefined): boolean {
-    return this.traversal.uncertainty.isContained(step, record, this.traversal.state);
+    return this.traversal.uncertainty.isContained(step, record);
   }
 }

@@ -107,12 +107,7 @@ class Inspection implements Visitor {
     if (!record) this.startReason = describeStart(reason, first, step);
     if (record?.hazards) {
       this.hazardous.set(step, describeHazards(record.hazards));
-      uncertainty.pass(
-        step,
-        { ...record, writes: uncertainWrites(record) },
-        new Set([step]),
-        state,
-      );
+      uncertainty.pass(step, { ...record, writes: uncertainWrites(record) }, new Set([step]));
     }
     this.basis = digest(step.key, !!record);
   }

@@ -54,10 +54,10 @@ export interface Visitor {
 
 export class Traversal {
   readonly state = new StateHashes();
-  readonly uncertainty = new Uncertainty();
+  readonly uncertainty = new Uncertainty(this.state);
   readonly deferred = new Set<Step>();
   /** What could change if the kept steps were run. It never makes one run. */
-  private readonly unlessKept = new Uncertainty();
+  private readonly unlessKept = new Uncertainty(this.state);
   private readonly kept = new Map<Step, Hazard[]>();
   /** The steps that were taken, in order. */
   readonly taken: Step[] = [];
@@ -88,18 +88,13 @@ export class Traversal {
       deferred.add(step);
       const changes = !known.found.record && sources.size === 0 && known.found.changes;
       if (changes) uncertainty.passKnown(step, changes);
-      else uncertainty.passChanged(step, record, sources.add(step), state);
+      else uncertainty.passChanged(step, record, sources.add(step));
       if (record) state.advance(step, record);
       return undefined;
     }
     const taken = await visitor.take(standing, work);
     if (taken.record) {
-      uncertainty.pass(
-        step,
-        taken.record,
-        this.sourcesFor(step, taken.record, taken.hasRun),
-        state,
-      );
+      uncertainty.pass(step, taken.record, this.sourcesFor(step, taken.record, taken.hasRun));
       if (hasStrayIndexes(taken.record, state)) uncertainty.doubtIndexes(step);
       this.passKept(step, taken.record);
       state.advance(step, taken.record);
@@ -122,7 +117,7 @@ export class Traversal {
     if (this.kept.size === 0) return;
     const sources = sourcesOf(this.unlessKept.about(step, record));
     if (record.setAside) sources.add(step);
-    this.unlessKept.pass(step, { ...record, hazards: record.setAside }, sources, this.state);
+    this.unlessKept.pass(step, { ...record, hazards: record.setAside }, sources);
   }
 
   /** The steps that would have to run to settle a result: itself too, if it cannot be checked. */

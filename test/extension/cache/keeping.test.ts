@@ -74,3 +74,24 @@ test("the option is offered for a slow chunk, and the program is named", async (
   assert.equal(lasting(11_000), "runs another program (sort)");
   assert.equal(lasting(9000), undefined);
 });
+
+test("a cluster that is made anew leaves a kept loop alone, and other packages' chunks up to date", async (context) => {
+  const project = makeProject({
+    "n.Rmd": notebook({
+      "setup, message=FALSE": "library(doParallel); cl <- makeCluster(1); registerDoParallel(cl)",
+      "loop, cache=TRUE": "foreach(i = 1:3, .combine = c) %dopar% i^2",
+      apart: "glue::glue('{1}')",
+    }),
+  });
+  const { session, states, ran } = await openSession(context, project);
+  assert.ifError(await session.runAll());
+  assert.deepEqual(states(), { setup: "unverified", loop: "unverified", apart: "fresh" });
+  const { steps } = await session.runRecords();
+  assert.deepEqual(
+    steps[1].record.setAside.map(({ kind }) => kind),
+    ["remade-input"],
+  );
+  await session.restart();
+  assert.deepEqual(await ran(() => session.runAll()), ["setup"]);
+  assert.deepEqual(await ran(() => session.runAll()), ["setup"]);
+});
