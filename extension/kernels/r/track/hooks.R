@@ -21,12 +21,11 @@ watch <- function(package, names, hook, switch = NULL, optional = NULL) {
 
 # A hook for a function that runs all the time, or that is often saved or sent to a worker. The
 # function keeps its byte code, and holds nothing of the tracker's. The hook must never fail.
-tap <- function(package, names, hook, switch = NULL) {
+tap <- function(package, names, hook) {
   arguments <- lapply(names(formals(hook)), as.name)
   forcing <- lapply(arguments, function(name) if (name == "...") quote(list(...)) else name)
   here <- quote(.AutoloadEnv$.selvage_border)
   is_on <- bquote(!is.null(.(here)) && .(here)$journal$is_open)
-  if (!is.null(switch)) is_on <- call("&&", is_on, call("$", call("$", here, "journal"), switch))
   for (name in names) {
     lack <- find_lack(package, name, names(formals(hook)))
     if (!is.null(lack)) {

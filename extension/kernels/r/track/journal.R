@@ -3,7 +3,7 @@
 journal <- new.env()
 
 # Each turns off some hooks that loops call: past a limit, and while a package loads.
-switches <- c("notes_lookups", "notes_spelled", "notes_bindings")
+switches <- c("notes_spelled", "notes_bindings")
 
 set_switches <- function(values) list2env(structure(as.list(values), names = switches), journal)
 
@@ -21,6 +21,7 @@ open_journal <- function() {
   for (name in c(tables, usage_tables, compiled, "files", "temporary", "hazards")) {
     journal[[name]] <- new.env()
   }
+  follow_lookups(TRUE)
   journal$lookups <- journal$spelled <- journal$handed_count <- 0
   journal$seed_gets <- journal$seed_puts <- 0
   journal$earlier_temporary <- unobserved(list.files(tempdir(), all.files = TRUE, no.. = TRUE))

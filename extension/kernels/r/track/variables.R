@@ -72,11 +72,23 @@ read_all_variables <- function(environment) {
 # Past this many lookups, a step counts as seeing every name, and they cost nothing more.
 lookup_limit <- 20000
 
+lookup_functions <- c("exists", "get0", "get", "mget")
+
+# Swaps the functions with hooks for R's own, or back.
+follow_lookups <- function(is_wanted) {
+  if (is_wanted == tracker$follows_lookups) return()
+  tracker$follows_lookups <- is_wanted
+  present <- mget(lookup_functions, baseenv())
+  for (name in lookup_functions) rebind(name, tracker$other_lookups[[name]], baseenv())
+  tracker$other_lookups <- present
+}
+
 note_lookup <- function(x, envir, inherits) {
+  if (tracker$loading) return()
   journal$lookups <- journal$lookups + 1
   if (journal$lookups > lookup_limit) {
     journal$lists_names <- TRUE
-    journal$notes_lookups <- FALSE
+    unobserved(follow_lookups(FALSE))
   } else if (is.logical(inherits) && any(inherits, na.rm = TRUE) || identical(envir, .GlobalEnv)) {
     # R's graphics ask for a few names over and over.
     is_known <- is_one_name(x) && .Internal(exists(x, journal$names, "any", FALSE))
@@ -94,7 +106,9 @@ leave_unmanaged <- function(name, environment) {
 
 # nolint start: object_name_linter. Hooks name the arguments of R's functions.
 watch_variables <- function() {
-  tap("base", c("exists", "get0", "get", "mget"), note_lookup, "notes_lookups")
+  tracker$other_lookups <- mget(lookup_functions, baseenv())
+  tracker$follows_lookups <- TRUE
+  tap("base", lookup_functions, note_lookup)
   watch("base", "as.list.environment", function(x) read_all_variables(x))
   watch("base", "eapply", function(env) read_all_variables(env))
   # `ls(x)` takes an undefined `x` for a name on the search path.
