@@ -17,7 +17,8 @@ describe("the text view", () => {
     "n.Rmd": notebook,
     "x.txt": "1 2 3\n",
     "steps.R": "## ---- shared\ny <- min(x)\ny + 40\n",
-    "slow.Rmd": chunk("r slow", "{Sys.sleep(2.1)", "1}") + chunk("r flood", 'repeat cat("more\\n")'),
+    "slow.Rmd":
+      chunk("r slow", "{Sys.sleep(2.1)", "1}") + chunk("r flood", 'repeat cat("more\\n")'),
   });
   let page, user;
 
