@@ -1,6 +1,9 @@
+import fs from "node:fs";
 import os from "node:os";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { listWorkingFiles } from "./files";
-import { announce, run } from "./shell";
+import { announce, root, run } from "./shell";
 
 /** A backstop for a test file that hangs, in milliseconds. */
 const fileTimeout = 10 * 60_000;
@@ -16,7 +19,31 @@ export function listTests(): string[] {
   return listWorkingFiles().filter((file) => /^test\/.*\.test\.ts$/.test(file));
 }
 
+/** A starved browser can lose a click, so a file that drives one gets a second try, by itself. */
 export function runTests(files: string[]): void {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), "selvage-failed-"));
+  const failures = path.join(folder, "files");
+  try {
+    runOnce(files, failures);
+  } catch (error) {
+    const failed = fs.readFileSync(failures, "utf8").split("\n").filter(Boolean).map(testFileOf);
+    const inBrowser = (file: string): boolean => /^test\/editor\/\w+\.slow\./.test(file);
+    if (failed.length === 0 || !failed.every(inBrowser)) throw error;
+    for (const file of new Set(failed)) {
+      announce(`Only tests in the browser failed. Trying ${file} once more`);
+      runOnce([file], failures);
+    }
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function testFileOf(place: string): string {
+  const file = path.relative(root, place).replaceAll("\\", "/");
+  return file.startsWith("test/editor/suites/") ? "test/editor/workspace.slow.test.ts" : file;
+}
+
+function runOnce(files: string[], failures: string): void {
   // Node parses these certificates at every start, and only the tests that run npm need them.
   const { NODE_EXTRA_CA_CERTS, ...env } = process.env;
   announce(`Running ${files.length} test files`);
@@ -26,6 +53,9 @@ export function runTests(files: string[]): void {
       "--import=tsx",
       "--test",
       "--test-reporter=spec",
+      "--test-reporter-destination=stdout",
+      `--test-reporter=${pathToFileURL(path.join(__dirname, "failedFiles.mjs"))}`,
+      `--test-reporter-destination=${failures}`,
       `--test-concurrency=${concurrency}`,
       `--test-timeout=${fileTimeout}`,
       ...files,

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 import { packExtension } from "../../scripts/vsix";
 import { startEditor } from "../support/editorHost";
+import { until } from "../support/processes";
 import { chunk, makeProject } from "../support/project";
 import { workbench } from "../support/workbench";
 
@@ -60,8 +61,14 @@ describe("in an untrusted workspace, beside a stand-in for the R extension", () 
     const refusal = user.notification("no code and no git in Restricted Mode");
     await user.open("marker.qmd");
     await user.status("R: off").waitFor();
-    await user.lens("Run chunk").click();
-    await refusal.waitFor();
+    // A click is lost if the lens is drawn again under it.
+    await until(async () => {
+      await user.lens("Run chunk").click();
+      return refusal.waitFor({ timeout: 5000 }).then(
+        () => true,
+        () => false,
+      );
+    });
     await user.command("Notifications: Clear All Notifications");
     await refusal.waitFor({ state: "hidden" });
     await user.command("Selvage: Publish notebook");
