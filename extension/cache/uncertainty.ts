@@ -141,11 +141,6 @@ export class Uncertainty {
     this.add(changes, step, new Set([step]));
   }
 
-  /** The step's tables were stored when their inputs had other indexes. */
-  doubtIndexes(step: Step): void {
-    this.add([keyOf("indexes")], step, new Set([step]));
-  }
-
   /** Whether all that the step can change is in R's state, and known. */
   isContained(step: Step, record: StepRecord | undefined): boolean {
     const leavesMore =

@@ -1,16 +1,13 @@
 // One pass over a saved value gives its hash and the words in it.
 import fs from "node:fs";
+import { HEADER, REFERENCE, STRING, SYMBOL } from "../kernels/rSerialization";
 import { finishDigest, startDigest } from "../system/digest";
 import { readInBlocks } from "../system/fileHashes";
 
 /** In R's format, the flags that open an ASCII string and a UTF-8 string. */
 const STRING_MARKS = [Buffer.from("09000400", "hex"), Buffer.from("09800000", "hex")];
-const SYMBOL = 1;
-const STRING_VECTOR = 16;
 const PERSISTENT_NAME = 247;
 const NAMESPACE = 249;
-const REFERENCE = 255;
-const HEADER_BYTES = 14;
 /** By type: logical, integer, double, complex and raw. */
 const NUMBER_WIDTHS: Record<number, number> = { 10: 4, 13: 4, 14: 8, 15: 16, 24: 1 };
 const LONGEST_WORD = 500;
@@ -83,8 +80,8 @@ export async function inspect(
 
 /** For a file that starts with a vector of numbers, where those end. There are no words before. */
 function endOfNumbers(start: Buffer): number {
-  const width = NUMBER_WIDTHS[start[HEADER_BYTES] ?? 0];
-  return width ? HEADER_BYTES + width * start.readInt32LE(HEADER_BYTES + 4) : 0;
+  const width = NUMBER_WIDTHS[start[HEADER.length] ?? 0];
+  return width ? HEADER.length + width * start.readInt32LE(HEADER.length + 4) : 0;
 }
 
 function collectWords(bytes: Buffer, contents: Contents, isSmall: boolean): void {
@@ -95,13 +92,13 @@ function collectWords(bytes: Buffer, contents: Contents, isSmall: boolean): void
   for (const mark of STRING_MARKS) {
     for (let at = nextMark(bytes, mark, 12); at >= 0; at = nextMark(bytes, mark, at + 8)) {
       const [count, type] = [bytes.readInt32LE(at - 4), bytes[at - 8]];
-      const isSymbol = count === SYMBOL && type !== STRING_VECTOR;
+      const isSymbol = count === SYMBOL && type !== STRING;
       const holder = type === 0 ? bytes.readInt32LE(at - 12) : undefined;
       if (holder === NAMESPACE || holder === PERSISTENT_NAME) {
         const [first = "", id = ""] = stringsAt(bytes, at, Math.min(count, 2));
         const name = holder === NAMESPACE ? first : first === "package" && id.split("/")[1];
         if (name) contents.packages.add(name);
-      } else if (type === STRING_VECTOR && count <= MOST_CLASSES && mayBeClass(bytes, at - 8)) {
+      } else if (type === STRING && count <= MOST_CLASSES && mayBeClass(bytes, at - 8)) {
         for (const word of stringsAt(bytes, at, count)) add(contents.tags, word);
       }
       const word = isSymbol || isSmall ? stringsAt(bytes, at, 1)[0] : undefined;

@@ -1,23 +1,23 @@
 // R's own `serialize(version = 2)` format, so that values reach R as data and R needs no package.
 import type { RValue } from "./rConnection";
 
-const SYMBOL = 1;
+export const SYMBOL = 1;
 const PAIRLIST = 2;
 const CHARS = 9;
 const LOGICAL = 10;
 const INTEGER = 13;
 const DOUBLE = 14;
-const STRING = 16;
+export const STRING = 16;
 const LIST = 19;
 const RAW = 24;
 const NIL = 254;
-const REFERENCE = 255;
+export const REFERENCE = 255;
 
 const HAS_ATTRIBUTES = 1 << 9;
 const HAS_TAG = 1 << 10;
 const UTF8 = 1 << 15;
 const NA_INTEGER = -(2 ** 31);
-const HEADER = Buffer.from("580a000000020004020200020300", "hex");
+export const HEADER = Buffer.from("580a000000020004020200020300", "hex");
 
 export function serialize(root: RValue): Buffer {
   const parts: Uint8Array[] = [HEADER];

@@ -12,6 +12,7 @@ import {
   type Work,
 } from "../cache";
 import { describeHazards, type Hazard } from "../cache/hazards";
+import { keyOf } from "../cache/keys";
 import type { StepRecord } from "../cache/record";
 import { hasCode } from "./steps";
 
@@ -95,7 +96,7 @@ export class Traversal {
     const taken = await visitor.take(standing, work);
     if (taken.record) {
       uncertainty.pass(step, taken.record, this.sourcesFor(step, taken.record, taken.hasRun));
-      if (hasStrayIndexes(taken.record, state)) uncertainty.doubtIndexes(step);
+      if (hasStrayIndexes(taken.record, state)) uncertainty.passKnown(step, [keyOf("indexes")]);
       this.passKept(step, taken.record);
       state.advance(step, taken.record);
     }

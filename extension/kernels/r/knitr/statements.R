@@ -17,7 +17,7 @@ evaluate_planned <- function(plan, input, handler, evaluate) {
   starts <- c(unlist(plan$lines), Inf)
   skipped <- if (plan$from > 0) min(starts[plan$from + 1] - 1, length(input)) else 0
   earlier <- if (skipped > 0) recall_statements(plan, input, skipped)
-  part <- knitting$part <- list2env(list(plan = plan, to = length(plan$lines), skipped = skipped))
+  part <- knitting$part <- list2env(list(plan = plan, to = length(plan$lines)))
   part$code <- input[seq_along(input) > skipped]
   if (skipped == length(input)) return(earlier)
   # Comments in their place keep the numbers of the lines.
