@@ -4,6 +4,7 @@ import path from "node:path";
 import { UserError } from "../../server/base/errors";
 import type { Notebook } from "../../server/document/model";
 import { checkNotRead, writeFiles, type OutputOptions } from "../build/output";
+import { findPandocProgram } from "../kernels/findPandoc";
 import { findProgram, runProgram } from "../kernels/program";
 import { outputName } from "../project/layout";
 import { formatSettings } from "../project/pageOptions";
@@ -26,7 +27,7 @@ const PDF_ENGINES = [
 
 /** Call it before the run, which may be long. */
 export function findPandoc(format: PandocFormat): { program: string; engines: string[] } {
-  const program = findProgram("pandoc", process.env.RSTUDIO_PANDOC);
+  const program = findPandocProgram();
   if (!program)
     throw new UserError(
       `Writing ${format} needs pandoc, which is not installed. See https://pandoc.org/installing.html`,

@@ -53,8 +53,6 @@ async function chooseKernel(
     const { version, knitr, folders } = await r.request<Description>("describe");
     settings.onPackages?.(folders);
     if (!knitr) return createPlainKernel(settings, r);
-    const off = notebook.execution?.off;
-    if (off) await r.request("switch_off", { off });
     return new KnitrKernel(settings, r, { r: { version, knitr, path: r.path } });
   } catch (error) {
     await r.dispose();

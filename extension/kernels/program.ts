@@ -8,11 +8,9 @@ import { Interrupted } from "./kernel";
 
 const LAST_WORDS_LENGTH = 1500;
 
-/** On the PATH, else in `folder`. */
-export function findProgram(name: string, folder?: string): string | undefined {
-  return firstExecutable(
-    [...searchPath(), ...(folder ? [folder] : [])].map((each) => path.join(each, name)),
-  );
+/** On the PATH. */
+export function findProgram(name: string): string | undefined {
+  return firstExecutable(searchPath().map((folder) => path.join(folder, name)));
 }
 
 export interface ProgramOptions {

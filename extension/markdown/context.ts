@@ -17,7 +17,8 @@ export interface RenderContext {
   /** Keys to list although nothing cites them; `*` for all. */
   uncited?: string[];
   onHeading?: (heading: Heading) => void;
-  onWarning?: (message: string) => void;
+  /** `near` is some text as the author wrote it, by which the line is found. */
+  onWarning?: (message: string, near?: string) => void;
 }
 
 export function contextOf({ env }: { env: unknown }): RenderContext {

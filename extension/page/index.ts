@@ -1,6 +1,5 @@
 import path from "node:path";
 import { diskFiles } from "../../server/document/files";
-import { describeRuntime } from "../kernels/kernel";
 import type { Heading } from "../markdown/context";
 import { escapeHtml } from "../markdown/html";
 import { encodePath, resolveImages, type ImageResolver } from "../markdown/images";
@@ -19,7 +18,7 @@ import { renderFrame } from "./frame";
 import { mathsLibrary, planLibraries, type Libraries } from "./libraries";
 import { renderNavbar } from "./navbar";
 import type { PageRecord } from "./record";
-import { renderCommit, renderFacts, renderReport } from "./report";
+import { renderFooter, renderReport, renderVariant } from "./report";
 
 export interface PageSetting {
   file: string;
@@ -29,7 +28,7 @@ export interface PageSetting {
   record?: PageRecord;
   resolveImage: ImageResolver;
   figureFiles: Map<string, string>;
-  onWarning(message: string): void;
+  onWarning(message: string, near?: string): void;
 }
 
 /** A whole HTML file. It holds no time of day, so the same run gives the same page. */
@@ -90,14 +89,6 @@ export function renderPage(
   return { html, libraries };
 }
 
-function renderVariant({ notebook: { variant } }: Knitted): string {
-  if (!variant) return "";
-  const values = Object.entries(variant.params).map(
-    ([name, value]) => `<code>${escapeHtml(`${name} = ${JSON.stringify(value)}`)}</code>`,
-  );
-  return `<p class="selvage-variant">Variant <strong>${escapeHtml(variant.name)}</strong> ${values.join(" ")}</p>`;
-}
-
 function renderContents(headings: Heading[], { contentsDepth }: PageOptions): string {
   const listed = headings.filter(({ level, isUnlisted }) => level <= contentsDepth && !isUnlisted);
   if (listed.length === 0) return "";
@@ -107,24 +98,4 @@ function renderContents(headings: Heading[], { contentsDepth }: PageOptions): st
       `<li data-depth="${level - top}"><a href="#${escapeHtml(id)}">${html}</a></li>`,
   );
   return `<nav class="selvage-contents" aria-label="Contents"><ul>${items.join("")}</ul></nav>`;
-}
-
-function renderFooter({ notebook, runtime, sessionInfo }: Knitted, record?: PageRecord): string {
-  const commit = record?.report.commit;
-  const isCached = record?.report.chunks.some(({ isCached }) => isCached);
-  const lines = [
-    '<footer class="selvage-footer">',
-    renderFacts({
-      Seed: `<code>${notebook.project.seed}</code>`,
-      "Source commit": commit
-        ? renderCommit(commit, record.address)
-        : "None: this page is an unpublished build",
-      "Run with": escapeHtml(describeRuntime(runtime)) + (isCached ? ", using cached results" : ""),
-    }),
-    sessionInfo.trim() &&
-      "<details><summary>Session information</summary>" +
-        `<pre><code>${escapeHtml(sessionInfo.trimEnd())}</code></pre></details>`,
-    "</footer>",
-  ];
-  return lines.filter(Boolean).join("\n");
 }

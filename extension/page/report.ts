@@ -2,10 +2,12 @@
 import type { Check } from "../checks";
 import { count, placeOf } from "../checks/check";
 import type { Version } from "../git/log";
+import { describeRuntime } from "../kernels/kernel";
 import { escapeHtml } from "../markdown/html";
 import { encodePath } from "../markdown/images";
 import { describeTally, describeVersion, STATE_MARKS } from "../provenance/labels";
 import type { ChunkProvenance } from "../provenance/runReport";
+import type { Knitted } from "../run/results";
 import type { PageRecord } from "./record";
 
 /** A long history, or a folder of raw data, must not outweigh the page. */
@@ -13,14 +15,14 @@ const MOST_ROWS = 100;
 
 const code = (text: string): string => `<code>${escapeHtml(text)}</code>`;
 
-export function renderFacts(facts: Record<string, string | false | undefined>): string {
+function renderFacts(facts: Record<string, string | false | undefined>): string {
   const rows = Object.entries(facts).map(([name, html]) =>
     html ? `<div><dt>${name}</dt><dd>${html}</dd></div>` : "",
   );
   return `<dl class="selvage-facts">${rows.join("")}</dl>`;
 }
 
-export function renderCommit(commit: string, address: string | undefined, file?: string): string {
+function renderCommit(commit: string, address: string | undefined, file?: string): string {
   const text = `<code title="${escapeHtml(commit)}">${escapeHtml(commit.slice(0, 7))}</code>`;
   const place = file ? `blob/${commit}/${encodePath(file)}` : `tree/${commit}`;
   return address ? `<a href="${escapeHtml(`${address}/${place}`)}">${text}</a>` : text;
@@ -137,4 +139,35 @@ export function renderProvenance(chunk: ChunkProvenance, { report }: PageRecord)
   });
   const summary = `<summary title="Where this result came from">${escapeHtml(placeOf(chunk))}</summary>`;
   return `<details class="selvage-aside selvage-provenance">${summary}${facts}</details>`;
+}
+
+export function renderVariant({ notebook: { variant } }: Knitted): string {
+  if (!variant) return "";
+  const values = Object.entries(variant.params).map(
+    ([name, value]) => `<code>${escapeHtml(`${name} = ${JSON.stringify(value)}`)}</code>`,
+  );
+  return `<p class="selvage-variant">Variant <strong>${escapeHtml(variant.name)}</strong> ${values.join(" ")}</p>`;
+}
+
+export function renderFooter(
+  { notebook, runtime, sessionInfo }: Knitted,
+  record?: PageRecord,
+): string {
+  const commit = record?.report.commit;
+  const isCached = record?.report.chunks.some(({ isCached }) => isCached);
+  const lines = [
+    '<footer class="selvage-footer">',
+    renderFacts({
+      Seed: `<code>${notebook.project.seed}</code>`,
+      "Source commit": commit
+        ? renderCommit(commit, record.address)
+        : "None: this page is an unpublished build",
+      "Run with": escapeHtml(describeRuntime(runtime)) + (isCached ? ", using cached results" : ""),
+    }),
+    sessionInfo.trim() &&
+      "<details><summary>Session information</summary>" +
+        `<pre><code>${escapeHtml(sessionInfo.trimEnd())}</code></pre></details>`,
+    "</footer>",
+  ];
+  return lines.filter(Boolean).join("\n");
 }

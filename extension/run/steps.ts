@@ -2,6 +2,7 @@
 import path from "node:path";
 import { devDependencies } from "../../package.json";
 import { resolvedChunksOf } from "../../server/document/blockChunks";
+import { executionKey } from "../../server/document/execution";
 import type { Block, Chunk, Document, Notebook } from "../../server/document/model";
 import { describeParams } from "../../server/document/paramsText";
 import type { NotebookCache, Step } from "../cache";
@@ -25,7 +26,7 @@ export function startupStep({ notebook, settings, disk }: NotebookCache): Step {
     folders.map((folder) => disk.nameOf(folder)),
     [project.setsRootDirectory, project.seed, /qmd$/i.test(document.file)],
     [describeParams(document), settings.params ?? {}],
-    ...switchesOf(notebook),
+    ...executionKey(notebook),
   );
   const code = (document.frontMatter?.params ?? []).flatMap(({ expression }) => expression ?? []);
   return { kind: "startup", key, label: STARTUP_LABEL, code, plainProseAbove: 0 };
@@ -37,7 +38,7 @@ export function blockSteps(notebook: Notebook): Step[] {
   const duplicates = problems.filter(
     ({ code, file }) => code === "duplicate-label" && file === document.file,
   );
-  const switches = switchesOf(notebook);
+  const switches = executionKey(notebook);
   let plainProseAbove = 0;
   let above = "";
   return document.blocks.map((block): Step => {
@@ -73,11 +74,6 @@ export function closingStep(
 ): Step {
   const code = kind === "sessionInfo" ? input : [];
   return { kind, key: digest(kind, input), label: ` ${kind}`, code, plainProseAbove: 0 };
-}
-
-/** Empty for a notebook whose code is on, so that its keys are those of stored caches. */
-function switchesOf({ execution }: Notebook): string[] {
-  return execution?.off ? [execution.off] : [];
 }
 
 function withoutLabel({ span, labelSpan }: Chunk, { text }: Document): string {

@@ -53,6 +53,21 @@ const pythonLibraries: Requirement = {
   },
 };
 
+/** What rmarkdown's default template and its figures need. */
+const latex: Requirement = {
+  name: "LaTeX",
+  packages: [
+    "texlive-latex-recommended",
+    "texlive-fonts-recommended",
+    "texlive-latex-extra",
+    "lmodern",
+  ],
+  isPresent: () =>
+    ["booktabs.sty", "framed.sty", "lmodern.sty", "pzdr.tfm"].every(
+      (file) => spawnSync("kpsewhich", [file]).status === 0,
+    ),
+};
+
 export const forExample = [program("git", "git")];
 
 /** Two of code-server's modules are compiled on the machine. */
@@ -103,6 +118,8 @@ export const forTests: Requirement[] = [
   ...["Biostrings", "GenomicRanges", "SummarizedExperiment"].map((name) => rPackage(name, "bioc")),
   pythonLibraries,
   program("pandoc", "pandoc"),
+  rPackage("bookdown"),
+  latex,
   program("nvim", "neovim"),
   program("ps", "procps"),
   {

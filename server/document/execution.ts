@@ -4,7 +4,7 @@ import { UserError } from "../base/errors";
 import type { Location } from "../base/location";
 import { findFrontMatterLines } from "./frontMatter";
 import { joinLines, splitLines } from "./lines";
-import type { CodeLine, Document, Execution, FileSource } from "./model";
+import type { CodeLine, Document, Execution, FileSource, Notebook } from "./model";
 import { findUpwards } from "./paths";
 import { isRecord, readYaml, spanOfNode } from "./yaml";
 
@@ -57,6 +57,11 @@ export function findExecution(document: Document, files: FileSource): Execution 
   // The other files count only because the project's does.
   if (projectFile && deciding.size > 0) deciding.add(projectFile);
   return { off, files: [...deciding] };
+}
+
+/** Part of every step's key. Empty where no setting has a say, so that stored caches still hold. */
+export function executionKey({ execution }: Notebook): string[] {
+  return execution?.off ? [execution.off] : [];
 }
 
 /** Whether chunks are off even where their own option says `eval: true`. */

@@ -24,6 +24,7 @@ import { createNodeSession } from "../node/session";
 import { fillInlines } from "../prose";
 import type { RConnection, RValue } from "../rConnection";
 import { locateFailure, type Failure } from "./locateFailure";
+import { followQuarto } from "./quarto";
 
 interface RunReply {
   markdown: string | null;
@@ -180,6 +181,7 @@ export class KnitrKernel implements Kernel {
       figures: this.figureBase,
       page_defaults: isPage ? htmlChunkDefaults(path.basename(document.file)) : null,
     });
+    await followQuarto(this.r, this.notebook);
     const { start = 0, end = 0 } = document.frontMatter?.span ?? {};
     const overrides = Object.entries(this.settings.params ?? {});
     await this.r
