@@ -2,8 +2,9 @@
 import path from "node:path";
 import { UserError } from "../../server/base/errors";
 import type { Notebook } from "../../server/document/model";
+import { firstFormatOf } from "../kernels/formats/request";
 import { Interrupted } from "../kernels/kernel";
-import { renderAhead } from "../markdown";
+import { knitDocument, type KnittedDocument } from "../page/knitDocument";
 import { describeEdition } from "../project/editions";
 import { pageFile } from "../project/layout";
 import { knitNotebook } from "../run/knit";
@@ -13,15 +14,16 @@ import { findNeeds, findTraffic, sortByNeeds, type FileTraffic } from "./order";
 import { whyOutdated } from "./outdated";
 import { writeOutput } from "./output";
 
-export interface BuildOptions extends Pick<KnitOptions, "target" | "r" | "signal"> {
+export interface BuildOptions extends Pick<KnitOptions, "target" | "format" | "r" | "signal"> {
   /** Without it, every chunk runs, nothing is tracked, and no cache is read or written. */
   useCache?: boolean;
   jobs: number;
   out?: string;
+  isOneFile?: boolean;
   /** Leaves current pages as they are. */
   onlyOutdated?: boolean;
   /** Writes the main file in place of `writeOutput`, and gives its path. */
-  write?: (knitted: Knitted) => Promise<string>;
+  write?: (knitted: KnittedDocument) => Promise<string>;
   onProgress?: (notebook: Notebook, ...progress: Parameters<OnProgress>) => void;
   onDone?: (built: Built, finished: number) => void;
 }
@@ -110,7 +112,9 @@ class Build {
   }
 
   private async build(notebook: Notebook, needed: Notebook[]): Promise<Built> {
-    const { target, r, useCache, signal, out, onlyOutdated, write } = this.options;
+    const { target, r, useCache, signal, out, isOneFile, onlyOutdated, write } = this.options;
+    const asked = this.options.format;
+    const format = asked?.kind === "first" ? firstFormatOf(notebook) : asked;
     const onProgress: OnProgress = (...progress) =>
       this.options.onProgress?.(notebook, ...progress);
     this.startedAt.set(notebook, ++this.clock);
@@ -126,19 +130,14 @@ class Build {
     const built: Built = { notebook, status: "failed" };
     try {
       if (signal?.aborted) throw new Interrupted();
-      built.reason = onlyOutdated ? await whyOutdated(notebook, r) : undefined;
+      built.reason = onlyOutdated ? await whyOutdated(notebook, { r, format }) : undefined;
       if (onlyOutdated && !built.reason)
         return { notebook, status: "current", output: pageFile(notebook) };
       const { variant, document } = notebook;
-      const knitted = await knitNotebook(document.file, {
-        target,
-        r,
-        mode: useCache ? "build" : "plain",
-        signal,
-        variant,
-        onProgress,
-        onRan: target === "html" ? renderAhead : undefined,
-      });
+      const run = { r, signal, onProgress, mode: useCache ? "build" : "plain" } as const;
+      const knitted = await (target === "md"
+        ? knitNotebook(document.file, { ...run, target, variant })
+        : knitDocument(notebook, { ...run, format, out: out && path.resolve(out), isOneFile }));
       Object.assign(built, { chunks: knitted.chunks, runtime: knitted.runtime });
       if (knitted.error) throw knitted.error;
       this.learn(notebook, knitted);

@@ -13,6 +13,10 @@ import { userFolder } from "../system/userFolder";
 
 const KNITTED_PAGE = /<meta name="generator" content="(Selvage|pandoc)"/;
 
+function isKnittedPage(file: string, content: OutputFile["content"]): boolean {
+  return file.endsWith(".html") && KNITTED_PAGE.test(Buffer.from(content).toString());
+}
+
 /** Markdown, Word and PDF files carry no mark, so the hash of what was last written is kept. */
 function noteOf(file: string): string {
   return path.join(userFolder(), "written", digest(realPath(file)));
@@ -31,9 +35,9 @@ export async function keepHandWritten(
   if (!isFile(file)) return;
   const present = fs.readFileSync(file);
   const hash = digestBytes(present);
-  const isKnitted = file.endsWith(".html")
-    ? KNITTED_PAGE.test(present.toString())
-    : isFile(noteOf(file)) && fs.readFileSync(noteOf(file), "utf8") === hash;
+  const isKnitted =
+    isKnittedPage(file, present) ||
+    (isFile(noteOf(file)) && fs.readFileSync(noteOf(file), "utf8") === hash);
   if (isKnitted || present.length === 0 || hash === digestBytes(content)) return;
   const store = new Store(project.root, Infinity);
   const copy = store.keepEdited(file, hash);
@@ -51,7 +55,7 @@ export async function keepHandWritten(
 }
 
 export function noteWritten({ file, content }: OutputFile): void {
-  if (file.endsWith(".html")) return;
+  if (isKnittedPage(file, content)) return;
   try {
     fs.mkdirSync(path.dirname(noteOf(file)), { recursive: true });
     writeAtomically(noteOf(file), digestBytes(content));

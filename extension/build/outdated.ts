@@ -4,20 +4,31 @@ import path from "node:path";
 import { entryAt, isFile } from "../../server/base/paths";
 import type { Notebook } from "../../server/document/model";
 import { describeHazards, localHazards } from "../cache/hazards";
+import { planFormat } from "../kernels/formats/request";
 import { readFact } from "../page/frame";
 import { resolveEditions, type Edition } from "../project/editions";
 import { pageFile } from "../project/layout";
 import { describeRun, InputChanged } from "../provenance/describeRun";
-import { readReport, reportFileOf, resultHazardsOf, type RunReport } from "../provenance/runReport";
+import {
+  formatOf,
+  readReport,
+  reportFileOf,
+  resultHazardsOf,
+  type RunReport,
+} from "../provenance/runReport";
 import { findChange, type NotebookStatus } from "../provenance/status";
 import { keptValues } from "../run/keptValues";
 import { consultCache } from "../run/knit";
+import type { KnitOptions } from "../run/results";
 import { hazardsOf } from "../run/runRecords";
 import { digest, digestFigure } from "../system/digest";
 import { findNeeds, findTraffic } from "./order";
 
 /** Undefined where the page is current. */
-export async function whyOutdated(notebook: Notebook, r?: string): Promise<string | undefined> {
+export async function whyOutdated(
+  notebook: Notebook,
+  { r, format }: Pick<KnitOptions, "r" | "format"> = {},
+): Promise<string | undefined> {
   const page = pageFile(notebook);
   const report = isFile(page) ? readReport(reportFileOf(page)) : undefined;
   if (!report) return "it has not been built";
@@ -25,29 +36,31 @@ export async function whyOutdated(notebook: Notebook, r?: string): Promise<strin
     return "its page is from another run than its provenance";
   const change = await findChange(report, notebook);
   if (change) return change;
+  const figures = report.isOneFile ? [] : report.chunks.flatMap((chunk) => chunk.figures);
   const kept = keptValues(notebook);
   const made = [
     ...report.chunks.flatMap(({ filesWritten }) =>
       filesWritten.map((name) => path.resolve(notebook.project.root, name)),
     ),
-    ...report.chunks.flatMap(({ figures }) =>
-      figures.map((figure) => path.join(path.dirname(page), figure.path)),
-    ),
+    ...figures.map((figure) => path.join(path.dirname(page), figure.path)),
     ...(kept?.names.map((name) => path.join(kept.folder, `${name}.rds`)) ?? []),
   ];
   const missing = made.find((file) => !entryAt(file));
   if (missing) return `${path.basename(missing)}, which it writes, is missing`;
-  const redrawn = report.chunks
-    .flatMap(({ figures }) => figures)
-    .find(
-      ({ path: name, sha256 }) =>
-        digestFigure(fs.readFileSync(path.join(path.dirname(page), name))) !== sha256,
-    );
+  const redrawn = figures.find(
+    ({ path: name, sha256 }) =>
+      digestFigure(fs.readFileSync(path.join(path.dirname(page), name))) !== sha256,
+  );
   if (redrawn) return `${path.basename(redrawn.path)} is from another run`;
   const hazards = report.chunks.map(resultHazardsOf).find(({ length }) => length > 0);
   if (hazards) return `it ${describeHazards(hazards)}`;
 
-  return consultCache(notebook, { target: "html", r }, async (runner) => {
+  // A published page stands as it was made. Where the format is lacking, the chunks' states tell.
+  const wanted = planFormat(notebook, { target: "html", r, format })?.request?.names ?? [];
+  if (!report.commit && report.outputFormat && !wanted.includes(report.outputFormat))
+    return "it was built in another format";
+  const asMade = report.commit && !report.outputFormat ? formatOf(report) : format;
+  return consultCache(notebook, { target: "html", r, format: asMade }, async (runner) => {
     const runRecords = await runner.runRecords(notebook);
     if (!runRecords) {
       const stale = [...(await runner.findChunkStates(notebook)).values()].find(

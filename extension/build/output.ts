@@ -1,6 +1,8 @@
 import path from "node:path";
-import { isFile } from "../../server/base/paths";
-import { planPage } from "../page/files";
+import { isFile, realPath, statOf } from "../../server/base/paths";
+import { planPage, readCopy } from "../page/files";
+import type { KnittedDocument } from "../page/knitDocument";
+import type { Copy } from "../page/links";
 import { recordBuild } from "../page/record";
 import { checkNotSources, figureFile, outputName, pageFile } from "../project/layout";
 import { warn, type OnProgress } from "../run/progress";
@@ -16,20 +18,31 @@ export interface OutputOptions {
   onProgress?: OnProgress;
 }
 
-/** Writes a run's Markdown or page with its figures, all or nothing. Returns the main file. */
-export async function writeOutput(knitted: Knitted, options: OutputOptions): Promise<string> {
+/** Writes a run's Markdown, page or document with its files, all or nothing. Returns the main file. */
+export async function writeOutput(
+  knitted: KnittedDocument,
+  options: OutputOptions,
+): Promise<string> {
   if (knitted.error) throw knitted.error;
-  const { notebook } = knitted;
-  const isPage = options.target === "html";
-  const name = outputName({ ...notebook, variant: undefined }, "md");
-  const beside = path.join(path.dirname(notebook.document.file), name);
-  const file = path.resolve(options.out ?? (isPage ? pageFile(notebook) : beside));
+  const { notebook, rendered } = knitted;
+  const extension = rendered?.extension ?? options.target;
+  const placed = options.target === "md" ? { ...notebook, variant: undefined } : notebook;
+  const beside = path.join(path.dirname(notebook.document.file), outputName(placed, extension));
+  const file = path.resolve(options.out ?? (extension === "html" ? pageFile(notebook) : beside));
   if (options.out) checkNotRead(knitted, file);
-  const outputs = isPage
-    ? await pageOutputs(knitted, file, options)
-    : markdownOutputs(knitted, file);
+  const { outputs, guarded } =
+    extension === "html" ? await pageOutputs(knitted, file, options) : otherOutputs(knitted, file);
+  for (const output of guarded) await keepHandWritten(notebook, output, options.onProgress);
   await writeFiles(knitted, outputs, options);
+  guarded.forEach(noteWritten);
   return file;
+}
+
+interface Outputs {
+  /** The main file is the last. */
+  outputs: OutputFile[];
+  /** Those of the others that have a name which a file of the user's may have. */
+  guarded: OutputFile[];
 }
 
 /** Writes all or nothing. The main file is the last, and what it replaces is kept if it is the user's. */
@@ -60,22 +73,39 @@ export function checkNotRead({ notebook, codeFiles, runRecords }: Knitted, file:
 }
 
 async function pageOutputs(
-  knitted: Knitted,
+  knitted: KnittedDocument,
   file: string,
   { onProgress }: OutputOptions,
-): Promise<OutputFile[]> {
-  const { page, others, warnings } = planPage(knitted, file, await recordBuild(knitted));
-  for (const warning of warnings) warn(onProgress, warning);
-  return [...others, page];
+): Promise<Outputs> {
+  const plan = planPage(knitted, file, await recordBuild(knitted));
+  for (const warning of plan.warnings) warn(onProgress, warning);
+  const copies = [...plan.resources.filter(isBehind), ...plan.copies].map(readCopy);
+  const kept = plan.others.filter((other) => /\.md$/.test(other.file) && isBeside(other, file));
+  return {
+    outputs: [...copies, ...(plan.isOneFile ? [] : plan.figures), ...plan.others, plan.page],
+    guarded: [...copies, ...kept],
+  };
 }
 
-function markdownOutputs(knitted: Knitted, file: string): OutputFile[] {
-  const figures = knitted.figures.map((figure) => ({
-    file: figureFile(knitted.notebook, path.dirname(file), figure.path),
-    content: figure.content,
+/** A site's files may be many and large, and each of its pages brings them all. */
+function isBehind({ file, source }: Copy): boolean {
+  const [copy, original] = [statOf(file), statOf(source)];
+  return !copy || copy.size !== original?.size || copy.mtimeMs <= original.ctimeMs;
+}
+
+function isBeside({ file }: OutputFile, main: string): boolean {
+  return realPath(path.dirname(file)) === realPath(path.dirname(main));
+}
+
+/** Knitted Markdown, or what a format made other than a page. */
+function otherOutputs(knitted: KnittedDocument, file: string): Outputs {
+  const { notebook, rendered } = knitted;
+  const others = (rendered?.others ?? knitted.figures).map((other) => ({
+    file: figureFile(notebook, path.dirname(file), other.path),
+    content: other.content,
   }));
-  const outputs = [...figures, { file, content: knitted.markdown }];
+  const outputs = [...others, { file, content: rendered?.content ?? knitted.markdown }];
   const files = outputs.map((output) => output.file);
-  checkNotSources(knitted.notebook, knitted.codeFiles, files);
-  return outputs;
+  checkNotSources(notebook, knitted.codeFiles, files);
+  return { outputs, guarded: rendered ? others.filter((other) => isBeside(other, file)) : [] };
 }

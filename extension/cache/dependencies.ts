@@ -5,7 +5,9 @@ import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { Block, Document, Notebook } from "../../server/document/model";
 import { describeParams } from "../../server/document/paramsText";
 import { chunksOf } from "../../server/document/parse";
+import { frontMatterLines } from "../kernels/formats/namedFormats";
 import { ABSENT, digest } from "../system/digest";
+import { aspectKey } from "./formatFacts";
 import { isKind, keyOf, PARAMS, parseKey, SEED, type Dependency, type Key } from "./keys";
 import { RECORD_FORMAT } from "./record";
 import type { StateHashes } from "./stateHashes";
@@ -82,7 +84,9 @@ export class Dependencies {
       case "format":
         return String(RECORD_FORMAT);
       case "target":
-        return settings.target;
+        return this.hashOf(aspectKey("target")) ?? settings.target;
+      case "render":
+        return name === "metadata" ? digest(frontMatterLines(notebook)) : undefined;
       case "pipeline":
         return digestTarget(disk.fileOf(dependency.store), name);
       case "label":

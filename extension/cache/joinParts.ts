@@ -22,6 +22,7 @@ export async function joinParts(
   const { reads, essences } = await joinReads(records, before);
   const found = gatherHazards([...records.flatMap(allHazardsOf), ...findRewrites(records)]);
   const packages = new Map(all(({ run }) => run.packages).map((each) => [each.name, each]));
+  const meta = all(({ output }) => output.meta ?? []);
   const joined: StepRecord = {
     ...last,
     setAside: undefined,
@@ -39,7 +40,11 @@ export async function joinParts(
     sections: digestSections(reads, before.context),
     isTimed: records.some(({ isTimed }) => isTimed) || undefined,
     part: joinShown(records, division),
-    output: { ...last.output, codeFiles: all(({ output }) => output.codeFiles) },
+    output: {
+      ...last.output,
+      codeFiles: all(({ output }) => output.codeFiles),
+      meta: meta.length > 0 ? meta : undefined,
+    },
     run: {
       ...last.run,
       at: (records.findLast(({ part }) => part) ?? last).run.at,

@@ -23,7 +23,7 @@ export type PathKind = (typeof PATH_KINDS)[number];
 type NamedKind =
   | PathKind
   | (typeof SETTING_KINDS)[number]
-  | ("var" | "exists" | "aliases" | "param" | "startenv" | "chunk" | "ran")
+  | ("var" | "exists" | "aliases" | "param" | "startenv" | "chunk" | "ran" | "render")
   | ("package" | "loaded" | "attached" | "provider" | "compiled");
 
 /** There is one of each. */

@@ -1,5 +1,6 @@
 // What r/track/steps.R reports of a step. A field that R leaves NULL arrives as null.
 import type { ValueSummary } from "../kernels/items";
+import type { FormatAspect } from "./formatFacts";
 import type { Hazard } from "./hazards";
 import type { Key } from "./keys";
 import type { Reach } from "./record";
@@ -106,6 +107,8 @@ export interface SeenUsage {
   parsed: string[];
   /** The chunk's options that its code asked for; `*` for all. */
   chunkOptions: string[];
+  /** What it asked about the output format. */
+  format: FormatAspect[];
   formats?: Flag;
   draws?: Flag;
   readsIndexes?: Flag;
@@ -213,7 +216,15 @@ export const NOTHING_OBSERVED: Observation = {
   environment: [],
   loads: [],
   workersPackages: [],
-  usage: { options: [], packages: [], classes: [], parsed: [], chunkOptions: [], vocabulary: [] },
+  usage: {
+    options: [],
+    packages: [],
+    classes: [],
+    parsed: [],
+    chunkOptions: [],
+    format: [],
+    vocabulary: [],
+  },
   files: [],
   listings: [],
   targets: [],

@@ -9,7 +9,7 @@ import type { StepRecord, StoredOutput } from "./record";
 import type { RunContext, Step } from "./step";
 
 export async function storeOutput(
-  { markdown, inlines, figures, codeFiles, exit, items, htmlDependencies }: BlockOutput,
+  { markdown, inlines, figures, codeFiles, exit, items, htmlDependencies, meta }: BlockOutput,
   { store, disk }: RunContext,
 ): Promise<{ output: StoredOutput; isWhole: boolean }> {
   let isWhole = true;
@@ -22,6 +22,7 @@ export async function storeOutput(
     exit,
     items,
     htmlDependencies: htmlDependencies?.length ? htmlDependencies : undefined,
+    meta,
   };
   return { output, isWhole };
 }
@@ -52,6 +53,7 @@ export function loadOutput(
       exit: output.exit,
       items: output.items?.map((item) => ({ ...item, text: rename(item.text) })),
       htmlDependencies: output.htmlDependencies,
+      meta: output.meta,
     };
   } catch {
     return undefined;

@@ -119,11 +119,12 @@ export function textsRead(run: FinishedStep, dependencies: Dependencies): [strin
 
 /** Names and places count only where they can show, so that renaming and moving cost nothing. */
 export function contextKeys(
-  { inferred, output, trace }: FinishedStep,
+  { inferred, output, trace, observation, runtime }: FinishedStep,
   writes: Map<Key, Value | null>,
+  usage: Usage,
   { step, context }: Dependencies,
 ): Key[] {
-  const { hasHooks, usesPackages } = inferred;
+  const { hasHooks } = inferred;
   const { root } = context.disk;
   const name = path.basename(context.notebook.document.file);
   const text = output.inlines?.join("\n") ?? output.markdown;
@@ -143,16 +144,24 @@ export function contextKeys(
       (isKind(key, "code") && parseKey(key).name.startsWith("unnamed-")) ||
       key === keyOf("code", step.label),
   );
-  const isPlainText =
+  const servesAnyFormat =
     isChunk &&
-    !(usesPackages || hasFigures || hasHooks || says(knownFunctions.DEVICE_READERS)) &&
-    trace.chunks.every(({ engine }) => engine === "r");
+    !usage.draws &&
+    // Only real knitr tells when it is asked.
+    (!!runtime.r?.knitr || !inferred.usesPackages) &&
+    !observation.usage.format.includes("target") &&
+    !observation.usage.options.includes("htmltools.preserve.raw") &&
+    // Only the statements of a chunk are watched, and a format locks the parameters.
+    resolvedChunksOf(context.notebook, step.block).every(({ chunk }) =>
+      chunk.options.every(({ value }) => value !== undefined),
+    ) &&
+    !writes.has(PARAMS);
   const showsLabel = hasFigures || hasHooks || text.includes(step.label);
   const showsName = [text.replaceAll(`figure/${name}/`, ""), ...paths].some((part) =>
     part.includes(name),
   );
   const conditions: Partial<Record<SingleKind, boolean>> = {
-    target: isStartup ? setsKnitr : !isPlainText,
+    target: isStartup ? setsKnitr : !servesAnyFormat,
     label: isChunk && (showsLabel || definesLabels || says(knownFunctions.LABEL_READERS)),
     numbering:
       definesLabels ||

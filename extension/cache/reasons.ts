@@ -84,6 +84,8 @@ export function describeKey(key: Key): string {
       return `R's ${name} setting`;
     case "hook":
       return `the hook ${name}`;
+    case "render":
+      return name === "metadata" ? "the front matter" : "an option of the output format";
     case "plain":
       return name === "scripts" ? "the external chunks" : `knitr's ${name}`;
     case "chunk":

@@ -175,6 +175,7 @@ export interface StoredOutput {
   exit?: string;
   items?: OutputItem[];
   htmlDependencies?: HtmlDependency[];
+  meta?: string[];
 }
 
 export interface RunFacts {

@@ -7,6 +7,7 @@ import type { Dependencies } from "./dependencies";
 import { essentialReads, findEssences, findRemadeInputs, readsIndexes } from "./essences";
 import { FileUses } from "./fileUses";
 import { findUsage } from "./findUsage";
+import { aspectsRead } from "./formatFacts";
 import { gatherHazards, hasHazard, isRepeatable, type Hazard } from "./hazards";
 import type { InferredEffects } from "./inferredEffects";
 import { asksToKeep, dropOwnOutputs, setAside } from "./keeping";
@@ -101,7 +102,8 @@ export async function recordRun(
       keyOf("env", name),
     ),
     ...codeKeys(run, dependencies),
-    ...contextKeys(run, writes, dependencies),
+    ...contextKeys(run, writes, usage, dependencies),
+    ...aspectsRead(run),
     ...(files.needsRoot ? [keyOf("root")] : []),
     ...targets.keys,
     ...(hasSourcePackage(state)

@@ -1,4 +1,6 @@
 // Reads records of format 1, which kept one hazard as a sentence and saw less of packages.
+import { ABSENT } from "../system/digest";
+import { aspectKey } from "./formatFacts";
 import { entriesOf, isKind, keysOf, namesOf, SEED, type Key } from "./keys";
 import { HISTORY_CALLS, R_PACKAGES } from "./knownFunctions";
 import { identityOf, RECORD_FORMAT, type StepRecord, type Value } from "./record";
@@ -11,7 +13,7 @@ interface ReleasedRecord extends StepRecord {
 const MISSED_CALLS = new Set([
   ..."normalizePath file_path_as_absolute Sys.readlink file.access".split(" "),
   ..."file.info file.mtime file.mode file_test use attachNamespace conflictRules".split(" "),
-  ..."proc.time Sys.getpid .Call .C .External .Fortran problems".split(" "),
+  ..."proc.time Sys.getpid .Call .C .External .Fortran problems metadata".split(" "),
   ...HISTORY_CALLS,
 ]);
 
@@ -25,6 +27,8 @@ export function upgradeRecord(stored: ReleasedRecord): StepRecord {
     (record.usesPackages && hasOtherPackages(record));
   return {
     ...record,
+    // It was knitted with no format, so any data frame was printed as text.
+    reads: { ...record.reads, [aspectKey("df_print")]: ABSENT },
     writes: withPossibleSharing(record),
     ...(unseen?.isByRequest && { hazards: [{ kind: "requested" }] }),
     ...(isSuspect && { isSuspect: true }),

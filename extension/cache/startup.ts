@@ -3,6 +3,7 @@ import os from "node:os";
 import path from "node:path";
 import { digest, digestBytes } from "../system/digest";
 import { digestVariable, type Dependencies } from "./dependencies";
+import { recordFormat, type FormatFacts } from "./formatFacts";
 import { gatherHazards } from "./hazards";
 import { keyOf, type Key } from "./keys";
 import { packageKeys } from "./packageChanges";
@@ -20,6 +21,7 @@ export interface StartupFacts {
   /** Each member of `params`, serialized. */
   params: Record<string, Uint8Array>;
   renv?: RenvFacts | null;
+  format?: FormatFacts;
 }
 
 /** These differ from one start to the next. */
@@ -72,8 +74,10 @@ export async function completeStartup(
     identity.push(await read([keyOf("package", path.join(home, "library", "base"))]));
     for (const folder of facts.knitting)
       identity.push((await read(packageKeys(folder, libraries, dependencies))).at(-1));
-    if (facts.knitting.length === 0)
-      await read(libraries.map((library) => keyOf("package", path.join(library, "knitr"))));
+    const missing = facts.knitting.length === 0 ? "knitr" : facts.format?.missing;
+    if (missing)
+      await read(libraries.map((library) => keyOf("package", path.join(library, missing))));
+    identity.push(...recordFormat(record, facts.format ?? {}));
     // R leaves out a library whose folder does not exist yet.
     const offered = [environment.R_LIBS, environment.R_LIBS_USER, environment.R_LIBS_SITE]
       .flatMap((list) => list?.split(path.delimiter) ?? [])

@@ -1,11 +1,13 @@
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { InvalidArgumentError, type Command } from "commander";
 import { describeError } from "../../server/base/errors";
 import type { Notebook } from "../../server/document/model";
 import { buildAll, type Built } from "../build/build";
-import { findPandoc, writeWithPandoc } from "../export/pandoc";
+import { writeDocument } from "../export/document";
+import { findPandoc } from "../export/pandoc";
 import { describeRuntime } from "../kernels/kernel";
 import { describeEdition } from "../project/editions";
 import { UnknownParameter } from "../run/failures";
+import { chooseFormat, pageOption, toOption, type FormatOptions } from "./formats";
 import { addVariantOptions, chooseNotebooks, type VariantOptions } from "./notebooks";
 import {
   cancellation,
@@ -18,9 +20,8 @@ import {
   shown,
 } from "./terminal";
 
-interface BuildOptions extends VariantOptions {
-  to: "md" | "html" | "docx" | "pdf";
-  out?: string;
+interface BuildOptions extends VariantOptions, FormatOptions {
+  selfContained?: boolean;
   cache: boolean;
   jobs: number;
   json?: boolean;
@@ -35,11 +36,9 @@ export function addBuildCommand(program: Command): void {
       "notebooks; the project's outdated ones if none is named",
       notebookArguments,
     )
-    .addOption(
-      new Option("--to <format>", "what to write")
-        .choices(["html", "md", "docx", "pdf"])
-        .default("html"),
-    )
+    .addOption(toOption())
+    .addOption(pageOption())
+    .option("--self-contained", "write a page as one file, with its figures and scripts in it")
     .option("--out <path>", "the file to write, for one notebook")
     .option("--no-cache", "run every chunk, and neither read nor write the cache")
     .option("--jobs <count>", "notebooks to run at a time", countOption, 1)
@@ -48,7 +47,7 @@ export function addBuildCommand(program: Command): void {
 }
 
 async function build(named: string[], options: BuildOptions, command: Command): Promise<void> {
-  const { to, out, jobs, cache } = options;
+  const { to = "html", out, jobs, cache, selfContained } = options;
   if (to === "md" && options.allVariants)
     command.error("error: --to md takes one variant at a time");
   const notebooks = await chooseNotebooks(
@@ -57,19 +56,21 @@ async function build(named: string[], options: BuildOptions, command: Command): 
     command,
   );
   if (out && notebooks.length > 1) command.error("error: --out takes one notebook");
-  const format = to === "docx" || to === "pdf" ? to : undefined;
-  if (format) findPandoc(format);
+  const format = chooseFormat(options, named.length > 0);
+  const extension = format?.kind === "extension" ? format.extension : undefined;
+  if (extension) findPandoc(extension);
   const signal = cancellation();
   const onProgress = (notebook: Notebook, message: string): void =>
     printProgress(`[${describeEdition(notebook, process.cwd())}] ${message}`);
   const results = await buildAll(notebooks, {
-    ...{ jobs, out, signal, onProgress },
-    target: to === "html" ? "html" : "md",
+    ...{ jobs, out, format, signal, onProgress },
+    target: to === "md" ? "md" : "html",
     useCache: cache,
-    onlyOutdated: named.length === 0 && to === "html" && cache && !out,
+    isOneFile: selfContained,
+    onlyOutdated: named.length === 0 && to === "html" && cache && !out && !selfContained,
     write:
-      format &&
-      ((knitted) => writeWithPandoc(knitted, format, { out, signal, onProgress: printProgress })),
+      extension &&
+      ((knitted) => writeDocument(knitted, extension, { out, signal, onProgress: printProgress })),
     onDone({ notebook, status, output }, finished) {
       const place = notebooks.length > 1 ? ` (${finished} of ${notebooks.length})` : "";
       const words = {

@@ -64,11 +64,15 @@ export function addCheckCommand(program: Command): void {
     });
 }
 
-/** Of the last complete run, whether it made a page or Markdown. */
+/** Of the last complete run, whether it made a page, another document or Markdown. */
 async function review(notebook: Notebook): Promise<Review> {
-  const find = (target: "html" | "md"): ReturnType<Runner["runRecords"]> =>
-    consultCache(notebook, { target }, (runner) => runner.runRecords(notebook));
-  const runRecords = (await find("html")) ?? (await find("md"));
+  const find = (settings: Parameters<typeof consultCache>[1]): ReturnType<Runner["runRecords"]> =>
+    consultCache(notebook, settings, (runner) => runner.runRecords(notebook));
+  const runRecords =
+    (await find({ target: "html" })) ??
+    (await find({ target: "html", format: { kind: "builtin" } })) ??
+    (await find({ target: "html", format: { kind: "first" } })) ??
+    (await find({ target: "md" }));
   return reviewNotebook(notebook, runRecords, { mayRunCode: true, requiresFreshRun: true });
 }
 

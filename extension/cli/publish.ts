@@ -8,10 +8,11 @@ import type { Edition } from "../project/editions";
 import { findStatuses } from "../provenance/status";
 import { publish, type PublishResult } from "../publish";
 import type { CommitChoice, CommitPlan } from "../publish/plan";
+import { pageChoice, pageOption, type FormatOptions } from "./formats";
 import { addVariantOptions, chooseNotebooks, type VariantOptions } from "./notebooks";
 import { ask, cancellation, notebookArguments, printJson, printProgress, shown } from "./terminal";
 
-interface PublishOptions extends VariantOptions {
+interface PublishOptions extends VariantOptions, Pick<FormatOptions, "page"> {
   message?: string;
   dryRun?: boolean;
   push?: boolean;
@@ -34,6 +35,7 @@ export function addPublishCommand(program: Command): void {
     .option("--push", "push the branch afterwards")
     .option("--tag <name>", "tag the commit of the pages")
     .option("--cache", "take results from the cache, which the page then says")
+    .addOption(pageOption())
     .option("--outdated", "take only the outdated pages, and those that read their output")
     .option(
       "--add <file>",
@@ -51,6 +53,7 @@ export function addPublishCommand(program: Command): void {
       return options.json ? printJson({ pages: [] }) : console.log("No page is outdated.");
     const result = await publish(editions, {
       ...options,
+      format: pageChoice(options),
       useCache: options.cache,
       signal: cancellation(),
       onProgress: printProgress,

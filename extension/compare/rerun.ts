@@ -16,15 +16,15 @@ import type { Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { metadataFile } from "../../server/document/targets";
 import { cloneAt, type Repository } from "../git/repository";
+import { knitDocument } from "../page/knitDocument";
 import { describePage } from "../page/record";
 import type { RunReport } from "../provenance/runReport";
-import { knitForPage } from "../run/knit";
 import type { KnitOptions, Knitted } from "../run/results";
 import { createScratchFolder } from "../system/supervision";
 import { hashFile } from "../system/wholeHashes";
 import { findRenvLibrary, lendLibrary, linkFolder } from "./renvLibrary";
 
-export type RunOptions = Pick<KnitOptions, "r" | "signal" | "onProgress">;
+export type RunOptions = Pick<KnitOptions, "r" | "format" | "signal" | "onProgress">;
 
 export interface Rerun {
   knitted: Knitted;
@@ -71,7 +71,7 @@ export async function rerunAt(
     if (isInside(repository.root, folder)) linkFolder(folder, cloned(folder), clone);
     const variables = library && lendLibrary(library, `${clone}-library`);
     const inClone = { document: { file }, variant: notebook.variant };
-    const knitted = await knitForPage(inClone, { ...options, variables, mode: "buildAfresh" });
+    const knitted = await knitDocument(inClone, { ...options, variables, mode: "buildAfresh" });
     const { location } = knitted.error ?? {};
     if (location && isInside(clone, location.file))
       location.file = path.join(repository.root, path.relative(clone, location.file));

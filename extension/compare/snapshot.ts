@@ -10,13 +10,15 @@ import { resolveNotebook } from "../../server/document/resolve";
 import type { GitState } from "../git/gitState";
 import { follow, readVersion, versionsOf } from "../git/log";
 import type { Repository } from "../git/repository";
+import { planFormat } from "../kernels/formats/request";
 import type { Figure } from "../kernels/kernel";
+import { knitDocument } from "../page/knitDocument";
 import { placeFigures } from "../project/figures";
 import { pageFile } from "../project/layout";
 import { describeRun } from "../provenance/describeRun";
 import { parseReport, readReport, reportFileOf, type RunReport } from "../provenance/runReport";
 import { findChange } from "../provenance/status";
-import { consultCache, knitForPage } from "../run/knit";
+import { consultCache } from "../run/knit";
 import { rerunAt, type RunOptions } from "./rerun";
 
 export interface Snapshot {
@@ -48,7 +50,8 @@ export async function workingSnapshot(
 ): Promise<Snapshot> {
   const snapshot = { name: "the working copy", notebook };
   const page = pageFile(notebook);
-  let runRecords = await consultCache(notebook, { target: "html", r: options.r }, (runner) =>
+  const { r, format } = options;
+  let runRecords = await consultCache(notebook, { target: "html", r, format }, (runner) =>
     runner.runRecords(notebook),
   );
   const built = runRecords ? undefined : readReport(reportFileOf(page));
@@ -62,13 +65,15 @@ export async function workingSnapshot(
     };
   }
   if (!runRecords && options.mayRun) {
-    const knitted = await knitForPage(notebook, options);
+    const knitted = await knitDocument(notebook, options);
     if (knitted.error) throw knitted.error;
     runRecords = knitted.runRecords;
   }
   if (!runRecords) return snapshot;
   const figures = runRecords.steps.flatMap(({ output }) => output.figures);
-  const report = await describeRun(notebook, runRecords, git.repository.root);
+  const report = await describeRun(notebook, runRecords, git.repository.root, {
+    outputFormat: planFormat(notebook, { target: "html", r, format })?.request?.names[0],
+  });
   return { ...snapshot, report, readFigure: figureReader(notebook, figures) };
 }
 

@@ -9,7 +9,7 @@ import { placeOf } from "../checks/check";
 import { requireGit } from "../checks/review";
 import { Interrupted } from "../kernels/kernel";
 import { pageFile } from "../project/layout";
-import type { RunReport } from "../provenance/runReport";
+import { formatOf, type RunReport } from "../provenance/runReport";
 import { findCommittedReport } from "../provenance/status";
 import { writeAtomically } from "../system/atomicWrite";
 import { digest } from "../system/digest";
@@ -61,7 +61,10 @@ export async function verify(notebook: Notebook, options: RunOptions): Promise<V
   try {
     options.onProgress?.(`Checking out ${commit.slice(0, 7)}`);
     const version = { ...notebook, variant: published.variant };
-    const { knitted, report } = await rerunAt(git.repository, commit, version, published, options);
+    const { knitted, report } = await rerunAt(git.repository, commit, version, published, {
+      ...options,
+      format: formatOf(published),
+    });
     if (knitted.error instanceof Interrupted) throw knitted.error;
     const failure = knitted.error && describeError(knitted.error, notebook.project.root);
     outcome = report

@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import { registerBuildProblems } from "./buildProblems";
 import { registerCommands } from "./commands";
 import { createLanguageClient } from "./languageClient";
 import { registerLenses } from "./lenses";
@@ -26,6 +27,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerProvenanceHover(notebooks, client),
     registerNotebookView(notebooks, context.extension.id),
     registerKeyContexts(),
+    registerBuildProblems(),
     registerStatusBar(notebooks),
     registerViews(notebooks, context.extensionUri),
     registerProject(notebooks, context.extensionUri),

@@ -63,7 +63,7 @@ export class Notebooks {
       vscode.window.tabGroups.onDidChangeTabs(sweep.request),
       vscode.window.tabGroups.onDidChangeTabGroups(sweep.request),
       vscode.workspace.onDidChangeConfiguration((event) => {
-        if (!event.affectsConfiguration("selvage.r")) return;
+        if (!["selvage.r", "selvage.page"].some((name) => event.affectsConfiguration(name))) return;
         for (const notebook of this.all) notebook.followSettings().catch(showFailure);
       }),
     );

@@ -4,9 +4,10 @@ import { UserError } from "../../server/base/errors";
 import type { Variant } from "../../server/document/model";
 import { Interrupted } from "../kernels/kernel";
 import { findVariants } from "../provenance/variants";
-import { NotebookSession } from "../run/session";
+import { NotebookSession, type SessionSettings } from "../run/session";
 import { editorFiles } from "./documents";
 import { showFailure } from "./messages";
+import { chosenPage } from "./pageSetting";
 import { PreviewPanel } from "./preview/panel";
 import { chosenR } from "./rSetting";
 import { RunDiagnostics } from "./runDiagnostics";
@@ -27,13 +28,13 @@ export class OpenNotebook {
   private disposed = false;
 
   static async open(uri: vscode.Uri, onChange: () => void): Promise<OpenNotebook> {
-    const r = chosenR(uri);
-    return new OpenNotebook(uri, r, await openSession(uri, r), onChange);
+    const chosen = chosenSettings(uri);
+    return new OpenNotebook(uri, chosen, await openSession(uri, chosen), onChange);
   }
 
   private constructor(
     readonly uri: vscode.Uri,
-    private r: string | undefined,
+    private chosen: Chosen,
     public session: NotebookSession,
     private readonly onChange: () => void,
   ) {
@@ -79,23 +80,23 @@ export class OpenNotebook {
     return this.followSettings();
   }
 
-  /** Replaces the session if another R or variant has been chosen, or the variant has changed. */
+  /** Replaces the session if another R, page or variant has been chosen, or the variant has changed. */
   async followSettings(): Promise<void> {
-    const findWanted = (): [string | undefined, Variant | undefined] => [
-      chosenR(this.uri),
+    const findWanted = (): [Chosen, Variant | undefined] => [
+      chosenSettings(this.uri),
       this.findVariant(),
     ];
     const wanted = findWanted();
     const isInUse = (): boolean =>
-      isDeepStrictEqual(wanted, [this.r, this.session.notebook.variant]);
+      isDeepStrictEqual(wanted, [this.chosen, this.session.notebook.variant]);
     if (isInUse()) return;
-    const [r, variant] = wanted;
-    const next = await openSession(this.uri, r, variant);
+    const [chosen, variant] = wanted;
+    const next = await openSession(this.uri, chosen, variant);
     if (this.disposed || isInUse() || !isDeepStrictEqual(wanted, findWanted()))
       return next.dispose();
     const previous = this.session;
     this.subscription.dispose();
-    this.r = r;
+    this.chosen = chosen;
     this.session = next;
     this.subscription = next.onChange(() => this.changed());
     this.update();
@@ -149,13 +150,19 @@ export class OpenNotebook {
   }
 }
 
+type Chosen = Pick<SessionSettings, "r" | "format">;
+
+function chosenSettings(uri: vscode.Uri): Chosen {
+  return { r: chosenR(uri), format: chosenPage(uri) };
+}
+
 export function openSession(
   uri: vscode.Uri,
-  r: string | undefined,
+  chosen = chosenSettings(uri),
   variant?: Variant,
 ): Promise<NotebookSession> {
   return NotebookSession.open(uri.fsPath, {
-    r,
+    ...chosen,
     variant,
     files: editorFiles,
     cacheLimit: chosenCacheLimit(uri),

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { Interrupted } from "../kernels/kernel";
-import type { OnProgress } from "../run/progress";
+import type { OnProgress, Warning } from "../run/progress";
+import { showBuildProblems } from "./buildProblems";
 import { plainText } from "./messages";
 
 export interface Task {
@@ -19,6 +20,7 @@ export async function withProgress<Result>(
   work: (task: Task) => Promise<Result>,
 ): Promise<Result | undefined> {
   const controller = new AbortController();
+  const warnings: Warning[] = [];
   const options = {
     location: vscode.ProgressLocation.Notification,
     title: plainText(title),
@@ -29,9 +31,10 @@ export async function withProgress<Result>(
       token.onCancellationRequested(() => controller.abort());
       return work({
         signal: controller.signal,
-        onProgress(step, kind) {
+        onProgress(step, kind, located) {
+          if (located) warnings.push(located);
           // A warning must outlast the progress notification.
-          if (kind === "warning") void vscode.window.showWarningMessage(plainText(step));
+          else if (kind === "warning") void vscode.window.showWarningMessage(plainText(step));
           else progress.report({ message: plainText(step) });
         },
       });
@@ -41,6 +44,17 @@ export async function withProgress<Result>(
     void vscode.window.showInformationMessage(plainText(`${title} was cancelled.`));
     return undefined;
   } finally {
+    if (warnings.length > 0) announce(warnings);
     didEnd.fire();
   }
+}
+
+function announce(warnings: Warning[]): void {
+  showBuildProblems(warnings);
+  const [{ message, location }, ...others] = warnings as [Warning, ...Warning[]];
+  const more = others.length > 0 ? ` (and ${others.length} more)` : "";
+  const place = `${vscode.workspace.asRelativePath(location.file)}:${location.line}`;
+  void vscode.window
+    .showWarningMessage(plainText(`${place}: ${message}${more}`), "Show Problems")
+    .then((choice) => choice && vscode.commands.executeCommand("workbench.actions.view.problems"));
 }

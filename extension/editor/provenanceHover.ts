@@ -25,7 +25,6 @@ import type { Notebooks } from "./notebooks";
 import { cellOf, placeOf } from "./notebookView/positions";
 import { openSession } from "./openNotebook";
 import { provenanceMarkdown, type ChunkResult, type ProvenanceReport } from "./provenanceMarkdown";
-import { chosenR } from "./rSetting";
 
 const NOTEBOOK_LIMIT = 4;
 const ORIGIN_LIMIT = 4;
@@ -156,7 +155,7 @@ async function resultsIn(
   choose: (notebook: Notebook) => Block[],
 ): Promise<ChunkResult[]> {
   const own = notebooks.find(uri)?.session;
-  const session = own ?? (await openSession(uri, chosenR(uri)));
+  const session = own ?? (await openSession(uri));
   try {
     await session.update();
     const { notebook } = session;

@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import type { UserError } from "../../server/base/errors";
+import type { Location } from "../../server/base/location";
 import { editorFiles } from "./documents";
 import { uriOf } from "./links";
 
@@ -16,11 +17,7 @@ export class RunDiagnostics {
     this.collection.set(
       errors.flatMap(({ location, message }): [vscode.Uri, vscode.Diagnostic[]][] => {
         if (!location) return [];
-        const line = Math.max(location.line - 1, 0);
-        const text = editorFiles.read(location.file)?.split(/\r\n?|\n/)[line] ?? "";
-        const range = new vscode.Range(line, Math.max(text.search(/\S/), 0), line, text.length);
-        const diagnostic = new vscode.Diagnostic(range, message, vscode.DiagnosticSeverity.Error);
-        diagnostic.source = "Selvage";
+        const diagnostic = diagnosticAt(location, message, vscode.DiagnosticSeverity.Error);
         return [[uriOf(location.file), [diagnostic]]];
       }),
     );
@@ -29,4 +26,16 @@ export class RunDiagnostics {
   dispose(): void {
     this.collection.dispose();
   }
+}
+
+/** Marks the text of the whole line. */
+export function diagnosticAt(
+  location: Location,
+  message: string,
+  severity: vscode.DiagnosticSeverity,
+): vscode.Diagnostic {
+  const line = Math.max(location.line - 1, 0);
+  const text = editorFiles.read(location.file)?.split(/\r\n?|\n/)[line] ?? "";
+  const range = new vscode.Range(line, Math.max(text.search(/\S/), 0), line, text.length);
+  return Object.assign(new vscode.Diagnostic(range, message, severity), { source: "Selvage" });
 }

@@ -8,15 +8,15 @@ import { isInside } from "../../server/base/paths";
 import type { Notebook } from "../../server/document/model";
 import { metadataFile } from "../../server/document/targets";
 import { requireGit } from "../checks/review";
+import { knitDocument } from "../page/knitDocument";
 import { describePage } from "../page/record";
 import { outputName } from "../project/layout";
 import { variantsFile } from "../provenance/variants";
-import { knitForPage } from "../run/knit";
 import { warn } from "../run/progress";
 import type { KnitOptions } from "../run/results";
 import { tangle, toR } from "./tangle";
 
-export interface BundleOptions extends Pick<KnitOptions, "r" | "signal" | "onProgress"> {
+export interface BundleOptions extends Pick<KnitOptions, "r" | "format" | "signal" | "onProgress"> {
   /** Also packs the data that git does not hold. */
   withData?: boolean;
 }
@@ -26,7 +26,7 @@ export async function makeBundle(notebook: Notebook, options: BundleOptions): Pr
   const { document, project } = notebook;
   const script = tangle(notebook, true);
   const git = await requireGit(notebook);
-  const knitted = await knitForPage(notebook, options);
+  const knitted = await knitDocument(notebook, options);
   if (knitted.error) throw knitted.error;
   const report = { ...(await describePage(knitted, git.repository.root)), commit: git.head };
   const inputs = report.inputs.map((input) => ({

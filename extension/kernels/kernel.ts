@@ -1,5 +1,6 @@
 import { UserError } from "../../server/base/errors";
 import type { Block, FileSource, Notebook } from "../../server/document/model";
+import type { FormatChoice } from "./formats/request";
 import type { HtmlDependency, OutputItem } from "./items";
 import type { RConnection } from "./rConnection";
 
@@ -39,8 +40,12 @@ export interface Kernel {
 export interface KernelSettings {
   /** Gets the folders of R's base package and of knitr's, while R is still starting. */
   onPackages?: (folders: string[]) => void;
-  /** `md` knits as `knitr::knit` does; `html` adds the page defaults of `htmlChunkDefaults`. */
+  /**
+   * `md` knits as `knitr::knit` does. `html` knits for a document: as its `format` asks, or else
+   * with the built-in page's `htmlChunkDefaults`.
+   */
   target: "md" | "html";
+  format?: FormatChoice;
   /** The path of an R, or `embedded`. Unset: the machine's R, else embedded. */
   r?: string;
   /** Values that replace the defaults in the front matter. */
@@ -122,6 +127,8 @@ export interface BlockOutput {
   /** For a chunk in a tracked kernel: what it shows, piece by piece. */
   items?: OutputItem[];
   htmlDependencies?: HtmlDependency[];
+  /** What it gave to knitr's `knit_meta_add`: serialized lists, in base64. */
+  meta?: string[];
 }
 
 export interface Figure {

@@ -24,9 +24,19 @@ export function renderContent(
   const html = describeImages(
     renderMarkdown(record ? markChunks(knitted, body, mark) : body, options),
   );
-  if (!record) return html;
+  return record ? addRecord(html, mark, figureFiles, record) : html;
+}
+
+/** Puts each chunk's provenance at its mark, and each figure's past versions after it. */
+export function addRecord(
+  html: string,
+  mark: string,
+  figureFiles: Map<string, string>,
+  record?: PageRecord,
+): string {
   return html
     .replace(FIGURE_BLOCK, (block) => {
+      if (!record) return block;
       const links = [...block.matchAll(/<img [^>]*?src="([^"]*)"/g)].map(([, link = ""]) => link);
       const files = links.flatMap(
         (link) => figureFiles.get(decodePath(decodeEntities(link))) ?? [],
@@ -36,14 +46,16 @@ export function renderContent(
     .replace(
       new RegExp(`(<|&lt;)!--${mark} (\\d+)--(>|&gt;)`, "g"),
       (_, start: string, line: string) => {
-        const chunk = record.report.chunks.find((each) => each.label && each.line === Number(line));
-        return chunk && start === "<" ? renderProvenance(chunk, record) : "";
+        const chunk = record?.report.chunks.find(
+          (each) => each.label && each.line === Number(line),
+        );
+        return record && chunk && start === "<" ? renderProvenance(chunk, record) : "";
       },
     );
 }
 
 /** Puts a comment before each chunk that shows something, unless it writes the text around it. */
-function markChunks({ outputs }: Knitted, body: string, mark: string): string {
+export function markChunks({ outputs }: Knitted, body: string, mark: string): string {
   const pieces = [];
   let position = 0;
   for (const [block, { markdown }] of outputs ?? []) {
@@ -51,7 +63,7 @@ function markChunks({ outputs }: Knitted, body: string, mark: string): string {
     if (start < 0) continue;
     pieces.push(body.slice(position, start));
     const isText = block.kind === "prose" || findOption(block, "results")?.value === "asis";
-    if (!isText && /^[\s>]*(```|!\[|<(img|div|table)\b|\||Table:)/.test(markdown)) {
+    if (!isText && /^[\s>]*(```|:::|!\[|<(img|div|table)\b|\||Table:)/.test(markdown)) {
       const { indent, startLine } = block;
       pieces.push(`${indent}\n${indent}<!--${mark} ${startLine}-->\n${indent}\n`);
     }

@@ -2,7 +2,10 @@
 import fs from "node:fs";
 import { assetPath } from "../../server/base/assets";
 import { withoutHome } from "../../server/base/paths";
+import type { Notebook } from "../../server/document/model";
 import { escapeHtml } from "../markdown/html";
+import { digest } from "../system/digest";
+import type { PageRecord } from "./record";
 
 /** Goes up when a program that reads pages would have to change. */
 const PAGE_FORMAT = 1;
@@ -27,7 +30,6 @@ export function renderFrame({
   body,
   bodyClasses = [],
 }: Frame): string {
-  const asset = (name: string): string => fs.readFileSync(assetPath("media", name), "utf8").trim();
   const lines = [
     "<!doctype html>",
     `<html lang="${escapeHtml(language ?? "en")}">`,
@@ -35,21 +37,34 @@ export function renderFrame({
     '<meta charset="utf-8">',
     meta("viewport", "width=device-width, initial-scale=1"),
     meta("color-scheme", "light dark"),
-    meta("generator", "Selvage"),
-    ...Object.entries({ format: PAGE_FORMAT, ...facts }).map(([name, value]) =>
-      value === undefined ? "" : meta(`selvage-${name}`, value),
-    ),
+    ...renderMetaTags(facts),
     `<title>${escapeHtml(title)}</title>`,
-    `<style>${asset("site.css")}</style>`,
+    `<style>${readAsset("site.css")}</style>`,
     ...head,
     "</head>",
     `<body class="${["selvage-page", "selvage-standalone", ...bodyClasses].join(" ")}">`,
     ...body,
-    `<script>${asset("site.js")}</script>`,
+    `<script>${readAsset("site.js")}</script>`,
     "</body>",
     "</html>\n",
   ];
   return withoutHome(lines.filter(Boolean).join("\n"), escapeHtml);
+}
+
+export function readAsset(name: string): string {
+  return fs.readFileSync(assetPath("media", name), "utf8").trim();
+}
+
+export function factsOf({ project }: Notebook, record?: PageRecord): Frame["facts"] {
+  const { report } = record ?? {};
+  return { seed: project.seed, commit: report?.commit, report: report && digest(report) };
+}
+
+export function renderMetaTags(facts: Frame["facts"]): string[] {
+  const own = Object.entries({ format: PAGE_FORMAT, ...facts }).flatMap(([name, value]) =>
+    value === undefined ? [] : meta(`selvage-${name}`, value),
+  );
+  return [meta("generator", "Selvage"), ...own];
 }
 
 function meta(name: string, content: string | number): string {

@@ -17,7 +17,8 @@ import type { RunReport } from "../provenance/runReport";
 import type { Knitted } from "../run/results";
 import type { RunRecords } from "../run/runRecords";
 import { today } from "../system/today";
-import { planPage } from "./files";
+import { planPage, type PageFiles } from "./files";
+import type { KnittedDocument } from "./knitDocument";
 
 export interface PageRecord {
   report: RunReport;
@@ -54,20 +55,41 @@ export async function recordPage(
   return { report, summary, checks, versions: histories.flat(), nameOf, address: hosting?.address };
 }
 
-/** The report of a watched run, with the images that its page embeds among the inputs. */
-export async function describePage(knitted: Knitted, boundary?: string): Promise<RunReport> {
-  const { notebook, runRecords, markdown } = knitted;
-  // Most pages show only their own plots, and need not be rendered to find that out.
-  const mayEmbed = /!\[(?![^\]]*\]\(figure\/)|src=(?!"figure\/)/i.test(markdown);
-  const images =
-    mayEmbed || knitted.htmlDependencies?.length
-      ? planPage(knitted, pageFile(notebook)).images
-      : [];
-  return describeRun(notebook, runRecords as RunRecords, boundary, images);
+type Linked = Pick<PageFiles, "inputs" | "copies" | "resources" | "isOneFile">;
+
+const linkedFiles = new WeakMap<Knitted, Linked>();
+
+/** Most pages show only their own plots, and need not be rendered to find that out. */
+const MAY_LINK = /(\]\(|\]: *|\b(src|href|data|poster)=["']?)(?!["']|figure\/|https?:|#)/i;
+
+/** The user's files that go into the page or beside it. */
+export function findLinkedFiles(knitted: KnittedDocument): Linked {
+  const { notebook, markdown, rendered, htmlDependencies, isOneFile } = knitted;
+  const mayLink = rendered || htmlDependencies?.length || MAY_LINK.test(markdown);
+  const linked =
+    linkedFiles.get(knitted) ??
+    (mayLink || isOneFile || /self.contained|embed-resources/.test(markdown)
+      ? planPage(knitted, pageFile(notebook))
+      : { inputs: [], copies: [], resources: [], isOneFile: false });
+  linkedFiles.set(knitted, linked);
+  return linked;
+}
+
+/** The report of a watched run, with the files that its page embeds or links to among the inputs. */
+export async function describePage(
+  knitted: KnittedDocument,
+  boundary?: string,
+): Promise<RunReport> {
+  const { notebook, runRecords, rendered } = knitted;
+  const { inputs, isOneFile } = findLinkedFiles(knitted);
+  const outputFormat = rendered?.format;
+  const page = { files: inputs, outputFormat };
+  const report = await describeRun(notebook, runRecords as RunRecords, boundary, page);
+  return { ...report, outputFormat, isOneFile: isOneFile || undefined };
 }
 
 /** For a page that is built and not published. Undefined where the run was not watched. */
-export async function recordBuild(knitted: Knitted): Promise<PageRecord | undefined> {
+export async function recordBuild(knitted: KnittedDocument): Promise<PageRecord | undefined> {
   const { notebook, runRecords } = knitted;
   if (!runRecords) return undefined;
   const found = await readGit(path.dirname(notebook.document.file));

@@ -21,6 +21,13 @@ export function projectFolder({ project }: Placed): string {
   return realPath(isBareSite ? path.dirname(project.sourceDirectory) : project.root);
 }
 
+/** The folder of the site that the notebook's page is part of, if that is written to `file`. */
+export function siteOf({ project }: Placed, file?: string): string | undefined {
+  const site = realPath(project.outputDirectory);
+  const hasSite = project.isWorkflowr || isFile(siteFile(project.sourceDirectory));
+  return hasSite && (!file || isInside(site, realPath(file))) ? site : undefined;
+}
+
 /** Where the notebook's page belongs in the site. */
 export function pageFile(notebook: Placed): string {
   const { sourceDirectory, outputDirectory } = notebook.project;
@@ -40,7 +47,8 @@ export function pageFile(notebook: Placed): string {
 
 /** The folder of a page's figures, relative to the page, with a closing slash. */
 export function figureFolder(notebook: Placed): string {
-  return `figure/${outputName(notebook, path.extname(notebook.document.file).slice(1))}/`;
+  const name = outputName(notebook, path.extname(notebook.document.file).slice(1));
+  return `figure/${notebook.project.hasBareFigureFolders ? path.parse(name).name : name}/`;
 }
 
 /** The files that set a notebook's seed, knit directory and output folder, and whether it runs. */

@@ -23,8 +23,8 @@ import {
 } from "../cache/keys";
 import { allHazardsOf, type StepRecord } from "../cache/record";
 import { placeFigures } from "../project/figures";
+import { pageInputs } from "../project/formatInputs";
 import { configFiles, projectFolder } from "../project/layout";
-import { filesOfOptions, findPageOptions } from "../project/pageOptions";
 import type { RecordedStep, RunRecords } from "../run/runRecords";
 import { digestFigure } from "../system/digest";
 import { hashFile } from "../system/wholeHashes";
@@ -45,12 +45,15 @@ const CLOCK_CALL = /\b(Sys\.time|Sys\.Date|date|now|today)\(/;
 /** An input is no longer what the run read. */
 export class InputChanged extends UserError {}
 
-/** `boundary` is the folder outside which a file is foreign: for a lone file, its repository. */
+/**
+ * `boundary` is the folder outside which a file is foreign: for a lone file, its repository.
+ * `page.files` are those that the page embeds or links to.
+ */
 export async function describeRun(
   notebook: Notebook,
   runRecords: RunRecords,
   boundary?: string,
-  images: string[] = [],
+  page: { files?: string[]; outputFormat?: string } = {},
 ): Promise<RunReport> {
   const { project, document } = notebook;
   const { startup, steps } = runRecords;
@@ -84,7 +87,7 @@ export async function describeRun(
   const code = new Set([
     document.file,
     ...configFiles(notebook),
-    ...filesOfOptions(findPageOptions(notebook, diskFiles)),
+    ...pageInputs(notebook, page.outputFormat),
   ]);
   const links = placeFigures(
     notebook,
@@ -121,7 +124,7 @@ export async function describeRun(
     );
   });
 
-  for (const file of images)
+  for (const file of page.files ?? [])
     if (!written.has(file) && !read.has(file)) read.set(file, { file, isFile: true });
   const files = [
     ...new Set([

@@ -5,6 +5,7 @@ import { isFile } from "../../server/base/paths";
 import type { Variant } from "../../server/document/model";
 import type { Hazard, HazardKind } from "../cache/hazards";
 import type { PackageVersion, RenvProject } from "../cache/record";
+import type { FormatChoice } from "../kernels/formats/request";
 
 export const REPORT_FORMAT = 1;
 
@@ -17,6 +18,10 @@ export interface RunReport {
   /** The day of the run, as YYYY-MM-DD. */
   date?: string;
   variant?: Variant;
+  /** The rmarkdown format that made the page. Absent for the built-in page. */
+  outputFormat?: string;
+  /** The page holds its figures, so a build writes none beside it. */
+  isOneFile?: boolean;
   r?: { version: string; knitr?: string; isEmbedded: boolean };
   seed: number;
   knitDirectory: string;
@@ -115,6 +120,11 @@ export function mayHideHazards({ hazards, unrecorded }: ChunkProvenance): boolea
 /** A date stamp in the front matter changes no result. */
 export function resultHazardsOf(chunk: ChunkProvenance): Hazard[] {
   return hazardsOf(chunk).filter(({ kind }) => !(chunk.isFrontMatter && kind === "clock"));
+}
+
+/** How to run the notebook as it was run for this page. */
+export function formatOf({ outputFormat }: RunReport): FormatChoice {
+  return outputFormat ? { kind: "named", name: outputFormat } : { kind: "builtin" };
 }
 
 /** `docs/fit.html` -> `docs/fit.provenance.json` */

@@ -1,6 +1,7 @@
 import { describeError, displayPath, UserError } from "../../server/base/errors";
 import { realLocation, realPath } from "../../server/base/paths";
-import { keepHandWritten } from "../build/handWritten";
+import type { Notebook } from "../../server/document/model";
+import { keepHandWritten, noteWritten } from "../build/handWritten";
 import { inBuildOrder } from "../build/order";
 import { GitState } from "../git/gitState";
 import { findHosting } from "../git/hosting";
@@ -8,6 +9,7 @@ import { findPushRemote, pushRefs } from "../git/push";
 import { checkCanCommit, checkNewTag } from "../git/readiness";
 import type { Repository } from "../git/repository";
 import { SourceSnapshot } from "../git/sourceSnapshot";
+import type { FormatChoice } from "../kernels/formats/request";
 import { Interrupted } from "../kernels/kernel";
 import { encodePath } from "../markdown/images";
 import { describeEdition, resolveEditions, type Edition } from "../project/editions";
@@ -38,6 +40,7 @@ export interface PublishOptions extends CommitOptions {
   useCache?: boolean;
   push?: boolean;
   r?: string;
+  format?: Extract<FormatChoice, { kind: "builtin" }>;
   /** Asked after the run. Undefined cancels. Without it, nothing optional is done. */
   choose?: (plan: CommitPlan) => Promise<CommitChoice | undefined>;
   /** Without it, a large file stops the publish. */
@@ -58,7 +61,7 @@ export async function publish(
   editions: (string | Edition)[],
   options: PublishOptions = {},
 ): Promise<PublishResult> {
-  const { tag, r, signal, onProgress } = options;
+  const { tag, r, format, signal, onProgress } = options;
   const notebooks = inBuildOrder(await resolveEditions(editions));
   const repository = await findRepository(notebooks);
   const recovery = await Journal.recover(repository);
@@ -89,6 +92,7 @@ export async function publish(
     onProgress?.(`Running ${describeEdition(notebook, repository.root)}`);
     const knitting = {
       r,
+      format,
       signal,
       onProgress,
       mode: options.useCache ? "build" : "buildAfresh",
@@ -104,6 +108,17 @@ export async function publish(
 
   const git = await GitState.read(repository);
   const plan = await planCommit(git, notebooks, runs);
+  const copied = plan.copies.map((file) => repository.nameOf(file));
+  if (copied.length > 0) onProgress?.(`The site also gets ${copied.join(", ")}`);
+  const unheld = runs
+    .flatMap(({ linked }) => linked.resources)
+    .filter(({ file }) => !plan.copies.includes(realLocation(file)))
+    .map(({ source }) => repository.nameOf(realLocation(source)));
+  if (unheld.length > 0)
+    warn(
+      onProgress,
+      `git does not hold ${[...new Set(unheld)].join(", ")}, so the site does not get it`,
+    );
   if (options.choose) onProgress?.("The run is done");
   const choice = options.choose
     ? await options.choose(plan)
@@ -134,12 +149,15 @@ export async function publish(
   }
   for (const notebook of notebooks)
     await keepHandWritten(notebook, { file: pageFile(notebook), content: "" }, onProgress);
+  const copies = draft.outputs.filter(({ file }) => plan.copies.includes(file));
+  for (const copy of copies) await keepHandWritten(notebooks[0] as Notebook, copy, onProgress);
   const commits = await commitAll(
     basis,
     position,
     () => checkInputs(runs, repository, snapshot),
     options,
   );
+  copies.forEach(noteWritten);
 
   const result = {
     dryRun: false,

@@ -7,6 +7,7 @@ import type { Notebook } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
 import type { GitState } from "../git/gitState";
 import { follow } from "../git/log";
+import type { Copy } from "../page/links";
 import { figureFolder, pageFile } from "../project/layout";
 import { findDeletedInputs } from "../provenance/deletedInputs";
 import { reportFileOf } from "../provenance/runReport";
@@ -27,6 +28,8 @@ export interface CommitPlan {
   /** Data that git does not hold. It is committed only where chosen. */
   untrackedData: string[];
   pages: string[];
+  /** The user's files that are copied into the site, at their places there. */
+  copies: string[];
   /** The pages and figures of the notebooks' earlier names. They are removed only where chosen. */
   leftovers: string[];
 }
@@ -43,6 +46,16 @@ export function inputsOf({ notebook, report }: PublishedRun, kind: "code" | "dat
     .filter((input) => input.kind === kind)
     .map((input) => path.resolve(notebook.project.root, input.path))
     .flatMap((file) => [realLocation(file), realPath(file)]);
+}
+
+/** What the pages link to, and what their site takes in any case if git holds it already. */
+export function copiesOf(runs: PublishedRun[], git: GitState): Copy[] {
+  const copies = runs.flatMap(({ linked }) => [
+    ...linked.resources.filter(({ source }) => git.blobOf(realLocation(source))),
+    ...linked.copies,
+  ]);
+  const located = copies.map((copy) => ({ ...copy, file: realLocation(copy.file) }));
+  return [...new Map(located.map((copy) => [copy.file, copy])).values()];
 }
 
 /** Without `runs`, it holds only what the text of the notebooks tells. */
@@ -89,6 +102,7 @@ export async function planCommit(
     changedData: data.filter(isChanged),
     untrackedData: data.filter((file) => git.stateOf(file) === "untracked"),
     pages: notebooks.map((notebook) => realLocation(pageFile(notebook))),
+    copies: copiesOf(runs ?? [], git).map(({ file }) => file),
     leftovers: [...new Set(leftovers)],
   };
 }

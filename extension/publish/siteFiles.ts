@@ -6,13 +6,15 @@ import type { Notebook } from "../../server/document/model";
 import { GitState } from "../git/gitState";
 import { filesChangedSince } from "../git/log";
 import type { Repository } from "../git/repository";
-import { planPage } from "../page/files";
+import { planPage, readCopy } from "../page/files";
 import { recordPage } from "../page/record";
 import { checkInProject, figureFolder, pageFile } from "../project/layout";
 import { readReport, reportFileOf } from "../provenance/runReport";
 import { findCommittedReport } from "../provenance/status";
+import type { Warning } from "../run/progress";
 import type { OutputFile } from "../system/fileChanges";
 import { today } from "../system/today";
+import { copiesOf } from "./plan";
 import { planSiteWide } from "./siteWide";
 import type { PublishedRun } from "./sources";
 
@@ -22,7 +24,7 @@ export interface SiteFiles {
   obsolete: string[];
   /** Every path of the commit. */
   files: string[];
-  warnings: string[];
+  warnings: Warning[];
 }
 
 export interface SiteBasis {
@@ -75,7 +77,12 @@ export async function planSite(
     content,
   });
   const pages = plans.map(({ page }) => locate(page));
-  const outputs = [...plans.flatMap(({ others }) => others.map(locate)), ...pages];
+  const outputs = [
+    ...copiesOf(runs, git).map(readCopy),
+    // Those of a page that is one file too, so that they have a history.
+    ...plans.flatMap(({ figures, others }) => [...figures, ...others].map(locate)),
+    ...pages,
+  ];
   for (const notebook of new Map(
     runs.map(({ notebook }) => [notebook.project.outputDirectory, notebook]),
   ).values()) {
@@ -87,7 +94,7 @@ export async function planSite(
   const written = [...outputs, ...pages.map(({ file }) => ({ file: reportFileOf(file) }))].map(
     ({ file }) => file,
   );
-  const used = new Set([...written, ...plans.flatMap(({ images }) => images.map(realPath))]);
+  const used = new Set([...written, ...plans.flatMap(({ inputs }) => inputs.map(realPath))]);
   const drawn = (await Promise.all(runs.map(({ notebook }) => findDrawn(notebook, git)))).flat();
   const obsolete = [...drawn, ...leftovers].filter((file) => !used.has(file));
   return {

@@ -62,10 +62,12 @@ export async function planSiteWide(
 
 function describePage(link: string, html: string): SearchEntry & { lead: string } {
   const article = /<article>([^]*)<\/article>/.exec(html)?.[1];
-  // On workflowr's pages the text follows the report, which ends with a rule.
+  // On other pages the text follows the report, which in workflowr's ends with a rule.
   const content = (
-    article ?? html.replace(/^[^]*?<div id="versions"[^]*?<hr>|^[^]*?<body\b/, "<br ")
+    article ??
+    html.replace(/^[^]*?(<div id="versions"[^]*?<hr>|<!--selvage-text--)|^[^]*?<body\b/, "<br ")
   )
+    .replace(/<div class="selvage-added[^]*/, "")
     .replace(
       /<(script|style|math)\b[^]*?<\/\1>|<details class="selvage-aside[^]*?<\/details>/g,
       " ",

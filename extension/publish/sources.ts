@@ -1,21 +1,21 @@
 import fs from "node:fs";
 import { UserError } from "../../server/base/errors";
 import { isFile, realLocation, realPath } from "../../server/base/paths";
-import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { findCheckFacts, type CheckFacts } from "../checks/checkFacts";
 import type { Repository } from "../git/repository";
 import type { SourceSnapshot } from "../git/sourceSnapshot";
-import { renderAhead } from "../markdown";
-import { describePage } from "../page/record";
+import { planFormat } from "../kernels/formats/request";
+import { knitDocument, type DocumentOptions, type KnittedDocument } from "../page/knitDocument";
+import type { PageFiles } from "../page/files";
+import { describePage, findLinkedFiles } from "../page/record";
+import { pageInputs } from "../project/formatInputs";
 import { configFiles } from "../project/layout";
-import { filesOfOptions, findPageOptions } from "../project/pageOptions";
 import { InputChanged } from "../provenance/describeRun";
 import type { RunReport } from "../provenance/runReport";
 import { findChange } from "../provenance/status";
 import { variantsFile } from "../provenance/variants";
-import { knitForPage } from "../run/knit";
-import type { KnitOptions, Knitted } from "../run/results";
+import type { Knitted } from "../run/results";
 
 /** File times can lag behind the clock by a tick. */
 const clockTickMilliseconds = 20;
@@ -26,7 +26,9 @@ export function sourcesOf(notebook: Notebook, codeFiles: string[]): string[] {
     notebook.document.file,
     ...codeFiles,
     ...configFiles(notebook),
-    ...filesOfOptions(findPageOptions(notebook, diskFiles)).filter(isFile),
+    ...pageInputs(notebook, planFormat(notebook, { target: "html" })?.request?.names[0]).filter(
+      isFile,
+    ),
     ...(notebook.variant ? [variantsFile(notebook.project)].filter(isFile) : []),
   ];
   return [...new Set(files.flatMap((file) => [realLocation(file), realPath(file)]))];
@@ -47,10 +49,10 @@ async function knitSources(
   notebook: Notebook,
   repository: Repository,
   snapshot: SourceSnapshot,
-  options: Omit<KnitOptions, "target">,
-): Promise<Knitted> {
-  const knit = async (): Promise<[Knitted, string[]]> => {
-    const knitted = await knitForPage(notebook, { ...options, onRan: renderAhead });
+  options: DocumentOptions,
+): Promise<KnittedDocument> {
+  const knit = async (): Promise<[KnittedDocument, string[]]> => {
+    const knitted = await knitDocument(notebook, options);
     if (knitted.error) throw knitted.error;
     const sources = sourcesOf(knitted.notebook, knitted.codeFiles);
     return [knitted, sources.filter((file) => repository.holds(file))];
@@ -71,9 +73,10 @@ async function knitSources(
   return knitted;
 }
 
-export interface PublishedRun extends Knitted {
+export interface PublishedRun extends KnittedDocument {
   report: RunReport;
   checkFacts: CheckFacts;
+  linked: Pick<PageFiles, "copies" | "resources">;
 }
 
 export async function runForPublishing(
@@ -92,7 +95,7 @@ export async function runForPublishing(
     { notebook, report, runRecords, justRun },
     { r: options.r, mayRunCode: true },
   );
-  return { ...knitted, report, checkFacts };
+  return { ...knitted, report, checkFacts, linked: findLinkedFiles(knitted) };
 }
 
 export async function checkInputs(

@@ -39,7 +39,7 @@ export async function closeDocument(
     await close(step, (kernel) => keepValues(kernel, kept));
   }
   let sessionInfo = "";
-  if (settings.target === "html" && project.sessionInfo) {
+  if (settings.target === "html" && settings.format?.kind !== "extension" && project.sessionInfo) {
     const step = closingStep("sessionInfo", [project.sessionInfo]);
     sessionInfo = await close(step, (kernel) => kernel.sessionInfo());
   }

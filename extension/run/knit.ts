@@ -1,13 +1,12 @@
 import path from "node:path";
 import { UserError } from "../../server/base/errors";
 import { diskFiles } from "../../server/document/files";
-import type { Block, Notebook, Variant } from "../../server/document/model";
+import type { Block, Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import { whyAlwaysSlow } from "../cache/record";
 import { describeRuntime } from "../kernels/kernel";
 import { locateAt } from "./failures";
-import type { BuildMode } from "./mode";
 import { knitPlainly } from "./plainKnit";
 import { warn } from "./progress";
 import type { Outcome, Watchers } from "./request";
@@ -17,9 +16,9 @@ import { Runner } from "./runner";
 /** Builds a whole notebook, as saved, in a process of its own if anything must run. */
 export async function knitNotebook(file: string, options: KnitOptions): Promise<Knitted> {
   await loadRParser();
-  const { mode, target, r, variant, variables, signal, onProgress, onRan } = options;
+  const { mode, target, format, r, variant, variables, signal, onProgress, onRan } = options;
   const notebook = { ...resolveNotebook(path.resolve(file), diskFiles), variant };
-  const settings = { target, r, variables, params: variant?.params, files: diskFiles };
+  const settings = { target, format, r, variables, params: variant?.params, files: diskFiles };
   for (const { code, severity, message } of notebook.problems)
     if (code === "bad-encoding" && severity === "warning") warn(onProgress, message);
   const outcomes = new Map<Block, Outcome>();
@@ -72,14 +71,6 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
   };
 }
 
-/** The run behind a page, or behind anything else that needs to know what the code read. */
-export function knitForPage(
-  { document, variant }: { document: { file: string }; variant?: Variant },
-  options: Omit<KnitOptions, "target" | "mode"> & { mode?: BuildMode },
-): Promise<Knitted> {
-  return knitNotebook(document.file, { mode: "build", ...options, variant, target: "html" });
-}
-
 function describeSurprise({ document }: Notebook, block: Block): string {
   const subject = block.kind === "chunk" ? `chunk ${block.label}` : "inline code";
   return (
@@ -108,7 +99,7 @@ function reportChunks(
 /** What the cache knows of the notebook as it stands. Runs nothing. */
 export async function consultCache<Answer>(
   notebook: Notebook,
-  settings: Pick<KnitOptions, "target" | "r">,
+  settings: Pick<KnitOptions, "target" | "format" | "r">,
   ask: (runner: Runner) => Promise<Answer>,
 ): Promise<Answer> {
   const runner = new Runner({ ...settings, params: notebook.variant?.params, files: diskFiles });

@@ -110,5 +110,7 @@ export class LastRecords {
 
 function nameOf({ notebook, disk, settings }: NotebookCache): string {
   const variant = notebook.variant ? `\0${notebook.variant.name}` : "";
-  return `${settings.target} ${disk.nameOf(notebook.document.file)}${variant}`;
+  const { target, format } = settings;
+  const isPage = !format || format.kind === "builtin" || format.kind === "first";
+  return `${isPage ? target : JSON.stringify(format)} ${disk.nameOf(notebook.document.file)}${variant}`;
 }

@@ -1,6 +1,7 @@
 import type { UserError } from "../../server/base/errors";
 import type { Block, Notebook, Variant } from "../../server/document/model";
 import type { PackageVersion } from "../cache/record";
+import type { FormatChoice } from "../kernels/formats/request";
 import type { HtmlDependency } from "../kernels/items";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
 import type { BuildMode } from "./mode";
@@ -89,6 +90,7 @@ export interface Knitted {
 
 export interface KnitOptions {
   target: "md" | "html";
+  format?: FormatChoice;
   r?: string;
   variant?: Variant;
   /** Gets one line for each step, for people. */

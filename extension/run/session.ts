@@ -5,6 +5,7 @@ import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import { describeHazards } from "../cache/hazards";
 import { whyAlwaysSlow, type StepRecord } from "../cache/record";
+import type { FormatChoice } from "../kernels/formats/request";
 import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
 import { plainOutput } from "../kernels/prose";
 import type { ChunkState } from "./chunkStates";
@@ -24,6 +25,7 @@ import { listVariables, type Variable } from "./variables";
 
 export interface SessionSettings {
   r?: string;
+  format?: FormatChoice;
   variant?: Variant;
   files: FileSource;
   /** In megabytes. */

@@ -8,6 +8,7 @@ import { describeParams } from "../../server/document/paramsText";
 import type { NotebookCache, Step } from "../cache";
 import { startDirectory } from "../kernels/createKernel";
 import { findR } from "../kernels/findR";
+import { digestFormat, planFormat } from "../kernels/formats/request";
 import { needsR } from "../kernels/needsR";
 import { digest } from "../system/digest";
 
@@ -27,6 +28,7 @@ export function startupStep({ notebook, settings, disk }: NotebookCache): Step {
     [project.setsRootDirectory, project.seed, /qmd$/i.test(document.file)],
     [describeParams(document), settings.params ?? {}],
     ...executionKey(notebook),
+    ...[digestFormat(planFormat(notebook, settings)) ?? []].flat(),
   );
   const code = (document.frontMatter?.params ?? []).flatMap(({ expression }) => expression ?? []);
   return { kind: "startup", key, label: STARTUP_LABEL, code, plainProseAbove: 0 };

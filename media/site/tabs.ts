@@ -3,8 +3,7 @@ import { element } from "../views/element";
 const levelOf = (node: Node): number => Number(/^H([1-6])$/.exec(node.nodeName)?.[1] ?? Infinity);
 let count = 0;
 
-/** The report's sections, R Markdown's `{.tabset}` headings and Quarto's `panel-tabset` divs. */
-export function makeTabs(): void {
+export function makeReportTabs(): void {
   document.querySelectorAll<HTMLElement>(".selvage-tabs").forEach((box) => {
     const panels = [...box.children] as HTMLElement[];
     connect(
@@ -13,6 +12,11 @@ export function makeTabs(): void {
       panels.map((panel) => panel.dataset.tab ?? ""),
     );
   });
+}
+
+/** The report's sections, R Markdown's `{.tabset}` headings and Quarto's `panel-tabset` divs. */
+export function makeTabs(): void {
+  makeReportTabs();
   // Inner sets first, so that an outer one moves them whole.
   for (const owner of [...document.querySelectorAll(".tabset, .panel-tabset")].reverse()) {
     const isHeading = levelOf(owner) < Infinity;

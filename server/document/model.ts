@@ -134,6 +134,8 @@ export interface Project {
   seed: number;
   /** R code that describes the session; empty for none. */
   sessionInfo: string;
+  /** workflowr's `fig_path_ext`: figures go to `figure/fit/`, not `figure/fit.Rmd/`. */
+  hasBareFigureFolders?: boolean;
 }
 
 /** What Quarto's settings say about running a .qmd's code. */

@@ -50,7 +50,7 @@ export function findProject(document: Document, files: FileSource): Project {
   ]);
   const siteFolder = findFolderWith("_site.yml", folder, files, root) ?? folder;
   const site = readSettingsFile(path.join(siteFolder, "_site.yml"), files);
-  const knitDirectory = folderSetting(settings.get("knit_root_dir"));
+  const knitDirectory = folderSetting(settings.get("knit_root_dir") ?? readOwnRoot(document));
   return {
     root,
     isWorkflowr: workflowrRoot !== undefined,
@@ -60,6 +60,7 @@ export function findProject(document: Document, files: FileSource): Project {
     setsRootDirectory: workflowrRoot !== undefined || knitDirectory !== undefined,
     seed: seedSetting(settings.get("seed")) ?? defaults.seed,
     sessionInfo: textSetting(settings.get("sessioninfo")) ?? defaults.sessionInfo,
+    ...(settings.get("fig_path_ext")?.value === true && { hasBareFigureFolders: true }),
   };
 }
 
@@ -79,10 +80,18 @@ function readSettingsFile(file: string, files: FileSource): Settings {
 }
 
 function readOverrides(document: Document): Settings {
-  const { file, text, frontMatter } = document;
-  if (!frontMatter?.data.workflowr) return new Map();
-  const lines = findFrontMatterLines(splitLines(file, text.slice(0, frontMatter.span.end)));
-  return readSettings(lines?.slice(1, -1) ?? [], ["workflowr"]);
+  return document.frontMatter?.data.workflowr ? readFront(document, ["workflowr"]) : new Map();
+}
+
+/** rmarkdown's own setting, at the top of the front matter. workflowr's goes before it. */
+function readOwnRoot(document: Document): Setting | undefined {
+  const isSet = document.frontMatter?.data.knit_root_dir && !/\.qmd$/i.test(document.file);
+  return isSet ? readFront(document, []).get("knit_root_dir") : undefined;
+}
+
+function readFront({ file, text, frontMatter }: Document, section: string[]): Settings {
+  const lines = findFrontMatterLines(splitLines(file, text.slice(0, frontMatter?.span.end)));
+  return readSettings(lines?.slice(1, -1) ?? [], section);
 }
 
 /** The settings under the keys `section`, leaving out those without a value. */

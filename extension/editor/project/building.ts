@@ -4,16 +4,19 @@ import * as vscode from "vscode";
 import type { Notebook } from "../../../server/document/model";
 import { buildAll } from "../../build/build";
 import { count } from "../../checks/check";
+import { writeDocument } from "../../export/document";
 import { writeBundle, writeScript } from "../../export/export";
-import { findPandoc, writeWithPandoc } from "../../export/pandoc";
+import { findPandoc } from "../../export/pandoc";
 import { Interrupted } from "../../kernels/kernel";
+import { knitDocument } from "../../page/knitDocument";
 import { describeEdition, resolveEditions } from "../../project/editions";
 import { createProject } from "../../project/init";
 import { listNotebooks } from "../../provenance/status";
 import { withAllVariants } from "../../provenance/variants";
-import { knitNotebook } from "../../run/knit";
+import { showBuildProblems } from "../buildProblems";
 import { uriOf } from "../links";
 import { plainText, showFailure } from "../messages";
+import { chosenPage } from "../pageSetting";
 import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
 import { saveForPublish } from "../saving";
@@ -27,15 +30,27 @@ export async function buildOutdated(root: string, files = listNotebooks(root)): 
   const results = await withProgress("Building", async ({ signal, onProgress }) => {
     let done = 0;
     const built = await buildAll(notebooks, {
-      ...{ jobs, signal, r: chosenR(uri), target: "html", useCache: true, onlyOutdated: true },
-      onProgress: (notebook, message, kind) =>
+      ...{
+        jobs,
+        signal,
+        r: chosenR(uri),
+        format: chosenPage(uri),
+        target: "html",
+        useCache: true,
+        onlyOutdated: true,
+      },
+      onProgress: (notebook, message, kind, located) =>
         onProgress(
           kind === "warning"
             ? message
             : `${done} of ${notebooks.length}. ${describeEdition(notebook, root)}: ${message}`,
           kind,
+          located,
         ),
-      onDone: (_, finished) => (done = finished),
+      onDone({ notebook, status }, finished) {
+        done = finished;
+        if (status === "built") showBuildProblems([], [notebook.document.file]);
+      },
     });
     if (signal.aborted) throw new Interrupted();
     return built;
@@ -58,22 +73,18 @@ export async function exportNotebook(
   notebook: Notebook,
   format: "R" | "zip" | "docx" | "pdf",
 ): Promise<void> {
-  const { document, variant } = notebook;
+  const { document } = notebook;
   const r = chosenR(uriOf(document.file));
   if (format === "R")
     return void (await vscode.window.showTextDocument(uriOf(writeScript(notebook))));
   if (format !== "zip") findPandoc(format);
   const file = await withProgress(`Exporting ${path.basename(document.file)}`, async (task) => {
-    if (format === "zip") return writeBundle(notebook, { ...task, r });
-    const knitted = await knitNotebook(document.file, {
-      ...task,
-      r,
-      variant,
-      target: "md",
-      mode: "build",
-    });
+    if (format === "zip")
+      return writeBundle(notebook, { ...task, r, format: chosenPage(uriOf(document.file)) });
+    const choice = { kind: "extension", extension: format } as const;
+    const knitted = await knitDocument(notebook, { ...task, r, format: choice });
     if (knitted.error) throw knitted.error;
-    return writeWithPandoc(knitted, format, task);
+    return writeDocument(knitted, format, task);
   });
   if (!file) return;
   void vscode.window

@@ -9,6 +9,7 @@ import { renderComparison } from "../../compare/html";
 import { describeEdition } from "../../project/editions";
 import { notebookHistory, publishedScripts } from "../../provenance/history";
 import { uriOf } from "../links";
+import { chosenPage } from "../pageSetting";
 import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
 
@@ -23,10 +24,11 @@ export async function showComparison(notebook: Notebook, from?: string): Promise
   const [before, after] = versions ?? [];
   if (!before) return;
   const title = describeEdition(notebook, path.dirname(notebook.document.file));
-  const r = chosenR(uriOf(notebook.document.file));
+  const uri = uriOf(notebook.document.file);
+  const [r, format] = [chosenR(uri), chosenPage(uri)];
   const compare = (mayRun: boolean): Promise<Comparison | undefined> =>
     withProgress(`Comparing ${title}`, (task) =>
-      compareVersions(notebook, before, after, { ...task, r, mayRun }),
+      compareVersions(notebook, before, after, { ...task, r, format, mayRun }),
     );
   const comparison = await compare(false);
   if (!comparison) return;

@@ -11,6 +11,7 @@ import { NoRepository, publish, pushSite, type PublishResult } from "../../publi
 import { editorFiles } from "../documents";
 import { uriOf } from "../links";
 import { plainText, showFailure } from "../messages";
+import { chosenPage } from "../pageSetting";
 import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
 import { saveForPublish } from "../saving";
@@ -30,9 +31,9 @@ export async function publishEditions(editions: Edition[]): Promise<void> {
     await loadRParser();
     for (const { file } of editions)
       await saveForPublish(resolveNotebook(realLocation(file), editorFiles));
-    const r = chosenR(uriOf(first.file));
+    const [r, format] = [chosenR(uriOf(first.file)), chosenPage(uriOf(first.file))];
     return withProgress(`Publishing ${name}`, (task) =>
-      publish(editions, { ...wishes, ...task, r, choose: chooseCommit, acceptsLarge }),
+      publish(editions, { ...wishes, ...task, r, format, choose: chooseCommit, acceptsLarge }),
     );
   };
   try {

@@ -45,7 +45,7 @@ export async function askWishes(title: string): Promise<Wishes | undefined> {
 }
 
 export async function chooseCommit(plan: CommitPlan): Promise<CommitChoice | undefined> {
-  const { changedSources, changedData, untrackedData, pages, leftovers } = plan;
+  const { changedSources, changedData, untrackedData, pages, copies, leftovers } = plan;
   const offers = [
     ...untrackedData.map((file) => ({
       label: shown(file),
@@ -83,6 +83,7 @@ export async function chooseCommit(plan: CommitPlan): Promise<CommitChoice | und
   const detail = [
     ...list("Sources:", [...changedSources, ...changedData, ...choice.data]),
     ...list("Pages, with their figures:", pages),
+    ...list("Copied into the site:", copies),
     ...list("Removed:", choice.removesLeftovers ? leftovers : []),
   ].join("\n\n");
   const answer = await vscode.window.showInformationMessage(

@@ -3,6 +3,8 @@ import path from "node:path";
 import { UserError } from "../../../server/base/errors";
 import type { Block, Notebook } from "../../../server/document/model";
 import { createScratchFolder } from "../../system/supervision";
+import { frontMatterLines } from "../formats/namedFormats";
+import { planFormat } from "../formats/request";
 import type { HtmlDependency, OutputItem } from "../items";
 import {
   htmlChunkDefaults,
@@ -37,6 +39,7 @@ interface RunReply {
   part: PartRun | null;
   items: OutputItem[];
   htmlDependencies: HtmlDependency[];
+  meta: Uint8Array | null;
 }
 
 const INLINE_SEPARATOR = "\x1f";
@@ -68,7 +71,10 @@ export class KnitrKernel implements Kernel {
     if (this.loadedText === notebook.document.text) return;
     this.loadedText = undefined;
     const blocks = notebook.document.blocks.map(({ lines }) => `${lines.join("\n")}\n`);
-    this.parseErrors = await this.r.request("knitr_load", { blocks });
+    this.parseErrors = await this.r.request("knitr_load", {
+      blocks,
+      front_matter: frontMatterLines(notebook),
+    });
     this.loadedText = notebook.document.text;
   }
 
@@ -123,6 +129,7 @@ export class KnitrKernel implements Kernel {
       part: reply.part ?? undefined,
       items: this.settings.isTracked ? itemsOf(block, reply) : undefined,
       htmlDependencies: reply.htmlDependencies,
+      meta: reply.meta ? [Buffer.from(reply.meta).toString("base64")] : undefined,
     };
     if (!reply.isStripped || block.kind !== "prose") return output;
     const inlines = output.markdown.split(INLINE_SEPARATOR).slice(0, -1);
@@ -180,16 +187,13 @@ export class KnitrKernel implements Kernel {
       scratch: this.scratch.path,
       figures: this.figureBase,
       page_defaults: isPage ? htmlChunkDefaults(path.basename(document.file)) : null,
+      format: planFormat(this.notebook, this.settings)?.request ?? null,
     });
     await followQuarto(this.r, this.notebook);
-    const { start = 0, end = 0 } = document.frontMatter?.span ?? {};
     const overrides = Object.entries(this.settings.params ?? {});
     await this.r
       .request("knitr_begin", {
-        front_matter: document.text
-          .slice(start, end)
-          .replace("\uFEFF", "")
-          .split(/\r\n?|\n/),
+        front_matter: frontMatterLines(this.notebook),
         // JSON is YAML, so an override gets the type that the same default would have.
         params: Object.fromEntries(overrides.map(([name, value]) => [name, JSON.stringify(value)])),
         seed: project.seed,

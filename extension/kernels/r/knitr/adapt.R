@@ -20,6 +20,7 @@ adapt_knitr <- function() {
   if (tracker$is_on) {
     watch_labels()
     watch_chunk_options()
+    watch_knit_options()
     collect_items()
     follow_saved_plots()
     track_carried_state()

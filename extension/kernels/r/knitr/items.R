@@ -68,6 +68,7 @@ follow_tables <- function(handler) {
   if (length(formals(show)) != 2) return(handler)
   table <- NULL
   note <- function(x, visible, shown) {
+    if (visible && inherits(x, "data.frame")) note_each(journal$format, "df_print")
     table <<- if (visible && !inherits(shown, c("knit_asis", "failed"))) table_preview(x)
     if (!visible || !inherits(shown, c("knit_asis", "knit_image_paths"))) return()
     knitting$has_markup <- TRUE
@@ -89,11 +90,19 @@ follow_tables <- function(handler) {
   handler
 }
 
-# The scripts and styles that the block's HTML needs.
-take_html_dependencies <- function() {
+# What the block has asked the document to include, such as scripts or LaTeX packages.
+take_meta <- function() {
   meta <- knitr_internal(".knitEnv")$meta
-  added <- meta[seq_along(meta) > knitting$meta_count]
-  lapply(Filter(function(item) inherits(item, "html_dependency"), unname(added)), function(item) {
+  lapply(unname(meta[seq_along(meta) > knitting$meta_count]), function(item) {
+    is_local <- inherits(item, "html_dependency") && is.null(item$package)
+    if (is_local && !is.null(item$src$file)) item$src$file <- absolute_path(item$src$file)
+    item
+  })
+}
+
+# The scripts and styles that the block's HTML needs.
+describe_html_dependencies <- function(meta) {
+  lapply(Filter(function(item) inherits(item, "html_dependency"), meta), function(item) {
     folder <- item$src$file
     if (!is.null(folder) && !is.null(item$package)) {
       folder <- system.file(folder, package = item$package)

@@ -42,6 +42,7 @@ define_params <- function(front_matter, overrides) {
   values <- lapply(declared, `[[`, "value")
   for (name in names(overrides)) values[name] <- list(yaml::yaml.load(overrides[[name]]))
   assign("params", values, envir = globalenv())
+  if (!is.null(rendering$facts)) lockBinding("params", globalenv())
   offer_params_to_purl()
 }
 
@@ -55,8 +56,9 @@ offer_params_to_purl <- function() {
 # Gives what this knitr lacks that Selvage can do without.
 operations$knitr_start <- function(...) {
   require_internals()
-  own_hooks <- as_baseline(unobserved(start_knitr(...)))
-  knitr::knit_hooks$set(own_hooks)
+  own <- as_baseline(unobserved(start_knitr(...)))
+  knitr::knit_hooks$set(own$hooks)
+  knitr::opts_chunk$set(as.list(own$options))
   as.list(knitting$lacks)
 }
 
@@ -74,11 +76,10 @@ take_document_hooks <- function() {
   hooks[names]
 }
 
-start_knitr <- function(file, root_directory, scratch, figures, page_defaults) {
+start_knitr <- function(file, root_directory, scratch, figures, page_defaults, format) {
   ignore_folder(scratch)
   knitting$figures <- figures
   setwd(dirname(file))
-  knitr::opts_knit$set(base.dir = figures, root.dir = root_directory, warn.uncached.dep = FALSE)
   knitr::opts_chunk$set(error = FALSE)
   # Told apart from a FALSE that the notebook sets, which turns Selvage's cache off.
   knitr::opts_chunk$set(cache = I(FALSE))
@@ -86,18 +87,28 @@ start_knitr <- function(file, root_directory, scratch, figures, page_defaults) {
   if (utils::packageVersion("evaluate") >= "1.0.0" && is.null(getOption("rlang_trace_top_env"))) {
     options(rlang_trace_top_env = globalenv())
   }
-  if (!is.null(page_defaults)) {
-    knitr::opts_chunk$set(page_defaults)
-    knitr::opts_knit$set(rmarkdown.pandoc.to = "html", rmarkdown.version = 2)
-    options(htmltools.preserve.raw = TRUE)
-    refuse_input()
-  }
+  chosen <- if (!is.null(format)) enter_format(format, file, scratch)
+  format_options <- if (!is.null(chosen)) take_format_options()
+  if (!is.null(page_defaults)) set_page_defaults(page_defaults, chosen)
+  knitr::opts_knit$set(base.dir = figures, root.dir = root_directory, warn.uncached.dep = FALSE)
   enter_knit(file, scratch)
   knitting$text_hook <- knitr::knit_hooks$get("text", default = TRUE)
   check_optional_internals()
   adapt_knitr()
   watch_sourcing()
-  take_document_hooks()
+  list(hooks = take_document_hooks(), options = format_options)
+}
+
+set_page_defaults <- function(defaults, chosen) {
+  if (is.null(chosen)) {
+    knitr::opts_chunk$set(defaults)
+    knitr::opts_knit$set(rmarkdown.pandoc.to = "html", rmarkdown.version = 2)
+    options(htmltools.preserve.raw = TRUE)
+  } else if (chosen$extension == "html") {
+    knitr::opts_chunk$set(defaults["fig.path"])
+  }
+  provide_metadata()
+  refuse_input()
 }
 
 operations$knitr_begin <- function(front_matter, params, seed, knit_directory) {
@@ -163,7 +174,8 @@ parse_blocks <- function(blocks) {
 }
 
 # Each line of a block ends in a newline. Gives, for each block, why knitr cannot read it, or NULL.
-operations$knitr_load <- function(blocks) {
+operations$knitr_load <- function(blocks, front_matter) {
+  rendering$front_matter <- front_matter
   renew_home("code", unobserved(parse_blocks(blocks)))
   knitting$unnamed <- label_counter()$n
   lapply(knitting$groups, function(groups) if (is.character(groups)) groups)
@@ -208,6 +220,7 @@ operations$knitr_run <- function(index, numbering, inline_count, plan) {
   knitting$python_figures <- knitting$saved_plots <- knitting$stored_figures <- NULL
   knitting$part <- knitting$has_markup <- knitting$lacks_figure <- NULL
   knitting$plan <- plan
+  offer_metadata()
   groups <- knitting$groups[[index]]
   if (is.function(groups)) groups <- groups()
   is_stripped <- isTRUE(inline_count > 0) && length(groups) == 1 &&
@@ -233,6 +246,7 @@ operations$knitr_run <- function(index, numbering, inline_count, plan) {
     error = function(condition) failure <<- failure %||% list(message = conditionMessage(condition))
   )
   exit <- knitr_internal(".knitEnv")$terminate
+  meta <- take_meta()
   list(
     markdown = if (is.character(markdown)) markdown,
     failure = if (!is.character(markdown)) failure,
@@ -241,7 +255,8 @@ operations$knitr_run <- function(index, numbering, inline_count, plan) {
     isStripped = is_stripped,
     part = if (is.character(markdown)) describe_part(),
     items = knitting$items,
-    htmlDependencies = take_html_dependencies(),
+    htmlDependencies = describe_html_dependencies(meta),
+    meta = if (length(meta)) serialize(meta, NULL, version = 2),
     trace = list(
       chunks = knitting$chunks, unnamed = label_counter()$n - counted,
       restartsNumbering = knitting$restarts_numbering

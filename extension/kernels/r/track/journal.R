@@ -10,7 +10,7 @@ set_switches <- function(values) list2env(structure(as.list(values), names = swi
 set_switches(logical(length(switches)))
 journal$is_open <- FALSE
 
-usage_tables <- c("options", "packages", "classes", "parsed", "chunk_options")
+usage_tables <- c("options", "packages", "classes", "parsed", "chunk_options", "format")
 
 open_journal <- function() {
   journal$is_open <- FALSE

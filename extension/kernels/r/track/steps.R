@@ -227,7 +227,7 @@ operations$track_describe <- function() {
   has_knitr <- !is.null(homes$code)
   list(
     home = R.home(), version = R.version.string, locale = Sys.getlocale(),
-    environment = as.list(Sys.getenv()), renv = describe_renv(),
+    environment = as.list(Sys.getenv()), renv = describe_renv(), format = describe_format(),
     knitting = as.list(if (has_knitr) find.package(knitting_packages, quiet = TRUE)),
     params = lapply(if (is.list(params)) params, serialize, connection = NULL, version = 2)
   )

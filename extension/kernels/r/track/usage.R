@@ -105,7 +105,7 @@ describe_usage <- function() {
     classes = as.list(names(journal$classes)), meetsAnyClass = journal$meets_any_class,
     parsed = as.list(names(journal$parsed)), chunkOptions = as.list(names(journal$chunk_options)),
     formats = journal$formats, draws = journal$draws, readsIndexes = journal$reads_indexes,
-    showsSource = journal$shows_source,
+    showsSource = journal$shows_source, format = as.list(names(journal$format)),
     vocabulary = c(take_vocabulary(), journal$workers_vocabulary)
   )
 }

@@ -1,0 +1,196 @@
+// An R in which rmarkdown makes the document from a run's Markdown; see r/formats/finish.R.
+import { randomUUID } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { displayPath, UserError } from "../../../server/base/errors";
+import type { Location } from "../../../server/base/location";
+import { isFile, realPath, replaceFolder } from "../../../server/base/paths";
+import type { Notebook } from "../../../server/document/model";
+import { startDirectory } from "../../kernels/createKernel";
+import { findR } from "../../kernels/findR";
+import type { FormatPlan, FormatRequest, Obstacle } from "../../kernels/formats/request";
+import { Interrupted } from "../../kernels/kernel";
+import type { RConnection, RValue } from "../../kernels/rConnection";
+import { startSystemR } from "../../kernels/systemR";
+import { placeFigures } from "../../project/figures";
+import { formatInputs } from "../../project/formatInputs";
+import { figureFile, outputName, projectFolder, siteOf } from "../../project/layout";
+import type { Warning } from "../../run/progress";
+import type { KnitOptions, Knitted } from "../../run/results";
+import { createScratchFolder } from "../../system/supervision";
+import { markChunks } from "../content";
+import { Shadow, type MadeFile } from "./shadow";
+import { readComplaints } from "./warnings";
+
+/** A document as its format made it. A page still lacks what Selvage adds. */
+export interface Rendered {
+  format: string;
+  extension: string;
+  content: Uint8Array;
+  /** What came with it, such as scripts or a kept .tex file. A page's figures are not among them. */
+  others: MadeFile[];
+  /** The files and folders that its site takes as they are. */
+  resources: string[];
+  /** Starts the comments that stand where chunks begin, and where the text ends. */
+  mark: string;
+  warnings: Warning[];
+}
+
+export interface RenderSettings extends Pick<KnitOptions, "r" | "variables" | "signal"> {
+  /** Where the document will be written, if not in its usual place. */
+  out?: string;
+  isOneFile?: boolean;
+}
+
+interface Choice {
+  name: string | null;
+  extension: string;
+  missing: string | null;
+}
+
+interface Finished {
+  file: string;
+  warnings: string[];
+  keepsFigures: boolean;
+}
+
+const LAST_WORDS_LENGTH = 1500;
+
+export class Renderer {
+  /** Settles once R has made the format, which it does while the chunks run. */
+  readonly obstacle: Promise<Obstacle | undefined>;
+  private readonly connection: Promise<RConnection>;
+  private readonly scratch = createScratchFolder();
+  private readonly cancel = (): void => void this.dispose();
+  private chosen = { name: "", extension: "" };
+  private console = "";
+
+  constructor(
+    private readonly notebook: Notebook,
+    private readonly plan: FormatPlan & { request: FormatRequest },
+    private readonly settings: RenderSettings,
+  ) {
+    const { r, variables, signal } = settings;
+    const directory = startDirectory(notebook.project);
+    this.connection = startSystemR(findR(r) as string, { directory, variables });
+    signal?.addEventListener("abort", this.cancel);
+    this.obstacle = this.choose();
+  }
+
+  private get isInSite(): boolean {
+    return !this.settings.isOneFile && !!siteOf(this.notebook, this.settings.out);
+  }
+
+  private get location(): Location {
+    const { formats, location } = this.plan as Extract<FormatPlan, { formats: unknown }>;
+    return formats.find(({ name }) => name === this.chosen.name)?.location ?? location;
+  }
+
+  private async choose(): Promise<Obstacle | undefined> {
+    const { name, extension, missing } = await this.request<Choice>("format_choose", {
+      request: this.plan.request,
+      directory: path.dirname(this.notebook.document.file),
+      page_options: this.isInSite
+        ? { self_contained: false, lib_dir: "site_libs" }
+        : { ...(this.settings.isOneFile && { self_contained: true }) },
+    });
+    if (!name) return missing ? { kind: "no-package", name: missing } : { kind: "no-page" };
+    this.chosen = { name, extension };
+    return undefined;
+  }
+
+  async render(knitted: Knitted): Promise<Rendered> {
+    const { notebook, outputs } = knitted;
+    const { name, extension } = this.chosen;
+    const isPage = extension === "html";
+    const mark = `selvage-${randomUUID()}`;
+    const output = path.basename(this.settings.out ?? outputName(notebook, extension));
+    const shadow = this.makeShadow(knitted, output);
+    let markdown = isPage ? markChunks(knitted, knitted.markdown, mark) : knitted.markdown;
+    const links = isPage ? placeFigures(notebook, knitted.figures) : undefined;
+    for (const figure of knitted.figures) {
+      figureFile(notebook, path.dirname(notebook.document.file), figure.path);
+      const link = links?.get(figure.path) ?? figure.path;
+      if (link !== figure.path) markdown = markdown.replaceAll(figure.path, () => link);
+      shadow.write(link, figure.content);
+    }
+    const finished = await this.request<Finished>("format_finish", {
+      file: path.join(shadow.folder, path.basename(notebook.document.file)),
+      markdown,
+      meta: [...(outputs?.values() ?? [])]
+        .flatMap(({ meta }) => meta ?? [])
+        .map((text) => Buffer.from(text, "base64")),
+      output,
+      arguments: this.pandocArguments(isPage && mark),
+    });
+    const main = displayPath(realPath(finished.file), shadow.folder);
+    const others = shadow.madeFiles().filter((made) => made.path !== main);
+    return {
+      format: name,
+      extension,
+      content: fs.readFileSync(finished.file),
+      others: [...others, ...(!isPage && finished.keepsFigures ? knitted.figures : [])],
+      warnings: readComplaints(notebook, this.location, finished.warnings, this.console),
+      resources: isPage && this.isInSite ? await this.findResources() : [],
+      mark,
+    };
+  }
+
+  async dispose(): Promise<void> {
+    this.settings.signal?.removeEventListener("abort", this.cancel);
+    await (await this.connection).dispose();
+    await this.scratch.remove();
+  }
+
+  private makeShadow({ notebook, markdown }: Knitted, output: string): Shadow {
+    const { file, text } = notebook.document;
+    const { sourceDirectory } = notebook.project;
+    const folder = path.dirname(file);
+    const inputs = formatInputs(notebook, this.chosen.name);
+    const ways = [projectFolder(notebook), ...inputs].map((each) => displayPath(each, folder));
+    const climbs = [...[markdown, ...ways].join("/\n").matchAll(/(\.\.\/)+/g)];
+    const height = climbs.reduce((most, [climb]) => Math.max(most, climb.length / 3), 0);
+    const shadow = new Shadow(path.join(realPath(this.scratch.path), "in"), folder, height);
+    for (const stem of new Set([file, output].map((each) => path.parse(each).name)))
+      shadow.protect(stem, [output, `${stem}_files`, `${stem}_cache`, "site_libs", "libs"]);
+    shadow.write(path.basename(file), text);
+    // A notebook below the site's folder gets the site's navbar and files too.
+    for (const input of [path.join(sourceDirectory, "_site.yml"), ...inputs].filter(isFile)) {
+      const name = path.relative(sourceDirectory, input);
+      if (!name.startsWith("..") && !shadow.has(name)) shadow.write(name, fs.readFileSync(input));
+    }
+    return shadow;
+  }
+
+  /** Authors write the paths of images from the notebook, the knit directory or the site. */
+  private pandocArguments(mark: string | false): string[] {
+    const { knitDirectory, outputDirectory } = this.notebook.project;
+    const places = [".", knitDirectory, outputDirectory].join(path.delimiter);
+    if (!mark) return ["--resource-path", places];
+    const end = path.join(this.scratch.path, "end.html");
+    fs.writeFileSync(end, `<!--${mark} end-->\n`);
+    return ["--resource-path", places, "--include-after-body", end];
+  }
+
+  private async findResources(): Promise<string[]> {
+    const { sourceDirectory: folder, isWorkflowr } = this.notebook.project;
+    const names = isWorkflowr
+      ? fs.readdirSync(folder).filter((name) => /^[^.].*\.(css|js)$/.test(name))
+      : await this.request<string[]>("site_resources", { folder });
+    return names.map((name) => path.join(folder, name));
+  }
+
+  private async request<Reply>(name: string, parameters: Record<string, RValue>): Promise<Reply> {
+    this.console = "";
+    try {
+      const onText = (text: string): void => void (this.console += text);
+      return await (await this.connection).request<Reply>(name, parameters, { onText });
+    } catch (error) {
+      if (this.settings.signal?.aborted) throw new Interrupted();
+      if (!(error instanceof UserError)) throw error;
+      const said = [error.message, this.console.trim().slice(-LAST_WORDS_LENGTH)].join("\n").trim();
+      const cause = replaceFolder(said, realPath(this.scratch.path), "…");
+      throw new UserError(`${this.chosen.name || this.plan.name} failed: ${cause}`, this.location);
+    }
+  }
+}
