@@ -8,6 +8,7 @@ function isComputed({ value, expression }: { value?: unknown; expression?: strin
 
 function blockNeedsR(block: Block): boolean {
   if (block.kind === "prose") return block.inlines.length > 0;
+  if (block.include) return false;
   return !ENGINES_WITHOUT_R.has(block.engine) || block.options.some(isComputed);
 }
 

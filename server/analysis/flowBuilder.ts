@@ -38,6 +38,8 @@ export class FlowBuilder {
     notebook?: Notebook,
   ) {
     this.enclosing = [file];
+    if (notebook?.execution?.off === "by-default") this.runsByDefault = "never";
+    this.toleratesErrors = notebook?.execution?.setUp.chunkOptions.error === true;
     this.flow = {
       file,
       notebook,
@@ -67,7 +69,7 @@ export class FlowBuilder {
             codeSpan.start,
             text.slice(codeSpan.start, codeSpan.end),
           );
-          const runs = weakest(reached, this.runsByDefault);
+          const runs = weakest(reached, this.certaintyOfInline());
           this.addCode(code, {
             kind: "inline",
             chunk: caller?.chunk,
@@ -88,8 +90,19 @@ export class FlowBuilder {
     }
   }
 
+  private certaintyOfInline(): Certainty {
+    const off = this.flow.notebook?.execution?.off;
+    if (off === "all") return "never";
+    // It still runs where Quarto's settings have switched the chunks off.
+    return off && this.runsByDefault === "never" ? "sure" : this.runsByDefault;
+  }
+
   private addChunk(resolved: ResolvedChunk, reached: Certainty, index?: number): void {
     const { chunk, document } = resolved;
+    if (chunk.include) {
+      for (const included of resolved.children) this.addDocument(included, reached);
+      return;
+    }
     for (const { expression, value, valueSpan } of chunk.options) {
       if (expression === undefined || value !== undefined) continue;
       const column = document.text.slice(valueSpan.start, valueSpan.end).indexOf(expression);
@@ -194,7 +207,7 @@ export class FlowBuilder {
     if (this.enclosing.includes(target)) return;
     this.enclosing.push(target);
     if (kind === "child") {
-      this.addDocument(parseDocument(this.files.read(target) ?? "", target), "maybe", piece);
+      this.addDocument(parseDocument(this.files.read(target) ?? "", target, false), "maybe", piece);
     } else {
       const runs = effect.isConditional ? "maybe" : piece.runs;
       this.addScript(target, { ...piece, runs });

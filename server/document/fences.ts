@@ -19,6 +19,8 @@ export interface Group {
   lines: CodeLine[];
   header?: Header;
   closed: boolean;
+  /** See quarto/includes.ts. */
+  isInclude?: true;
 }
 
 /** Divides lines into prose and chunks at exactly the places where knitr does. */

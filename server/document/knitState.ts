@@ -32,6 +32,8 @@ export class KnitState {
   /** Set once code has run that could have made any file. */
   mayHaveWrittenFiles = false;
   allowsDuplicateLabels = false;
+  /** The files that Quarto includes, whose code runs as the notebook's own. */
+  readonly included = new Set<string>();
   private readonly seen = new Set<string>();
 
   constructor(
@@ -41,11 +43,13 @@ export class KnitState {
     const { setsRootDirectory, knitDirectory } = notebook.project;
     if (setsRootDirectory) this.root = { directory: knitDirectory };
     if (notebook.execution?.off === "by-default") this.runsByDefault = "never";
+    this.mayTolerateErrors = notebook.execution?.setUp.chunkOptions.error === true;
   }
 
   /** Where the code of a chunk in `file` runs, and where its children are looked for. */
   directoryFor(file: string): string | undefined {
-    return this.root ? this.root.directory : path.dirname(file);
+    if (this.root) return this.root.directory;
+    return path.dirname(this.included.has(file) ? this.notebook.document.file : file);
   }
 
   pathContext(directory: string | undefined): PathContext {
@@ -73,8 +77,11 @@ export class KnitState {
   }
 
   report(place: Place, severity: Problem["severity"], code: string, message: string): void {
-    if (!this.isNew(code, place)) return;
-    this.notebook.problems.push(problemAt(place, severity, code, message));
+    this.add(problemAt(place, severity, code, message));
+  }
+
+  add(problem: Problem): void {
+    if (this.isNew(problem.code, problem)) this.notebook.problems.push(problem);
   }
 
   /** An error only where the knit is sure to fail. */

@@ -49,6 +49,8 @@ export interface InlineCode {
   codeSpan: Span;
   line: number;
   code: string;
+  /** Quarto's `{r}` form, whose result is text and not Markdown. */
+  isEscaped?: true;
 }
 
 export interface Chunk extends BlockBase {
@@ -59,6 +61,8 @@ export interface Chunk extends BlockBase {
   label: string;
   /** Absent for an unnamed chunk. */
   labelSpan?: Span;
+  /** For the line of a Quarto include: the path as written, which is also its `child` option. */
+  include?: string;
   /** What stands before the opening fence: spaces, tabs and `>`. */
   indent: string;
   closed: boolean;
@@ -69,6 +73,9 @@ export interface Chunk extends BlockBase {
 }
 
 export type Literal = null | boolean | number | string | Literal[];
+
+/** A plain value of YAML. */
+export type Data = null | boolean | number | string | Data[] | { [name: string]: Data };
 
 export interface ChunkOption {
   /** In knitr's spelling: `fig.width` for `fig-width`. */
@@ -145,6 +152,19 @@ export interface Execution {
   off?: "by-default" | "chunks" | "all";
   /** The files of settings that have a say. */
   files: string[];
+  /** The nearest `_quarto.yml`. */
+  projectFile?: string;
+  /** Where a setting makes the code run. The notebook's `project` has it as its knit directory. */
+  directory?: string;
+  /** Only what the settings ask for, in the spelling of knitr and R. */
+  setUp: {
+    chunkOptions: Record<string, Data>;
+    knitOptions: Record<string, Data>;
+    rOptions: Record<string, Data>;
+    dfPrint?: "kable" | "tibble" | "paged";
+  };
+  /** The settings that the base-R evaluator cannot follow. */
+  needingKnitr: { name: string; place: Place }[];
 }
 
 /** A labelled part of a script that `read_chunk` reads. */
@@ -188,6 +208,7 @@ export interface Variant {
 export interface Notebook {
   document: Document;
   project: Project;
+  /** Only a .qmd has one. */
   execution?: Execution;
   /** Set by whoever runs it with other parameters than its defaults. */
   variant?: Variant;

@@ -4,20 +4,37 @@ import { readCommaOptions } from "./headerOptions";
 import { joinLines, sliceLine, splitLines } from "./lines";
 import type { Block, Chunk, ChunkOption, CodeLine, Document, InlineCode, Problem } from "./model";
 import { readPipeOptions } from "./pipeOptions";
+import { readInclude, splitAtIncludes } from "./quarto/includes";
+
+const KNITR_INLINE = /(?<!(?:^|\n)``)`r[ #]([^`]+)`/g;
+/** r/quarto/inline.R has the same. */
+const EITHER_INLINE = new RegExp(
+  `${KNITR_INLINE.source}|${/(?<!`)`\{r\}[ \t]([^`]+)`/.source}`,
+  "g",
+);
 
 export function isNotebookPath(file: string): boolean {
   return /\.[rq]md$/i.test(file);
 }
 
-/** Never throws: what is wrong with the text becomes a problem. Needs `loadRParser`. */
-export function parseDocument(text: string, file: string): Document {
+export function isQuartoPath(file: string): boolean {
+  return /\.qmd$/i.test(file);
+}
+
+/**
+ * Never throws: what is wrong with the text becomes a problem. Needs `loadRParser`.
+ * Quarto's syntax holds in a .qmd and in whatever it includes, but not in knitr's children.
+ */
+export function parseDocument(text: string, file: string, isQuarto = isQuartoPath(file)): Document {
   const problems: Problem[] = [];
-  const groups = groupLines(splitLines(file, text), problems);
+  const knitrGroups = groupLines(splitLines(file, text), problems);
+  const groups = isQuarto ? knitrGroups.flatMap(splitAtIncludes) : knitrGroups;
   // A byte-order mark alone still needs a block to lie in.
   if (text && !groups[0]) {
     groups.push({ lines: [{ file, line: 1, offset: text.length, text: "" }], closed: false });
   }
   let unnamedCount = 0;
+  const included: string[] = [];
   const blocks = groups.map((group, index): Block => {
     const { lines, header } = group;
     const end = groups[index + 1]?.lines[0]!.offset ?? text.length;
@@ -27,7 +44,8 @@ export function parseDocument(text: string, file: string): Document {
       endLine: lines.at(-1)!.line,
       lines: lines.map((line) => line.text),
     };
-    if (!header) return { kind: "prose", ...base, inlines: findInlineCode(lines) };
+    if (group.isInclude) return { ...readInclude(lines[0]!, included), ...base };
+    if (!header) return { kind: "prose", ...base, inlines: findInlineCode(lines, isQuarto) };
     const chunk = readChunk(group, header, problems);
     chunk.label ||= `unnamed-chunk-${++unnamedCount}`;
     return Object.assign(chunk, base);
@@ -38,8 +56,11 @@ export function parseDocument(text: string, file: string): Document {
   return { file, text, ...(frontMatter && { frontMatter }), blocks, problems };
 }
 
+/** Those with a fence, which leaves out includes. */
 export function chunksOf(document: Document): Chunk[] {
-  return document.blocks.filter((block) => block.kind === "chunk");
+  return document.blocks.filter(
+    (block): block is Chunk => block.kind === "chunk" && !block.include,
+  );
 }
 
 /** The option that counts: the last of its name. */
@@ -87,12 +108,14 @@ function unindent(line: CodeLine, indent: string): CodeLine {
   return line;
 }
 
-function findInlineCode(lines: CodeLine[]): InlineCode[] {
-  if (!lines.some((line) => line.text.includes("`r"))) return [];
+function findInlineCode(lines: CodeLine[], isQuarto: boolean): InlineCode[] {
+  if (!lines.some(({ text }) => text.includes("`r") || text.includes("`{r}"))) return [];
   const excerpt = joinLines(lines);
-  return [...excerpt.text.matchAll(/(?<!(?:^|\n)``)`r[ #]([^`]+)`/g)].map((match) => {
+  return [...excerpt.text.matchAll(isQuarto ? EITHER_INLINE : KNITR_INLINE)].map((match) => {
     const [start, end] = [match.index, match.index + match[0].length];
     const { span, line } = excerpt.place({ start, end });
-    return { span, codeSpan: { start: span.start + 3, end: span.end - 1 }, line, code: match[1]! };
+    const code = match[1] ?? match[2]!;
+    const codeSpan = { start: span.start + match[0].length - code.length - 1, end: span.end - 1 };
+    return { span, codeSpan, line, code, ...(match[1] === undefined && { isEscaped: true }) };
   });
 }

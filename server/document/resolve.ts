@@ -7,9 +7,11 @@ import { KnitState, type Certainty } from "./knitState";
 import { defineChunk, reportUnknownLabels } from "./labelProblems";
 import { LIMITS } from "./limits";
 import { placeOfLine, problemAt, splitLines } from "./lines";
-import type { Document, FileSource, Notebook, Problem, ResolvedChunk } from "./model";
+import type { Chunk, Document, FileSource, Notebook, Problem, ResolvedChunk } from "./model";
 import { chunksOf, findOption, parseDocument } from "./parse";
 import { findProject, loneProject } from "./project";
+import { openInclude } from "./quarto/openInclude";
+import { unsupportedInChunk } from "./quarto/unsupported";
 
 /** How a document comes to be knitted. */
 interface Inclusion {
@@ -31,10 +33,13 @@ export function resolveNotebook(file: string, files: FileSource): Notebook {
   const document = parseDocument(text, file);
   const problems: Problem[] = [];
   const project = readSettings(() => findProject(document, files), files, problems);
-  const execution = readSettings(() => findExecution(document, files), files, problems);
+  const execution = readSettings(() => findExecution(document, files, problems), files, problems);
   const notebook: Notebook = {
     document,
-    project: project ?? loneProject(file),
+    project: {
+      ...(project ?? loneProject(file)),
+      ...(execution?.directory && { knitDirectory: execution.directory, setsRootDirectory: true }),
+    },
     ...(execution && { execution }),
     chunks: [],
     sections: [],
@@ -91,6 +96,10 @@ function followDocument(state: KnitState, document: Document, inclusion: Inclusi
     ]),
   );
   for (const block of document.blocks) {
+    if (block.kind === "chunk" && block.include) {
+      followInclude(state, document, block, inclusion);
+      continue;
+    }
     if (block.kind === "chunk") {
       const label = labels.get(block)!;
       followChunk({ state, document, chunk: block, label, reached: inclusion.reached }, inclusion);
@@ -120,6 +129,8 @@ function followChunk(turn: Turn, inclusion: Inclusion): void {
     children: [],
   };
   if (inclusion.isListed) state.notebook.chunks.push(resolved);
+  if (state.notebook.execution && turn.reached !== "never")
+    for (const problem of unsupportedInChunk(document, chunk)) state.add(problem);
   if (activeOption(chunk, "child")) {
     // knitr ignores the code of a chunk that has children.
     resolved.code = [];
@@ -130,6 +141,30 @@ function followChunk(turn: Turn, inclusion: Inclusion): void {
   } else if (certainty !== "never") {
     state.mayHaveWrittenFiles = true;
   }
+}
+
+/** No `eval` bears on an include, and one that cannot be had keeps the notebook from being run. */
+function followInclude(
+  state: KnitState,
+  document: Document,
+  chunk: Chunk,
+  inclusion: Inclusion,
+): void {
+  const { label } = chunk;
+  const resolved: ResolvedChunk = {
+    chunk,
+    document,
+    label,
+    code: [],
+    codeIsKnown: true,
+    children: [],
+  };
+  state.notebook.chunks.push(resolved);
+  const parents = [...inclusion.parents, document.file];
+  const included = openInclude(state, document, chunk, parents);
+  if (!included) return;
+  resolved.children.push(included);
+  followDocument(state, included, { ...inclusion, parents });
 }
 
 function followChildren(
@@ -153,7 +188,7 @@ function followChildren(
       const message = `Children are nested over ${LIMITS.childDepth} deep, the limit`;
       state.report(placeOfChunk(document, chunk), "error", "too-large", message);
     } else {
-      const child = parseDocument(script.text, script.file);
+      const child = parseDocument(script.text, script.file, false);
       resolved.children.push(child);
       // The chunk's options are the defaults of its child's chunks.
       const error = findOption(chunk, "error");
@@ -182,7 +217,7 @@ function createScope(
     knitChild(child) {
       const parents = [...inclusion.parents, file];
       if (parents.includes(child.file) || parents.length > LIMITS.childDepth) return;
-      const document = parseDocument(child.text, child.file);
+      const document = parseDocument(child.text, child.file, false);
       followDocument(state, document, { reached: "maybe", parents, isListed: false });
     },
   };

@@ -41,7 +41,7 @@ export function targets(workspace: Workspace): Feature {
       const text = workspace.files.read(file) ?? "";
       const line = text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset);
       const { calls, endsInComment } = scanOpenCode(
-        line.slice(Math.max(line.lastIndexOf("`r "), -1) + 1),
+        line.slice(Math.max(line.lastIndexOf("`r "), line.lastIndexOf("`{r} ")) + 1),
       );
       const call = calls.findLast(({ callee }) => callee !== "c");
       const isName =

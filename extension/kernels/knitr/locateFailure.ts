@@ -1,6 +1,7 @@
 import path from "node:path";
 import { displayPath, UserError } from "../../../server/base/errors";
 import type { Location } from "../../../server/base/location";
+import { resolvedChunksOf } from "../../../server/document/blockChunks";
 import type { Block, FileSource, Notebook } from "../../../server/document/model";
 
 /** See r/knitr/failure.R. */
@@ -94,9 +95,13 @@ function locateInline(
   context: FailureContext,
 ): Location | undefined {
   const { notebook, block, files } = context;
-  if (block.kind === "prose") {
-    const inline = block.inlines.find((candidate) => candidate.code.trim() === code.trim());
-    if (inline) return { file: notebook.document.file, line: inline.line };
+  const included = resolvedChunksOf(notebook, block).flatMap(({ chunk, children }) =>
+    chunk.include ? children : [],
+  );
+  for (const { file, blocks } of [{ ...notebook.document, blocks: [block] }, ...included]) {
+    const inlines = blocks.flatMap((each) => (each.kind === "prose" ? each.inlines : []));
+    const inline = inlines.find((candidate) => candidate.code.trim() === code.trim());
+    if (inline) return { file, line: inline.line };
   }
   const file = path.resolve(failure.input ?? notebook.document.file);
   const text = files.read(file) ?? "";

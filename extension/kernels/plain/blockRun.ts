@@ -14,6 +14,7 @@ import type {
   Prose,
 } from "../../../server/document/model";
 import { parseDocument } from "../../../server/document/parse";
+import { includedFile } from "../../../server/document/quarto/includes";
 import type { BlockOutput, KernelSettings, TextListener, Trace } from "../kernel";
 import type { NodeResult } from "../node/output";
 import { fillInlines } from "../prose";
@@ -21,7 +22,13 @@ import type { RValue } from "../rConnection";
 import { findCode, splitNames, type Script } from "./chunkCode";
 import { renderChunk, type Item, type Result } from "./chunkMarkdown";
 import { assetItems, nodeItems } from "./engines";
-import { completeOptions, EVALUATED_AFTER, needsKnitr, type Options } from "./options";
+import {
+  completeOptions,
+  EVALUATED_AFTER,
+  inKnitrTerms,
+  needsKnitr,
+  type Options,
+} from "./options";
 import { chunkDefaults, rootDirectory, type Failure, type RSession } from "./rSession";
 
 export interface RunHost {
@@ -37,6 +44,8 @@ export interface RunHost {
 /** The notebook or a child, with what the chunks that include it pass down. */
 interface Scope {
   document: Document;
+  /** Where its code runs, unless `root.dir` is set. */
+  folder: string;
   inherited: Options;
   parent?: { scope: Scope; chunk: Chunk; label: string };
 }
@@ -55,8 +64,10 @@ export class BlockRun {
   constructor(private readonly host: RunHost) {}
 
   async knit(block: Block): Promise<BlockOutput> {
+    const { document } = this.host.notebook;
     const markdown = await this.block(block, {
-      document: this.host.notebook.document,
+      document,
+      folder: path.dirname(document.file),
       inherited: {},
     });
     return {
@@ -68,7 +79,17 @@ export class BlockRun {
   }
 
   private block(block: Block, scope: Scope): Promise<string> {
-    return block.kind === "prose" ? this.prose(block, scope) : this.chunk(block, scope);
+    if (block.kind === "prose") return this.prose(block, scope);
+    return block.include ? this.include(block, block.include, scope) : this.chunk(block, scope);
+  }
+
+  private async include(chunk: Chunk, name: string, scope: Scope): Promise<string> {
+    const place = { file: scope.document.file, line: chunk.startLine };
+    const document = this.readChild(includedFile(this.host.notebook, name), scope, place, true);
+    const parent = { scope, chunk, label: chunk.label };
+    const text = `${(await this.child({ ...scope, document, parent })).slice(1)}\n`;
+    if (!scope.parent) this.output.items = [{ kind: "markdown", text }];
+    return text;
   }
 
   private async prose(prose: Prose, scope: Scope): Promise<string> {
@@ -79,9 +100,10 @@ export class BlockRun {
     const blank = document.text.slice(0, dropped).replace(/[^\n]/g, "");
     const inlines = prose.inlines.filter(({ span }) => span.start >= dropped);
     const results: string[] = [];
-    for (const { line, code } of inlines) {
-      const parameters = { code: code.replace(/\r\n?/g, "\n") };
-      if (this.host.notebook.execution?.off === "all") results.push(`\`r ${parameters.code}\``);
+    for (const { line, code, span, isEscaped } of inlines) {
+      const parameters = { code: code.replace(/\r\n?/g, "\n"), escapes: !!isEscaped };
+      if (this.host.notebook.execution?.off === "all")
+        results.push(document.text.slice(span.start, span.end));
       else results.push(await this.inR("plain_inline", parameters, scope, () => ({ file, line })));
     }
     if (!parent) this.output.inlines = results;
@@ -100,7 +122,8 @@ export class BlockRun {
       [...written.values()].filter(({ name }) => !EVALUATED_AFTER.includes(name)),
       scope,
     );
-    const options = completeOptions({ ...context.defaults, ...scope.inherited, ...own }, locate);
+    const given = { ...context.defaults, ...scope.inherited, ...own };
+    const options = completeOptions(notebook.execution ? inKnitrTerms(given, own) : given, locate);
     const label = labelOf(chunk, scope, notebook);
     if (splitNames(options.child).length) {
       if (!options.eval) return "";
@@ -108,7 +131,10 @@ export class BlockRun {
       const parts = [];
       for (const name of splitNames(options.child)) {
         const document = this.readChild(path.resolve(context.directory, name), scope, place);
-        parts.push(await this.child({ document, inherited, parent: { scope, chunk, label } }));
+        const folder = path.dirname(document.file);
+        parts.push(
+          await this.child({ document, folder, inherited, parent: { scope, chunk, label } }),
+        );
       }
       if (!scope.parent) this.output.items = [{ kind: "markdown", text: parts.join("\n") }];
       return parts.join("\n");
@@ -191,7 +217,7 @@ export class BlockRun {
     );
   }
 
-  private readChild(file: string, scope: Scope, place: Location): Document {
+  private readChild(file: string, scope: Scope, place: Location, isQuarto = false): Document {
     const name = path.basename(file);
     if (lineage(scope).some((document) => document.file === file)) {
       throw new UserError(`The child ${name} includes itself`, place);
@@ -199,7 +225,7 @@ export class BlockRun {
     const text = this.host.settings.files.read(file);
     if (text === undefined) throw new UserError(`Cannot find the child ${name}`, place);
     this.output.codeFiles.push(file);
-    const document = parseDocument(text, file);
+    const document = parseDocument(text, file, isQuarto);
     const problem = document.problems.find(({ severity }) => severity === "error");
     if (problem) throw new UserError(problem.message, { file, line: problem.line });
     return document;
@@ -216,7 +242,7 @@ export class BlockRun {
   private async context(scope: Scope, overridden: string[], place: Location): Promise<Context> {
     const { notebook, settings, usesR } = this.host;
     if (!usesR) {
-      const directory = rootDirectory(notebook) ?? path.dirname(scope.document.file);
+      const directory = rootDirectory(notebook) ?? scope.folder;
       return { defaults: chunkDefaults(notebook, settings), directory, scripts: [] };
     }
     const r = await this.host.r();
@@ -253,10 +279,9 @@ export class BlockRun {
     locate: (line: number) => Location,
   ): Promise<Value> {
     const r = await this.host.r();
-    const directory = path.dirname(scope.document.file);
     const reply = await r.evaluate<Value>(
       operation,
-      { ...parameters, directory },
+      { ...parameters, directory: scope.folder },
       (failure) => locateDefinition(failure, this.host.notebook) ?? locate(failure.line ?? 1),
       this.host.onText,
     );

@@ -60,6 +60,19 @@ export function listOf(value: Literal | undefined): Literal[] {
   return value === undefined || value === null ? [] : [value].flat();
 }
 
+/** Quarto's meaning of a chunk's options. `own` are those that the chunk itself gives. */
+export function inKnitrTerms(given: Options, own: Options): Options {
+  const options = { ...given };
+  const { output } = options;
+  if (own.warning !== undefined) options.message = own.warning;
+  if (options.collapse) options.comment ??= "##";
+  if (output && options.results === "hide") options.results = "markup";
+  if (output && options["fig.show"] === "hide") options["fig.show"] = "asis";
+  if (output === "asis") options.results = "asis";
+  if (output !== false) return options;
+  return { ...options, results: "hide", "fig.show": "hide", message: false, warning: false };
+}
+
 /** Refuses what only knitr can do, and works out the options that follow from others. */
 export function completeOptions(given: Options, locate: (name: string) => Location): Options {
   for (const [name, value] of Object.entries(given)) {

@@ -31,7 +31,8 @@ export function chunkDefaults(
   settings: KernelSettings,
 ): Options {
   const page = settings.target === "html" ? htmlChunkDefaults(path.basename(document.file)) : {};
-  return { ...DEFAULT_OPTIONS, ...page, eval: execution?.off !== "by-default" };
+  const quarto = execution && { comment: null, ...(execution.setUp.chunkOptions as Options) };
+  return { ...DEFAULT_OPTIONS, ...page, ...quarto, eval: execution?.off !== "by-default" };
 }
 
 /** knitr's `root.dir`. Without one, a child's code runs in the child's own folder. */

@@ -1,5 +1,6 @@
 import { knitrOptionName } from "../../document/headerOptions";
 import type { Block, Chunk, Document } from "../../document/model";
+import { isQuartoPath } from "../../document/parse";
 import { labelCharacters, restOfLine, slotInCode, wordAt, type Slot } from "./slot";
 
 const headerStart = /^[\t >]*```+[ \t]*\{(\w*)/;
@@ -13,6 +14,7 @@ interface Position {
   /** The cursor's line, up to the cursor. */
   before: string;
   above: string[];
+  isQuarto: boolean;
 }
 
 /** Goes by the text before the cursor, since a half-typed header is still prose to knitr. */
@@ -24,8 +26,15 @@ export function slotInNotebook(document: Document, offset: number): Slot | undef
     .slice(block?.span.start ?? 0, offset)
     .replace(/^\uFEFF/, "")
     .split(/\r\n?|\n/);
-  const position = { text, offset, before: above.pop()!, above };
+  const position = {
+    text,
+    offset,
+    before: above.pop()!,
+    above,
+    isQuarto: isQuartoPath(document.file),
+  };
   if (block?.kind !== "chunk") return slotInHeader(position) ?? slotInProse(position);
+  if (block.include) return above.length > 0 ? slotInProse({ ...position, above: [] }) : undefined;
   if (above.length === 0) return slotInHeader(position);
   if (isClosedAbove(block, above.length + 1)) {
     return isClosedAbove(block, above.length) ? slotInProse({ ...position, above: [] }) : undefined;
@@ -88,9 +97,10 @@ function slotInYaml(chunk: Chunk, lines: string[], { text, offset }: Position): 
   return { kind: "value", span, syntax: "yaml", option: knitrOptionName(key), quote };
 }
 
-function slotInProse({ text, offset, before, above }: Position): Slot | undefined {
+function slotInProse({ text, offset, before, above, isQuarto }: Position): Slot | undefined {
   const paragraph = [...above.slice(above.findLastIndex((line) => !line.trim()) + 1), before];
-  const inline = /(?<!`)`r[ #]([^`]*)$/.exec(paragraph.join("\n"))?.[1];
+  const opening = isQuarto ? /(?<!`)`(?:r[ #]|\{r\}[ \t])([^`]*)$/ : /(?<!`)`r[ #]([^`]*)$/;
+  const inline = opening.exec(paragraph.join("\n"))?.[1];
   if (inline !== undefined) return slotInCode(text, offset, inline);
 
   const [, indent, typed] = /^([\t ]*)(`*|chu(?:nk?)?)$/.exec(before) ?? [];

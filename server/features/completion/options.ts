@@ -1,5 +1,6 @@
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
 import type { Literal } from "../../document/model";
+import { isQuartoPath } from "../../document/parse";
 import { chunkOptions, type ChunkOptionInfo } from "./chunkOptions";
 import { engines } from "./engines";
 import { labelItems, unusedSectionItems } from "./labels";
@@ -36,7 +37,7 @@ export function optionItems(site: Site, slot: Slot & { kind: "option" }): Comple
   const space = site.text[slot.span.start - 1] === "," ? " " : missingSpace(site);
   const items = chunkOptions.flatMap(({ name, description }): CompletionItem[] => {
     const isQuarto = description.startsWith("Quarto");
-    if (isQuarto && !(dashed && /\.qmd$/i.test(site.file))) return [];
+    if (isQuarto && !(dashed && isQuartoPath(site.file))) return [];
     if (used.includes(name) || (name === "label" && syntax === "call")) return [];
     const label = isQuarto || dashed?.test(name) ? name.replaceAll(".", "-") : name;
     const insertText = space + label + (hasSeparator ? "" : separators[syntax]);

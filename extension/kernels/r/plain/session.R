@@ -146,10 +146,10 @@ plain_format_number <- function(number, notation) {
   )
 }
 
-operations$plain_inline <- function(directory, code) {
+operations$plain_inline <- function(directory, code, escapes) {
   plain_attempt(directory, {
     result <- withVisible(plain_eval_text(code))
-    value <- if (result$visible) result$value
+    value <- if (escapes) as_inline_text(result$value) else if (result$visible) result$value
     for_pandoc <- !is.null(plain_state$opts_knit$rmarkdown.pandoc.to)
     notation <- plain_number_notations[[if (for_pandoc) "latex" else "html"]]
     if (inherits(value, "knitr_kable")) value <- plain_table_markdown(value)
