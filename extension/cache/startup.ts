@@ -43,7 +43,7 @@ export async function completeStartup(
     keyOf("file", disk.nameOf(path.resolve(startFolder, file)));
   const identity: unknown[] = [
     [project.knitDirectory, path.dirname(document.file)].map((folder) => disk.nameOf(folder)),
-    [project.setsRootDirectory, /qmd$/i.test(document.file), executable === "embedded"],
+    [project.setsRootDirectory, !!notebook.execution && "quarto", executable === "embedded"],
     [
       facts?.version,
       facts?.locale,

@@ -16,7 +16,7 @@ export function refuseUnrunnable(notebook: Notebook, params: Record<string, unkn
   const problem = notebook.problems.find(
     ({ code, severity, span, ...place }) =>
       severity === "error" &&
-      (["bad-config", "bad-encoding", "too-large"].includes(code) ||
+      (["bad-config", "bad-encoding", "bad-include", "too-large"].includes(code) ||
         (code === "bad-yaml" && place.file === file && span.start < (frontMatter?.span.end ?? 0))),
   );
   if (problem) throw new UserError(problem.message, problem);

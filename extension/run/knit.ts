@@ -2,6 +2,7 @@ import path from "node:path";
 import { UserError } from "../../server/base/errors";
 import { diskFiles } from "../../server/document/files";
 import type { Block, Notebook, Variant } from "../../server/document/model";
+import { unsupportedWithoutKnitr } from "../../server/document/quarto/unsupported";
 import { resolveNotebook } from "../../server/document/resolve";
 import { loadRParser } from "../../server/document/rParser";
 import { whyAlwaysSlow } from "../cache/record";
@@ -59,6 +60,9 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
   } finally {
     await runner.dispose();
   }
+  if (!result.error && !result.runtime.r?.knitr)
+    for (const problem of unsupportedWithoutKnitr(notebook))
+      warn(onProgress, { message: problem.message, location: problem });
   if (runner.trouble) warn(onProgress, `the cache could not be written: ${runner.trouble}`);
   const outputs = [...outcomes.values()].map(({ output }) => output);
   return {

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { devDependencies } from "../../package.json";
 import { resolvedChunksOf } from "../../server/document/blockChunks";
-import { executionKey } from "../../server/document/execution";
+import { executionKey, quartoKey } from "../../server/document/execution";
 import type { Block, Chunk, Document, Notebook } from "../../server/document/model";
 import { describeParams } from "../../server/document/paramsText";
 import type { NotebookCache, Step } from "../cache";
@@ -24,7 +24,7 @@ export function startupStep({ notebook, settings, disk }: NotebookCache): Step {
   const key = digest(
     needsR(notebook) && (findR(settings.r) ?? `webr ${devDependencies.webr}`),
     folders.map((folder) => disk.nameOf(folder)),
-    [project.setsRootDirectory, project.seed, /qmd$/i.test(document.file)],
+    [project.setsRootDirectory, project.seed, !!notebook.execution && "quarto"],
     [describeParams(document), settings.params ?? {}],
     ...executionKey(notebook),
   );
@@ -38,11 +38,12 @@ export function blockSteps(notebook: Notebook): Step[] {
   const duplicates = problems.filter(
     ({ code, file }) => code === "duplicate-label" && file === document.file,
   );
-  const switches = executionKey(notebook);
+  const settings = executionKey(notebook);
   let plainProseAbove = 0;
   let above = "";
   return document.blocks.map((block): Step => {
     const common = { kind: "block", block, plainProseAbove } as const;
+    const switches = [...settings, ...quartoKey(notebook, block)];
     if (block.kind === "prose") {
       const code = block.inlines.map((inline) => inline.code.replace(/\r\n?/g, "\n"));
       if (code.length === 0) plainProseAbove++;

@@ -24,7 +24,7 @@ import { createNodeSession } from "../node/session";
 import { fillInlines } from "../prose";
 import type { RConnection, RValue } from "../rConnection";
 import { locateFailure, type Failure } from "./locateFailure";
-import { followQuarto } from "./quarto";
+import { followQuarto, readIncluded } from "./quarto";
 
 interface RunReply {
   markdown: string | null;
@@ -217,6 +217,7 @@ export class KnitrKernel implements Kernel {
   }
 
   private async answer(question: string, argument: string, onText?: TextListener): Promise<RValue> {
+    if (question === "include") return readIncluded(argument, this.notebook, this.settings.files);
     if (question === "lines") {
       const file = path.resolve(argument);
       const text = (this.settings.files.read(file) ?? "").replace(/^\uFEFF/, "");
