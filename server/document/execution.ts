@@ -8,7 +8,7 @@ import { resolvePath } from "./paths";
 import { plainValues, readChunkDefaults, SWITCH } from "./quarto/chunkDefaults";
 import { findLayers } from "./quarto/layers";
 import { oneOf, Settings } from "./quarto/settings";
-import { unsupported, unsupportedSettings } from "./quarto/unsupported";
+import { unsupported, unsupportedFiles, unsupportedSettings } from "./quarto/unsupported";
 import { isRecord } from "./yaml";
 
 /** Undefined for an .Rmd. Throws a located UserError where a setting is bad. */
@@ -35,6 +35,7 @@ export function findExecution(
   const dfPrint = oneOf(printing, ["default", "kable", "tibble", "paged"]);
   const echo = chunkOptions.echo === "fenced" ? settings.getExecute("echo") : undefined;
   problems.push(...unsupportedSettings(settings));
+  if (projectFile) problems.push(...unsupportedFiles(path.dirname(projectFile), files));
 
   const deciding = settings.decidingFiles;
   if (deciding.size > 0 && settings.format) settings.noteFormat();

@@ -101,7 +101,8 @@ test("option lines and references stand out from the code", () => {
 });
 
 test("inline code is R, and other code spans are not", () => {
-  check("## Of `r 41`\n\n- **is `r f(42)`**, `rest`, `r 'open` after", {
+  check("## Of `r 41`\n\n- **is `r f(42)`**, `{r} 43`, `rest`, `r 'open` after", {
+    43: /embedded\.line\.r .*numeric/,
     41: /embedded\.line\.r .*numeric/,
     42: /embedded\.line\.r .*numeric/,
     rest: /markup\.inline\.raw/,

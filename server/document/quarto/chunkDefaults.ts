@@ -1,7 +1,7 @@
 // Turns Quarto's settings into knitr's chunk options.
+import { UserError } from "../../base/errors";
 import { knitrOptionName } from "../headerOptions";
 import type { Data, Problem } from "../model";
-import { isRecord } from "../yaml";
 import { oneOf, positiveNumber, type Setting, type Settings } from "./settings";
 import { unsupported } from "./unsupported";
 
@@ -16,7 +16,7 @@ const FIGURE_SIZES = {
   "fig-dpi": "dpi",
 };
 
-/** Quarto keeps code and warnings off slides and dashboards unless they are asked for. */
+/** Quarto keeps code and warnings off these, and off manuscripts, unless they are asked for. */
 const QUIET_FORMATS = /\b(revealjs|beamer|pptx|s5|dzslides|slidy|slideous|dashboard)\b/;
 
 /** All but `eval`, which is the notebook's `off`. */
@@ -37,29 +37,39 @@ export function plainValues(
   const values: Options = {};
   for (const { name, value, place, isCode } of entries) {
     if (isCode) problems.push(unsupported(place, name, "R code works only in a chunk's options"));
+    else if (isTooDeep(value)) throw new UserError(`${name} is nested too deep`, place);
     else values[rename(name)] = value as Data;
   }
   return values;
 }
 
+/** An alias can make a value hold itself. */
+function isTooDeep(value: unknown, depth = 0): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return depth > 8 || Object.values(value).some((item) => isTooDeep(item, depth + 1));
+}
+
 function readShown(settings: Settings): Partial<Options> {
-  const isQuiet = QUIET_FORMATS.test(settings.format ?? "");
-  if (isQuiet) settings.noteFormat();
+  const isQuietFormat = QUIET_FORMATS.test(settings.format ?? "");
+  if (isQuietFormat) settings.noteFormat();
+  const isQuiet =
+    isQuietFormat ||
+    settings.getWhere(({ value }) => value === "manuscript", [["project", "type"]]);
   const byDefault = isQuiet ? false : undefined;
   const warning = oneOf(settings.getExecute("warning"), SWITCH) ?? byDefault;
-  // A notebook that came from R Markdown may still name its format under `output`.
-  const namesFormat = ({ value }: Setting): boolean =>
-    isRecord(value) || /_|::/.test(String(value));
-  const output = settings.getWhere(
-    (setting) => !namesFormat(setting),
-    [["execute", "output"], ["output"]],
-  );
-  const shown = oneOf(output, [...SWITCH, "asis"]);
+  // By itself, `output` may name a format of R Markdown, and `message` may be the author's own text.
+  const ambiguous = (name: string): Setting | undefined =>
+    settings.getWhere(
+      ({ section, value }) =>
+        section === "execute" || typeof value === "boolean" || value === "asis",
+      [["execute", name], [name]],
+    );
+  const shown = oneOf(ambiguous("output"), [...SWITCH, "asis"]);
   const cache = oneOf(settings.getExecute("cache"), [...SWITCH, "refresh"]);
   return {
     echo: oneOf(settings.getExecute("echo"), [...SWITCH, "fenced"]) ?? byDefault,
     warning,
-    message: oneOf(settings.getExecute("message"), SWITCH) ?? warning,
+    message: oneOf(ambiguous("message"), SWITCH) ?? warning,
     error: oneOf(settings.getExecute("error"), SWITCH),
     include: oneOf(settings.getExecute("include"), SWITCH),
     cache: cache === "refresh" ? false : cache,

@@ -6,6 +6,8 @@ import type { Layer } from "./layers";
 
 export interface Setting {
   name: string;
+  /** The key that it stands under, if any. */
+  section?: string;
   value: unknown;
   place: Place;
   /** Written with `!expr`. */
@@ -87,7 +89,13 @@ export class Settings {
 }
 
 function settingAt(layer: Layer, keys: string[], value: unknown): Setting {
-  return { name: keys.at(-1)!, value, place: layer.place(keys), isCode: layer.isCode(keys) };
+  return {
+    name: keys.at(-1)!,
+    section: keys.at(-2),
+    value,
+    place: layer.place(keys),
+    isCode: layer.isCode(keys),
+  };
 }
 
 /** Throws a located UserError for any other value, since a guess could show what was hidden. */

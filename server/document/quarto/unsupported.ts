@@ -1,7 +1,8 @@
 // Warns of the options of Quarto that Selvage cannot honour.
+import path from "node:path";
 import { placeInChunk, placeOfChunk } from "../chunkCode";
-import { placeOfLine, problemAt } from "../lines";
-import type { Chunk, ChunkOption, Document, Notebook, Place, Problem } from "../model";
+import { placeOfLine, problemAt, splitLines } from "../lines";
+import type { Chunk, ChunkOption, Document, FileSource, Notebook, Place, Problem } from "../model";
 import { findOption } from "../parse";
 import { includedName } from "./includes";
 import type { Settings } from "./settings";
@@ -53,6 +54,16 @@ export function unsupportedSettings(settings: Settings): Problem[] {
     ...others("execute", (name) => name === "freeze" || HONOURED_UNDER_EXECUTE.test(name)),
     ...others("knitr", (name) => name === "opts_chunk" || name === "opts_knit"),
   ];
+}
+
+export function unsupportedFiles(root: string, files: FileSource): Problem[] {
+  return ["_environment", "_environment.local"].flatMap((name) => {
+    const file = path.join(root, name);
+    const line = splitLines(file, files.read(file) ?? "").find(({ text }) =>
+      /^\s*[^#\s]/.test(text),
+    );
+    return line ? unsupported(placeOfLine(line), name, "set variables in .Renviron") : [];
+  });
 }
 
 export function unsupportedInChunk(document: Document, chunk: Chunk): Problem[] {

@@ -13,6 +13,7 @@ const menders = new Map<string, (site: Site) => Fix[]>([
   ["unknown-label", useNearestLabel],
   ["missing-script", findOrCreateFile],
   ["missing-child", findOrCreateFile],
+  ["bad-include", findOrCreateFile],
   ["unclosed-fence", closeFence],
   ["mismatched-fence", matchFence],
   ["option-comment-space", spaceOptions],

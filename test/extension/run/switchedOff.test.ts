@@ -118,7 +118,7 @@ it("switches off other engines, and a notebook that needs no R", async () => {
 it("follows the switch in an open notebook, and keeps the results of each side", async (context) => {
   const project = makeProject({
     "_quarto.yml": "project: {}\n",
-    "n.qmd": chunk("r one", 'cat("ran")'),
+    "n.qmd": chunk("r one, comment='##'", 'cat("ran")'),
   });
   const { session, printed, states, ran, run, force } = await openSession(context, project, {
     name: "n.qmd",
