@@ -53,7 +53,10 @@ function showsOutput({ output, state, liveText }: BlockView): boolean {
 
 function chunkMarkdown(notebook: Notebook, chunk: Chunk, view: BlockView): string {
   if (view.output && showsOutput(view)) return removeIndent(view.output.markdown, chunk.indent);
-  const { code } = notebook.chunks.find((resolved) => resolved.chunk === chunk) ?? chunk;
+  const resolved = notebook.chunks.find((each) => each.chunk === chunk);
+  const [included] = (chunk.include && resolved?.children) || [];
+  if (included) return included.text.slice(included.frontMatter?.span.end);
+  const { code } = resolved ?? chunk;
   const text = code.map((line) => line.text).join("\n");
   if (!text.trim()) return "";
   const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
