@@ -39,7 +39,7 @@ export class FlowBuilder {
   ) {
     this.enclosing = [file];
     if (notebook?.execution?.off === "by-default") this.runsByDefault = "never";
-    this.toleratesErrors = notebook?.execution?.setUp.chunkOptions.error === true;
+    this.toleratesErrors = notebook?.execution?.setUp?.chunkOptions.error === true;
     this.flow = {
       file,
       notebook,

@@ -2,7 +2,15 @@
 import path from "node:path";
 import { UserError } from "../base/errors";
 import { resolvedChunksOf } from "./blockChunks";
-import type { Block, Document, Execution, FileSource, Notebook, Problem } from "./model";
+import type {
+  Block,
+  Document,
+  Execution,
+  FileSource,
+  Notebook,
+  Problem,
+  QuartoRules,
+} from "./model";
 import { isQuartoPath } from "./parse";
 import { resolvePath } from "./paths";
 import { plainValues, readChunkDefaults, SWITCH } from "./quarto/chunkDefaults";
@@ -15,12 +23,15 @@ import { isRecord } from "./yaml";
 export function findExecution(
   document: Document,
   files: FileSource,
+  rules: QuartoRules,
   problems: Problem[],
 ): Execution | undefined {
   if (!isQuartoPath(document.file)) return undefined;
   const { projectFile, layers } = findLayers(document, files);
   const settings = new Settings(layers);
   const off = readOff(settings);
+  if (rules === "switches")
+    return { off, files: filesWithSay(settings, document.file, projectFile) };
   const chunkOptions = readChunkDefaults(settings, problems);
   const directory = readDirectory(settings, document.file, projectFile);
   const knitEntries = settings
@@ -36,15 +47,9 @@ export function findExecution(
   const echo = chunkOptions.echo === "fenced" ? settings.getExecute("echo") : undefined;
   problems.push(...unsupportedSettings(settings));
   if (projectFile) problems.push(...unsupportedFiles(path.dirname(projectFile), files));
-
-  const deciding = settings.decidingFiles;
-  if (deciding.size > 0 && settings.format) settings.noteFormat();
-  deciding.delete(document.file);
-  // The other files count only because the project's does.
-  if (projectFile && deciding.size > 0) deciding.add(projectFile);
   return {
     off,
-    files: [...deciding],
+    files: filesWithSay(settings, document.file, projectFile),
     projectFile,
     directory,
     setUp: {
@@ -63,15 +68,15 @@ export function findExecution(
 export function executionKey({ execution }: Notebook): string[] {
   if (!execution) return [];
   const { off, setUp } = execution;
-  const isSet = Object.values(setUp).some((part) => Object.keys(part).length > 0);
-  return [...(off ? [off] : []), ...(isSet ? [JSON.stringify(setUp)] : [])];
+  const isSet = !setUp || Object.values(setUp).some((part) => Object.keys(part).length > 0);
+  return [...(off ? [off] : []), ...(isSet ? [JSON.stringify(setUp ?? "switches")] : [])];
 }
 
 /** What Quarto makes of a block beyond its code. Empty for most. */
 export function quartoKey(notebook: Notebook, block: Block): string[] {
   if (block.kind === "prose")
     return block.inlines.flatMap(({ isEscaped }, index) => (isEscaped ? `escaped ${index}` : []));
-  if (!notebook.execution) return [];
+  if (!notebook.execution?.setUp) return [];
   if (block.include === undefined) return /^(fig|tbl)-/.test(block.label) ? [block.label] : [];
   const folder = path.dirname(notebook.document.file);
   return resolvedChunksOf(notebook, block).flatMap(({ chunk, children }) =>
@@ -82,6 +87,13 @@ export function quartoKey(notebook: Notebook, block: Block): string[] {
 /** Whether chunks are off even where their own option says `eval: true`. */
 export function forbidsChunks(execution: Execution | undefined): boolean {
   return execution?.off === "chunks" || execution?.off === "all";
+}
+
+function filesWithSay(settings: Settings, own: string, projectFile: string | undefined): string[] {
+  if (settings.decidingFiles.size > 0) settings.noteFormat();
+  const others = [...settings.decidingFiles].filter((file) => file !== own);
+  // They count only because the project's file does.
+  return projectFile && others.length > 0 ? [...new Set([...others, projectFile])] : others;
 }
 
 function readOff(settings: Settings): Execution["off"] {

@@ -43,7 +43,7 @@ export class KnitState {
     const { setsRootDirectory, knitDirectory } = notebook.project;
     if (setsRootDirectory) this.root = { directory: knitDirectory };
     if (notebook.execution?.off === "by-default") this.runsByDefault = "never";
-    this.mayTolerateErrors = notebook.execution?.setUp.chunkOptions.error === true;
+    this.mayTolerateErrors = notebook.execution?.setUp?.chunkOptions.error === true;
   }
 
   /** Where the code of a chunk in `file` runs, and where its children are looked for. */

@@ -143,6 +143,9 @@ export interface Project {
   sessionInfo: string;
 }
 
+/** How much of Quarto a .qmd follows. Early pages were made with only the `switches` of `off`. */
+export type QuartoRules = "all" | "switches";
+
 /** What Quarto's settings say about running a .qmd's code. */
 export interface Execution {
   /**
@@ -156,15 +159,15 @@ export interface Execution {
   projectFile?: string;
   /** Where a setting makes the code run. The notebook's `project` has it as its knit directory. */
   directory?: string;
-  /** Only what the settings ask for, in the spelling of knitr and R. */
-  setUp: {
+  /** Only what the settings ask for, as knitr and R spell it. Absent under the rules `switches`. */
+  setUp?: {
     chunkOptions: Record<string, Data>;
     knitOptions: Record<string, Data>;
     rOptions: Record<string, Data>;
     dfPrint?: "kable" | "tibble" | "paged";
   };
   /** The settings that the base-R evaluator cannot follow. */
-  needingKnitr: { name: string; place: Place }[];
+  needingKnitr?: { name: string; place: Place }[];
 }
 
 /** A labelled part of a script that `read_chunk` reads. */

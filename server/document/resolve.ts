@@ -7,8 +7,16 @@ import { KnitState, type Certainty } from "./knitState";
 import { defineChunk, reportUnknownLabels } from "./labelProblems";
 import { LIMITS } from "./limits";
 import { placeOfLine, problemAt, splitLines } from "./lines";
-import type { Chunk, Document, FileSource, Notebook, Problem, ResolvedChunk } from "./model";
-import { chunksOf, findOption, parseDocument } from "./parse";
+import type {
+  Chunk,
+  Document,
+  FileSource,
+  Notebook,
+  Problem,
+  QuartoRules,
+  ResolvedChunk,
+} from "./model";
+import { chunksOf, findOption, isQuartoPath, parseDocument } from "./parse";
 import { findProject, loneProject } from "./project";
 import { openInclude } from "./quarto/openInclude";
 import { unsupportedInChunk } from "./quarto/unsupported";
@@ -23,17 +31,25 @@ interface Inclusion {
 }
 
 /** Follows a notebook as knitr would, without running it. Needs `loadRParser`. */
-export function resolveNotebook(file: string, files: FileSource): Notebook {
+export function resolveNotebook(
+  file: string,
+  files: FileSource,
+  rules: QuartoRules = "all",
+): Notebook {
   file = path.resolve(file);
   const text = files.read(file);
   const trouble = files.troubleWith?.(file);
   if (text === undefined && trouble)
     throw new UserError(`This file ${trouble.message}`, { file, line: 1 });
   if (text === undefined) throw new UserError(`Cannot read ${file}: there is no such file`);
-  const document = parseDocument(text, file);
+  const document = parseDocument(text, file, rules === "all" && isQuartoPath(file));
   const problems: Problem[] = [];
   const project = readSettings(() => findProject(document, files), files, problems);
-  const execution = readSettings(() => findExecution(document, files, problems), files, problems);
+  const execution = readSettings(
+    () => findExecution(document, files, rules, problems),
+    files,
+    problems,
+  );
   const notebook: Notebook = {
     document,
     project: {
@@ -129,7 +145,7 @@ function followChunk(turn: Turn, inclusion: Inclusion): void {
     children: [],
   };
   if (inclusion.isListed) state.notebook.chunks.push(resolved);
-  if (state.notebook.execution && turn.reached !== "never")
+  if (state.notebook.execution?.setUp && turn.reached !== "never")
     for (const problem of unsupportedInChunk(document, chunk)) state.add(problem);
   if (activeOption(chunk, "child")) {
     // knitr ignores the code of a chunk that has children.

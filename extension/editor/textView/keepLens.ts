@@ -9,7 +9,10 @@ const COMMAND = "selvage.keepChunk";
 export function registerKeepLens(notebooks: Notebooks): vscode.Disposable {
   const offersIn = (uri: vscode.Uri): { line: number; why: string }[] =>
     (notebooks.find(uri)?.session.views() ?? []).flatMap(({ block, whyAlwaysSlow: why }) =>
-      why && block.kind === "chunk" && !block.include && !block.options.some(({ name }) => name === "cache")
+      why &&
+      block.kind === "chunk" &&
+      !block.include &&
+      !block.options.some(({ name }) => name === "cache")
         ? { line: block.startLine - 1, why }
         : [],
     );

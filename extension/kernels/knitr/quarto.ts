@@ -7,7 +7,8 @@ import type { RConnection, RValue } from "../rConnection";
 
 /** Call it once knitr has the page's defaults, and before any of the notebook's code. */
 export async function followQuarto(r: RConnection, { execution }: Notebook): Promise<void> {
-  if (execution) await r.request("follow_quarto", { off: execution.off, ...execution.setUp });
+  if (execution?.setUp) await r.request("follow_quarto", execution.setUp);
+  if (execution?.off) await r.request("switch_off", { off: execution.off });
 }
 
 /** For a line of prose: null, or the file that it includes and the lines of that file's blocks. */

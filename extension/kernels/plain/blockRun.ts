@@ -123,7 +123,10 @@ export class BlockRun {
       scope,
     );
     const given = { ...context.defaults, ...scope.inherited, ...own };
-    const options = completeOptions(notebook.execution ? inKnitrTerms(given, own) : given, locate);
+    const options = completeOptions(
+      notebook.execution?.setUp ? inKnitrTerms(given, own) : given,
+      locate,
+    );
     const label = labelOf(chunk, scope, notebook);
     if (splitNames(options.child).length) {
       if (!options.eval) return "";

@@ -31,7 +31,10 @@ export function chunkDefaults(
   settings: KernelSettings,
 ): Options {
   const page = settings.target === "html" ? htmlChunkDefaults(path.basename(document.file)) : {};
-  const quarto = execution && { comment: null, ...(execution.setUp.chunkOptions as Options) };
+  const quarto = execution?.setUp && {
+    comment: null,
+    ...(execution.setUp.chunkOptions as Options),
+  };
   return { ...DEFAULT_OPTIONS, ...page, ...quarto, eval: execution?.off !== "by-default" };
 }
 

@@ -86,7 +86,7 @@ export function unsupportedInChunk(document: Document, chunk: Chunk): Problem[] 
 
 /** What only knitr can honour, for a run that had to do without it. */
 export function unsupportedWithoutKnitr({ execution, chunks }: Notebook): Problem[] {
-  if (!execution) return [];
+  if (!execution?.needingKnitr) return [];
   const why = "it needs R with the knitr package";
   const inChunks = chunks.flatMap(({ document, chunk, isOff }) => [
     ...(/^(fig|tbl)-/.test(chunk.label) && !isOff

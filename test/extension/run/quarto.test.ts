@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
 import { before, it } from "node:test";
+import { knitPlainly } from "../../../extension/run/plainKnit";
+import { diskFiles } from "../../../server/document/files";
+import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";
 import { chunk, cranLibrary, makeProject } from "../../support/project";
 import { openSession } from "../../support/session";
@@ -147,4 +150,13 @@ it("publishes included files and settings, and notices when they change", async 
   assert.match(project.git("ls-files"), /_deep\.md\n_quarto\.yml\n[^]*a\/in\/_part\.qmd/);
   project.write("_deep.md", "Other.");
   assert.match((await project.selvage(["status"])).stdout, /outdated.*_deep\.md/i);
+});
+
+it("can still knit by the rules that early pages were made with", async () => {
+  const prose = "---\necho: false\neval: false\n---\n{{< include _no.qmd >}}\n`{r} 1`\n";
+  const project = makeProject({ "n.qmd": prose + cell(["eval: true"], "1") + cell([], "stop()") });
+  const notebook = resolveNotebook(project.path("n.qmd"), diskFiles, "switches");
+  const { markdown } = await knitPlainly(notebook, { target: "md", files: diskFiles }, {});
+  assert.ok(markdown.startsWith(prose));
+  assert.match(markdown, /## \[1\] 1[^]*stop\(\)/);
 });

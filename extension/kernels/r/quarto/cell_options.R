@@ -19,7 +19,11 @@ in_knitr_terms <- function(options) {
   if (isTRUE(options[["fig.subcap"]])) options$fig.subcap <- ""
   # Within one block, only a prefix tells output from code.
   if (isTRUE(options[["collapse"]]) && all(is.na(options[["comment"]]))) options$comment <- "##"
-  # What is shown as one piece must not be broken up by the code, or break it up.
+  with_held_output(options)
+}
+
+# What is shown as one piece must not be broken up by the code, or break it up.
+with_held_output <- function(options) {
   is_fenced <- isTRUE(options[["fenced.echo"]])
   if ((is_fenced || is_float(options, "fig")) && identical(options[["fig.show"]], "asis")) {
     options$fig.show <- "hold"

@@ -9,7 +9,8 @@ mark_floats <- function() {
   knitr::knit_hooks$set(
     plot = function(x, options) {
       is_still <- !identical(options[["fig.show"]], "animate")
-      if (is_float(options, "fig") && is_still) labelled_image(x, options) else hooks$plot(x, options)
+      if (!is_float(options, "fig") || !is_still) return(hooks$plot(x, options))
+      labelled_image(x, options)
     },
     chunk = function(x, options) hooks$chunk(with_float(x, options), options)
   )
@@ -71,7 +72,8 @@ with_figure <- function(markdown, options) {
 }
 
 float_div <- function(content, label, caption) {
-  paste(c(sprintf("::: {#%s}", label), content, caption[nzchar(caption)], ":::"), collapse = "\n\n")
+  paragraphs <- c(sprintf("::: {#%s}", label), content, caption[nzchar(caption)], ":::")
+  paste(paragraphs, collapse = "\n\n")
 }
 
 # The result is what follows the last block of code or printed text; failing that, that text.

@@ -1,6 +1,7 @@
 # Sets knitr up for a .qmd. `Execution` in server/document/model.ts describes the arguments.
 
 operations$follow_quarto <- function(...) as_baseline(unobserved(follow_quarto(list(...))))
+operations$switch_off <- function(off) as_baseline(unobserved(switch_off(off)))
 
 follow_quarto <- function(settings) {
   knitr::opts_chunk$set(comment = NA)
@@ -12,7 +13,6 @@ follow_quarto <- function(settings) {
   mark_floats()
   follow_includes()
   follow_quarto_inline()
-  if (!is.null(settings$off)) switch_off(settings$off)
   NULL
 }
 
@@ -39,6 +39,7 @@ switch_off <- function(off) {
       paste0(if (is_escaped(code)) "`{r} " else "`r ", code, "`")
     })
   }
+  NULL
 }
 
 frame_printer <- function(style) {
