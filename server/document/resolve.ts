@@ -7,9 +7,19 @@ import { KnitState, type Certainty } from "./knitState";
 import { defineChunk, reportUnknownLabels } from "./labelProblems";
 import { LIMITS } from "./limits";
 import { placeOfLine, problemAt, splitLines } from "./lines";
-import type { Document, FileSource, Notebook, Problem, ResolvedChunk } from "./model";
-import { chunksOf, findOption, parseDocument } from "./parse";
+import type {
+  Chunk,
+  Document,
+  FileSource,
+  Notebook,
+  Problem,
+  QuartoRules,
+  ResolvedChunk,
+} from "./model";
+import { chunksOf, findOption, isQuartoPath, parseDocument } from "./parse";
 import { findProject, loneProject } from "./project";
+import { openInclude } from "./quarto/openInclude";
+import { unsupportedInChunk } from "./quarto/unsupported";
 
 /** How a document comes to be knitted. */
 interface Inclusion {
@@ -21,20 +31,31 @@ interface Inclusion {
 }
 
 /** Follows a notebook as knitr would, without running it. Needs `loadRParser`. */
-export function resolveNotebook(file: string, files: FileSource): Notebook {
+export function resolveNotebook(
+  file: string,
+  files: FileSource,
+  rules: QuartoRules = "all",
+): Notebook {
   file = path.resolve(file);
   const text = files.read(file);
   const trouble = files.troubleWith?.(file);
   if (text === undefined && trouble)
     throw new UserError(`This file ${trouble.message}`, { file, line: 1 });
   if (text === undefined) throw new UserError(`Cannot read ${file}: there is no such file`);
-  const document = parseDocument(text, file);
+  const document = parseDocument(text, file, rules === "all" && isQuartoPath(file));
   const problems: Problem[] = [];
   const project = readSettings(() => findProject(document, files), files, problems);
-  const execution = readSettings(() => findExecution(document, files), files, problems);
+  const execution = readSettings(
+    () => findExecution(document, files, rules, problems),
+    files,
+    problems,
+  );
   const notebook: Notebook = {
     document,
-    project: project ?? loneProject(file),
+    project: {
+      ...(project ?? loneProject(file)),
+      ...(execution?.directory && { knitDirectory: execution.directory, setsRootDirectory: true }),
+    },
     ...(execution && { execution }),
     chunks: [],
     sections: [],
@@ -91,6 +112,10 @@ function followDocument(state: KnitState, document: Document, inclusion: Inclusi
     ]),
   );
   for (const block of document.blocks) {
+    if (block.kind === "chunk" && block.include) {
+      followInclude(state, document, block, inclusion);
+      continue;
+    }
     if (block.kind === "chunk") {
       const label = labels.get(block)!;
       followChunk({ state, document, chunk: block, label, reached: inclusion.reached }, inclusion);
@@ -120,6 +145,8 @@ function followChunk(turn: Turn, inclusion: Inclusion): void {
     children: [],
   };
   if (inclusion.isListed) state.notebook.chunks.push(resolved);
+  if (state.notebook.execution?.setUp && turn.reached !== "never")
+    for (const problem of unsupportedInChunk(document, chunk)) state.add(problem);
   if (activeOption(chunk, "child")) {
     // knitr ignores the code of a chunk that has children.
     resolved.code = [];
@@ -130,6 +157,30 @@ function followChunk(turn: Turn, inclusion: Inclusion): void {
   } else if (certainty !== "never") {
     state.mayHaveWrittenFiles = true;
   }
+}
+
+/** No `eval` bears on an include, and one that cannot be had keeps the notebook from being run. */
+function followInclude(
+  state: KnitState,
+  document: Document,
+  chunk: Chunk,
+  inclusion: Inclusion,
+): void {
+  const { label } = chunk;
+  const resolved: ResolvedChunk = {
+    chunk,
+    document,
+    label,
+    code: [],
+    codeIsKnown: true,
+    children: [],
+  };
+  state.notebook.chunks.push(resolved);
+  const parents = [...inclusion.parents, document.file];
+  const included = openInclude(state, document, chunk, parents);
+  if (!included) return;
+  resolved.children.push(included);
+  followDocument(state, included, { ...inclusion, parents });
 }
 
 function followChildren(
@@ -153,7 +204,7 @@ function followChildren(
       const message = `Children are nested over ${LIMITS.childDepth} deep, the limit`;
       state.report(placeOfChunk(document, chunk), "error", "too-large", message);
     } else {
-      const child = parseDocument(script.text, script.file);
+      const child = parseDocument(script.text, script.file, false);
       resolved.children.push(child);
       // The chunk's options are the defaults of its child's chunks.
       const error = findOption(chunk, "error");
@@ -182,7 +233,7 @@ function createScope(
     knitChild(child) {
       const parents = [...inclusion.parents, file];
       if (parents.includes(child.file) || parents.length > LIMITS.childDepth) return;
-      const document = parseDocument(child.text, child.file);
+      const document = parseDocument(child.text, child.file, false);
       followDocument(state, document, { reached: "maybe", parents, isListed: false });
     },
   };
