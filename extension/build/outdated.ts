@@ -10,7 +10,7 @@ import { resolveEditions, type Edition } from "../project/editions";
 import { pageFile } from "../project/layout";
 import { describeRun, InputChanged } from "../provenance/describeRun";
 import {
-  formatOf,
+  settingsOf,
   readReport,
   reportFileOf,
   resultHazardsOf,
@@ -59,7 +59,7 @@ export async function whyOutdated(
   const wanted = planFormat(notebook, { target: "html", r, format })?.request?.names ?? [];
   if (!report.commit && report.outputFormat && !wanted.includes(report.outputFormat))
     return "it was built in another format";
-  const asMade = report.commit && !report.outputFormat ? formatOf(report) : format;
+  const asMade = report.commit && !report.outputFormat ? settingsOf(report).format : format;
   return consultCache(notebook, { target: "html", r, format: asMade }, async (runner) => {
     const runRecords = await runner.runRecords(notebook);
     if (!runRecords) {

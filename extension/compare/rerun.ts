@@ -24,7 +24,10 @@ import { createScratchFolder } from "../system/supervision";
 import { hashFile } from "../system/wholeHashes";
 import { findRenvLibrary, lendLibrary, linkFolder } from "./renvLibrary";
 
-export type RunOptions = Pick<KnitOptions, "r" | "format" | "signal" | "onProgress">;
+export type RunOptions = Pick<
+  KnitOptions,
+  "r" | "format" | "quartoRules" | "signal" | "onProgress"
+>;
 
 export interface Rerun {
   knitted: Knitted;

@@ -9,7 +9,7 @@ import { placeOf } from "../checks/check";
 import { requireGit } from "../checks/review";
 import { Interrupted } from "../kernels/kernel";
 import { pageFile } from "../project/layout";
-import { formatOf, type RunReport } from "../provenance/runReport";
+import { settingsOf, type RunReport } from "../provenance/runReport";
 import { findCommittedReport } from "../provenance/status";
 import { writeAtomically } from "../system/atomicWrite";
 import { digest } from "../system/digest";
@@ -63,7 +63,7 @@ export async function verify(notebook: Notebook, options: RunOptions): Promise<V
     const version = { ...notebook, variant: published.variant };
     const { knitted, report } = await rerunAt(git.repository, commit, version, published, {
       ...options,
-      format: formatOf(published),
+      ...settingsOf(published),
     });
     if (knitted.error instanceof Interrupted) throw knitted.error;
     const failure = knitted.error && describeError(knitted.error, notebook.project.root);

@@ -28,7 +28,10 @@ export async function knitDocument(
   options: DocumentOptions,
 ): Promise<KnittedDocument> {
   await loadRParser();
-  const notebook = { ...resolveNotebook(path.resolve(document.file), diskFiles), variant };
+  const notebook = {
+    ...resolveNotebook(path.resolve(document.file), diskFiles, options.quartoRules),
+    variant,
+  };
   const { format, onProgress, isOneFile } = options;
   const plan = planFormat(notebook, { ...options, target: "html" });
   for (const warning of findUnheeded(notebook)) warn(onProgress, warning);

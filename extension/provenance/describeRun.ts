@@ -185,6 +185,7 @@ export async function describeRun(
     format: REPORT_FORMAT,
     notebook: nameOf(document.file),
     variant: notebook.variant,
+    followsQuarto: /\.qmd$/i.test(document.file) || undefined,
     r: r && { version: r.version, knitr: r.knitr, isEmbedded: r.path === "embedded" },
     seed: project.seed,
     knitDirectory: nameOf(project.knitDirectory),

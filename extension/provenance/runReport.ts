@@ -2,7 +2,7 @@
 // value that the page does not show. docs/formats.md describes the format.
 import fs from "node:fs";
 import { isFile } from "../../server/base/paths";
-import type { Variant } from "../../server/document/model";
+import type { QuartoRules, Variant } from "../../server/document/model";
 import type { Hazard, HazardKind } from "../cache/hazards";
 import type { PackageVersion, RenvProject } from "../cache/record";
 import type { FormatChoice } from "../kernels/formats/request";
@@ -22,6 +22,8 @@ export interface RunReport {
   outputFormat?: string;
   /** The page holds its figures, so a build writes none beside it. */
   isOneFile?: boolean;
+  /** A .qmd that ran by Quarto's options. Without it, only those that switch code off counted. */
+  followsQuarto?: boolean;
   r?: { version: string; knitr?: string; isEmbedded: boolean };
   seed: number;
   knitDirectory: string;
@@ -123,8 +125,14 @@ export function resultHazardsOf(chunk: ChunkProvenance): Hazard[] {
 }
 
 /** How to run the notebook as it was run for this page. */
-export function formatOf({ outputFormat }: RunReport): FormatChoice {
-  return outputFormat ? { kind: "named", name: outputFormat } : { kind: "builtin" };
+export function settingsOf({ outputFormat, followsQuarto }: RunReport): {
+  format: FormatChoice;
+  quartoRules: QuartoRules;
+} {
+  return {
+    format: outputFormat ? { kind: "named", name: outputFormat } : { kind: "builtin" },
+    quartoRules: followsQuarto ? "all" : "switches",
+  };
 }
 
 /** `docs/fit.html` -> `docs/fit.provenance.json` */

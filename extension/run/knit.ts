@@ -18,7 +18,10 @@ import { Runner } from "./runner";
 export async function knitNotebook(file: string, options: KnitOptions): Promise<Knitted> {
   await loadRParser();
   const { mode, target, format, r, variant, variables, signal, onProgress, onRan } = options;
-  const notebook = { ...resolveNotebook(path.resolve(file), diskFiles), variant };
+  const notebook = {
+    ...resolveNotebook(path.resolve(file), diskFiles, options.quartoRules),
+    variant,
+  };
   const settings = { target, format, r, variables, params: variant?.params, files: diskFiles };
   for (const { code, severity, message } of notebook.problems)
     if (code === "bad-encoding" && severity === "warning") warn(onProgress, message);

@@ -1,5 +1,5 @@
 import type { UserError } from "../../server/base/errors";
-import type { Block, Notebook, Variant } from "../../server/document/model";
+import type { Block, Notebook, QuartoRules, Variant } from "../../server/document/model";
 import type { PackageVersion } from "../cache/record";
 import type { FormatChoice } from "../kernels/formats/request";
 import type { HtmlDependency } from "../kernels/items";
@@ -91,6 +91,7 @@ export interface Knitted {
 export interface KnitOptions {
   target: "md" | "html";
   format?: FormatChoice;
+  quartoRules?: QuartoRules;
   r?: string;
   variant?: Variant;
   /** Gets one line for each step, for people. */

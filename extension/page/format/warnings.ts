@@ -28,7 +28,7 @@ export function describeObstacle(name: string, obstacle: Obstacle): string {
 export function findUnheeded(notebook: Notebook): Warning[] {
   const { knit } = notebook.document.frontMatter?.data ?? {};
   const located = notebook.problems
-    .filter(({ code }) => (code as string) === "unsupported-option")
+    .filter(({ code }) => code === "unsupported-option")
     .map(({ message, file, line }) => ({ message, location: { file, line } }));
   const message = "the function under knit: is not called. Use --to and --out in its place";
   return knit ? [...located, { message, location: locateSetting(notebook, "knit") }] : located;
