@@ -7,6 +7,7 @@ import { isNotebookPath } from "../../server/document/parse";
 import { decodeEntities } from "../markdown/html";
 import { decodePath } from "../markdown/images";
 import { projectFolder } from "../project/layout";
+import { LIBRARY_FOLDER } from "./libraries";
 
 /** A file that is to lie beside the page as it is. */
 export interface Copy {
@@ -80,9 +81,9 @@ export function planCopies(html: string, notebook: Notebook, setting: LinkSettin
   };
   const origins = [path.dirname(notebook.document.file), notebook.project.sourceDirectory];
   replaceLinks(html, (link) => {
-    // Publishing makes an index where there is none.
+    // Publishing makes an index where there is none, and libraries are their packages' affair.
     const isIndex = path.resolve(setting.directory, link) === path.join(boundary, "index.html");
-    return isIndex ? undefined : follow(link, setting.directory, origins);
+    return isIndex || link.includes(`${LIBRARY_FOLDER}/`) ? undefined : follow(link, setting.directory, origins);
   });
   return [...copies].map(([file, source]) => ({ file, source }));
 }

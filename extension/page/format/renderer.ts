@@ -19,6 +19,7 @@ import type { Warning } from "../../run/progress";
 import type { KnitOptions, Knitted } from "../../run/results";
 import { createScratchFolder } from "../../system/supervision";
 import { markChunks } from "../content";
+import { LIBRARY_FOLDER } from "../libraries";
 import { Shadow, type MadeFile } from "./shadow";
 import { readComplaints } from "./warnings";
 
@@ -91,7 +92,7 @@ export class Renderer {
       request: this.plan.request,
       directory: path.dirname(this.notebook.document.file),
       page_options: this.isInSite
-        ? { self_contained: false, lib_dir: "site_libs" }
+        ? { self_contained: false, lib_dir: LIBRARY_FOLDER }
         : { ...(this.settings.isOneFile && { self_contained: true }) },
     });
     if (!name) return missing ? { kind: "no-package", name: missing } : { kind: "no-page" };
@@ -152,7 +153,7 @@ export class Renderer {
     const height = climbs.reduce((most, [climb]) => Math.max(most, climb.length / 3), 0);
     const shadow = new Shadow(path.join(realPath(this.scratch.path), "in"), folder, height);
     for (const stem of new Set([file, output].map((each) => path.parse(each).name)))
-      shadow.protect(stem, [output, `${stem}_files`, `${stem}_cache`, "site_libs", "libs"]);
+      shadow.protect(stem, [output, `${stem}_files`, `${stem}_cache`, LIBRARY_FOLDER, "libs"]);
     shadow.write(path.basename(file), text);
     // A notebook below the site's folder gets the site's navbar and files too.
     for (const input of [path.join(sourceDirectory, "_site.yml"), ...inputs].filter(isFile)) {

@@ -35,7 +35,8 @@ watch_knit_options <- function() {
 
 # Makes `rmarkdown::metadata` the front matter, afresh for each step, so that its use is seen.
 offer_metadata <- function(...) {
-  if (!isTRUE(rendering$has_metadata) || !isNamespaceLoaded("rmarkdown")) return()
+  namespace <- .Internal(getRegisteredNamespace("rmarkdown"))
+  if (!isTRUE(rendering$has_metadata) || is.null(namespace)) return()
   read <- function() {
     note_each(journal$format, "metadata")
     lines <- as.character(rendering$front_matter)
@@ -43,7 +44,7 @@ offer_metadata <- function(...) {
   }
   unobserved({
     attached <- lapply(intersect("package:rmarkdown", search()), as.environment)
-    for (home in c(asNamespace("rmarkdown"), attached)) {
+    for (home in c(namespace, attached)) {
       unlockBinding("metadata", home)
       delayedAssign("metadata", read(), assign.env = home)
       lockBinding("metadata", home)

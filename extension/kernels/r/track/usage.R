@@ -35,8 +35,12 @@ note_package_list <- function() {
     return(note_package(sys.frame(sys.parents()[frame_number(frame)])$package))
   }
   home <- if (!is.null(asker$caller)) environmentName(topenv(environment(asker$caller)))
+  # rmarkdown asks this whenever it prints a data frame.
+  if (identical(home, "rmarkdown") && is_one_of(asker$caller, data_frame_printers())) return()
   if (!identical(home, "methods")) journal$lists_packages <- TRUE
 }
+
+data_frame_printers <- function() list(unobserved(asNamespace("rmarkdown")$knit_print.data.frame))
 
 note_formatting <- function(x) {
   journal$formats <- TRUE
