@@ -61,10 +61,11 @@ export function planPage(knitted: KnittedDocument, file: string, record?: PageRe
     else onWarning(`the image ${imagePath} was not found`, imagePath);
     return image && dataAddress(image, fs.readFileSync(image));
   };
+  const embeds = !rendered && wantsOneFile(knitted, file);
   const isInOutput = isInside(realPath(project.outputDirectory), realPath(directory));
   const setting: PageSetting = {
     file: realLocation(file),
-    site: isInOutput ? realPath(project.outputDirectory) : undefined,
+    site: isInOutput && !embeds ? realPath(project.outputDirectory) : undefined,
     record,
     resolveImage(imagePath) {
       const link = rendered && figureLinks.has(imagePath) ? imagePath : links.get(imagePath);
@@ -101,7 +102,6 @@ export function planPage(knitted: KnittedDocument, file: string, record?: PageRe
   for (const other of beside) checkInProject(notebook, directory, other);
   checkNotSources(notebook, knitted.codeFiles, [file, ...figures.map(fileOf), ...beside]);
 
-  const embeds = !rendered && wantsOneFile(knitted, file);
   const located = [...figures, ...libraries.files, ...(embeds ? copies.map(readCopy) : [])];
   const content = embeds ? asOneFile(html, directory, located) : html;
   return {

@@ -16,6 +16,7 @@ import { matchBlocks } from "./matchBlocks";
 import type { Mode } from "./mode";
 import { describeProvenance } from "./provenance";
 import type { RunRequest, Watchers } from "./request";
+import { withPlainTables } from "./pagedTables";
 import type { BlockView, Provenance } from "./results";
 import { Runner } from "./runner";
 import type { RunRecords } from "./runRecords";
@@ -114,7 +115,13 @@ export class NotebookSession {
       if (!hasCode(block)) return { block, state: "fresh", output: plainOutput(block) };
       const { activity, state, reason, output, liveText, error, milliseconds, text } =
         this.slotOf(block);
-      const shown = { block, output, liveText, error, milliseconds };
+      const shown = {
+        block,
+        output: output && withPlainTables(output),
+        liveText,
+        error,
+        milliseconds,
+      };
       if (activity || error) return { ...shown, state: activity ?? "failed" };
       const isEdited = output && block.kind === "chunk" && text !== block.lines.join("\n");
       if (isEdited) return { ...shown, state: "stale", reason: "its code or options changed" };

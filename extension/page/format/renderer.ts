@@ -165,12 +165,15 @@ export class Renderer {
 
   /** Authors write the paths of images from the notebook, the knit directory or the site. */
   private pandocArguments(mark: string | false): string[] {
-    const { knitDirectory, outputDirectory } = this.notebook.project;
-    const places = [".", knitDirectory, outputDirectory].join(path.delimiter);
+    const { project, document } = this.notebook;
+    const places = [".", project.knitDirectory, project.outputDirectory].join(path.delimiter);
     if (!mark) return ["--resource-path", places];
     const end = path.join(this.scratch.path, "end.html");
     fs.writeFileSync(end, `<!--${mark} end-->\n`);
-    return ["--resource-path", places, "--include-after-body", end];
+    const { title, pagetitle } = document.frontMatter?.data ?? {};
+    const name =
+      title || pagetitle ? [] : ["--metadata", `pagetitle=${path.parse(document.file).name}`];
+    return ["--resource-path", places, "--include-after-body", end, ...name];
   }
 
   private async findResources(): Promise<string[]> {

@@ -44,8 +44,10 @@ export function readComplaints(
   const ofPandoc = [...console.matchAll(/^\[WARNING\] (.*(?:\r?\n +.*)*)/gm)];
   const texts = [...ofPandoc.map(([, text = ""]) => text), ...ofR.filter(Boolean)];
   return [...new Set(texts.map((text) => text.replace(/\s+/g, " ")))].map((message) => {
-    const words = message.match(/[\p{L}\d][\p{L}\d_:./-]*[\p{L}\d]/gu) ?? [];
-    const uses = words.flatMap((word) => [`@${word}`, `(${word})`]);
+    const words = message.match(/[\p{L}\d]([\p{L}\d_:./-]*[\p{L}\d])?/gu) ?? [];
+    const uses = words
+      .sort((left, right) => right.length - left.length)
+      .flatMap((word) => [`@${word}`, `(${word})`]);
     const found = uses.map((use) => findText(notebook, use)).find(Boolean);
     return { message, location: found ?? otherwise };
   });

@@ -16,16 +16,17 @@ operations$format_choose <- function(request, directory, page_options) {
 operations$format_finish <- function(file, markdown, meta, output, arguments) {
   format <- rendering$chosen$format
   format$pandoc$args <- c(format$pandoc$args, as.character(arguments))
+  setwd(dirname(file))
+  # The parameters have been made once, and their code may be slow.
+  render <- with_overrides(rmarkdown::render, list(knit_params_get = function(...) NULL))
   knit <- knitr::knit
-  replace_function("knitr", "knit", function(input, output, ...) {
+  replace_function("knitr", "knit", function(input, output = NULL, ...) {
     # A format may knit something of its own.
-    replace_function("knitr", "knit", knit)
+    if (!identical(caller_of(environment()), render)) return(knit(input, output, ...))
     writeLines(enc2utf8(markdown), output, sep = "", useBytes = TRUE)
     for (bytes in meta) knitr::knit_meta_add(unserialize(bytes))
     output
   })
-  # The parameters have been made once, and their code may be slow.
-  render <- with_overrides(rmarkdown::render, list(knit_params_get = function(...) NULL))
   warnings <- character()
   made <- withCallingHandlers(
     render(file, format, output_file = output, envir = new.env(), quiet = TRUE),
