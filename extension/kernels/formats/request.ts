@@ -7,6 +7,7 @@ import { digest } from "../../system/digest";
 import { findPandocProgram } from "../findPandoc";
 import { findR } from "../findR";
 import type { KernelSettings } from "../kernel";
+import { findProgram } from "../program";
 import {
   findNamedFormats,
   frontMatterLines,
@@ -35,7 +36,7 @@ export type FormatRequest = {
 
 /** Why the notebook's format is not used. */
 export type Obstacle =
-  | { kind: "no-r" | "no-pandoc" | "shiny" | "book" | "no-page" }
+  | { kind: "no-r" | "no-pandoc" | "no-latex" | "shiny" | "book" | "no-page" }
   | { kind: "no-package"; name: string };
 
 /** `isNamed`: the notebook or its settings name the format, rather than the user's command. */
@@ -52,6 +53,8 @@ const WRITES: Record<string, RegExp> = {
   pdf: /pdf|beamer/i,
   other: /(^|:|_)(latex|context|powerpoint|pptx|odt|rtf|md|markdown|github|epub)_|pptx/i,
 };
+
+const LATEX_ENGINES = ["pdflatex", "xelatex", "lualatex", "tectonic"];
 
 /** Each makes many pages from many notebooks. */
 const BOOKS = /^bookdown::(gitbook|bs4_book|html_book|tufte_html_book|html_chapters)$/;
@@ -89,6 +92,9 @@ export function planFormat(
   if (/shiny/.test(JSON.stringify([runtime, server]))) return refuse({ kind: "shiny" });
   if (!findR(r)) return refuse({ kind: "no-r" });
   if (!pandoc) return refuse({ kind: "no-pandoc" });
+  // A format that is asked for by name gets its try, since R may know of a TinyTeX.
+  const needsLatex = choice?.kind !== "named" && likelyExtension(name) === "pdf";
+  if (needsLatex && !LATEX_ENGINES.some(findProgram)) return refuse({ kind: "no-latex" });
   const request = {
     names: formats.map((format) => format.name),
     extension,

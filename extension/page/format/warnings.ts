@@ -13,6 +13,8 @@ export function describeObstacle(name: string, obstacle: Obstacle): string {
       return `${name} needs an installed R`;
     case "no-pandoc":
       return `${name} needs pandoc, which is not installed (https://pandoc.org/installing.html)`;
+    case "no-latex":
+      return `${name} needs LaTeX, which is not on the PATH (in R: tinytex::install_tinytex())`;
     case "no-package":
       return `${name} needs the R package ${obstacle.name}, which is not installed`;
     case "shiny":
