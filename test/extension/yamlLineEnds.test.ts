@@ -22,7 +22,8 @@ for (const [name, ending] of Object.entries({ CR: "\r", CRLF: "\r\n" })) {
         ),
       ),
     );
-  const build = (project) => project.selvage(["build", "analysis/n.Rmd", "--variant", "big"]);
+  const build = (project, ...more) =>
+    project.selvage(["build", "analysis/n.Rmd", "--variant", "big", ...more]);
 
   it(`reads every YAML file with ${name} line ends`, async () => {
     const project = projectWith();
@@ -36,7 +37,11 @@ for (const [name, ending] of Object.entries({ CR: "\r", CRLF: "\r\n" })) {
 
   it(`names the line of a fault in YAML with ${name} line ends`, async () => {
     for (const file of Object.keys(settings)) {
-      const { stderr } = await build(projectWith({ [file]: "a: 1\nb: 2\na: 3\n" }));
+      const { stderr } = await build(
+        projectWith({ [file]: "a: 1\nb: 2\na: 3\n" }),
+        "--page",
+        "builtin",
+      );
       assert.ok(stderr.includes(`${file}:3: `), stderr);
     }
   });
