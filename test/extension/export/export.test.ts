@@ -88,7 +88,7 @@ describe("manuscript and supplement", { concurrency: 2 }, () => {
     assert.equal(project.read(copy), "Edited in Word");
   });
 
-  test("pdf goes to the engine that the notebook names, with margins that fit code", async () => {
+  test("without rmarkdown, pdf goes to the engine that the notebook names, with margins that fit code", async () => {
     // A stand-in for LaTeX, which gives back what pandoc handed it.
     const tools = makeProject({
       xelatex: '#!/bin/sh\nfor f; do :; done; cp "$f" "${f%.tex}.pdf"\n',
@@ -102,6 +102,7 @@ describe("manuscript and supplement", { concurrency: 2 }, () => {
       );
       return project.selvage(["build", "n.Rmd", "--to", "pdf"], {
         PATH: `${tools.root}:${process.env.PATH}`,
+        SELVAGE_R: "embedded",
       });
     };
     await build("xelatex");

@@ -13,6 +13,8 @@ import { makeProject } from "../../support/project";
 const name = "analysis/road/braking.Rmd";
 const hostile = '<img src=x onerror="document.title=1"> & more';
 
+const format = { kind: "builtin" };
+
 describe("a published page", () => {
   const project = makeProject({ "docs/mine.html": "<p>By hand</p>" });
   let browser, page;
@@ -24,11 +26,15 @@ describe("a published page", () => {
     fs.cpSync(path.join(__dirname, "pages"), project.root, { recursive: true });
     project.initGit();
     project.git("remote", "add", "origin", "https://me:s3cret@github.com/lab/cars.git");
-    await publish([name, "analysis/notes.Rmd"].map(project.path), { message: hostile, tag: "v1" });
+    await publish([name, "analysis/notes.Rmd"].map(project.path), {
+      format,
+      message: hostile,
+      tag: "v1",
+    });
     project.write(name, project.read(name).replace("abline(fit)", "abline(fit, col = 2)"));
     [browser] = await Promise.all([
       launchBrowser(),
-      publish([project.path(name)], { useCache: true }),
+      publish([project.path(name)], { format, useCache: true }),
     ]);
     page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
     page.on("request", (request) => requests.push(request.url()));
