@@ -67,7 +67,7 @@ function writeCitations(state: StateCore): void {
     const { cited, isInText } = metaOf(token);
     const parts = cited.map(({ key, prefix, suffix, hidesNames }) => {
       const entry = listed.get(key);
-      if (!entry) onWarning?.(`the citation @${key} is not in the bibliography`);
+      if (!entry) onWarning?.(`the citation @${key} is not in the bibliography`, `@${key}`);
       if (!entry) return `<strong>${escapeHtml(key)}?</strong>`;
       const names = hidesNames ? "" : `${escapeHtml(shortNames(entry.reference))} `;
       const year = `<a href="#ref-${escapeHtml(key)}">${escapeHtml(entry.year)}</a>`;

@@ -1,9 +1,10 @@
 // Pandoc's fenced divs, bracketed spans and link attributes, and Markdown straight after a <div>.
 import type { MarkdownIt, StateBlock, StateCore, StateInline, Token } from "markdown-it";
 import { parseAttributes, type Attributes } from "./attributes";
+import { textOfLine } from "./blockLines";
 
 const FENCE = /^:{3,}\s*(?:\{(.*)\}|([^\s:{][^\s]*?))?\s*:*\s*$/;
-const LONE_TAG = /^<\/?(div|details|center|aside|section)\b[^<>]*>(<summary>.*<\/summary>)?\s*$/i;
+const LONE_TAG = /^<\/?(div|details|center|aside|section|blockquote|br)\b[^<>]*>(<summary>.*<\/summary>)?\s*$/i;
 const PLAIN_NAME = /^(id|class|style|title|lang|dir|role|align|target|rel|(data|aria)-[\w-]+)$/;
 
 const depths = new WeakMap<object, number>();
@@ -40,10 +41,6 @@ function balanceDivs(state: StateCore): void {
     return token;
   });
   state.tokens = [...tokens, ...closings()];
-}
-
-function textOfLine({ src, bMarks, tShift, eMarks }: StateBlock, line: number): string {
-  return src.slice(bMarks[line]! + tShift[line]!, eMarks[line]);
 }
 
 function readFence(state: StateBlock, line: number, _: number, silent: boolean): boolean {

@@ -2,6 +2,9 @@ import type { MarkdownIt, StateCore, Token } from "markdown-it";
 import { parseAttributes } from "./attributes";
 import { contextOf } from "./context";
 
+/** Begins the address of a heading whose id is not known yet. No text can hold it. */
+const TO_HEADING = "\0";
+
 /** Gives headings the ids that pandoc gives them, so that links to sections keep working. */
 export function headings(markdown: MarkdownIt): void {
   markdown.core.ruler.before("inline", "heading_attributes", (state) => {
@@ -14,6 +17,7 @@ export function headings(markdown: MarkdownIt): void {
       for (const name of attributes.classes) heading.attrJoin("class", name);
     }
   });
+  markdown.core.ruler.before("inline", "heading_references", defineReferences);
   markdown.core.ruler.push("heading_ids", (state) => {
     const all = headingsOf(state);
     const taken = new Set(all.map(([heading]) => heading.attrGet("id")));
@@ -25,8 +29,22 @@ export function headings(markdown: MarkdownIt): void {
       taken.add(id);
       heading.attrSet("id", id);
     }
+    for (const link of state.tokens.flatMap(({ children }) => children ?? [])) {
+      const address = link.type === "link_open" ? String(link.attrGet("href")) : "";
+      if (address.startsWith(TO_HEADING))
+        link.attrSet("href", `#${all[Number(address.slice(1))]?.[0].attrGet("id")}`);
+    }
   });
   markdown.core.ruler.push("heading_numbers", numberHeadings);
+}
+
+/** `[Methods]` links to the heading of that name. */
+function defineReferences(state: StateCore): void {
+  const env = state.env as { references?: Record<string, { href: string; title: string }> };
+  headingsOf(state).forEach(([, { content }], index) => {
+    const name = state.md.utils.normalizeReference(content.replace(/^<\w+>/, ""));
+    if (name) (env.references ??= {})[name] ??= { href: TO_HEADING + index, title: "" };
+  });
 }
 
 /** Also reports each heading, for a table of contents. */
@@ -34,7 +52,8 @@ function numberHeadings(state: StateCore): void {
   const { numbersSections, onHeading } = contextOf(state);
   const all = headingsOf(state);
   const levelOf = (heading: Token): number => Number(heading.tag.slice(1));
-  const top = Math.min(...all.map(([heading]) => levelOf(heading)));
+  const isTitle = (heading: Token): boolean => /unnumbered unlisted/.test(String(heading.attrGet("class")));
+  const top = Math.min(...all.map(([heading]) => (isTitle(heading) ? 6 : levelOf(heading))));
   let counts: number[] = [];
   let tabsetLevel = Infinity;
   for (const [heading, inline] of all) {
@@ -44,7 +63,8 @@ function numberHeadings(state: StateCore): void {
     const isTab = level > tabsetLevel;
     if (!isTab) tabsetLevel = has("tabset") ? level : Infinity;
     const children = inline.children ?? [];
-    if (numbersSections && !has("unnumbered")) {
+    const isNumbered = numbersSections && !has("unnumbered");
+    if (isNumbered) {
       const depth = level - top;
       counts = Array.from(
         { length: depth + 1 },
@@ -57,7 +77,7 @@ function numberHeadings(state: StateCore): void {
     const plain = children.filter(({ type }) => !/^(link|footnote)/.test(type));
     const html = state.md.renderer.renderInline(plain, state.md.options, state.env);
     const isUnlisted = isTab || has("unlisted") || !html;
-    onHeading({ level, id: String(heading.attrGet("id")), html, isUnlisted });
+    onHeading({ level, number: isNumbered ? counts.join(".") : undefined, id: String(heading.attrGet("id")), html, isUnlisted });
   }
 }
 
@@ -70,8 +90,8 @@ function headingsOf({ tokens }: StateCore): [Token, Token][] {
 
 function identifierOf(inline: Token): string {
   const identifier = (inline.children ?? [])
-    .filter((child) => child.type === "text" || child.type === "code_inline")
-    .map((child) => child.content)
+    .filter(({ type }) => /^(text|code_inline|maths|image)$/.test(type))
+    .map(({ content }) => content)
     .join("")
     .toLowerCase()
     .replace(/[^\p{L}\p{N}\s_.-]/gu, "")

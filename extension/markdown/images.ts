@@ -12,7 +12,12 @@ export function images(markdown: MarkdownIt): void {
   markdown.inline.ruler.before("image", "unescaped_image", readUnescapedImage);
   markdown.inline.ruler.push("image_attributes", readImageAttributes);
   markdown.core.ruler.push("figures", markFigures);
-  markdown.core.ruler.push("html_captions", renderHtmlCaptions);
+  markdown.renderer.rules.image = (tokens, index, options, env, renderer) => {
+    const image = tokens[index] as Token;
+    const { description } = (image.meta ?? {}) as { description?: string };
+    image.attrSet("alt", description ?? renderer.renderInlineAsText(image.children ?? [], options, env));
+    return renderer.renderToken(tokens, index, options);
+  };
 }
 
 export function encodePath(path: string): string {
@@ -52,6 +57,8 @@ function readImageAttributes(state: StateInline, silent: boolean): boolean {
   if (!attributes) return false;
   if (attributes.id) image.attrSet("id", attributes.id);
   for (const name of attributes.classes) image.attrJoin("class", name);
+  const description = attributes.values.get("fig-alt");
+  if (description) image.meta = { description };
   for (const side of ["width", "height"]) {
     const [, size, unit] = /^([\d.]+)(%|[a-z]*)$/.exec(attributes.values.get(side) ?? "") ?? [];
     if (size) image.attrJoin("style", `${side}:${size}${unit || "px"};`);
@@ -78,16 +85,6 @@ function markFigures(state: StateCore): void {
       markup("</figcaption>"),
     ];
   });
-}
-
-/** knitr leaves `fig.cap` as Markdown inside the HTML of a figure. */
-function renderHtmlCaptions({ tokens, md }: StateCore): void {
-  for (const token of tokens) {
-    if (token.type !== "html_block" || /^\s*<(script|style|pre)/i.test(token.content)) continue;
-    token.content = token.content.replace(/<p class="caption">([^]*?)<\/p>/g, (_, text: string) =>
-      defaultCaption.test(text) ? "" : `<p class="caption">${md.renderInline(text, {})}</p>`,
-    );
-  }
 }
 
 // Comments and scripts are matched only so that what they hold is passed over.

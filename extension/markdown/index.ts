@@ -1,44 +1,18 @@
-import MarkdownIt from "markdown-it";
-import definitionLists from "markdown-it-deflist";
-import footnotes from "markdown-it-footnote";
-import subscripts from "markdown-it-sub";
-import superscripts from "markdown-it-sup";
-import { citations } from "./citations";
-import { codeBlocks } from "./codeBlocks";
-import { containers } from "./containers";
-import type { RenderContext } from "./context";
-import { headings } from "./headings";
-import { images, resolveImages, type ImageResolver } from "./images";
-import { maths } from "./maths";
-import { punctuation } from "./punctuation";
-import { tables } from "./tables";
+import { withSingleWarnings, type RenderContext } from "./context";
+import { resolveImages, type ImageResolver } from "./images";
+import { prepareMarkdown } from "./prepare";
+import { renderer } from "./renderer";
 
 export interface RenderOptions extends RenderContext {
   resolveImage?: ImageResolver;
 }
 
-let instance: InstanceType<typeof MarkdownIt> | undefined;
-
-function renderer(): InstanceType<typeof MarkdownIt> {
-  return (instance ??= new MarkdownIt({ html: true, typographer: true })
-    .use(codeBlocks)
-    .use(headings)
-    .use(images)
-    .use(tables)
-    .use(containers)
-    .use(maths)
-    .use(citations)
-    .use(punctuation)
-    .use(footnotes)
-    .use(definitionLists)
-    .use(subscripts)
-    .use(superscripts));
-}
-
 /** Knitted Markdown as an HTML fragment: the one renderer of the preview and the page. */
 export function renderMarkdown(markdown: string, options: RenderOptions = {}): string {
   // Plugins keep their own notes in this object, so each rendering gets a copy.
-  return resolveImages(renderer().render(markdown, { ...options }), options.resolveImage);
+  const context = withSingleWarnings(options);
+  const text = options.isPrepared ? markdown : prepareMarkdown(markdown, context);
+  return resolveImages(renderer().render(text, { ...context }), options.resolveImage);
 }
 
 /** Rendering a piece highlights its code for later. A long one is mostly output, with no gain. */
@@ -51,7 +25,7 @@ export function renderAhead(markdown: string): void {
 }
 
 /** One line of Markdown, without a paragraph around it. */
-export function renderInlineMarkdown(markdown: string): string {
+export function renderInlineMarkdown(markdown: string, context: RenderContext = {}): string {
   // Only a whole rendering lists the notes.
-  return renderer().renderInline(markdown.replace(/\^\[([^\]]*)\]/g, " ($1)"), {});
+  return renderer().renderInline(markdown.replace(/\^\[([^\]]*)\]/g, " ($1)"), { ...context });
 }

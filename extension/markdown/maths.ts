@@ -2,6 +2,7 @@ import katex from "katex";
 import type { MarkdownIt, StateBlock, StateInline } from "markdown-it";
 import { contextOf, type RenderContext } from "./context";
 import { escapeHtml } from "./html";
+import { endOfGroup } from "./rawTex";
 
 const ENVIRONMENT = /\\begin\{((?:equation|align|alignat|gather|eqnarray|multline)\*?)\}/;
 const DISPLAY = new RegExp(
@@ -9,7 +10,7 @@ const DISPLAY = new RegExp(
   "y",
 );
 /** Pandoc's rule, which leaves "$5 and $6" alone. */
-const INLINE = /\$(?!\s)((?:[^$\\`]|\\[^])+?)(?<!\s)\$(?!\d)|\\\(([^]+?)\\\)/y;
+const INLINE = /\$(?!\s)((?:[^$\\`]|\\[^])+?)(?<!\s)\$(?!\d)|\\\(([^]+?)\\\)|\\(?:eq)?ref\{[^{}]*\}/y;
 const DEFINITION = /^\\(newcommand|renewcommand|DeclareMathOperator\*?|def)(?![a-z]).*/;
 
 /** TeX between `$`, `$$`, `\(` and `\[`, set when the page is made, so that it needs no script. */
@@ -18,7 +19,10 @@ export function maths(markdown: MarkdownIt): void {
   markdown.block.ruler.before("fence", "maths", readBlock, { alt: ["paragraph", "list"] });
   markdown.renderer.rules.maths = (tokens, index, _, env) => {
     const { content = "", info, block } = tokens[index] ?? {};
-    const html = typeset(content, info === "display", contextOf({ env }));
+    const anchors = [...content.matchAll(/\\label\{([^}]*)\}/g)].map(
+      ([, id = ""]) => `<span id="${escapeHtml(id)}"></span>`,
+    );
+    const html = anchors.join("") + typeset(content, info === "display", contextOf({ env }));
     if (info === "definition") return "";
     return block ? `<div class="selvage-maths">${html}</div>\n` : html;
   };
@@ -29,8 +33,14 @@ function matchAt(pattern: RegExp, text: string, position: number): RegExpExecArr
   return pattern.exec(text);
 }
 
+/** To Quarto, `\[` and `\(` are only escaped brackets. */
+function isEscapedBracket(state: StateInline | StateBlock, text: string): boolean {
+  return !!contextOf(state).isQuarto && /^\\[[(]/.test(text);
+}
+
 function readInline(state: StateInline, silent: boolean): boolean {
   if (!"$\\".includes(state.src[state.pos] as string)) return false;
+  if (isEscapedBracket(state, state.src.slice(state.pos, state.pos + 2))) return false;
   const display = matchAt(DISPLAY, state.src, state.pos);
   const match = display ?? matchAt(INLINE, state.src, state.pos);
   if (!match || state.pos + match[0].length > state.posMax) return false;
@@ -47,9 +57,12 @@ function readBlock(state: StateBlock, start: number, end: number, silent: boolea
   const lineAt = (line: number): string => state.getLines(line, line + 1, state.blkIndent, false);
   const first = state.src.slice(state.bMarks[start]! + state.tShift[start]!, state.eMarks[start]);
   if (!/^(\$\$|\\)/.test(first) || state.sCount[start]! - state.blkIndent >= 4) return false;
+  if (isEscapedBracket(state, first)) return false;
   let next = start + 1;
   let content = first;
   const isDefinition = DEFINITION.test(first);
+  const isOpen = (): boolean => endOfGroup(`{${content}}`, 0) < 0;
+  while (isDefinition && isOpen() && next < end && !state.isEmpty(next)) content += ` ${lineAt(next++)}`;
   if (!isDefinition) {
     while (next < end && !state.isEmpty(next)) content += `\n${lineAt(next++)}`;
     const match = matchAt(DISPLAY, content, 0);
@@ -76,6 +89,10 @@ function typeset(tex: string, displayMode: boolean, context: RenderContext): str
     .replace(/(\\(?:begin|end))\{multline/g, "$1{gather")
     .replace(/\\label\{[^}]*\}/g, "")
     .replace(/\\mbox\b/g, "\\text")
+    .replace(/\\text(rm|bf|it|tt|sf)?\{[^{}$]*\}/g, (text) => text.replace(/(?<!\\)[_^]/g, "\\$&{}"))
+    .replace(/\\eqref\{([^}]*)\}/g, "\\text{(\\ref{$1})}")
+    .replace(/\\ref\{([^}]*)\}/g, (_, name: string) => `\\text{${/^[\d.]+$/.test(name) ? name : "??"}}`)
+    .replace(/\\text\w*\{[^{}]*\}/g, (text) => text.replace(/(?<!\\)[%#&]/g, "\\$&"))
     .replace(
       /\\(?:re)?newcommand\s*\{?(\\[a-zA-Z]+)\}?/g,
       "\\providecommand{$1}{}\\renewcommand{$1}",
@@ -88,7 +105,7 @@ function typeset(tex: string, displayMode: boolean, context: RenderContext): str
     return katex.renderToString(source, { displayMode, macros, globalGroup: true, strict: false });
   } catch (error) {
     const cause = (error as Error).message.replace(/^KaTeX parse error: /, "");
-    context.onWarning?.(`a formula could not be set: ${cause}`);
+    context.onWarning?.(`a formula could not be set: ${cause}`, tex.trim().split("\n")[0]);
     return `<code class="selvage-bad-maths" title="${escapeHtml(cause)}">${escapeHtml(tex)}</code>`;
   }
 }

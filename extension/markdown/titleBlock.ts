@@ -1,6 +1,8 @@
-import { parseDocument } from "yaml";
 import { renderInlineMarkdown, renderMarkdown } from ".";
-import { textOfHtml } from "./html";
+import { readAuthors, textOf, type Author } from "./authors";
+import type { RenderContext } from "./context";
+import { shownFields, splitFrontMatter } from "./frontMatter";
+import { escapeHtml, textOfHtml } from "./html";
 
 export interface TitleBlock {
   /** Empty where the front matter has nothing to show. */
@@ -11,60 +13,39 @@ export interface TitleBlock {
   body: string;
 }
 
-const frontMatter =
-  /^\uFEFF?\s*---[ \t]*\r?\n(?![ \t]*\r?\n)((?:.*\r?\n)*?)(?:---|\.\.\.)[ \t]*(?:\r?\n|$)/;
-
-export function renderTitleBlock(knittedMarkdown: string): TitleBlock {
-  const match = frontMatter.exec(knittedMarkdown);
-  if (!match) return { html: "", body: knittedMarkdown.replace(/^\uFEFF/, "") };
-  const fields = readFields(match[1] ?? "");
-  if (!fields) return { html: "", body: knittedMarkdown };
+export function renderTitleBlock(knittedMarkdown: string, context: RenderContext = {}): TitleBlock {
+  const { fields: written, body } = splitFrontMatter(knittedMarkdown);
+  const fields = shownFields(written, context);
+  const { isQuarto, onWarning } = context;
+  const inline = (value: unknown): string =>
+    textOf(value) && renderInlineMarkdown(textOf(value), { isQuarto, onWarning });
 
   const title = inline(fields.title);
-  const authors = [fields.author ?? fields.authors].flat().map(nameOf).filter(Boolean).join(", ");
-  const byline = element("span", "author", authors) + element("span", "date", inline(fields.date));
-  const abstract = typeof fields.abstract === "string" ? renderMarkdown(fields.abstract) : "";
+  const authors = readAuthors(fields);
+  const places = [...new Set(authors.flatMap(({ affiliations }) => affiliations))];
+  const areShared = authors.every(({ affiliations }) => affiliations.length === places.length);
+  const marks = (own: string[]): string =>
+    areShared || own.length === 0 ? "" : `<sup>${own.map((place) => places.indexOf(place) + 1).join(",")}</sup>`;
+  const names = authors.map((author) => linked(author, inline(author.name)) + marks(author.affiliations));
+  const modified = isQuarto ? inline(fields["date-modified"]) : "";
+  const byline =
+    element("span", "author", names.join(", ")) +
+    element("span", "date", inline(fields.date)) +
+    element("span", "date", modified && `Modified ${modified}`);
+  const abstract = textOf(fields.abstract);
   const parts =
     element("h1", "title", title) +
     element("p", "subtitle", inline(fields.subtitle)) +
     element("p", "byline", byline) +
-    element("div", "abstract", abstract);
-  return {
-    html: element("header", "title-block", parts),
-    title: textOfHtml(title) || undefined,
-    body: knittedMarkdown.slice(match[0].length),
-  };
+    element("p", "affiliations", places.map((place) => marks([place]) + inline(place)).join("<br>")) +
+    element("div", "abstract", abstract && renderMarkdown(abstract, { isQuarto, onWarning, isPrepared: true }));
+  return { html: element("header", "title-block", parts), title: textOfHtml(title) || undefined, body };
 }
 
-/** Undefined where the text is prose between two rules. */
-function readFields(yaml: string): Record<string, unknown> | undefined {
-  // The failsafe schema keeps `1.10` and dates as they were written.
-  const document = parseDocument(yaml, {
-    schema: "failsafe",
-    uniqueKeys: false,
-    logLevel: "error",
-  });
-  try {
-    const fields: unknown = document.toJS() ?? {};
-    return isRecord(fields) ? fields : undefined;
-  } catch {
-    return {};
-  }
-}
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-function nameOf(author: unknown): string {
-  if (!isRecord(author)) return inline(author);
-  const { name } = author;
-  return isRecord(name) ? `${inline(name.given)} ${inline(name.family)}`.trim() : inline(name);
-}
-
-function inline(value: unknown): string {
-  if (typeof value !== "string" || /^(null|~)$/.test(value)) return "";
-  return renderInlineMarkdown(value.trim());
+function linked({ url, email, orcid }: Author, name: string): string {
+  const record = orcid && `https://orcid.org/${orcid.replace(/.*\//, "")}`;
+  const address = /^https?:/.test(url ?? "") ? url : email ? `mailto:${email}` : record;
+  return address && !name.includes("<a ") ? `<a href="${escapeHtml(address)}">${name}</a>` : name;
 }
 
 function element(tag: string, name: string, html: string): string {
