@@ -2,12 +2,16 @@
 import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../server/base/errors";
+import type { Location } from "../../server/base/location";
+import { diskFiles } from "../../server/document/files";
+import { lineAt } from "../../server/document/lines";
 import type { Notebook } from "../../server/document/model";
 import { checkNotRead, writeFiles, type OutputOptions } from "../build/output";
 import { findPandocProgram } from "../kernels/findPandoc";
 import { findProgram, runProgram } from "../kernels/program";
+import { markdownForPandoc } from "../markdown/forPandoc";
 import { outputName } from "../project/layout";
-import { formatSettings } from "../project/pageOptions";
+import { findPageOptions, formatSettings, proseContextOf } from "../project/pageOptions";
 import { warn, type OnProgress } from "../run/progress";
 import type { Knitted } from "../run/results";
 import { createScratchFolder } from "../system/supervision";
@@ -76,16 +80,29 @@ export async function writeWithPandoc(
     const [input, output] = ["knitted.md", `out.${format}`].map((name) =>
       path.join(scratch.path, name),
     ) as [string, string];
-    let text = asPandocFigures(markdown);
+    const options = findPageOptions(notebook, diskFiles);
+    let text = markdown;
     for (const [index, figure] of figures.entries()) {
       const name = `selvage-figure-${index}${path.extname(figure.path)}`;
       fs.writeFileSync(path.join(scratch.path, name), figure.content);
-      text = text.replaceAll(`](${figure.path})`, `](${name})`);
+      text = text
+        .replaceAll(`](${figure.path})`, `](${name})`)
+        .replaceAll(`src="${figure.path}"`, `src="${name}"`);
     }
-    fs.writeFileSync(input, text);
+    const context = {
+      ...proseContextOf(notebook, options, diskFiles, format),
+      // Pandoc is not asked to number them, so a reference gives the section's title.
+      ...{ numbersSections: false, numbersByChapter: false, environment: process.env },
+      onWarning: (message: string, near?: string) =>
+        warn(onProgress, { message, location: locate(notebook, near) }),
+    };
+    fs.writeFileSync(input, asPandocFigures(markdownForPandoc(text, context)));
     const places = [scratch.path, directory, notebook.project.knitDirectory].join(path.delimiter);
-    const cites = notebook.document.frontMatter?.data.bibliography ? ["--citeproc"] : [];
-    const from = "--from=markdown+tex_math_single_backslash+autolink_bare_uris";
+    const { bibliography, references } = notebook.document.frontMatter?.data ?? {};
+    const inherited = options.quarto && !bibliography ? options.bibliographies : [];
+    const cites = inherited.map((each) => `--bibliography=${each}`);
+    if (bibliography || references || inherited.length > 0) cites.push("--citeproc");
+    const from = `--from=markdown${options.quarto ? "" : "+tex_math_single_backslash+autolink_bare_uris"}`;
     await runProgram(
       program,
       [input, from, `--output=${output}`, `--resource-path=${places}`, ...cites, ...flags],
@@ -96,6 +113,10 @@ export async function writeWithPandoc(
   } finally {
     await scratch.remove();
   }
+}
+
+function locate({ document: { file, text } }: Notebook, near = ""): Location {
+  return { file, line: lineAt(text, Math.max(0, text.indexOf(near))) };
 }
 
 /** knitr writes a figure with a size or an alignment as HTML, which pandoc would drop. */

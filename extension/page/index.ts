@@ -1,6 +1,7 @@
 import path from "node:path";
 import { diskFiles } from "../../server/document/files";
-import type { Heading } from "../markdown/context";
+import { withSingleWarnings, type Heading } from "../markdown/context";
+import { splitFrontMatter, withFrontMatter } from "../markdown/frontMatter";
 import { escapeHtml } from "../markdown/html";
 import { encodePath, resolveImages, type ImageResolver } from "../markdown/images";
 import { renderTitleBlock } from "../markdown/titleBlock";
@@ -31,7 +32,7 @@ export interface PageSetting {
   onWarning(message: string, near?: string): void;
 }
 
-/** A whole HTML file. It holds no time of day, so the same run gives the same page. */
+/** A whole HTML file. Unless its `date` asks, it holds no time of day, so the same run gives the same page. */
 export function renderPage(
   knitted: Knitted,
   { file, site, record, resolveImage, figureFiles, onWarning }: PageSetting,
@@ -41,12 +42,22 @@ export function renderPage(
   const options = findPageOptions(notebook, diskFiles);
   const read = (files: string[]): string[] =>
     files.map((each) => readNamedFile(each, notebook, diskFiles));
-  const { html: titleBlock, title, body } = renderTitleBlock(knitted.markdown);
   const headings: Heading[] = [];
-  const context = {
+  const given = withSingleWarnings({
     ...renderContextOf(notebook, options, diskFiles),
-    ...{ resolveImage, onWarning, onHeading: (heading: Heading) => headings.push(heading) },
-  };
+    ...{ resolveImage, onWarning, environment: process.env },
+    figurePaths: knitted.figures.map((figure) => figure.path),
+    onHeading: (heading: Heading) => headings.push(heading),
+  });
+  const { html: titleBlock, title, body } = renderTitleBlock(knitted.markdown, given);
+  const context = given.isQuarto
+    ? withFrontMatter(given, splitFrontMatter(knitted.markdown).fields)
+    : given;
+  if (options.citationStyle && context.bibliography)
+    onWarning(
+      `the built-in page cites by author and date, and cannot follow ${options.citationStyle}`,
+      options.citationStyle,
+    );
   const shownRecord = options.hidesReport ? undefined : record;
   const content = renderContent(knitted, body, context, figureFiles, shownRecord);
 

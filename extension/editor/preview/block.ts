@@ -14,16 +14,16 @@ const runButton =
 export function renderBlock(
   notebook: Notebook,
   view: BlockView,
-  renderBody: (markdown: string) => string,
+  /** The HTML of `chunkMarkdown`. */
+  body: string,
 ): string {
-  const { block, state } = view;
-  const markdown = block.kind === "chunk" ? chunkMarkdown(notebook, block, view) : "";
+  const { state } = view;
   const isOld = showsOutput(view) && !isCurrent(view.state);
   return [
     `<section class="preview-chunk" data-state="${state}">`,
     renderHeader(view),
     `<div class="preview-body${isOld ? " preview-old" : ""}">`,
-    renderBody(markdown),
+    body,
     "</div>",
     renderLiveText(view),
     renderError(notebook, view),
@@ -51,7 +51,7 @@ function showsOutput({ output, state, liveText }: BlockView): boolean {
   return output !== undefined && state !== "failed" && !(state === "running" && liveText);
 }
 
-function chunkMarkdown(notebook: Notebook, chunk: Chunk, view: BlockView): string {
+export function chunkMarkdown(notebook: Notebook, chunk: Chunk, view: BlockView): string {
   if (view.output && showsOutput(view)) return removeIndent(view.output.markdown, chunk.indent);
   const resolved = notebook.chunks.find((each) => each.chunk === chunk);
   const [included] = (chunk.include && resolved?.children) || [];

@@ -26,11 +26,11 @@ export function proseOf(view: BlockView): string {
   return isCurrent(view.state) && view.output ? view.output.markdown : view.block.lines.join("\n");
 }
 
-/** `prose` is the end of the block's text: all of it, but for any front matter. */
-export function splitProse(view: BlockView, prose: string): Piece[] {
+/** `prose` is the block's text after its first `skipped` lines, which are front matter. */
+export function splitProse(view: BlockView, prose: string, skipped: number): Piece[] {
   const { block } = view;
   const lines = prose.split("\n");
-  const firstLine = block.startLine + proseOf(view).split("\n").length - lines.length;
+  const firstLine = block.startLine + skipped;
   // The value of inline code may have more lines than its source.
   const lineAt = (index: number): number => Math.min(firstLine + index, block.endLine);
   const pieces: Piece[] = [];

@@ -3,14 +3,18 @@ import type { Notebook } from "../../../server/document/model";
 import type { Figure } from "../../kernels/kernel";
 import { renderMarkdown } from "../../markdown";
 import type { RenderContext } from "../../markdown/context";
+import { splitFrontMatter, withFrontMatter } from "../../markdown/frontMatter";
 import { resolveImages, type ImageResolver } from "../../markdown/images";
+import { prepareParts } from "../../markdown/prepare";
 import { renderTitleBlock } from "../../markdown/titleBlock";
 import { isCurrent, type BlockView } from "../../run/results";
-import { renderBlock } from "./block";
+import { chunkMarkdown, renderBlock } from "./block";
 import { figureKey } from "./figures";
 import { Memo } from "./memo";
 import { fillSlots, findStandingSlots, outline, proseOf, splitProse, type Piece } from "./outline";
 import { renderOutput } from "./output";
+
+const SHOWN = "<!-- chunk -->";
 
 /** A piece that the page can scroll to. It keeps its id through edits. */
 export interface Anchor extends Piece {
@@ -31,9 +35,18 @@ export interface PreviewPage {
  * them, so that lists, quotes and references reach across chunks, and no output can swallow prose.
  */
 export class PreviewRenderer {
-  private readonly titles = new Memo(renderTitleBlock);
-  private readonly prose = new Memo((text) => this.renderText(text, this.context));
-  private readonly outputs = new Memo((text) => renderOutput(text, this.renderText));
+  private readonly titles = new Memo((text) => ({
+    ...renderTitleBlock(text, this.context),
+    context: withFrontMatter(this.context, splitFrontMatter(text).fields),
+  }));
+  private readonly prose = new Memo((text) =>
+    this.renderText(text, { ...this.context, isPrepared: true }),
+  );
+  private readonly outputs = new Memo((text) =>
+    renderOutput(text, (markdown) =>
+      this.renderText(markdown, { isQuarto: this.context.isQuarto, isPrepared: true }),
+    ),
+  );
   private context: RenderContext = {};
   private anchors: Anchor[] = [];
   private lastId = 0;
@@ -44,9 +57,10 @@ export class PreviewRenderer {
   ) {}
 
   render(notebook: Notebook, views: BlockView[], context: RenderContext = {}): PreviewPage {
-    if (!isDeepStrictEqual(context, this.context)) this.prose.forgetAll();
+    if (!isDeepStrictEqual(context, this.context))
+      for (const memo of [this.titles, this.prose]) memo.forgetAll();
     this.context = context;
-    const { title, pieces } = this.split(views);
+    const { title, pieces, outputs } = this.split(notebook, views);
     const { html, slots } = this.renderFrame(pieces);
     const anchors = (this.anchors = this.identify(slots));
 
@@ -67,10 +81,10 @@ export class PreviewRenderer {
     const frame = fillSlots(withImages(html), (slot, headingTag) => {
       const { id, kind, text, view } = anchors[slot] as Anchor;
       if (headingTag) return `${headingTag} data-anchor="${id}">`;
-      const renderBody = (markdown: string): string =>
-        withImages(this.outputs.get(markdown), view.output?.figures);
+      const body = (): string =>
+        withImages(this.outputs.get(outputs.get(view) ?? ""), view.output?.figures);
       const isBlock = kind === "block";
-      parts.set(id, isBlock ? renderBlock(notebook, view, renderBody) : this.prose.get(text));
+      parts.set(id, isBlock ? renderBlock(notebook, view, body()) : this.prose.get(text));
       const tag = isBlock ? "section" : "p";
       return `<${tag} data-part data-anchor="${id}"></${tag}>`;
     });
@@ -78,18 +92,39 @@ export class PreviewRenderer {
     return { frame: title + frame, parts, anchors, figures };
   }
 
-  private split(views: BlockView[]): { title: string; pieces: Piece[] } {
-    let title = "";
+  /** What is hidden, and what has which number, is settled on the whole text before it is split. */
+  private split(
+    notebook: Notebook,
+    views: BlockView[],
+  ): { title: string; pieces: Piece[]; outputs: Map<BlockView, string> } {
+    const opening = views[0]?.block.kind === "prose" ? proseOf(views[0]) : "";
+    const { html: title, body, context } = this.titles.get(opening);
+    const skipped = opening.split("\n").length - body.split("\n").length;
+    // A chunk's text comes between blank lines, after a line that vanishes if the chunk is hidden.
+    const texts = views.flatMap((view, index) =>
+      view.block.kind === "chunk"
+        ? [`\n${SHOWN}\n`, chunkMarkdown(notebook, view.block, view), ""]
+        : [index === 0 ? body : proseOf(view)],
+    );
+    const figurePaths = views.flatMap(
+      ({ output }) => output?.figures.map(({ path }) => path) ?? [],
+    );
+    const prepared = prepareParts(texts, { ...context, figurePaths });
+    const outputs = new Map<BlockView, string>();
     const pieces = views.flatMap((view, index): Piece[] => {
       const { kind, lines, startLine, endLine } = view.block;
       const whole: Piece = { kind: "block", text: lines.join("\n"), view, startLine, endLine };
-      if (kind === "chunk") return [whole];
-      let body = proseOf(view);
-      if (index === 0) ({ html: title, body } = this.titles.get(body));
-      const error = view.state === "failed" ? [{ ...whole, startLine: endLine }] : [];
-      return [...splitProse(view, body), ...error];
+      const hasFailed = view.state === "failed";
+      const [first = "", output = ""] = prepared.splice(0, kind === "chunk" ? 3 : 1);
+      if (kind === "chunk") {
+        // The title of a theorem that begins with this chunk comes before the mark.
+        outputs.set(view, first.replace(SHOWN, "").trimStart() + output);
+        return first.includes(SHOWN) || hasFailed ? [whole] : [];
+      }
+      const error = hasFailed ? [{ ...whole, startLine: endLine }] : [];
+      return [...splitProse(view, first, index === 0 ? skipped : 0), ...error];
     });
-    return { title, pieces };
+    return { title, pieces, outputs };
   }
 
   private renderFrame(pieces: Piece[]): { html: string; slots: Piece[] } {

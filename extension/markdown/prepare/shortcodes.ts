@@ -17,7 +17,7 @@ const SOURCES = new Map([
   ["env", "the environment"],
 ]);
 const PAGE_BREAKS = {
-  html: '<div class="selvage-page-break"></div>\n',
+  html: "[]{.selvage-page-break}",
   pdf: "\\newpage{}",
   docx: '`<w:r><w:br w:type="page"/></w:r>`{=openxml}',
 };
@@ -62,7 +62,10 @@ function readCall(text: string): Call {
   return { name: words.shift() ?? "", words, named };
 }
 
-function lookUp({ name, words: [key = "", fallback] }: Call, context: RenderContext): string | undefined {
+function lookUp(
+  { name, words: [key = "", fallback] }: Call,
+  context: RenderContext,
+): string | undefined {
   const value =
     name === "env"
       ? (context.environment?.[key] ?? fallback)
