@@ -83,7 +83,9 @@ export async function writeWithPandoc(
     const options = findPageOptions(notebook, diskFiles);
     let text = markdown;
     for (const [index, figure] of figures.entries()) {
-      const name = `selvage-figure-${index}${path.extname(figure.path)}`;
+      // The name still tells which chunk drew it, for references to the figure.
+      const name = `figure-${index}/${path.basename(figure.path).replace(/[^\p{L}\d.-]/gu, "_")}`;
+      fs.mkdirSync(path.join(scratch.path, `figure-${index}`));
       fs.writeFileSync(path.join(scratch.path, name), figure.content);
       text = text
         .replaceAll(`](${figure.path})`, `](${name})`)
@@ -123,7 +125,7 @@ function locate({ document: { file, text } }: Notebook, near = ""): Location {
 function asPandocFigures(markdown: string): string {
   const image = (tag: string, caption = /\balt="([^"]*)"/.exec(tag)?.[1] ?? ""): string => {
     const width = /\bwidth="([^"]*)"/.exec(tag)?.[1];
-    return `![${caption}](${/\bsrc="([^"]*)"/.exec(tag)?.[1]})${width ? `{width=${width}}` : ""}`;
+    return `![${caption.replace(/^plot of chunk [^]*/, "")}](${/\bsrc="([^"]*)"/.exec(tag)?.[1]})${width ? `{width=${width}}` : ""}`;
   };
   const figure =
     /^(`{3,})[^]*?^\1$|<div class="figure"[^>]*>\s*((?:<img [^>]*>\s*)+)<p class="caption">([^]*?)<\/p>\s*<\/div>|<img [^>]*>/gm;
@@ -135,5 +137,5 @@ function asPandocFigures(markdown: string): string {
             .map((tag) => image(tag, caption))
             .join("\n\n"),
     )
-    .replace(/!\[plot of chunk [^\]]*\]\(/g, "![](");
+    .replace(/!\[plot of chunk .*?\]\(/g, "![](");
 }

@@ -58,7 +58,9 @@ function readImageAttributes(state: StateInline, silent: boolean): boolean {
   if (attributes.id) image.attrSet("id", attributes.id);
   for (const name of attributes.classes) image.attrJoin("class", name);
   const description = attributes.values.get("fig-alt");
-  if (description) image.meta = { description };
+  if (description) image.meta = { description: decodeEntities(description) };
+  const style = attributes.values.get("style");
+  if (style) image.attrSet("style", style.replace(/;?\s*$/, ";"));
   for (const side of ["width", "height"]) {
     const [, size, unit] = /^([\d.]+)(%|[a-z]*)$/.exec(attributes.values.get(side) ?? "") ?? [];
     if (size) image.attrJoin("style", `${side}:${size}${unit || "px"};`);

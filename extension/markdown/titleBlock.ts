@@ -39,6 +39,7 @@ export function renderTitleBlock(knittedMarkdown: string, context: RenderContext
     element("p", "byline", byline) +
     element("p", "affiliations", places.map((place) => marks([place]) + inline(place)).join("<br>")) +
     element("div", "abstract", abstract && renderMarkdown(abstract, { isQuarto, onWarning, isPrepared: true }));
+  if (!parts) return { html: "", body };
   return { html: element("header", "title-block", parts), title: textOfHtml(title) || undefined, body };
 }
 

@@ -40,7 +40,9 @@ export function expandShortcodes(text: string, context: RenderContext): string {
       const call = readCall(inner);
       const source = SOURCES.get(call.name);
       const result = source ? lookUp(call, context) : isCode ? undefined : expand(call, context);
-      if (result !== undefined) return call.name === "env" ? asText(result) : result;
+      if (result !== undefined && call.name === "env") return asText(result);
+      // A title may hold a variable.
+      if (result !== undefined) return call.name === "meta" ? expandShortcodes(result, { ...context, metadata: {} }) : result;
       const cause = source
         ? `${call.words[0] ?? "this"} is not a text or a number in ${source}`
         : call.name === "include"
