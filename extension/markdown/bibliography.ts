@@ -3,9 +3,28 @@ import { parse as parseBibtex } from "bibtex-parse";
 import { UserError } from "../../server/base/errors";
 import { lineAt } from "../../server/document/lines";
 import { isRecord, readYaml } from "../../server/document/yaml";
+import { endOfGroup } from "./rawTex";
 import type { Person, Reference } from "./references";
+import { titleCase, type Run } from "./titleCase";
 
 type Entries = [key: string, Reference][];
+
+/** By the types of BibTeX and of CSL. */
+const KINDS: [RegExp, Reference["kind"]][] = [
+  [/^article/, "article"],
+  [/^(book|manual|proceedings|collection|software)$/, "book"],
+  [/^(in(book|collection|proceedings)|conference|chapter|paper-conference)$/, "chapter"],
+  [/thesis$/, "paper"],
+];
+const GENRES: Record<string, string> = {
+  phdthesis: "PhD thesis",
+  mastersthesis: "Master’s thesis",
+};
+const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
+
+function kindOf(type: string): Reference["kind"] {
+  return KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? "other";
+}
 
 export function readBibliography(file: string, text: string): Entries {
   try {
@@ -27,31 +46,55 @@ export function readBibliography(file: string, text: string): Entries {
 export function readCsl(items: unknown): Entries {
   const text = (value: unknown): string | undefined =>
     typeof value === "string" || typeof value === "number" ? String(value) : undefined;
-  return (Array.isArray(items) ? items : []).filter(isRecord).map((item) => [
-    String(item.id),
-    {
-      authors: [item.author ?? item.editor]
-        .flat()
-        .filter(isRecord)
-        .map((name) => ({
-          family: text(name.family ?? name.literal) ?? "",
-          given: text(name.given),
-        })),
-      year: /\d{4}/.exec(JSON.stringify(item.issued ?? ""))?.[0],
-      title: text(item.title),
-      container: text(item["container-title"]),
+  const people = (names: unknown): Person[] =>
+    [names]
+      .flat()
+      .filter(isRecord)
+      .map((name) => ({
+        family: text(name.family ?? name.literal) ?? "",
+        given: text(name.given),
+        particle: text(name["non-dropping-particle"] ?? name["dropping-particle"]),
+        suffix: text(name.suffix),
+      }));
+  const title = (value: unknown): string | undefined => {
+    const parts = text(value)
+      ?.replaceAll("'", "’")
+      .split(/<span class="nocase">(.*?)<\/span>|<i>(.*?)<\/i>/);
+    const runs = parts?.map((part = "", at): Run => ({
+      text: part,
+      isKept: at % 3 === 1,
+      isItalic: at % 3 === 2,
+    }));
+    return runs && titleCase(runs, false);
+  };
+  return (Array.isArray(items) ? items : []).filter(isRecord).map((item) => {
+    const [, year, month] =
+      /(\d{4})(?:(?:"?,"?|-|,"month":)(\d\d?)\b)?/.exec(JSON.stringify(item.issued ?? "")) ?? [];
+    const reference: Reference = {
+      kind: kindOf(text(item.type) ?? (item["container-title"] ? "article" : "book")),
+      authors: people(item.author),
+      editors: people(item.editor),
+      year,
+      month: Number(month) || undefined,
+      title: title(item.title),
+      container: title(item["container-title"]),
+      series: title(item["collection-title"]),
+      genre: text(item.genre),
+      edition: text(item.edition),
       volume: text(item.volume),
       issue: text(item.issue),
-      pages: text(item.page)?.replace(/-+/, "–"),
+      pages: text(item.page),
       publisher: text(item.publisher),
+      place: text(item["publisher-place"]),
       doi: text(item.DOI),
       url: text(item.URL),
-    },
-  ]);
+    };
+    return [String(item.id), reference];
+  });
 }
 
 function readBibtex(text: string): Entries {
-  const strings = new Map<string, string>();
+  const strings = new Map(MONTHS.map((name) => [name, name]));
   const evaluate = ({ datatype, value }: { datatype?: string; value?: unknown }): string => {
     if (Array.isArray(value)) return value.map(evaluate).join("");
     return datatype === "identifier"
@@ -62,24 +105,59 @@ function readBibtex(text: string): Entries {
     if (item.itemtype === "string") strings.set(item.name?.toLowerCase() ?? "", evaluate(item));
     if (item.itemtype !== "entry") return [];
     const raw = new Map(item.fields?.map((field) => [field.name.toLowerCase(), evaluate(field)]));
-    const field = (...names: string[]): string | undefined =>
-      fromTex(names.map((name) => raw.get(name)).find(Boolean) ?? "") || undefined;
-    const reference = {
-      authors: splitOutsideBraces(raw.get("author") ?? raw.get("editor") ?? "", /\s+and\s+/).map(
-        readName,
-      ),
-      year: /\d{4}/.exec(field("year", "date") ?? "")?.[0],
-      title: field("title"),
-      container: field("journal", "journaltitle", "booktitle"),
-      volume: field("volume"),
-      issue: field("number", "issue"),
-      pages: field("pages")?.replace("-", "–"),
-      publisher: field("publisher", "organization", "institution", "school"),
-      doi: raw.get("doi")?.replaceAll("\\", ""),
-      url: raw.get("url")?.replaceAll("\\", ""),
-    };
-    return [[item.key ?? "", reference]];
+    return [[item.key ?? "", readEntry(item.type?.toLowerCase() ?? "", raw)]];
   });
+}
+
+function readEntry(type: string, raw: Map<string, string>): Reference {
+  const first = (names: string[]): string => names.map((name) => raw.get(name)).find(Boolean) ?? "";
+  const field = (...names: string[]): string | undefined =>
+    fromTex(first(names)).trim() || undefined;
+  const title = (tex: string, lowers = true): string | undefined =>
+    titleCase(runsOfTex(tex.trim()), lowers) || undefined;
+  const people = (name: string): Person[] =>
+    splitOutsideBraces(raw.get(name) ?? "", /\s+and\s+/).map(readName);
+  const kind = kindOf(type);
+  const month = field("month")?.toLowerCase() ?? field("date")?.split("-")[1] ?? "";
+  const preprint = /arxiv/i.test(first(["archiveprefix", "eprinttype"])) && raw.get("eprint");
+  const makers = ["school", "institution", "organization", "howpublished", "publisher"];
+  return {
+    kind,
+    authors: people("author"),
+    editors: people("editor"),
+    year: /\d{4}(\/\d{4})?/.exec(field("year", "date") ?? "")?.[0],
+    month: MONTHS.indexOf(month.slice(0, 3)) + 1 || Number(month) || undefined,
+    title: title([raw.get("title"), raw.get("subtitle")].filter(Boolean).join(": ")),
+    container:
+      title(first(["journal", "journaltitle"]), false) ??
+      (kind === "book" ? undefined : title(first(["booktitle"]))),
+    series: title(first(["series"])),
+    genre: GENRES[type] ?? (/report|thesis/.test(type) ? field("type") : undefined),
+    edition: field("edition"),
+    volume: field("volume"),
+    issue: field("number", "issue"),
+    pages: field("pages"),
+    publisher: makers.flatMap((name) => field(name) ?? []).join("; "),
+    place: field("address", "location"),
+    doi: raw.get("doi")?.replaceAll("\\", ""),
+    url:
+      raw.get("url")?.replaceAll("\\", "") ??
+      (preprint ? `https://arxiv.org/abs/${preprint}` : undefined),
+  };
+}
+
+/** Braces keep capitals as they are, but for those that only hold an accent. */
+function runsOfTex(tex: string, style: Omit<Run, "text"> = {}): Run[] {
+  const group = /\\(emph|textit)\s*\{|\{\\(em|it)\b|(?<!\\[^a-zA-Z]|\\[urHvck])\{(?!\\)/.exec(tex);
+  const start = group ? group.index + group[0].indexOf("{") : -1;
+  const end = group ? endOfGroup(tex, start) : -1;
+  if (!group || end < 0) return [{ ...style, text: fromTex(tex) }];
+  const inner = group[1] || group[2] ? { isItalic: true } : { isKept: true };
+  return [
+    { ...style, text: fromTex(tex.slice(0, group.index)) },
+    ...runsOfTex(tex.slice(start + 1, end - 1), { ...style, ...inner }),
+    ...runsOfTex(tex.slice(end), style),
+  ];
 }
 
 function splitOutsideBraces(text: string, separator: RegExp): string[] {
@@ -98,12 +176,21 @@ function splitOutsideBraces(text: string, separator: RegExp): string[] {
 
 /** "van Rossum, Guido", "Guido van Rossum" or "{R Core Team}". */
 function readName(name: string): Person {
-  const [family = "", ...rest] = splitOutsideBraces(name, /,\s*/);
-  if (rest.length > 0) return { family: fromTex(family), given: fromTex(rest.at(-1) ?? "") };
-  const words = splitOutsideBraces(name, /\s+/).map(fromTex);
-  const particle = words.findIndex((word) => /^\p{Ll}/u.test(word));
-  const start = particle < 0 ? words.length - 1 : particle;
-  return { family: words.slice(start).join(" "), given: words.slice(0, start).join(" ") };
+  const [head = "", ...rest] = splitOutsideBraces(name, /,\s*/);
+  const plain = (words: string[]): string => fromTex(words.join(" ")).trim();
+  const words = splitOutsideBraces(head, /\s+/);
+  const isParticle = (word: string, at: number): boolean =>
+    at < words.length - 1 && /^\p{Ll}/u.test(word);
+  const firstParticle = words.findIndex(isParticle);
+  const start = rest.length > 0 ? 0 : firstParticle < 0 ? words.length - 1 : firstParticle;
+  const end = firstParticle === start ? words.findLastIndex(isParticle) + 1 : start;
+  const [suffix, given] = rest.length > 1 ? [rest[0], rest.slice(1)] : [undefined, rest];
+  return {
+    family: plain(words.slice(end)),
+    given: plain(rest.length > 0 ? given : words.slice(0, start)).replace(/\.(?=\p{Lu})/gu, ". "),
+    particle: plain(words.slice(start, end)),
+    suffix: suffix && plain([suffix]),
+  };
 }
 
 /** TeX's accents, each followed by its combining mark. */
@@ -125,7 +212,10 @@ function fromTex(tex: string): string {
     .replace(/\\([&%$#_])|\\[a-zA-Z]+\s*|[{}]/g, "$1")
     .replaceAll("---", "—")
     .replaceAll("--", "–")
+    .replaceAll("``", "“")
+    .replaceAll("''", "”")
+    .replaceAll("`", "‘")
+    .replaceAll("'", "’")
     .replace(/[\s~]+/g, " ")
-    .trim()
     .normalize();
 }

@@ -2,7 +2,8 @@
 import type { MarkdownIt, StateCore, StateInline, Token } from "markdown-it";
 import { contextOf } from "./context";
 import { escapeHtml } from "./html";
-import { renderReference, shortNames, type Reference } from "./references";
+import { listReferences, type Listed } from "./referenceList";
+import { pageRange } from "./references";
 
 interface Citation {
   key: string;
@@ -13,7 +14,7 @@ interface Citation {
 
 const KEY = String.raw`@([\p{L}\d_](?:[\p{L}\d_]|[:.#$%&+?<>~/-](?=[\p{L}\d_]))*)`;
 const IN_BRACKETS = new RegExp(String.raw`^([^@]*?)(?<![\p{L}\d])(-?)${KEY}([^]*)$`, "u");
-const IN_TEXT = new RegExp(String.raw`${KEY}(?: \[([^[\]@^]+)\](?![([]))?`, "uy");
+const IN_TEXT = new RegExp(String.raw`${KEY}(?: \[([^[\]^]+)\](?![([]))?`, "uy");
 const BRACKETS = /\[([^[\]]*@[^[\]]*)\](?![([{])/y;
 const LIST_PLACE = /<div id="refs"[^>]*>/;
 
@@ -34,15 +35,29 @@ function readCitation(state: StateInline, silent: boolean): boolean {
   if (!whole || pos + whole.length > state.posMax) return false;
   // Outside brackets, an unknown key is more likely a user name.
   if (isInText && !bibliography.has(inner)) return false;
-  const parts = (isInText ? [`@${inner}${locator ? `, ${locator}` : ""}`] : inner.split(";")).map(
-    (part) => IN_BRACKETS.exec(part.trim()),
-  );
+  const parts = (
+    isInText
+      ? `@${inner}${locator ? `${/^[^;]*@/.test(locator) ? ";" : ","} ${locator}` : ""}`
+      : inner
+  )
+    .split(/;(?=[^;]*@)/)
+    .map((part) => IN_BRACKETS.exec(part.trim()));
   if (!parts.every((part) => part !== null)) return false;
   const cited = parts.map(([, prefix = "", minus, key = "", suffix = ""]): Citation => {
     // The style leaves out the word for a page.
-    return { key, prefix, suffix: suffix.replace(/^, *pp?\. */, ", "), hidesNames: !!minus };
+    return {
+      key,
+      prefix,
+      suffix: suffix
+        .replace(
+          /^,?\s*(?:(?:pp?\.|pages?)\s*)?(\d+(?:-+\d+)?)/,
+          (_, pages: string) => `, ${pageRange(pages)}`,
+        )
+        .replace(/^,?\s*(chap|sec|fig|vol)(?:ter|tion|ure|ume) (?=\d)/, ", $1. "),
+      hidesNames: !!minus,
+    };
   });
-  state.push("citation", "", 0).meta = { cited, isInText };
+  Object.assign(state.push("citation", "", 0), { meta: { cited, isInText }, info: whole });
   state.pos += whole.length;
   return true;
 }
@@ -65,41 +80,47 @@ function writeCitations(state: StateCore): void {
 
   for (const token of tokens) {
     const { cited, isInText } = metaOf(token);
-    const parts = cited.map(({ key, prefix, suffix, hidesNames }) => {
-      const entry = listed.get(key);
-      if (!entry) onWarning?.(`the citation @${key} is not in the bibliography`, `@${key}`);
-      if (!entry) return `<strong>${escapeHtml(key)}?</strong>`;
-      const names = hidesNames ? "" : `${escapeHtml(shortNames(entry.reference))} `;
-      const year = `<a href="#ref-${escapeHtml(key)}">${escapeHtml(entry.year)}</a>`;
-      const [before, after] = [prefix, suffix].map((text) => state.md.renderInline(text, {}));
-      return isInText ? `${names}(${year}${after})` : `${before}${names}${year}${after}`;
-    });
-    const text = isInText ? parts.join("") : `(${parts.join("; ")})`;
+    for (const { key } of cited.filter((each) => !listed.has(each.key)))
+      onWarning?.(`the citation @${key} is not in the bibliography`, `@${key}`);
+    const text = renderCitation(cited, isInText, listed, (words) =>
+      state.md.renderInline(words, {}),
+    );
     Object.assign(token, { type: "html_inline", content: `<span class="citation">${text}</span>` });
   }
   const entries = [...listed].map(
-    ([key, { reference, year }]) =>
-      `<p class="csl-entry" id="ref-${escapeHtml(key)}">${renderReference(reference, year)}</p>\n`,
+    ([key, { html }]) => `<p class="csl-entry" id="ref-${escapeHtml(key)}">${html}</p>\n`,
   );
   if (entries.length > 0) placeList(state, entries.join(""));
 }
 
-/** In the order of the list. Works with the same authors and year become 2020a, 2020b. */
-function listReferences(
-  entries: [string, Reference][],
-): Map<string, { reference: Reference; year: string }> {
-  const nameOf = (reference: Reference): string => `${shortNames(reference)} ${reference.year}`;
-  const order = ({ authors, year, title }: Reference): string =>
-    [authors.map(({ family }) => family).join(" ") || title, year, title].join("\t");
-  entries.sort(([, left], [, right]) => order(left).localeCompare(order(right), "en"));
-  return new Map(
-    entries.map(([key, reference]) => {
-      const twins = entries.filter(([, other]) => nameOf(other) === nameOf(reference));
-      const place = twins.findIndex(([other]) => other === key);
-      const letter = twins.length > 1 ? String.fromCharCode(97 + (place % 26)) : "";
-      return [key, { reference, year: (reference.year ?? "n.d.") + letter }];
-    }),
-  );
+/** Works by the same people share their names: (Oak 2001, 2002; Elm 1999). */
+function renderCitation(
+  cited: Citation[],
+  isInText: boolean,
+  listed: Map<string, Listed>,
+  render: (markdown: string) => string,
+): string {
+  const groups: Citation[][] = [];
+  const namesOf = (citation?: Citation): string | undefined =>
+    listed.get(citation?.key ?? "")?.names;
+  for (const citation of cited) {
+    const names = citation.prefix ? undefined : namesOf(citation);
+    const group = names && groups.find(([first]) => namesOf(first) === names);
+    if (group) group.push(citation);
+    else groups.push([citation]);
+  }
+  const parts = groups.flat().map((citation, index, all) => {
+    const { key, prefix, suffix, hidesNames } = citation;
+    const entry = listed.get(key);
+    const isFirst = groups.some(([first]) => first === citation);
+    const separator = index === 0 ? "" : isFirst || all[index - 1]?.suffix ? "; " : ", ";
+    if (!entry) return `${separator}<strong>${escapeHtml(key)}?</strong>`;
+    const showsNames = isFirst && !hidesNames && !(isInText && index === 0);
+    const names = showsNames ? entry.names + (entry.year.startsWith("n.d.") ? ", " : " ") : "";
+    const year = `<a href="#ref-${escapeHtml(key)}">${escapeHtml(entry.year)}</a>`;
+    return separator + render(prefix) + names + year + render(suffix);
+  });
+  return `${isInText ? `${namesOf(cited[0])} ` : ""}(${parts.join("")})`;
 }
 
 /** In the author's `#refs` div, else at the end. */

@@ -1,5 +1,6 @@
-import type { MarkdownIt, StateCore, Token } from "markdown-it";
+import type { MarkdownIt, StateBlock, StateCore, Token } from "markdown-it";
 import { parseAttributes } from "./attributes";
+import { pushText, textOfLine } from "./blockLines";
 import { contextOf } from "./context";
 
 /** Begins the address of a heading whose id is not known yet. No text can hold it. */
@@ -7,6 +8,7 @@ const TO_HEADING = "\0";
 
 /** Gives headings the ids that pandoc gives them, so that links to sections keep working. */
 export function headings(markdown: MarkdownIt): void {
+  markdown.block.ruler.before("heading", "deep_heading", readDeepHeading);
   markdown.core.ruler.before("inline", "heading_attributes", (state) => {
     for (const [heading, inline] of headingsOf(state)) {
       const match = /\s*(?<!\\)\{([^{}]*)\}$/.exec(inline.content);
@@ -38,6 +40,17 @@ export function headings(markdown: MarkdownIt): void {
   markdown.core.ruler.push("heading_numbers", numberHeadings);
 }
 
+/** HTML has six levels, and pandoc makes a paragraph of any other. Authors use one as an anchor. */
+function readDeepHeading(state: StateBlock, line: number): boolean {
+  const [whole, text = "", braces = ""] =
+    /^#{7,} +(.*?)\s*(?:\{(.*)\})?\s*$/.exec(textOfLine(state, line)) ?? [];
+  if (!whole) return false;
+  const id = parseAttributes(braces)?.id;
+  pushText(state, "deep_heading", "p", text).attrs = id ? [["id", id]] : null;
+  state.line = line + 1;
+  return true;
+}
+
 /** `[Methods]` links to the heading of that name. */
 function defineReferences(state: StateCore): void {
   const env = state.env as { references?: Record<string, { href: string; title: string }> };
@@ -52,7 +65,8 @@ function numberHeadings(state: StateCore): void {
   const { numbersSections, onHeading } = contextOf(state);
   const all = headingsOf(state);
   const levelOf = (heading: Token): number => Number(heading.tag.slice(1));
-  const isTitle = (heading: Token): boolean => /unnumbered unlisted/.test(String(heading.attrGet("class")));
+  const isTitle = (heading: Token): boolean =>
+    /unnumbered unlisted/.test(String(heading.attrGet("class")));
   const top = Math.min(...all.map(([heading]) => (isTitle(heading) ? 6 : levelOf(heading))));
   let counts: number[] = [];
   let tabsetLevel = Infinity;
@@ -77,7 +91,13 @@ function numberHeadings(state: StateCore): void {
     const plain = children.filter(({ type }) => !/^(link|footnote)/.test(type));
     const html = state.md.renderer.renderInline(plain, state.md.options, state.env);
     const isUnlisted = isTab || has("unlisted") || !html;
-    onHeading({ level, number: isNumbered ? counts.join(".") : undefined, id: String(heading.attrGet("id")), html, isUnlisted });
+    onHeading({
+      level,
+      number: isNumbered ? counts.join(".") : undefined,
+      id: String(heading.attrGet("id")),
+      html,
+      isUnlisted,
+    });
   }
 }
 
@@ -90,8 +110,15 @@ function headingsOf({ tokens }: StateCore): [Token, Token][] {
 
 function identifierOf(inline: Token): string {
   const identifier = (inline.children ?? [])
-    .filter(({ type }) => /^(text|code_inline|maths|image)$/.test(type))
-    .map(({ content }) => content)
+    .map(({ type, content, info }) => {
+      if (type.endsWith("break")) return " ";
+      // A citation keeps its source there.
+      return /^(text|code_inline|maths|image)$/.test(type)
+        ? content
+        : type === "html_inline"
+          ? info
+          : "";
+    })
     .join("")
     .toLowerCase()
     .replace(/[^\p{L}\p{N}\s_.-]/gu, "")

@@ -10,6 +10,14 @@ export function paragraphs(markdown: MarkdownIt): void {
   markdown.block.ruler.at("paragraph", readParagraph);
   markdown.block.ruler.at("lheading", readUnderlinedHeading);
   markdown.block.ruler.before("lheading", "line_block", readLineBlock);
+  markdown.block.ruler.before(
+    "html_block",
+    "unclosed_comment",
+    (state, start, end) =>
+      textOfLine(state, start).startsWith("<!--") &&
+      !state.src.includes("-->", state.bMarks[start]) &&
+      readParagraph(state, start, end),
+  );
   markdown.block.ruler.before("hr", "metadata", skipMetadata);
 }
 
@@ -21,6 +29,7 @@ function readParagraph(state: StateBlock, start: number, end: number): boolean {
     if (isIndentedCode(state, line) || state.sCount[line]! < 0) return false;
     const text = textOfLine(state, line);
     if (state.listIndent >= 0 && startsItem(text)) return true;
+    if (/^<!--.*-->/.test(text)) return false;
     return MAY_INTERRUPT.test(text) && rules.some((rule) => rule(state, line, end, true));
   };
   state.parentType = "paragraph";
@@ -59,7 +68,8 @@ function readLineBlock(state: StateBlock, start: number, end: number): boolean {
 /** YAML further down, such as a child document's, is not prose. */
 function skipMetadata(state: StateBlock, start: number, end: number): boolean {
   if (state.level > 0 || textOfLine(state, start).trimEnd() !== "---") return false;
-  if (!hasText(state, start + 1, end) || !/^[\w-]+:(\s|$)/.test(indentedLine(state, start + 1))) return false;
+  if (!hasText(state, start + 1, end) || !/^[\w-]+:(\s|$)/.test(indentedLine(state, start + 1)))
+    return false;
   for (let line = start + 2; line < end; line++) {
     const text = indentedLine(state, line);
     if (/^(---|\.\.\.)\s*$/.test(text)) {

@@ -16,11 +16,18 @@ export function punctuation(markdown: MarkdownIt): void {
     }
   });
   markdown.core.ruler.at("smartquotes", ({ tokens }) => {
-    for (const children of runsOf(tokens)) if (children.some(({ content }) => /["']/.test(content))) curlQuotes(children);
+    for (const children of runsOf(tokens))
+      if (children.some(({ content }) => /["']/.test(content))) curlQuotes(children);
   });
+  markdown.core.ruler.after("inline", "strong_outside", ({ tokens }) =>
+    runsOf(tokens).forEach(tidyNesting),
+  );
   markdown.inline.State = class extends markdown.inline.State {
     /** Asterisks close wherever they stand, as in `**Note: **text`. */
-    override scanDelims(start: number, canSplitWord: boolean): { can_open: boolean; can_close: boolean; length: number } {
+    override scanDelims(
+      start: number,
+      canSplitWord: boolean,
+    ): { can_open: boolean; can_close: boolean; length: number } {
       const found = super.scanDelims(start, canSplitWord);
       if (this.src[start] !== "*") return found;
       const can_open = /\S/.test(this.src[start + found.length] ?? "");
@@ -32,6 +39,27 @@ export function punctuation(markdown: MarkdownIt): void {
 /** Each run of inline tokens, the captions of images too. */
 function runsOf(tokens: Token[]): Token[][] {
   return tokens.flatMap(({ children }) => (children ? [children, ...runsOf(children)] : []));
+}
+
+/** `***both***` is strong on the outside, and a link's text ends at its last word. */
+function tidyNesting(tokens: Token[]): void {
+  const open: number[] = [];
+  tokens.forEach((token, index) => {
+    const before = tokens[index - 1];
+    if (token.type === "link_close" && before?.type === "text")
+      before.content = before.content.replace(/ +$/, "");
+    if (token.type === "em_open") open.push(index);
+    if (token.type !== "em_close") return;
+    const start = open.pop() ?? 0;
+    const within = tokens
+      .slice(start + 1, index)
+      .filter(({ type, content }) => type !== "text" || content);
+    const strong = within.filter(({ tag }) => tag === "strong");
+    if (strong.length !== 2 || strong[0] !== within[0] || strong[1] !== within.at(-1)) return;
+    if (!strong[0]?.markup.startsWith(token.markup)) return;
+    for (const each of strong) each.tag = "em";
+    token.tag = (tokens[start] as Token).tag = "strong";
+  });
 }
 
 function isProse(tokens: Token[], index: number): boolean {
@@ -46,7 +74,9 @@ function standIn({ type, nesting }: Token): string {
 }
 
 function curlQuotes(tokens: Token[]): void {
-  const texts = tokens.map((token, index) => (isProse(tokens, index) ? token.content : standIn(token)));
+  const texts = tokens.map((token, index) =>
+    isProse(tokens, index) ? token.content : standIn(token),
+  );
   const whole = texts.join("");
   const lastDouble = whole.lastIndexOf('"');
   const lastSingle = [...whole.matchAll(/'(?![\p{L}\p{N}])/gu)].at(-1)?.index ?? -1;
@@ -66,7 +96,16 @@ function curlQuotes(tokens: Token[]): void {
   });
   let position = 0;
   texts.forEach(({ length }, index) => {
-    if (isProse(tokens, index)) (tokens[index] as Token).content = curled.slice(position, position + length);
+    if (isProse(tokens, index))
+      (tokens[index] as Token).content = curled.slice(position, position + length);
     position += length;
+  });
+  // Pandoc leaves no space before a closing mark.
+  tokens.forEach((token, index) => {
+    if (!isProse(tokens, index) || !texts[index]?.includes('"')) return;
+    token.content = token.content.replace(/(?<=\S) ”(?![\p{L}\d])/gu, "”");
+    const before = tokens[index - 1];
+    if (before?.type === "softbreak" && /^”(?![\p{L}\d])/u.test(token.content))
+      before.type = "text";
   });
 }
