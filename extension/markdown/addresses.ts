@@ -16,6 +16,8 @@ const SPACED = /(?:[^()\n]|\([^()\n]*\))+?(?=\s*\)|\s+["'].*?["']\s*\))/y;
 export function addresses(markdown: MarkdownIt): void {
   markdown.inline.ruler.after("text", "bare_address", readAddress);
   markdown.core.ruler.after("inline", "bare_emails", linkEmails);
+  const validateLink = markdown.validateLink.bind(markdown);
+  markdown.validateLink = (address) => address.startsWith("file:///") || validateLink(address);
   const { parseLinkDestination } = markdown.helpers;
   markdown.helpers.parseLinkDestination = (text, start, end) => {
     const plain = parseLinkDestination(text, start, end);
@@ -23,14 +25,23 @@ export function addresses(markdown: MarkdownIt): void {
     SPACED.lastIndex = start;
     const address = SPACED.exec(text)?.[0];
     if (!address) return plain;
-    return { ...plain, ok: true, pos: start + address.length, str: markdown.utils.unescapeAll(address) };
+    return {
+      ...plain,
+      ok: true,
+      pos: start + address.length,
+      str: markdown.utils.unescapeAll(address),
+    };
   };
 }
 
 function linkTokens({ Token, md }: StateCore, address: string, content: string): Token[] {
   const opening = Object.assign(new Token("link_open", "a", 1), { markup: "autolink" });
   opening.attrSet("href", md.normalizeLink(address));
-  return [opening, Object.assign(new Token("text", "", 0), { content }), new Token("link_close", "a", -1)];
+  return [
+    opening,
+    Object.assign(new Token("text", "", 0), { content }),
+    new Token("link_close", "a", -1),
+  ];
 }
 
 function readAddress(state: StateInline, silent: boolean): boolean {
@@ -60,11 +71,13 @@ function linkEmails(state: StateCore): void {
       if (token.type === "link_open" || /^<a\s/i.test(tag)) depth++;
       if (token.type === "link_close" || /^<\/a>/i.test(tag)) depth--;
       if (token.type !== "text" || depth > 0) return token;
-      return token.content.split(EMAIL).flatMap((content, index) =>
-        index % 2
-          ? linkTokens(state, `mailto:${content}`, content)
-          : Object.assign(new state.Token("text", "", 0), { content }),
-      );
+      return token.content
+        .split(EMAIL)
+        .flatMap((content, index) =>
+          index % 2
+            ? linkTokens(state, `mailto:${content}`, content)
+            : Object.assign(new state.Token("text", "", 0), { content }),
+        );
     });
   }
 }

@@ -2,9 +2,11 @@
 import type { MarkdownIt, StateBlock, StateCore, StateInline, Token } from "markdown-it";
 import { parseAttributes, type Attributes } from "./attributes";
 import { textOfLine } from "./blockLines";
+import { contextOf } from "./context";
 
 const FENCE = /^:{3,}\s*(?:\{(.*)\}|([^\s:{][^\s]*?))?\s*:*\s*$/;
-const LONE_TAG = /^<\/?(div|details|center|aside|section|blockquote|br)\b[^<>]*>(<summary>.*<\/summary>)?\s*$/i;
+const LONE_TAG =
+  /^<\/?(div|details|center|aside|section|blockquote)\b[^<>]*>(<summary>.*<\/summary>)?\s*$/i;
 const PLAIN_NAME = /^(id|class|style|title|lang|dir|role|align|target|rel|(data|aria)-[\w-]+)$/;
 
 const depths = new WeakMap<object, number>();
@@ -55,6 +57,10 @@ function readFence(state: StateBlock, line: number, _: number, silent: boolean):
   const token = new state.Token(isOpening ? "div_open" : "div_close", "div", isOpening ? 1 : -1);
   state.tokens.push(Object.assign(token, { block: true, level: state.level }));
   if (attributes) applyAttributes(token, attributes);
+  const layout = /\blayout[\w-]*(?==)|\bcolumn-(margin|page|screen|body)[\w-]*/.exec(whole)?.[0];
+  const { isQuarto, onWarning } = contextOf(state);
+  if (layout && isQuarto)
+    onWarning?.(`the built-in page has one column, and ignores ${layout}`, whole);
   depths.set(state.env as object, depth + (isOpening ? 1 : -1));
   state.line = line + 1;
   return true;

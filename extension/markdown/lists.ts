@@ -24,6 +24,16 @@ const examplesOf = new WeakMap<object, string[]>();
 export function lists(markdown: MarkdownIt): void {
   markdown.block.ruler.before("list", "lettered_list", readList, { alt: ["blockquote"] });
   markdown.inline.ruler.before("link", "example_reference", readExampleReference);
+  markdown.core.ruler.before("inline", "task_lists", ({ tokens }) => {
+    tokens.forEach((token, index) => {
+      if (token.type !== "inline" || tokens[index - 2]?.type !== "list_item_open") return;
+      token.content = token.content.replace(
+        /^\[([ xX])\] /,
+        (_, mark) =>
+          `<input type="checkbox" aria-label="Done" disabled${mark === " " ? "" : " checked"}> `,
+      );
+    });
+  });
 }
 
 export function startsItem(text: string): boolean {
@@ -45,7 +55,10 @@ function readMarker(text: string, within?: Style): Marker | undefined {
   const mayBeRoman = letters.length > 1 || (within ? within.endsWith("roman") : letters === "i");
   if (mayBeRoman && ROMAN.test(letters)) {
     const digits = [...letters].map((letter) => NUMERALS[letter] ?? 0);
-    const value = digits.reduce((sum, digit, at) => sum + (digit < (digits[at + 1] ?? 0) ? -digit : digit), 0);
+    const value = digits.reduce(
+      (sum, digit, at) => sum + (digit < (digits[at + 1] ?? 0) ? -digit : digit),
+      0,
+    );
     return { ...marker, style: `${size}-roman`, value };
   }
   if (letters.length > 1) return undefined;
@@ -66,13 +79,16 @@ function readList(state: StateBlock, start: number, end: number, silent: boolean
   if (value !== 1) list.attrSet("start", String(value));
   if (style.includes("-")) list.attrSet("style", `list-style-type: ${style}`);
   let isTight = true;
-  for (let line = start, marker: Marker | undefined = first; marker; ) {
+  for (let line = start, marker: Marker | undefined = first; marker;) {
     if (style === "example") examples.push(marker.number.slice(1));
     if (line > start && state.isEmpty(line - 1)) isTight = false;
     if (!readItem(state, line, end, marker)) isTight = false;
     line = state.line;
-    const mayGoOn = line < end && state.sCount[line]! >= state.blkIndent && !isIndentedCode(state, line);
-    const next: Marker | undefined = mayGoOn ? readMarker(textOfLine(state, line), style) : undefined;
+    const mayGoOn =
+      line < end && state.sCount[line]! >= state.blkIndent && !isIndentedCode(state, line);
+    const next: Marker | undefined = mayGoOn
+      ? readMarker(textOfLine(state, line), style)
+      : undefined;
     marker = next?.style === style && next.delimiter === first.delimiter ? next : undefined;
   }
   state.push("ordered_list_close", "ol", -1);
@@ -86,11 +102,18 @@ function readItem(state: StateBlock, line: number, end: number, marker: Marker):
   const { blkIndent, listIndent, tight, parentType } = state;
   const [shift, column] = [state.tShift[line]!, state.sCount[line]!];
   const gap = /^[ \t]*/.exec(textOfLine(state, line).slice(marker.length))?.[0] ?? "";
-  const width = gap.includes("\t") ? Math.ceil((marker.length + 1) / 4) * 4 : marker.length + gap.length;
+  const width = gap.includes("\t")
+    ? Math.ceil((marker.length + 1) / 4) * 4
+    : marker.length + gap.length;
   // Four spaces always suffice to stay in an item.
   const indent = column + Math.min(width, 4);
   state.push("list_item_open", "li", 1);
-  Object.assign(state, { blkIndent: indent, listIndent: blkIndent, tight: true, parentType: "list" });
+  Object.assign(state, {
+    blkIndent: indent,
+    listIndent: blkIndent,
+    tight: true,
+    parentType: "list",
+  });
   state.tShift[line] = shift + marker.length + gap.length;
   state.sCount[line] = indent;
   const { bMarks } = state;
@@ -101,13 +124,20 @@ function readItem(state: StateBlock, line: number, end: number, marker: Marker):
   state.md.block.tokenize(state, line, end);
   const isTight = state.tight;
   [bMarks[line], state.tShift[line], state.sCount[line]] = [lineStart, shift, column];
-  Object.assign(state, { blkIndent, listIndent, tight, parentType, line: Math.max(state.line, line + 1) });
+  Object.assign(state, {
+    blkIndent,
+    listIndent,
+    tight,
+    parentType,
+    line: Math.max(state.line, line + 1),
+  });
   state.push("list_item_close", "li", -1);
   return isTight;
 }
 
 function readExampleReference(state: StateInline, silent: boolean): boolean {
-  if (state.src[state.pos] !== "@" || /[\p{L}\d]/u.test(state.src[state.pos - 1] ?? "")) return false;
+  if (state.src[state.pos] !== "@" || /[\p{L}\d]/u.test(state.src[state.pos - 1] ?? ""))
+    return false;
   const label = /^@(\w+(?:-\w+)*)/.exec(state.src.slice(state.pos, state.posMax))?.[1];
   const index = label ? (examplesOf.get(state.env as object)?.indexOf(label) ?? -1) : -1;
   if (!label || index < 0) return false;

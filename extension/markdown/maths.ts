@@ -2,15 +2,16 @@ import katex from "katex";
 import type { MarkdownIt, StateBlock, StateInline } from "markdown-it";
 import { contextOf, type RenderContext } from "./context";
 import { escapeHtml } from "./html";
-import { endOfGroup } from "./rawTex";
+import { endOfGroup, FORMULA_NAME } from "./rawTex";
 
-const ENVIRONMENT = /\\begin\{((?:equation|align|alignat|gather|eqnarray|multline)\*?)\}/;
+const ENVIRONMENT = new RegExp(String.raw`\\begin\{(${FORMULA_NAME.source})\}`);
 const DISPLAY = new RegExp(
   `\\$\\$([^]+?)\\$\\$|\\\\\\[([^]+?)\\\\\\]|${ENVIRONMENT.source}[^]*?\\\\end\\{\\3\\}`,
   "y",
 );
 /** Pandoc's rule, which leaves "$5 and $6" alone. */
-const INLINE = /\$(?!\s)((?:[^$\\`]|\\[^])+?)(?<!\s)\$(?!\d)|\\\(([^]+?)\\\)|\\(?:eq)?ref\{[^{}]*\}/y;
+const INLINE =
+  /\$(?!\s)((?:[^$\\`]|\\[^])+?)(?<!\s)\$(?!\d)|\\\(([^]+?)\\\)|\\(?:eq)?ref\{[^{}]*\}/y;
 const DEFINITION = /^\\(newcommand|renewcommand|DeclareMathOperator\*?|def)(?![a-z]).*/;
 
 /** TeX between `$`, `$$`, `\(` and `\[`, set when the page is made, so that it needs no script. */
@@ -62,7 +63,8 @@ function readBlock(state: StateBlock, start: number, end: number, silent: boolea
   let content = first;
   const isDefinition = DEFINITION.test(first);
   const isOpen = (): boolean => endOfGroup(`{${content}}`, 0) < 0;
-  while (isDefinition && isOpen() && next < end && !state.isEmpty(next)) content += ` ${lineAt(next++)}`;
+  while (isDefinition && isOpen() && next < end && !state.isEmpty(next))
+    content += ` ${lineAt(next++)}`;
   if (!isDefinition) {
     while (next < end && !state.isEmpty(next)) content += `\n${lineAt(next++)}`;
     const match = matchAt(DISPLAY, content, 0);
@@ -77,10 +79,21 @@ function readBlock(state: StateBlock, start: number, end: number, silent: boolea
   return true;
 }
 
+/** Commands of LaTeX and MathJax that KaTeX lacks. */
+const STAND_INS: Record<string, string> = {
+  "\\mathbbm": "\\mathbb",
+  "\\mathds": "\\mathbb",
+  "\\textsc": "\\text",
+  "\\ensuremath": "#1",
+  "\\hfill": "\\quad",
+  "\\require": "\\@firstoftwo{}{#1}",
+  "\\vspace": "\\@firstoftwo{}{#1}",
+};
+
 const macrosOf = new WeakMap<RenderContext, Record<string, string>>();
 
 function typeset(tex: string, displayMode: boolean, context: RenderContext): string {
-  const macros = macrosOf.get(context) ?? {};
+  const macros = macrosOf.get(context) ?? { ...STAND_INS };
   macrosOf.set(context, macros);
   // What MathJax takes and KaTeX spells differently.
   const source = tex
@@ -89,10 +102,12 @@ function typeset(tex: string, displayMode: boolean, context: RenderContext): str
     .replace(/(\\(?:begin|end))\{multline/g, "$1{gather")
     .replace(/\\label\{[^}]*\}/g, "")
     .replace(/\\mbox\b/g, "\\text")
-    .replace(/\\text(rm|bf|it|tt|sf)?\{[^{}$]*\}/g, (text) => text.replace(/(?<!\\)[_^]/g, "\\$&{}"))
+    .replace(/\\text(rm|bf|it|tt|sf)?\{[^{}$]*\}/g, (text) => text.replace(/(?<!\\)([_^%&]|#(?!\d))/g, "\\$&{}"))
     .replace(/\\eqref\{([^}]*)\}/g, "\\text{(\\ref{$1})}")
-    .replace(/\\ref\{([^}]*)\}/g, (_, name: string) => `\\text{${/^[\d.]+$/.test(name) ? name : "??"}}`)
-    .replace(/\\text\w*\{[^{}]*\}/g, (text) => text.replace(/(?<!\\)[%#&]/g, "\\$&"))
+    .replace(
+      /\\ref\{([^}]*)\}/g,
+      (_, name: string) => `\\text{${/^[\d.]+$/.test(name) ? name : "??"}}`,
+    )
     .replace(
       /\\(?:re)?newcommand\s*\{?(\\[a-zA-Z]+)\}?/g,
       "\\providecommand{$1}{}\\renewcommand{$1}",

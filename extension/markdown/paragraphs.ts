@@ -10,14 +10,7 @@ export function paragraphs(markdown: MarkdownIt): void {
   markdown.block.ruler.at("paragraph", readParagraph);
   markdown.block.ruler.at("lheading", readUnderlinedHeading);
   markdown.block.ruler.before("lheading", "line_block", readLineBlock);
-  markdown.block.ruler.before(
-    "html_block",
-    "unclosed_comment",
-    (state, start, end) =>
-      textOfLine(state, start).startsWith("<!--") &&
-      !state.src.includes("-->", state.bMarks[start]) &&
-      readParagraph(state, start, end),
-  );
+  markdown.block.ruler.before("html_block", "inline_tag", readAfterInlineTag);
   markdown.block.ruler.before("hr", "metadata", skipMetadata);
 }
 
@@ -39,6 +32,17 @@ function readParagraph(state: StateBlock, start: number, end: number): boolean {
   pushText(state, "paragraph", "p", content.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, ""));
   Object.assign(state, { line: next, parentType });
   return true;
+}
+
+/** CommonMark would take these for HTML, and a comment that is never closed would hide all else. */
+function readAfterInlineTag(state: StateBlock, start: number, end: number): boolean {
+  const text = textOfLine(state, start);
+  if (!text.startsWith("<")) return false;
+  const isUnclosed = text.startsWith("<!--") && !state.src.includes("-->", state.bMarks[start]);
+  const isInline = /^<(br|font|b|i|u|em|strong)\b[^<>]*>\s*$|^<!--((?!-->).)*-->\s*[\p{L}*]/iu.test(
+    text,
+  );
+  return (isUnclosed || isInline) && readParagraph(state, start, end);
 }
 
 function readUnderlinedHeading(state: StateBlock, line: number, end: number): boolean {

@@ -89,7 +89,7 @@ function curlQuotes(tokens: Token[]): void {
       inDouble = opens && at < lastDouble;
       return opens ? "“" : "”";
     }
-    const isPossessive = /^\ufffc's(?![\p{L}\p{N}])/u.test(whole.slice(at - 1, at + 3));
+    const isPossessive = /^[^\s(“"]'s(?![\p{L}\p{N}])/u.test(whole.slice(at - 1, at + 3));
     const opens = !inSingle && mayOpen && at < lastSingle && !isPossessive;
     inSingle = opens || (inSingle && ALPHANUMERIC.test(after));
     return opens ? "‘" : "’";

@@ -7,8 +7,13 @@ import { contextOf } from "./context";
 const LAYOUT =
   /^((new|clear|cleardouble)page|(no)?(page|line)break|newline|[vh](space|fill)|(small|med|big)skip|noindent|centering|index|label|protect|(front|main|back)matter|appendix|tableofcontents|listof(figures|tables)|maketitle|(set|addto)(length|counter)|(this)?pagestyle|usepackage|FloatBarrier|tiny|small|(script|footnote|normal)size|large|huge|(single|onehalf|double)spacing)$/i;
 
+export const FORMULA_NAME =
+  /(?:equation|align|alignat|aligned|gather|gathered|eqnarray|multline|split|cases|array|[pbvBV]?matrix)\*?/;
+const FORMULA = new RegExp(`^${FORMULA_NAME.source}$`);
+
 export function rawTex(markdown: MarkdownIt): void {
   markdown.inline.ruler.before("escape", "raw_tex", readCommand);
+  markdown.block.ruler.before("fence", "tex_layout", skipLayoutLine);
   markdown.block.ruler.before("fence", "raw_tex", readEnvironment, { alt: ["paragraph"] });
 }
 
@@ -36,18 +41,37 @@ function readCommand(state: StateInline, silent: boolean): boolean {
     return true;
   }
   const [command, name = ""] = /^\\([a-zA-Z]+)\*?/.exec(rest) ?? [];
-  if (!command || name === "begin" || name === "end") return false;
+  if (name === "begin") return skipEnvironment(state, rest, silent);
+  if (!command || name === "end") return false;
   let length = command.length + (/^[ \t]*/.exec(rest.slice(command.length))?.[0].length ?? 0);
-  for (let end; /[[{]/.test(rest[length] ?? "") && (end = endOfGroup(rest, length)) > 0; ) length = end;
+  for (let end; /[[{]/.test(rest[length] ?? "") && (end = endOfGroup(rest, length)) > 0;)
+    length = end;
   if (!silent && !LAYOUT.test(name)) warnOfLoss(state, `\\${name}`);
   state.pos += length;
   return true;
 }
 
+function skipEnvironment(state: StateInline, rest: string, silent: boolean): boolean {
+  const [whole, opening = ""] = /^(\\begin(\{[\w*]+\}))[^]*?\\end\2/.exec(rest) ?? [];
+  if (!whole) return false;
+  if (!silent) warnOfLoss(state, opening);
+  state.pos += whole.length;
+  return true;
+}
+
+/** A heading may follow `\newpage` without a blank line. */
+function skipLayoutLine(state: StateBlock, line: number): boolean {
+  const name = /^\\([a-zA-Z]+)\*?(\{[^{}]*\})*\s*$/.exec(textOfLine(state, line))?.[1];
+  if (!name || !LAYOUT.test(name)) return false;
+  state.line = line + 1;
+  return true;
+}
+
 function readEnvironment(state: StateBlock, start: number, end: number, silent: boolean): boolean {
   const [opening, name] = /^\\begin\{([\w*]+)\}/.exec(textOfLine(state, start)) ?? [];
-  const isFormula = /^(equation|align|alignat|gather|eqnarray|multline)\*?$/.test(name ?? "");
+  const isFormula = FORMULA.test(name ?? "");
   if (!opening || isFormula || isIndentedCode(state, start)) return false;
+  if (!state.src.includes(`\\end{${name}}`, state.bMarks[start])) return false;
   for (let line = start, depth = 0; line < end; line++) {
     const text = textOfLine(state, line);
     depth += text.split(opening).length - text.split(`\\end{${name}}`).length;

@@ -128,12 +128,13 @@ function describeSource(reference: Reference): (string | false | undefined)[] {
   const holder = container && `<em>${container}</em>`;
   if (kind === "article") {
     const named = join([holder, series], ", ") + (series ? "," : "");
-    const monthName =
-      month && new Date(2000, month - 1).toLocaleDateString("en", { month: "long" });
+    const monthName = month
+      ? new Date(2000, month - 1).toLocaleDateString("en", { month: "long" })
+      : "";
     const when = issue || monthName;
     const place = volume
       ? join([named, volume, when && `(${when})`], " ")
-      : join([named, issue ? `no. ${issue}` : monthName || ""], ", ");
+      : join([named, issue ? `no. ${issue}` : monthName], ", ");
     return [editing && `E${editing}`, join([place, pages], volume || issue ? ": " : ", ")];
   }
   if (kind === "chapter") {

@@ -9,6 +9,7 @@ import { citations } from "./citations";
 import { codeBlocks } from "./codeBlocks";
 import { containers } from "./containers";
 import { headings } from "./headings";
+import { hiddenDivs } from "./hiddenDivs";
 import { htmlBlocks } from "./htmlBlocks";
 import { images } from "./images";
 import { lists } from "./lists";
@@ -31,6 +32,7 @@ export function renderer(): InstanceType<typeof MarkdownIt> {
     .use(tables)
     .use(containers)
     .use(callouts)
+    .use(hiddenDivs)
     .use(htmlBlocks)
     .use(maths)
     .use(rawTex)

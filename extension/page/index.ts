@@ -58,6 +58,8 @@ export function renderPage(
       `the built-in page cites by author and date, and cannot follow ${options.citationStyle}`,
       options.citationStyle,
     );
+  for (const address of options.remoteFiles)
+    onWarning(`the built-in page fetches nothing, and does without ${address}`, address);
   const shownRecord = options.hidesReport ? undefined : record;
   const content = renderContent(knitted, body, context, figureFiles, shownRecord);
 

@@ -26,6 +26,8 @@ export interface PageOptions {
   isBookdown: boolean;
   /** The `csl` file as it is named, which the built-in page cannot follow. */
   citationStyle?: string;
+  /** Style sheets and bibliographies on the web, which it does not fetch. */
+  remoteFiles: string[];
   quarto?: QuartoContent;
   folding: "none" | "show" | "hide";
   hidesReport: boolean;
@@ -102,6 +104,10 @@ export function findPageOptions(notebook: Notebook, files: FileSource): PageOpti
       (isBookdown ? all.global_numbering !== true : recordOf(all.crossref).chapters === true),
     isBookdown,
     citationStyle: typeof all.csl === "string" ? all.csl : undefined,
+    remoteFiles: [all.css, all.bibliography]
+      .flat()
+      .map(String)
+      .filter((name) => /^https?:/.test(name)),
     quarto,
     folding: folding === "show" || folding === "hide" ? folding : "none",
     hidesReport: workflowr.suppress_report === true,

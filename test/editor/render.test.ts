@@ -89,6 +89,7 @@ it("renders prose as the published page does, whatever surrounds a paragraph", (
     ],
     ...["```", "~~~r", "<!--", "-->", "<div>", "</div>", "<pre>", "</pre>", "> quote", "    code"],
     ...["See [it].", "[it]: a.html", "Table: caption", "a|b\n-|-\n1|2", "1. one", "***", "a\n- b"],
+    ...["a. one", "(@) one", "[Same]", "--- ---\na   b", "c   d\ne   f\n-------", "\\newpage"],
   ];
   const prose = fc.array(fc.tuple(fc.constantFrom(...pieces), fc.constantFrom("\n", "\n\n")));
   fc.assert(

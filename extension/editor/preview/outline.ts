@@ -18,8 +18,8 @@ const slotPattern = new RegExp(
 );
 
 const headingStart = /^#{1,6} +(?=\S)/;
-/** What may depend on the rest of the document: references, notes, citations, HTML, captions. */
-const reachesOut = /[[\]@^\\{|$]|<[a-z/!?]|^[\s:#>]|^table:|^(`{3}|~{3}|\$\$)/im;
+/** What may depend on the rest of the document: references, notes, citations, HTML, tables. */
+const reachesOut = /[[\]@^\\{|$]|<[a-z/!?]|-->|^(--|\.{3})|^[\s:#>]|^table:|^(`{3}|~{3}|\$\$)/im;
 
 /** Inline code shows its value only while that is current, and otherwise itself. */
 export function proseOf(view: BlockView): string {

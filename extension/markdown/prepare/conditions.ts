@@ -83,7 +83,7 @@ function hiddenElements(name: "div" | "span", masked: string, context: RenderCon
 }
 
 /** What cannot be understood is hidden, since to publish it cannot be undone. */
-function isHidden(
+export function isHidden(
   attributes: Attributes | undefined,
   near: string,
   context: RenderContext,

@@ -42,7 +42,10 @@ export function expandShortcodes(text: string, context: RenderContext): string {
       const result = source ? lookUp(call, context) : isCode ? undefined : expand(call, context);
       if (result !== undefined && call.name === "env") return asText(result);
       // A title may hold a variable.
-      if (result !== undefined) return call.name === "meta" ? expandShortcodes(result, { ...context, metadata: {} }) : result;
+      if (result !== undefined)
+        return call.name === "meta"
+          ? expandShortcodes(result, { ...context, metadata: {} })
+          : result;
       const cause = source
         ? `${call.words[0] ?? "this"} is not a text or a number in ${source}`
         : call.name === "include"
@@ -78,7 +81,7 @@ function lookUp(
 }
 
 function expand(call: Call, { format = "html" }: RenderContext): string | undefined {
-  if (call.name === "pagebreak") return PAGE_BREAKS[format];
+  if (call.name === "pagebreak") return `${PAGE_BREAKS[format]}\n`;
   if (call.name === "kbd") return showKeys(call, format === "html");
   const address = call.words[0] ?? call.named.get("src");
   if (call.name !== "video" || !address) return undefined;
