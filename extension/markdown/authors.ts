@@ -16,12 +16,16 @@ export function textOf(value: unknown): string {
 }
 
 export function readAuthors(fields: Record<string, unknown>): Author[] {
-  const shared = [fields.affiliations, fields.affiliation, fields.institute, fields.address].flat().filter(isRecord);
+  const shared = [fields.affiliations, fields.affiliation, fields.institute, fields.address]
+    .flat()
+    .filter(isRecord);
   const find = (id: unknown): unknown =>
     shared.find((each) => textOf(id) && textOf(each.id ?? each.code ?? each.num) === textOf(id));
   const placesOf = (value: unknown): string[] => {
     if (isRecord(value)) return [describePlace(find(value.ref) ?? value)];
-    const known = textOf(value).split(/\s*,\s*/).map(find);
+    const known = textOf(value)
+      .split(/\s*,\s*/)
+      .map(find);
     return known.every(Boolean) ? known.map(describePlace) : [textOf(value)];
   };
   return [fields.author ?? fields.authors]

@@ -24,13 +24,23 @@ function addTitle({ tokens, Token }: StateCore, index: number, kind: string): vo
   const name = kind.charAt(0).toUpperCase() + kind.slice(1);
   if (collapse) {
     let depth = 0;
-    const closing = tokens.slice(index).find(({ type, nesting }) => type.startsWith("div_") && (depth += nesting) === 0);
+    const closing = tokens
+      .slice(index)
+      .find(({ type, nesting }) => type.startsWith("div_") && (depth += nesting) === 0);
     if (closing) callout.tag = closing.tag = "details";
     if (collapse === "false") callout.attrSet("open", "");
   }
   if (hasHeading) first.attrJoin("class", "unnumbered unlisted");
   // The style sheet shows the name of one that has no title.
   const opening = `<${tag} class="selvage-callout-title" data-name="${name}">`;
-  const words = hasHeading ? tokens.splice(index + 1, 3) : [make("inline", String(title ?? (collapse ? name : "")))];
-  tokens.splice(index + 1, 0, make("html_block", opening), ...words, make("html_block", `</${tag}>\n`));
+  const words = hasHeading
+    ? tokens.splice(index + 1, 3)
+    : [make("inline", String(title ?? (collapse ? name : "")))];
+  tokens.splice(
+    index + 1,
+    0,
+    make("html_block", opening),
+    ...words,
+    make("html_block", `</${tag}>\n`),
+  );
 }

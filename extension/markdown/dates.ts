@@ -5,7 +5,12 @@ const STYLES = ["full", "long", "medium", "short"] as const;
 const TOKEN = /\[([^\]]*)\]|YYYY|YY|M{1,4}|Do|DD?|d{1,4}|HH?|hh?|kk?|mm?|ss?|SSS|ZZ?|[AaQXxz]/g;
 
 /** Text that is no date, such as "Spring term", stays as it is. */
-export function formatDate(text: string, format: string, language: string, context: RenderContext): string {
+export function formatDate(
+  text: string,
+  format: string,
+  language: string,
+  context: RenderContext,
+): string {
   const date = readDate(text.trim(), context);
   if (!date || Number.isNaN(date.getTime())) return text;
   const locale = /^[a-z]{2,3}(-[a-z]{4})?(-[a-z]{2})?$/i.test(language) ? language : "en";
@@ -35,7 +40,8 @@ function readDate(text: string, { modified }: RenderContext): Date | undefined {
 }
 
 function formatToken(token: string, date: Date, locale: string): string {
-  const padded = (value: number, length = token.length): string => String(value).padStart(length, "0");
+  const padded = (value: number, length = token.length): string =>
+    String(value).padStart(length, "0");
   const width = token.length === 4 ? "long" : "short";
   const [day, hours, offset] = [date.getDate(), date.getHours(), -date.getTimezoneOffset()];
   if (token === "Do") {
@@ -44,11 +50,17 @@ function formatToken(token: string, date: Date, locale: string): string {
   }
   if (token.startsWith("MMM")) return date.toLocaleDateString(locale, { month: width });
   if (token.startsWith("dd"))
-    return date.toLocaleDateString(locale, { weekday: width }).slice(0, token === "dd" ? 2 : undefined);
-  if (/^[Aa]$/.test(token)) return (token === "A" ? ["AM", "PM"] : ["am", "pm"])[Number(hours > 11)] ?? "";
-  if (token === "z") return date.toLocaleTimeString(locale, { timeZoneName: "short" }).replace(/.*\s/, "");
+    return date
+      .toLocaleDateString(locale, { weekday: width })
+      .slice(0, token === "dd" ? 2 : undefined);
+  if (/^[Aa]$/.test(token))
+    return (token === "A" ? ["AM", "PM"] : ["am", "pm"])[Number(hours > 11)] ?? "";
+  if (token === "z")
+    return date.toLocaleTimeString(locale, { timeZoneName: "short" }).replace(/.*\s/, "");
   if (token.startsWith("Z")) {
-    const parts = [Math.floor(Math.abs(offset) / 60), Math.abs(offset) % 60].map((part) => padded(part, 2));
+    const parts = [Math.floor(Math.abs(offset) / 60), Math.abs(offset) % 60].map((part) =>
+      padded(part, 2),
+    );
     return (offset < 0 ? "-" : "+") + parts.join(token === "Z" ? ":" : "");
   }
   const values: Record<string, number> = {

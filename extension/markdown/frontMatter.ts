@@ -14,7 +14,11 @@ const frontMatter =
 const INHERITED = ["author", "authors", "affiliations", "date", "date-modified"];
 const SHOWN = ["title", "subtitle", "abstract", "description", ...INHERITED];
 
-export function splitFrontMatter(knittedMarkdown: string): { yaml: string; fields: Fields; body: string } {
+export function splitFrontMatter(knittedMarkdown: string): {
+  yaml: string;
+  fields: Fields;
+  body: string;
+} {
   const [whole, yaml = ""] = frontMatter.exec(knittedMarkdown) ?? [];
   const fields = whole && readFields(yaml);
   if (!fields) return { yaml: "", fields: {}, body: knittedMarkdown.replace(/^\uFEFF/, "") };
@@ -24,7 +28,11 @@ export function splitFrontMatter(knittedMarkdown: string): { yaml: string; field
 /** Undefined where the text is prose between two rules. */
 function readFields(yaml: string): Fields | undefined {
   // The failsafe schema keeps `1.10` and dates as they were written.
-  const document = parseDocument(yaml, { schema: "failsafe", uniqueKeys: false, logLevel: "error" });
+  const document = parseDocument(yaml, {
+    schema: "failsafe",
+    uniqueKeys: false,
+    logLevel: "error",
+  });
   try {
     const fields: unknown = document.toJS() ?? {};
     return isRecord(fields) ? fields : undefined;
@@ -34,7 +42,10 @@ function readFields(yaml: string): Fields | undefined {
 }
 
 /** The context, with the front matter as inline code left it, and its dates written out. */
-export function withFrontMatter<Context extends RenderContext>(context: Context, fields: Fields): Context {
+export function withFrontMatter<Context extends RenderContext>(
+  context: Context,
+  fields: Fields,
+): Context {
   if (!context.isQuarto) return context;
   const metadata = { ...context.metadata, ...(overlay(context.metadata, fields) as Fields) };
   const format = textOf(metadata["date-format"]) || "long";

@@ -15,7 +15,10 @@ export function images(markdown: MarkdownIt): void {
   markdown.renderer.rules.image = (tokens, index, options, env, renderer) => {
     const image = tokens[index] as Token;
     const { description } = (image.meta ?? {}) as { description?: string };
-    image.attrSet("alt", description ?? renderer.renderInlineAsText(image.children ?? [], options, env));
+    image.attrSet(
+      "alt",
+      description ?? renderer.renderInlineAsText(image.children ?? [], options, env),
+    );
     return renderer.renderToken(tokens, index, options);
   };
 }

@@ -102,7 +102,9 @@ function typeset(tex: string, displayMode: boolean, context: RenderContext): str
     .replace(/(\\(?:begin|end))\{multline/g, "$1{gather")
     .replace(/\\label\{[^}]*\}/g, "")
     .replace(/\\mbox\b/g, "\\text")
-    .replace(/\\text(rm|bf|it|tt|sf)?\{[^{}$]*\}/g, (text) => text.replace(/(?<!\\)([_^%&]|#(?!\d))/g, "\\$&{}"))
+    .replace(/\\text(rm|bf|it|tt|sf)?\{[^{}$]*\}/g, (text) =>
+      text.replace(/(?<!\\)([_^%&]|#(?!\d))/g, "\\$&{}"),
+    )
     .replace(/\\eqref\{([^}]*)\}/g, "\\text{(\\ref{$1})}")
     .replace(
       /\\ref\{([^}]*)\}/g,

@@ -18,7 +18,8 @@ export type Lines = (offset: number) => string | undefined;
 const PIPE_RULE = /^\s*\|?\s*:?-+:?\s*(?:[|+]\s*:?-+:?\s*)*(?:\|\s*)?$/;
 const DASHES = /^ {0,3}-+(?: +-+)* *$/;
 const GRID_RULE = /^\+(?::?(?:-+|=+):?\+)+\s*$/;
-const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60]|\p{Emoji_Presentation}/u;
+const WIDE =
+  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60]|\p{Emoji_Presentation}/u;
 
 export function readTable(lines: Lines): Table | undefined {
   if (!lines(1)) return undefined;
@@ -28,7 +29,8 @@ export function readTable(lines: Lines): Table | undefined {
 /** The lines from `start` up to the first that fails the test. */
 function takeWhile(lines: Lines, start: number, test: (line: string) => unknown): string[] {
   const taken: string[] = [];
-  for (let line; (line = lines(start + taken.length)) !== undefined && test(line); ) taken.push(line);
+  for (let line; (line = lines(start + taken.length)) !== undefined && test(line);)
+    taken.push(line);
   return taken;
 }
 
@@ -60,7 +62,8 @@ function cut(line: string, starts: number[]): string[] {
   const cells = starts.map(() => "");
   let [column, cell] = [0, 0];
   for (const character of line) {
-    const width = character < "\u0300" ? 1 : /\p{M}/u.test(character) ? 0 : WIDE.test(character) ? 2 : 1;
+    const width =
+      character < "\u0300" ? 1 : /\p{M}/u.test(character) ? 0 : WIDE.test(character) ? 2 : 1;
     while (width > 0 && column >= (starts[cell + 1] ?? Infinity)) cell++;
     cells[cell] += character;
     column += width;
@@ -74,7 +77,12 @@ function underDashes(rule: string, head: string[], rows: string[][], lineCount: 
   const starts = dashes.map(({ index }) => index);
   const cellsOf = (row: string[]): string[] => {
     const pieces = row.map((line) => cut(line, starts));
-    return starts.map((_, column) => pieces.map((cells) => cells[column]?.trim()).filter(Boolean).join("\n"));
+    return starts.map((_, column) =>
+      pieces
+        .map((cells) => cells[column]?.trim())
+        .filter(Boolean)
+        .join("\n"),
+    );
   };
   const alignments = cut(head[0] ?? rows[0]?.[0] ?? "", starts).map((cell, column): Alignment => {
     const text = cell.slice(column === 0 ? starts[0] : 0).trimEnd();
@@ -91,9 +99,13 @@ const hasColumns = (rule: string): boolean => DASHES.test(rule) && /- +-/.test(r
 function readSimple(lines: Lines): Table | undefined {
   const [first = "", rule = ""] = [lines(0), lines(1)];
   if (!hasColumns(rule) || !isRow(first) || first.startsWith("#")) return undefined;
-  const rows = takeWhile(lines, 2, (line) => isRow(line) && !line.startsWith(":::")).map((line) => [line]);
+  const rows = takeWhile(lines, 2, (line) => isRow(line) && !line.startsWith(":::")).map((line) => [
+    line,
+  ]);
   const isClosed = DASHES.test(lines(rows.length + 2) ?? "");
-  return rows.length > 0 ? underDashes(rule, [first], rows, rows.length + 2 + Number(isClosed)) : undefined;
+  return rows.length > 0
+    ? underDashes(rule, [first], rows, rows.length + 2 + Number(isClosed))
+    : undefined;
 }
 
 function readMultiline(lines: Lines): Table | undefined {
@@ -106,9 +118,19 @@ function readMultiline(lines: Lines): Table | undefined {
   const body = takeWhile(lines, start, (line) => !DASHES.test(line) && !line.startsWith("```"));
   if (!DASHES.test(lines(start + body.length) ?? "")) return undefined;
   const isSimple = !hasHead && !body.includes("");
-  const rows = isSimple ? body : body.join("\n").split(/\n{2,}/).filter(Boolean);
+  const rows = isSimple
+    ? body
+    : body
+        .join("\n")
+        .split(/\n{2,}/)
+        .filter(Boolean);
   const rowLines = rows.map((row) => row.split("\n"));
-  return underDashes(lines(start - 1) ?? "", hasHead ? above : [], rowLines, start + body.length + 1);
+  return underDashes(
+    lines(start - 1) ?? "",
+    hasHead ? above : [],
+    rowLines,
+    start + body.length + 1,
+  );
 }
 
 function readGrid(lines: Lines): Table | undefined {
@@ -116,7 +138,9 @@ function readGrid(lines: Lines): Table | undefined {
   const all = takeWhile(lines, 0, (line) => /^[+|]/.test(line));
   const rules = all.filter((line) => GRID_RULE.test(line));
   if (rules.length < 2) return undefined;
-  const finest = rules.reduce((best, rule) => (rule.split("+").length > best.split("+").length ? rule : best));
+  const finest = rules.reduce((best, rule) =>
+    rule.split("+").length > best.split("+").length ? rule : best,
+  );
   const starts = [...finest.matchAll(/\+/g)].map(({ index }) => index).slice(0, -1);
   const headRule = rules.slice(1).find((rule) => rule.includes("="));
   const alignments = (headRule ?? finest).split("+").slice(1, -1).map(alignByColons);

@@ -38,10 +38,17 @@ function isCaption({ tokens }: StateCore, index: number): boolean {
 }
 
 function readBlock(state: StateBlock, start: number, end: number): boolean {
-  const [first, second] = [textOfLine(state, start), start + 1 < end ? textOfLine(state, start + 1) : ""];
+  const [first, second] = [
+    textOfLine(state, start),
+    start + 1 < end ? textOfLine(state, start + 1) : "",
+  ];
   if (!/^(--|\+[-=:])/.test(first) && !/^[|:\s]*-[-|:+\s]*$/.test(second)) return false;
   // Only the heading of a column that is aligned to the right may be indented as code is.
-  if (/^(```|~~~|[>#] )/.test(first) || isIndentedCode(state, start + Number(!/^[-+|]/.test(first)))) return false;
+  if (
+    /^(```|~~~|[>#] )/.test(first) ||
+    isIndentedCode(state, start + Number(!/^[-+|]/.test(first)))
+  )
+    return false;
   const table = readTable((offset) => {
     const line = start + offset;
     if (line < end && state.isEmpty(line)) return "";
@@ -49,7 +56,8 @@ function readBlock(state: StateBlock, start: number, end: number): boolean {
     return isWithin ? expandTabs(indentedLine(state, line)) : undefined;
   });
   if (!table) return false;
-  if (table.hasSpans) contextOf(state).onWarning?.("cells that span rows or columns are shown split", first);
+  if (table.hasSpans)
+    contextOf(state).onWarning?.("cells that span rows or columns are shown split", first);
   state.push("table_open", "table", 1);
   if (table.head.flat().some((cell) => cell.trim())) pushRows(state, table, "thead");
   if (table.rows.length > 0) pushRows(state, table, "tbody");

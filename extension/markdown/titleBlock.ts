@@ -25,8 +25,12 @@ export function renderTitleBlock(knittedMarkdown: string, context: RenderContext
   const places = [...new Set(authors.flatMap(({ affiliations }) => affiliations))];
   const areShared = authors.every(({ affiliations }) => affiliations.length === places.length);
   const marks = (own: string[]): string =>
-    areShared || own.length === 0 ? "" : `<sup>${own.map((place) => places.indexOf(place) + 1).join(",")}</sup>`;
-  const names = authors.map((author) => linked(author, inline(author.name)) + marks(author.affiliations));
+    areShared || own.length === 0
+      ? ""
+      : `<sup>${own.map((place) => places.indexOf(place) + 1).join(",")}</sup>`;
+  const names = authors.map(
+    (author) => linked(author, inline(author.name)) + marks(author.affiliations),
+  );
   const modified = isQuarto ? inline(fields["date-modified"]) : "";
   const byline =
     element("span", "author", names.join(", ")) +
@@ -37,10 +41,22 @@ export function renderTitleBlock(knittedMarkdown: string, context: RenderContext
     element("h1", "title", title) +
     element("p", "subtitle", inline(fields.subtitle)) +
     element("p", "byline", byline) +
-    element("p", "affiliations", places.map((place) => marks([place]) + inline(place)).join("<br>")) +
-    element("div", "abstract", abstract && renderMarkdown(abstract, { isQuarto, onWarning, isPrepared: true }));
+    element(
+      "p",
+      "affiliations",
+      places.map((place) => marks([place]) + inline(place)).join("<br>"),
+    ) +
+    element(
+      "div",
+      "abstract",
+      abstract && renderMarkdown(abstract, { isQuarto, onWarning, isPrepared: true }),
+    );
   if (!parts) return { html: "", body };
-  return { html: element("header", "title-block", parts), title: textOfHtml(title) || undefined, body };
+  return {
+    html: element("header", "title-block", parts),
+    title: textOfHtml(title) || undefined,
+    body,
+  };
 }
 
 function linked({ url, email, orcid }: Author, name: string): string {

@@ -38,7 +38,9 @@ export function resolveCrossReferences(source: string, context: RenderContext): 
     const number = label.id.startsWith("eq:") ? `(${label.number})` : label.number;
     replace(match, isInTag(masked, match.index) ? number : `[${number}](#${label.id})`);
   }
-  for (const match of context.format === "pdf" ? [] : masked.matchAll(/(\$?)\\(eq)?ref\{([^{}\n]+)\}\1/g)) {
+  for (const match of context.format === "pdf"
+    ? []
+    : masked.matchAll(/(\$?)\\(eq)?ref\{([^{}\n]+)\}\1/g)) {
     const number = find(match[3] ?? "", match[0])?.number;
     if (!number) continue;
     // It stays a formula, wherever it stands.
@@ -47,18 +49,22 @@ export function resolveCrossReferences(source: string, context: RenderContext): 
     replace(match, match[1] + shown + match[1]);
   }
   for (const match of context.isQuarto ? masked.matchAll(QUARTO) : []) {
-    const links = [...(match[1] ?? match[0]).matchAll(QUARTO_ITEM)].map(([, own, minus, name = ""]) => {
-      const label = find(name.charAt(0).toLowerCase() + name.slice(1), `@${name}`);
-      if (!label) return undefined;
-      const word = minus ? "" : own?.trim() || label.word;
-      const cased = /^[A-Z]/.test(name) ? word.charAt(0).toUpperCase() + word.slice(1) : word;
-      return `[${cased && `${cased}\u00a0`}${label.number}](#${label.id})`;
-    });
+    const links = [...(match[1] ?? match[0]).matchAll(QUARTO_ITEM)].map(
+      ([, own, minus, name = ""]) => {
+        const label = find(name.charAt(0).toLowerCase() + name.slice(1), `@${name}`);
+        if (!label) return undefined;
+        const word = minus ? "" : own?.trim() || label.word;
+        const cased = /^[A-Z]/.test(name) ? word.charAt(0).toUpperCase() + word.slice(1) : word;
+        return `[${cased && `${cased}\u00a0`}${label.number}](#${label.id})`;
+      },
+    );
     if (links.every(Boolean) && !isInTag(masked, match.index)) replace(match, links.join(", "));
   }
   // KaTeX and LaTeX would count the other formulas apart from these.
   if (targets.some(({ kind }) => kind === "eq") && context.format !== "docx") {
-    for (const match of masked.matchAll(/\\(?:begin|end)\{(?:equation|align|alignat|gather|multline)(?=\})/g))
+    for (const match of masked.matchAll(
+      /\\(?:begin|end)\{(?:equation|align|alignat|gather|multline)(?=\})/g,
+    ))
       replace(match, `${match[0]}*`);
   }
   return applyEdits(text, edits);
@@ -69,7 +75,9 @@ function expandTextReferences(text: string, { onWarning }: RenderContext): strin
   const masked = maskCode(text);
   const texts = new Map<string, string>();
   const edits: Edit[] = [];
-  for (const match of masked.matchAll(/(?<=^\n?|\n[ \t]*\n)(\(ref:[\w/-]+\)) .+(?=\n[ \t]*\n|\n?$)/g)) {
+  for (const match of masked.matchAll(
+    /(?<=^\n?|\n[ \t]*\n)(\(ref:[\w/-]+\)) .+(?=\n[ \t]*\n|\n?$)/g,
+  )) {
     const [{ start, end }, name = ""] = [rangeOf(match), match[1]];
     texts.set(name, text.slice(start + name.length, end).trim());
     edits.push({ start, end, text: "" });
@@ -77,7 +85,8 @@ function expandTextReferences(text: string, { onWarning }: RenderContext): strin
   for (const match of masked.matchAll(/\(ref:[\w/-]+\)/g)) {
     const own = texts.get(match[0]);
     if (own === undefined) onWarning?.(`no paragraph gives the text of ${match[0]}`, match[0]);
-    else edits.push({ ...rangeOf(match), text: isInTag(masked, match.index) ? escapeHtml(own) : own });
+    else
+      edits.push({ ...rangeOf(match), text: isInTag(masked, match.index) ? escapeHtml(own) : own });
   }
   return applyEdits(text, edits);
 }

@@ -12,7 +12,9 @@ export function prepareMarkdown(markdown: string, context: RenderContext): strin
 /** The parts are whole lines of one document. A part that is hidden comes back blank. */
 export function prepareParts(parts: string[], given: RenderContext): string[] {
   const context = withSingleWarnings(given);
-  const plain = parts.map((part) => escapeFigurePaths(part.replace(/\r\n?/g, "\n"), context.figurePaths));
+  const plain = parts.map((part) =>
+    escapeFigurePaths(part.replace(/\r\n?/g, "\n"), context.figurePaths),
+  );
   const shown = across(plain, (text) => hideBlocks(text, context));
   const expanded = shown.map((part) => expandShortcodes(hideSpans(part, context), context));
   return across(expanded, (text) => resolveCrossReferences(text, context));

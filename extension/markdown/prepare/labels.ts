@@ -49,7 +49,11 @@ export const WORDS: Record<string, string> = {
 };
 
 /** Quarto's `crossref: fig-title` is for captions, and `fig-prefix` for references. */
-export function wordFor(kind: string, use: "title" | "prefix", { metadata }: RenderContext): string {
+export function wordFor(
+  kind: string,
+  use: "title" | "prefix",
+  { metadata }: RenderContext,
+): string {
   const own = valueAt(metadata, `crossref.${kind}-${use}`);
   return typeof own === "string" ? own : (WORDS[kind] ?? "");
 }
@@ -89,9 +93,12 @@ export function numberTargets(
     const word = wordFor("sec", "prefix", context);
     const title = textOfHtml(html).slice(number ? number.length + 1 : 0);
     if (numbersSections && number) labels.set(id, { id, number, word });
-    else if (isQuarto || isBookdown) labels.set(id, { id, number: escapeMarkdown(title), word: "" });
+    else if (isQuarto || isBookdown)
+      labels.set(id, { id, number: escapeMarkdown(title), word: "" });
   }
-  const chapters = sections.filter(({ level, number }) => numbersByChapter && level === 1 && number);
+  const chapters = sections.filter(
+    ({ level, number }) => numbersByChapter && level === 1 && number,
+  );
   const counts = new Map<string, number>();
   const count = (key: string): number => counts.set(key, (counts.get(key) ?? 0) + 1).get(key) ?? 1;
   const numbers = new Map<number | undefined, string>();

@@ -21,7 +21,10 @@ export function isInTag(text: string, at: number): boolean {
   return /<\w+\s[^<>]*$/.test(text.slice(text.lastIndexOf("\n", at) + 1, at));
 }
 
-function captionLead(kind: string, context: RenderContext): (number: string, isPart?: boolean) => string {
+function captionLead(
+  kind: string,
+  context: RenderContext,
+): (number: string, isPart?: boolean) => string {
   return (number, isPart) =>
     isPart ? `${number} ` : `${wordFor(kind, "title", context)}\u00a0${number}: `;
 }
@@ -36,7 +39,12 @@ function findMarkedCaptions(masked: string, context: RenderContext): Target[] {
   const target = (kind: string, label: string, start: number, end = start): Target => {
     const id = `${kind}:${label.replace(/[^\p{L}\d_./-]/gu, "-")}`;
     const lead = ownLead(kind, context);
-    return { kind, id, at: start, show: (number) => [{ start, end, text: `[]{#${id}}${lead(number)}` }] };
+    return {
+      kind,
+      id,
+      at: start,
+      show: (number) => [{ start, end, text: `[]{#${id}}${lead(number)}` }],
+    };
   };
   const marked = [...masked.matchAll(/\(\\?#(fig|tab):([^()\n]+)\) ?/g)]
     .filter(({ index }) => !isInTag(masked, index) && masked[index - 1] !== "]")
@@ -45,7 +53,10 @@ function findMarkedCaptions(masked: string, context: RenderContext): Target[] {
   const captioned =
     /!\[(?=(?!plot of chunk |\]).*?\]\((?:.*?\/)?([^/\n]+)-1\.\w+\))|<img src="(?:[^"]*\/)?([^"/]+)-1\.\w+"[^>]*>(?:\s*<img [^>]*>)*\s*<p class="caption">(?!plot of chunk )/g;
   const figures = [...masked.matchAll(captioned)];
-  return [...marked, ...figures.map((match) => target("fig", match[1] ?? match[2] ?? "", rangeOf(match).end))];
+  return [
+    ...marked,
+    ...figures.map((match) => target("fig", match[1] ?? match[2] ?? "", rangeOf(match).end)),
+  ];
 }
 
 function findEquations(masked: string, { format = "html", isQuarto }: RenderContext): Target[] {
@@ -72,7 +83,9 @@ function findEquations(masked: string, { format = "html", isQuarto }: RenderCont
       const start = match.index + label.index;
       if (label[2] && (format === "pdf" || !masked.includes(`ref{${label[2]}}`))) return [];
       // TeX takes no tag within these, so it goes after them.
-      const inner = /^(?:(?!\\begin)[^])*?\\end\{(split|aligned|gathered)\}/.exec(whole.slice(label.index));
+      const inner = /^(?:(?!\\begin)[^])*?\\end\{(split|aligned|gathered)\}/.exec(
+        whole.slice(label.index),
+      );
       const removal = { start, end: start + label[0].length, text: "" };
       const after = start + (inner?.[0].length ?? 0);
       const name = label[1] ?? label[2] ?? "";
@@ -88,14 +101,17 @@ function findTheorem({ attributes, opening }: Div, text: string, context: Render
   const kind = Object.keys(THEOREMS).find((each) =>
     context.isQuarto
       ? own?.startsWith(`${each}-`)
-      : context.isBookdown && !/^(sol|rem)$/.test(each) && attributes.classes.includes(THEOREMS[each]?.toLowerCase() ?? ""),
+      : context.isBookdown &&
+        !/^(sol|rem)$/.test(each) &&
+        attributes.classes.includes(THEOREMS[each]?.toLowerCase() ?? ""),
   );
   if (!kind) return [];
   const id = own && (context.isQuarto ? own : `${kind}:${own}`);
   const [first = "", gap = "", heading] = /^(\s*)(?:#+ +(.*))?/.exec(text.slice(opening.end)) ?? [];
   const name = heading ?? attributes.values.get("name");
   const [start, end] = [opening.end + gap.length, opening.end + first.length];
-  const isSentence = heading !== undefined || /^\p{L}{2}|^\p{L} |^\$[^$]/u.test(text.slice(end, end + 2));
+  const isSentence =
+    heading !== undefined || /^\p{L}{2}|^\p{L} |^\$[^$]/u.test(text.slice(end, end + 2));
   const show = (number: string): Edit[] => {
     const anchor = id && id !== own ? `[]{#${id}}` : "";
     const lead = `${anchor}**${wordFor(kind, "title", context)}\u00a0${number}${name ? ` (${name})` : ""}**`;
@@ -118,7 +134,9 @@ function findFloats(text: string, masked: string, divs: Div[], context: RenderCo
   const targets = floats.map((div) => {
     const id = div.attributes?.id ?? "";
     const lead = captionLead(kindOf(id) ?? "", context);
-    return target(id, div.opening.start, (number, isPart) => captionDiv(div, text, lead(number, isPart)));
+    return target(id, div.opening.start, (number, isPart) =>
+      captionDiv(div, text, lead(number, isPart)),
+    );
   });
   for (const match of masked.matchAll(/\]\((?:[^()\n]|\([^()\n]*\))*\)\{([^{}]*)\}/g)) {
     const id = parseAttributes(match[1] ?? "")?.id;
@@ -132,7 +150,9 @@ function findFloats(text: string, masked: string, divs: Div[], context: RenderCo
       }),
     );
   }
-  for (const match of masked.matchAll(/^([ \t]*(?:Table)?: +)(?:.|\n(?!\n))*?( *\{[^{}\n]*#(tbl-[^\s{}]+)[^{}\n]*\})/gm)) {
+  for (const match of masked.matchAll(
+    /^([ \t]*(?:Table)?: +)(?:.|\n(?!\n))*?( *\{[^{}\n]*#(tbl-[^\s{}]+)[^{}\n]*\})/gm,
+  )) {
     const [, prefix = "", braces = "", id = ""] = match;
     const { start, end } = rangeOf(match);
     targets.push(
@@ -148,9 +168,14 @@ function findFloats(text: string, masked: string, divs: Div[], context: RenderCo
 /** The last paragraph of the div is its caption. */
 function captionDiv({ opening, closing = opening }: Div, text: string, lead: string): Edit[] {
   const body = text.slice(opening.end, closing.start).trimEnd();
-  const last = body.split(/\n\s*\n|\n[ \t]*(?:```+|:::+)[ \t]*\n/).at(-1)?.trimStart() ?? "";
+  const last =
+    body
+      .split(/\n\s*\n|\n[ \t]*(?:```+|:::+)[ \t]*\n/)
+      .at(-1)
+      ?.trimStart() ?? "";
   const end = opening.end + body.length;
-  const isCaption = last && last !== body.trimStart() && !/^(!\[|[|<]|```|:::)|(```|:::)$/.test(last);
+  const isCaption =
+    last && last !== body.trimStart() && !/^(!\[|[|<]|```|:::)|(```|:::)$/.test(last);
   if (!isCaption) return [insertion(end, `\r\r[${lead.replace(/:? $/, "")}]{.caption}`)];
   return [insertion(end - last.length, `[${lead}`), insertion(end, "]{.caption}")];
 }

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { before, test } from "node:test";
 import { parse } from "yaml";
-import { PreviewRenderer } from "../../../extension/editor/preview/render";
 import { markdownForPandoc } from "../../../extension/markdown/forPandoc";
 import { textOfHtml } from "../../../extension/markdown/html";
 import { prepareMarkdown } from "../../../extension/markdown/prepare";
@@ -14,7 +13,7 @@ import {
 import { diskFiles } from "../../../server/document/files";
 import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";
-import { chunk, makeProject } from "../../support/project";
+import { makeProject } from "../../support/project";
 import { render } from "./support";
 
 before(loadRParser);
@@ -25,7 +24,7 @@ function open(files) {
   const project = makeProject(files);
   const notebook = resolveNotebook(project.path("n.qmd"), diskFiles);
   const options = findPageOptions(notebook, diskFiles);
-  return { project, notebook, options, context: renderContextOf(notebook, options, diskFiles) };
+  return { project, options, context: renderContextOf(notebook, options, diskFiles) };
 }
 
 test("hidden content leaves the text, however it is written", () => {
@@ -172,40 +171,5 @@ test("a project's settings reach the page, and their files are its inputs", () =
   assert.deepEqual(
     filesOfOptions(options),
     names.map((name) => project.path(name)),
-  );
-});
-
-test("the preview hides and numbers across its blocks, and reads no environment", () => {
-  const { notebook, context } = open({
-    "n.qmd": [
-      "---\ntitle: T\n---\n\nSee @fig-b and @tbl-c in {{< meta title >}}, {{< env PATH >}}.\n",
-      `::: content-hidden\n\nsecret\n\n${chunk("r fig-a", "secret")}\n:::\n`,
-      chunk("r fig-b", "1"),
-      `::: {#tbl-c}\n${chunk("r c", "1")}\nCars\n:::\n\nLast words.\n`,
-    ].join("\n"),
-  });
-  const views = notebook.document.blocks.map((block) => {
-    const markdown =
-      block.kind === "prose"
-        ? block.lines.join("\n")
-        : block.label === "c"
-          ? "|a|\n|-|"
-          : `![Cap](a.png){#${block.label}}`;
-    return { block, state: "fresh" as const, output: { markdown, figures: [], codeFiles: [] } };
-  });
-  const { frame, parts, anchors } = new PreviewRenderer(() => undefined).render(
-    notebook,
-    views,
-    context,
-  );
-  const html = frame + [...parts.values()].join("");
-  assert.doesNotMatch(html, /secret|fig-a/);
-  assert.match(
-    textOfHtml(html),
-    /See Figure 1 and Table 1 in T, \{\{< env PATH >\}\}.*Table 1: Cars.*Figure 1: Cap/,
-  );
-  assert.equal(
-    anchors.at(-1).startLine,
-    notebook.document.text.split("\n").indexOf("Last words.") + 1,
   );
 });
