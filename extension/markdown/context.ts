@@ -32,6 +32,8 @@ export interface RenderContext {
   modified?: number;
   /** As knitr wrote them into the text. */
   figurePaths?: string[];
+  /** What each chunk wrote into the text, in order. */
+  chunkOutputs?: { label: string; markdown: string }[];
   /** The text has been through `prepareParts`. */
   isPrepared?: boolean;
   /** By citation key. */

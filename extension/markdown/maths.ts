@@ -101,6 +101,7 @@ function typeset(tex: string, displayMode: boolean, context: RenderContext): str
     .replaceAll("\\begin{darray}", "$&{rcl}")
     .replace(/(\\(?:begin|end))\{multline/g, "$1{gather")
     .replace(/\\label\{[^}]*\}/g, "")
+    .replace(/(\\begin\{(?:array|aligned)\})\[\w\]/g, "$1")
     .replace(/\\mbox\b/g, "\\text")
     .replace(/\\text(rm|bf|it|tt|sf)?\{[^{}$]*\}/g, (text) =>
       text.replace(/(?<!\\)([_^%&]|#(?!\d))/g, "\\$&{}"),

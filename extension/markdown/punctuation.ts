@@ -81,11 +81,13 @@ function curlQuotes(tokens: Token[]): void {
   const lastDouble = whole.lastIndexOf('"');
   const lastSingle = [...whole.matchAll(/'(?![\p{L}\p{N}])/gu)].at(-1)?.index ?? -1;
   let [inDouble, inSingle] = [false, false];
+  const spacesBeforeClosing = new Set<number>();
   const curled = whole.replace(/["']/g, (mark, at: number) => {
     const [before = " ", after = " "] = [whole[at - 1], whole[at + 1]];
     const mayOpen = !ALPHANUMERIC.test(before) && before !== "." && /\S/.test(after);
     if (mark === '"') {
       const opens = !inDouble && mayOpen;
+      if (inDouble && before === " " && !ALPHANUMERIC.test(after)) spacesBeforeClosing.add(at - 1);
       inDouble = opens && at < lastDouble;
       return opens ? "“" : "”";
     }
@@ -97,15 +99,11 @@ function curlQuotes(tokens: Token[]): void {
   let position = 0;
   texts.forEach(({ length }, index) => {
     if (isProse(tokens, index))
-      (tokens[index] as Token).content = curled.slice(position, position + length);
+      (tokens[index] as Token).content = curled
+        .slice(position, position + length)
+        .replace(/ (?=”)/g, (space, at: number) =>
+          spacesBeforeClosing.has(position + at) ? "" : space,
+        );
     position += length;
-  });
-  // Pandoc leaves no space before a closing mark.
-  tokens.forEach((token, index) => {
-    if (!isProse(tokens, index) || !texts[index]?.includes('"')) return;
-    token.content = token.content.replace(/(?<=\S) ”(?![\p{L}\d])/gu, "”");
-    const before = tokens[index - 1];
-    if (before?.type === "softbreak" && /^”(?![\p{L}\d])/u.test(token.content))
-      before.type = "text";
   });
 }

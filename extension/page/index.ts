@@ -47,6 +47,9 @@ export function renderPage(
     ...renderContextOf(notebook, options, diskFiles),
     ...{ resolveImage, onWarning, environment: process.env },
     figurePaths: knitted.figures.map((figure) => figure.path),
+    chunkOutputs: [...(knitted.outputs ?? [])].flatMap(([block, { markdown }]) =>
+      block.kind === "chunk" ? { label: block.label, markdown } : [],
+    ),
     onHeading: (heading: Heading) => headings.push(heading),
   });
   const { html: titleBlock, title, body } = renderTitleBlock(knitted.markdown, given);

@@ -109,7 +109,10 @@ export class PreviewRenderer {
     const figurePaths = views.flatMap(
       ({ output }) => output?.figures.map(({ path }) => path) ?? [],
     );
-    const prepared = prepareParts(texts, { ...context, figurePaths });
+    const chunkOutputs = views.flatMap(({ block, output }) =>
+      block.kind === "chunk" && output ? { label: block.label, markdown: output.markdown } : [],
+    );
+    const prepared = prepareParts(texts, { ...context, figurePaths, chunkOutputs });
     const outputs = new Map<BlockView, string>();
     const pieces = views.flatMap((view, index): Piece[] => {
       const { kind, lines, startLine, endLine } = view.block;

@@ -21,7 +21,7 @@ const ANY_SIGN = new RegExp(
 /** Keeps the count of lines. A reference to nothing stays as it was written. */
 export function resolveCrossReferences(source: string, context: RenderContext): string {
   const text = expandTextReferences(source, context);
-  if (!ANY_SIGN.test(text)) return text;
+  if (!context.isBookdown && !ANY_SIGN.test(text)) return text;
   const masked = maskCode(text);
   const targets = findTargets(text, masked, context);
   const { labels, edits } = numberTargets(targets, text, masked, context);

@@ -1,5 +1,6 @@
 // What Quarto and bookdown add to Markdown, done on the text: the page, the preview and pandoc share it.
 import { withSingleWarnings, type RenderContext } from "../context";
+import { labelChunkTables } from "./chunkTables";
 import { hideBlocks, hideSpans } from "./conditions";
 import { resolveCrossReferences } from "./crossReferences";
 import { escapeFigurePaths } from "./figurePaths";
@@ -15,7 +16,7 @@ export function prepareParts(parts: string[], given: RenderContext): string[] {
   const plain = parts.map((part) =>
     escapeFigurePaths(part.replace(/\r\n?/g, "\n"), context.figurePaths),
   );
-  const shown = across(plain, (text) => hideBlocks(text, context));
+  const shown = across(labelChunkTables(plain, context), (text) => hideBlocks(text, context));
   const expanded = shown.map((part) => expandShortcodes(hideSpans(part, context), context));
   return across(expanded, (text) => resolveCrossReferences(text, context));
 }

@@ -49,9 +49,9 @@ function findMarkedCaptions(masked: string, context: RenderContext): Target[] {
   const marked = [...masked.matchAll(/\(\\?#(fig|tab):([^()\n]+)\) ?/g)]
     .filter(({ index }) => !isInTag(masked, index) && masked[index - 1] !== "]")
     .map((match) => target(match[1] ?? "", match[2] ?? "", match.index, rangeOf(match).end));
-  if (marked.some(({ kind }) => kind === "fig") || !masked.includes("@ref(fig:")) return marked;
+  if (!context.isBookdown && !masked.includes("@ref(fig:")) return marked;
   const captioned =
-    /!\[(?=(?!plot of chunk |\]).*?\]\((?:.*?\/)?([^/\n]+)-1\.\w+\))|<img src="(?:[^"]*\/)?([^"/]+)-1\.\w+"[^>]*>(?:\s*<img [^>]*>)*\s*<p class="caption">(?!plot of chunk )/g;
+    /!\[(?=(?!plot of chunk |\]|\(\\?#).*?\]\((?:.*?\/)?([^/\n]+)-1\.\w+\))|<img src="(?:[^"]*\/)?([^"/]+)-1\.\w+"[^>]*>(?:\s*<img [^>]*>)*\s*<p class="caption">(?!plot of chunk |\(\\?#)/g;
   const figures = [...masked.matchAll(captioned)];
   return [
     ...marked,

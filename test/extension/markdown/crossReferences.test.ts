@@ -60,6 +60,13 @@ test("a figure that knitr did not mark is known by its file", () => {
   assert.equal(render(figures).text, "A B");
 });
 
+test("a table that knitr did not mark takes the label of its chunk", () => {
+  const markdown = "```r\n'Table: no'\n```\n\nTable: Same\n\n|a|\n|-|\n\n";
+  const chunkOutputs = ["a", "b"].map((label) => ({ label, markdown }));
+  const { text } = render(`\\@ref(tab:b)\n\n${markdown}${markdown}`, { chunkOutputs });
+  assert.equal(text, "2 'Table: no' Table 1: Same a 'Table: no' Table 2: Same a");
+});
+
 test("Quarto's references name what they point at", () => {
   const source = `@fig-a, [-@fig-c], [Fig. @fig-b], [@tbl-a; @tbl-b], @eq-a, @sec-a, @Thm-a, @fig-no, \`@fig-a\`.
 

@@ -30,7 +30,12 @@ test("TeX is left out, with a warning where words go with it", () => {
 });
 
 test("formulas are set as MathJax would take them", () => {
-  const formulas = ["$\\text{50% of a_b}$", "$\\mathbbm{1}$", "\\begin{pmatrix}a\\end{pmatrix}"];
+  const formulas = [
+    "$\\text{50% of a_b}$",
+    "$\\mathbbm{1}$",
+    "$\\begin{array}[t]{c}a\\end{array}$",
+    "\\begin{pmatrix}a\\end{pmatrix}",
+  ];
   for (const formula of [...formulas, '<p align="center">\n$$\nx\n$$\n</p>'])
     assert.match(html(formula), /class="katex"/, formula);
   assert.equal(html("\\[0, 1\\]", { isQuarto: true }), "<p>[0, 1]</p>");
@@ -95,6 +100,7 @@ test("headings are found by pandoc's ids and by their names", () => {
 });
 
 test("quotation marks and emphasis follow pandoc", () => {
+  assert.equal(render('"a " is " b').text, "“a” is ” b");
   assert.equal(render(`"a"s, C++'s, \`f\`'s 'b', '90s`).text, "“a”s, C++’s, f’s ‘b’, ’90s");
   assert.equal(
     html("**Note: **x ***y***"),
