@@ -1,14 +1,15 @@
 // Addresses that become links without brackets, as in R Markdown, and links as pandoc allows them.
 import type { MarkdownIt, StateCore, StateInline, Token } from "markdown-it";
 import { contextOf } from "./context";
+import { lazyPattern } from "./patterns";
 
-const SCHEME = /(?<![\p{L}\d.])(?:https?|s?ftp|file|mailto|doi|ssh|git|svn|smb|tel|urn|wss?)$/iu;
-const WORD = String.raw`[\p{L}\d#$%+/@\\_&=-]`;
+const SCHEME = /(?<![a-z\d.])(?:https?|s?ftp|file|mailto|doi|ssh|git|svn|smb|tel|urn|wss?)$/i;
+const WORD = String.raw`[\w#$%+/@\\&=\u00c0-\u1fff\u3040-\ud7ff-]`;
 /** Punctuation belongs to an address only where more of it follows. */
 const RUN = String.raw`(?:${WORD}|(?:,+|[^\s<>()[\]{}])(?=${WORD}))`;
-const REST = new RegExp(
+const REST = lazyPattern(
   String.raw`:(?![*_\]])(?:${RUN}|\(${RUN}*\)|\[${RUN}*\]|\{${RUN}*\})+`,
-  "uy",
+  "y",
 );
 const EMAIL = /(?<![\p{L}\d_+.-])([\p{L}\d][\p{L}\d_+.-]*(?<!\.)@[\p{L}\d]+(?:[.-][\p{L}\d]+)*)/u;
 const SPACED = /(?:[^()\n]|\([^()\n]*\))+?(?=\s*\)|\s+["'].*?["']\s*\))/y;
@@ -48,8 +49,10 @@ function readAddress(state: StateInline, silent: boolean): boolean {
   if (state.src[state.pos] !== ":" || silent || state.linkLevel > 0) return false;
   const scheme = SCHEME.exec(state.pending.slice(-8))?.[0];
   if (!scheme || contextOf(state).isQuarto) return false;
-  REST.lastIndex = state.pos;
-  const rest = REST.exec(state.src)?.[0].slice(0, state.posMax - state.pos);
+  REST().lastIndex = state.pos;
+  const rest = REST()
+    .exec(state.src)?.[0]
+    .slice(0, state.posMax - state.pos);
   if (!rest) return false;
   const address = scheme + rest.replaceAll("&amp;", "&");
   state.pending = state.pending.slice(0, -scheme.length);

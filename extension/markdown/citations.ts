@@ -2,6 +2,7 @@
 import type { MarkdownIt, StateCore, StateInline, Token } from "markdown-it";
 import { contextOf } from "./context";
 import { escapeHtml } from "./html";
+import { lazyPattern } from "./patterns";
 import { listReferences, type Listed } from "./referenceList";
 import { pageRange } from "./references";
 
@@ -13,8 +14,8 @@ interface Citation {
 }
 
 const KEY = String.raw`@([\p{L}\d_](?:[\p{L}\d_]|[:.#$%&+?<>~/-](?=[\p{L}\d_]))*)`;
-const IN_BRACKETS = new RegExp(String.raw`^([^@]*?)(?<![\p{L}\d])(-?)${KEY}([^]*)$`, "u");
-const IN_TEXT = new RegExp(String.raw`${KEY}(?: \[([^[\]^]+)\](?![([]))?`, "uy");
+const IN_BRACKETS = lazyPattern(String.raw`^([^@]*?)(?<![\p{L}\d])(-?)${KEY}([^]*)$`, "u");
+const IN_TEXT = lazyPattern(String.raw`${KEY}(?: \[([^[\]^]+)\](?![([]))?`, "uy");
 const BRACKETS = /\[([^[\]]*@[^[\]]*)\](?![([{])/y;
 const LIST_PLACE = /<div id="refs"[^>]*>/;
 
@@ -29,7 +30,7 @@ function readCitation(state: StateInline, silent: boolean): boolean {
   const isInText = src[pos] === "@";
   if (silent || !bibliography || /[\p{L}\d]/u.test(isInText ? (src[pos - 1] ?? "") : ""))
     return false;
-  const pattern = isInText ? IN_TEXT : BRACKETS;
+  const pattern = isInText ? IN_TEXT() : BRACKETS;
   pattern.lastIndex = pos;
   const [whole, inner = "", locator] = pattern.exec(src) ?? [];
   if (!whole || pos + whole.length > state.posMax) return false;
@@ -41,7 +42,7 @@ function readCitation(state: StateInline, silent: boolean): boolean {
       : inner
   )
     .split(/;(?=[^;]*@)/)
-    .map((part) => IN_BRACKETS.exec(part.trim()));
+    .map((part) => IN_BRACKETS().exec(part.trim()));
   if (!parts.every((part) => part !== null)) return false;
   const cited = parts.map(([, prefix = "", minus, key = "", suffix = ""]): Citation => {
     // The style leaves out the word for a page.

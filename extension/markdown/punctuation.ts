@@ -1,6 +1,5 @@
 import type { MarkdownIt, Token } from "markdown-it";
-
-const ALPHANUMERIC = /[\p{L}\p{N}]/u;
+import { isAlphanumeric } from "./patterns";
 
 /** Dashes, quotation marks and asterisks by pandoc's rules. markdown-it's also turn "(c)" into a sign. */
 export function punctuation(markdown: MarkdownIt): void {
@@ -79,21 +78,23 @@ function curlQuotes(tokens: Token[]): void {
   );
   const whole = texts.join("");
   const lastDouble = whole.lastIndexOf('"');
-  const lastSingle = [...whole.matchAll(/'(?![\p{L}\p{N}])/gu)].at(-1)?.index ?? -1;
+  const lastSingle =
+    [...whole.matchAll(/'/g)].findLast(({ index }) => !isAlphanumeric(whole[index + 1]))?.index ??
+    -1;
   let [inDouble, inSingle] = [false, false];
   const spacesBeforeClosing = new Set<number>();
   const curled = whole.replace(/["']/g, (mark, at: number) => {
     const [before = " ", after = " "] = [whole[at - 1], whole[at + 1]];
-    const mayOpen = !ALPHANUMERIC.test(before) && before !== "." && /\S/.test(after);
+    const mayOpen = !isAlphanumeric(before) && before !== "." && /\S/.test(after);
     if (mark === '"') {
       const opens = !inDouble && mayOpen;
-      if (inDouble && before === " " && !ALPHANUMERIC.test(after)) spacesBeforeClosing.add(at - 1);
+      if (inDouble && before === " " && !isAlphanumeric(after)) spacesBeforeClosing.add(at - 1);
       inDouble = opens && at < lastDouble;
       return opens ? "“" : "”";
     }
-    const isPossessive = /^[^\s(“"]'s(?![\p{L}\p{N}])/u.test(whole.slice(at - 1, at + 3));
+    const isPossessive = !/[\s(“"]/.test(before) && after === "s" && !isAlphanumeric(whole[at + 2]);
     const opens = !inSingle && mayOpen && at < lastSingle && !isPossessive;
-    inSingle = opens || (inSingle && ALPHANUMERIC.test(after));
+    inSingle = opens || (inSingle && isAlphanumeric(after));
     return opens ? "‘" : "’";
   });
   let position = 0;

@@ -1,6 +1,7 @@
 // `\@ref(fig:x)`, `@fig-x` and `\eqref{x}` become numbers, and `(ref:x)` the text that it stands for.
 import type { RenderContext } from "../context";
 import { escapeHtml } from "../html";
+import { lazyPattern } from "../patterns";
 import { numberTargets, WORDS, type Label } from "./labels";
 import { applyEdits, maskCode, rangeOf, type Edit } from "./source";
 import { findTargets, isInTag } from "./targets";
@@ -9,11 +10,11 @@ const KINDS = Object.keys(WORDS).filter((kind) => kind !== "tab");
 const SPELLINGS = KINDS.flatMap((kind) => [kind, kind.charAt(0).toUpperCase() + kind.slice(1)]);
 const NAME = String.raw`(?:${SPELLINGS.join("|")})-[\p{L}\d_]+(?:[-.:][\p{L}\d_]+)*`;
 const ITEM = String.raw`[^[\]@;\n]*@${NAME}`;
-const QUARTO = new RegExp(
+const QUARTO = lazyPattern(
   String.raw`(?<!!)\[(${ITEM}(?:[;,]${ITEM})*)\](?![([{])|(?<![\p{L}\d\\/])@${NAME}`,
   "gu",
 );
-const QUARTO_ITEM = new RegExp(String.raw`[;,]?\s*([^@]*?)(-?)@(${NAME})`, "gu");
+const QUARTO_ITEM = lazyPattern(String.raw`[;,]?\s*([^@]*?)(-?)@(${NAME})`, "gu");
 const ANY_SIGN = new RegExp(
   String.raw`@ref\(|\(\\?#(fig|tab|eq):|ref\{|[@#](${SPELLINGS.join("|")})-|:::.*(${Object.values(WORDS).join("|").toLowerCase()})`,
 );
@@ -48,8 +49,8 @@ export function resolveCrossReferences(source: string, context: RenderContext): 
     const shown = command ? `${command}{${number}}` : match[2] ? `(${number})` : number;
     replace(match, match[1] + shown + match[1]);
   }
-  for (const match of context.isQuarto ? masked.matchAll(QUARTO) : []) {
-    const links = [...(match[1] ?? match[0]).matchAll(QUARTO_ITEM)].map(
+  for (const match of context.isQuarto ? masked.matchAll(QUARTO()) : []) {
+    const links = [...(match[1] ?? match[0]).matchAll(QUARTO_ITEM())].map(
       ([, own, minus, name = ""]) => {
         const label = find(name.charAt(0).toLowerCase() + name.slice(1), `@${name}`);
         if (!label) return undefined;
