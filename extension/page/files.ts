@@ -5,6 +5,7 @@ import { encodePath, resolveImages } from "../markdown/images";
 import { placeFigures } from "../project/figures";
 import { checkInProject, checkNotSources, figureFile, siteOf } from "../project/layout";
 import { formatSettings } from "../project/pageOptions";
+import { withoutHiddenOutput } from "../provenance/hiddenOutput";
 import { reportFileOf } from "../provenance/runReport";
 import type { Warning } from "../run/progress";
 import type { OutputFile } from "../system/fileChanges";
@@ -38,8 +39,10 @@ export function planPage(knitted: KnittedDocument, file: string, record?: PageRe
   const { document, project } = notebook;
   const directory = path.dirname(file);
   for (const figure of knitted.figures) figureFile(notebook, directory, figure.path);
-  const links = placeFigures(notebook, knitted.figures);
-  const figures = knitted.figures.map((figure) => ({
+  const steps = knitted.runRecords && withoutHiddenOutput(notebook, knitted.runRecords.steps);
+  const shown = steps?.flatMap(({ output }) => output.figures) ?? knitted.figures;
+  const links = placeFigures(notebook, shown);
+  const figures = shown.map((figure) => ({
     file: figureFile(notebook, directory, links.get(figure.path) ?? figure.path),
     content: figure.content,
   }));

@@ -4,7 +4,7 @@ import { parseDocument } from "yaml";
 import { UserError } from "../../server/base/errors";
 import { lineAt } from "../../server/document/lines";
 import type { FileSource, Notebook } from "../../server/document/model";
-import { findLayers, type Layer } from "../../server/document/quarto/layers";
+import { activeProfiles, findLayers, type Layer } from "../../server/document/quarto/layers";
 import { isRecord, readYaml } from "../../server/document/yaml";
 
 type Settings = Record<string, unknown>;
@@ -44,7 +44,7 @@ export function findQuartoContent(
   const others = [...deciding, variablesFile ?? []].flat().filter((file) => file !== document.file);
   // The other files count only because the project's does.
   if (projectFile && others.length > 0) others.push(projectFile);
-  const profiles = findProfiles(layers.find(({ file }) => file === projectFile)?.data.profile);
+  const profiles = activeProfiles(found.find(({ file }) => file === projectFile));
   return { root, layers, profiles, variablesFile, files: [...new Set(others)] };
 }
 
@@ -59,16 +59,6 @@ function readLayers(
     if (error instanceof UserError) return { layers: [] };
     throw error;
   }
-}
-
-function findProfiles(setting: unknown): string[] {
-  const { default: defaults = [], group = [] } = recordOf(setting);
-  const given = process.env.QUARTO_PROFILE?.split(/[ ,]+/).filter(Boolean) ?? [];
-  const chosen = given.length > 0 ? given : [defaults].flat().map(String);
-  const listed = [group].flat();
-  const groups = listed.every(Array.isArray) ? (listed as unknown[][]) : [listed];
-  const unchosen = groups.filter((names) => !names.some((name) => chosen.includes(String(name))));
-  return [...chosen, ...unchosen.flatMap((names) => names.slice(0, 1).map(String))];
 }
 
 export function recordOf(value: unknown): Settings {

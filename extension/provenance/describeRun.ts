@@ -28,6 +28,7 @@ import { configFiles, projectFolder } from "../project/layout";
 import type { RecordedStep, RunRecords } from "../run/runRecords";
 import { digestFigure } from "../system/digest";
 import { hashFile } from "../system/wholeHashes";
+import { withoutHiddenOutput } from "./hiddenOutput";
 import { findProbedFiles } from "./probedFiles";
 import { REPORT_FORMAT, type ChunkProvenance, type Input, type RunReport } from "./runReport";
 
@@ -56,7 +57,8 @@ export async function describeRun(
   page: { files?: string[]; outputFormat?: string } = {},
 ): Promise<RunReport> {
   const { project, document } = notebook;
-  const { startup, steps } = runRecords;
+  const { startup } = runRecords;
+  const steps = withoutHiddenOutput(notebook, runRecords.steps);
   const home = project.isWorkflowr
     ? projectFolder(notebook)
     : (boundary ?? projectFolder(notebook));

@@ -61,7 +61,7 @@ export function findLayers(
 }
 
 /** The first is the strongest. Of a group, the first profile holds unless another is chosen. */
-function activeProfiles(project: Layer | undefined): string[] {
+export function activeProfiles(project: Layer | undefined): string[] {
   if (!project) return [];
   const given = process.env.QUARTO_PROFILE?.split(/[ ,]+/).filter(Boolean) ?? [];
   const chosen = given.length > 0 ? given : namesAt(project, ["profile", "default"]);

@@ -89,6 +89,19 @@ test("a site gets what render_site copies, and publishing leaves out what git do
   assert.ok(project.exists("docs/secret.json") && !project.exists("docs/notes.txt"));
 });
 
+test("what a Quarto page hides is not in the site at all", async () => {
+  const hidden = chunk("r", "plot(1)", "6 * 1001");
+  const project = makeProject({
+    "a.qmd": `::: {.content-hidden}\n${hidden}\n:::\n\n\`r 5 * 1001\` [\`r 7 * 1001\`]{.content-hidden}\n`,
+  });
+  const selvage = commandsOf(project);
+  await selvage("publish");
+  const site = project.git("show", "--format=", "HEAD");
+  assert.match(site, /\b5005\b/);
+  assert.doesNotMatch(site, /\b(6006|7007)\b|\.png/);
+  assert.equal((await selvage("build")).notebooks[0].status, "current");
+});
+
 test("pandoc is looked for where RStudio, Quarto and Positron keep it", () => {
   const on = (platform, arch, env = {}) => bundledFolders({ platform, arch, env }, "/home/u");
   const windows = on("win32", "x64", { ProgramFiles: "C:\\P" });
