@@ -4,6 +4,7 @@ import { planPage, readCopy } from "../page/files";
 import type { KnittedDocument } from "../page/knitDocument";
 import type { Copy } from "../page/links";
 import { recordBuild } from "../page/record";
+import { pageInputs } from "../project/formatInputs";
 import { checkNotSources, figureFile, outputName, pageFile } from "../project/layout";
 import { warn, type OnProgress } from "../run/progress";
 import type { Knitted } from "../run/results";
@@ -64,12 +65,19 @@ export async function writeFiles(
   noteWritten(main);
 }
 
-/** Refuses to write over a file that the run read. */
-export function checkNotRead({ notebook, codeFiles, runRecords }: Knitted, file: string): void {
+/** Refuses to write over a file that the run read, or that its document is made from. */
+export function checkNotRead(
+  { notebook, codeFiles, runRecords, rendered }: KnittedDocument,
+  file: string,
+): void {
   const read = (runRecords ? filesReadBy(runRecords) : []).map((name) =>
     path.resolve(notebook.project.root, name),
   );
-  checkNotSources(notebook, [...codeFiles, ...(isFile(file) ? read : [])], [file]);
+  checkNotSources(
+    notebook,
+    [...codeFiles, ...(isFile(file) ? [...read, ...pageInputs(notebook, rendered?.format)] : [])],
+    [file],
+  );
 }
 
 async function pageOutputs(

@@ -44,8 +44,7 @@ export function recordFormat(record: StepRecord, facts: FormatFacts): string[] {
 export function aspectsRead({ observation, inferred }: FinishedStep): Key[] {
   const asked = observation.usage.format.filter((aspect) => aspect !== "target");
   // A copy that `library()` has just made of it is not watched.
-  const mayReadCopy =
-    inferred.words.has("metadata") && Object.keys(observation.exports).includes("rmarkdown");
+  const mayReadCopy = inferred.words.has("metadata") && "package:rmarkdown" in observation.exports;
   const mayPrint = inferred.words.has("knit_print");
   return [
     ...asked.map(aspectKey),

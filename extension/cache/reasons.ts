@@ -8,7 +8,7 @@ import { describeStep } from "./step";
 const FIXED: Partial<Record<Kind, string>> & Record<SingleKind, string> = {
   format: "the cache's format",
   "compiled-steps": "the state of a package's compiled code",
-  startup: "the R installation, its locale or the knit directory",
+  startup: "the R installation, its locale, the knit directory or the format's hooks",
   "startup-variables": "the environment variables that R starts with",
   effects: "a class, method or environment set up above",
   "outside-code": "the Python or compiled code above",
@@ -112,6 +112,7 @@ export function describeChange(key: Key, { state, context, step }: Dependencies)
     return kind === "kind" ? `${subject} now exists` : `${subject} changed`;
   }
   const writer = state.values.get(kind === "exists" ? keyOf("var", name) : key)?.writer;
+  if (kind === "loaded" && !writer) return `${subject} is not loaded above it now`;
   const isNamed = writer?.block && !isKind(key, "ran", "source", "loaded", "effects", "node");
   const place = isNamed ? ` in ${describeStep(writer)}` : "";
   if (kind === "var" || kind === "exists") {

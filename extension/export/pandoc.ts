@@ -2,14 +2,13 @@
 import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../server/base/errors";
-import type { Location } from "../../server/base/location";
 import { diskFiles } from "../../server/document/files";
-import { lineAt } from "../../server/document/lines";
 import type { Notebook } from "../../server/document/model";
 import { checkNotRead, writeFiles, type OutputOptions } from "../build/output";
 import { findPandocProgram } from "../kernels/findPandoc";
 import { findProgram, runProgram } from "../kernels/program";
 import { markdownForPandoc } from "../markdown/forPandoc";
+import { findText } from "../page/findText";
 import { outputName } from "../project/layout";
 import { findPageOptions, formatSettings, proseContextOf } from "../project/pageOptions";
 import { warn, type OnProgress } from "../run/progress";
@@ -58,6 +57,14 @@ function pdfFlags({ document }: Notebook, engines: string[], onProgress?: OnProg
   return [`--pdf-engine=${engine}`, ...margins];
 }
 
+function layoutFlags({ document }: Notebook, format: PandocFormat): string[] {
+  const { toc, reference_doc: styles } = formatSettings(document.frontMatter?.data ?? {}, format);
+  return [
+    ...(toc === true ? ["--toc"] : []),
+    ...(typeof styles === "string" ? [`--reference-doc=${styles}`] : []),
+  ];
+}
+
 function withUnicodeHint(error: unknown): never {
   if (error instanceof UserError && error.message.includes("LaTeX Error: Unicode character"))
     error.message += `\nFor this character, set "latex_engine: xelatex" under pdf_document, and a mainfont that has it.`;
@@ -71,7 +78,10 @@ export async function writeWithPandoc(
 ): Promise<string> {
   const { notebook, markdown, figures } = knitted;
   const { program, engines } = findPandoc(format);
-  const flags = format === "pdf" ? pdfFlags(notebook, engines, onProgress) : [];
+  const flags = [
+    ...layoutFlags(notebook, format),
+    ...(format === "pdf" ? pdfFlags(notebook, engines, onProgress) : []),
+  ];
   const directory = path.dirname(notebook.document.file);
   const file = path.resolve(out ?? path.join(directory, outputName(notebook, format)));
   checkNotRead(knitted, file);
@@ -96,7 +106,10 @@ export async function writeWithPandoc(
       // Pandoc is not asked to number them, so a reference gives the section's title.
       ...{ numbersSections: false, numbersByChapter: false, environment: process.env },
       onWarning: (message: string, near?: string) =>
-        warn(onProgress, { message, location: locate(notebook, near) }),
+        warn(onProgress, {
+          message,
+          location: (near && findText(notebook, near)) || { file: notebook.document.file, line: 1 },
+        }),
     };
     fs.writeFileSync(input, asPandocFigures(markdownForPandoc(text, context)));
     const places = [scratch.path, directory, notebook.project.knitDirectory].join(path.delimiter);
@@ -115,10 +128,6 @@ export async function writeWithPandoc(
   } finally {
     await scratch.remove();
   }
-}
-
-function locate({ document: { file, text } }: Notebook, near = ""): Location {
-  return { file, line: lineAt(text, Math.max(0, text.indexOf(near))) };
 }
 
 /** knitr writes a figure with a size or an alignment as HTML, which pandoc would drop. */

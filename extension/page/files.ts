@@ -8,6 +8,7 @@ import { formatSettings } from "../project/pageOptions";
 import { withoutHiddenOutput } from "../provenance/hiddenOutput";
 import { reportFileOf } from "../provenance/runReport";
 import type { Warning } from "../run/progress";
+import { digestFigure } from "../system/digest";
 import type { OutputFile } from "../system/fileChanges";
 import { renderPage, type PageSetting } from ".";
 import { dataAddress, imageTypeOf } from "./embedding";
@@ -42,10 +43,12 @@ export function planPage(knitted: KnittedDocument, file: string, record?: PageRe
   const steps = knitted.runRecords && withoutHiddenOutput(notebook, knitted.runRecords.steps);
   const shown = steps?.flatMap(({ output }) => output.figures) ?? knitted.figures;
   const links = placeFigures(notebook, shown);
-  const figures = shown.map((figure) => ({
-    file: figureFile(notebook, directory, links.get(figure.path) ?? figure.path),
-    content: figure.content,
-  }));
+  const figures = shown.map((figure) =>
+    steadyFigure(
+      figureFile(notebook, directory, links.get(figure.path) ?? figure.path),
+      figure.content,
+    ),
+  );
 
   const warnings = new Map<string, Warning>();
   const onWarning = (message: string, near?: string): void => {
@@ -121,6 +124,15 @@ export function planPage(knitted: KnittedDocument, file: string, record?: PageRe
 
 export function readCopy({ file, source }: Copy): OutputFile {
   return { file, content: fs.readFileSync(source) };
+}
+
+/** A PDF or SVG that differs only in when it was drawn stays as it is, so git sees no change. */
+function steadyFigure(file: string, content: Uint8Array): OutputFile {
+  const present = /\.(pdf|svg)$/i.test(file) && isFile(file) && fs.readFileSync(file);
+  return {
+    file,
+    content: present && digestFigure(present) === digestFigure(content) ? present : content,
+  };
 }
 
 const fileOf = ({ file }: { file: string }): string => file;

@@ -77,15 +77,26 @@ export function planCopies(html: string, notebook: Notebook, setting: LinkSettin
       if (/\.html?$/i.test(source)) replaceLinks(fs.readFileSync(source, "utf8"), onward);
       if (/\.css$/i.test(source)) replaceStyleLinks(fs.readFileSync(source, "utf8"), onward);
     } else if (refusal) onWarning(`${link} is not copied beside the page, since ${refusal}`, link);
-    else if (kindOf(file) === "missing") onWarning(`the link to ${link} leads nowhere`, link);
+    else if (kindOf(file) === "missing") onWarning(describeDeadLink(link, candidates), link);
   };
   const origins = [path.dirname(notebook.document.file), notebook.project.sourceDirectory];
   replaceLinks(html, (link) => {
     // Publishing makes an index where there is none, and libraries are their packages' affair.
     const isIndex = path.resolve(setting.directory, link) === path.join(boundary, "index.html");
-    return isIndex || link.includes(`${LIBRARY_FOLDER}/`) ? undefined : follow(link, setting.directory, origins);
+    return isIndex || link.includes(`${LIBRARY_FOLDER}/`)
+      ? undefined
+      : follow(link, setting.directory, origins);
   });
   return [...copies].map(([file, source]) => ({ file, source }));
+}
+
+function describeDeadLink(link: string, candidates: string[]): string {
+  if (candidates.some((file) => kindOf(file) === "directory"))
+    return `${link} is a folder, which a web server does not show. Link to a file in it`;
+  const isMarkdown = candidates.some((file) => isFile(file.replace(/\.html$/, ".md")));
+  return isMarkdown
+    ? `${link} is not made, since Selvage builds only notebooks. Rename its .md file to .Rmd`
+    : `the link to ${link} leads nowhere`;
 }
 
 function whyNotCopied(

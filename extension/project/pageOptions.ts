@@ -45,7 +45,7 @@ export function readSettingsFile(file: string, files: FileSource): Settings {
 }
 
 /** R Markdown keeps them under `output:`; Quarto at the top or under `format:`, with hyphens. */
-export function formatSettings(data: Settings, format: "html" | "pdf"): Settings {
+export function formatSettings(data: Settings, format: "html" | "pdf" | "docx"): Settings {
   const formats = Object.entries({ ...recordOf(data.output), ...recordOf(data.format) });
   const own = formats.filter(([name]) => name.includes(format)).map(([, value]) => recordOf(value));
   const entries = [data, ...own.reverse()].flatMap((settings) => Object.entries(settings));
@@ -90,8 +90,10 @@ export function findPageOptions(notebook: Notebook, files: FileSource): PageOpti
           : path.resolve(folder, name),
       );
   };
-  const included = (place: string): string[] =>
-    filesOf("includes", recordOf(all.includes)[place] ?? []);
+  const included = (place: string): string[] => [
+    ...filesOf("includes", recordOf(all.includes)[place] ?? []),
+    ...(quarto ? filesOf(`include_${place}`) : []),
+  ];
   const quartoFolding = all.code_fold === true ? "hide" : all.code_fold;
   const folding = all.code_folding ?? quartoFolding;
   const floats = !!all.toc_float || /\.qmd$/i.test(document.file);

@@ -9,7 +9,7 @@ import type { Notebook } from "../../../server/document/model";
 import { startDirectory } from "../../kernels/createKernel";
 import { findR } from "../../kernels/findR";
 import type { FormatPlan, FormatRequest, Obstacle } from "../../kernels/formats/request";
-import { Interrupted } from "../../kernels/kernel";
+import { Interrupted, type Figure } from "../../kernels/kernel";
 import type { RConnection, RValue } from "../../kernels/rConnection";
 import { startSystemR } from "../../kernels/systemR";
 import { placeFigures } from "../../project/figures";
@@ -105,7 +105,7 @@ export class Renderer {
     const { name, extension } = this.chosen;
     const isPage = extension === "html";
     const mark = `selvage-${randomUUID()}`;
-    const output = path.basename(this.settings.out ?? outputName(notebook, extension));
+    const output = `${path.parse(this.settings.out ?? outputName(notebook, extension)).name}.${extension}`;
     const shadow = this.makeShadow(knitted, output);
     let markdown = isPage ? markChunks(knitted, knitted.markdown, mark) : knitted.markdown;
     const links = isPage ? placeFigures(notebook, knitted.figures) : undefined;
@@ -125,12 +125,19 @@ export class Renderer {
       arguments: this.pandocArguments(isPage && mark),
     });
     const main = displayPath(realPath(finished.file), shadow.folder);
-    const others = shadow.madeFiles().filter((made) => made.path !== main);
+    const others = shadow
+      .madeFiles()
+      .filter((made) => made.path !== main)
+      .map((made) => withoutMarks(made, mark));
+    // A format clears away only the folder that it chose itself.
+    const isKept = (figure: Figure): boolean =>
+      finished.keepsFigures ||
+      !figure.path.startsWith(`${path.parse(notebook.document.file).name}_files/`);
     return {
       format: name,
-      extension,
+      extension: path.extname(finished.file).slice(1),
       content: fs.readFileSync(finished.file),
-      others: [...others, ...(!isPage && finished.keepsFigures ? knitted.figures : [])],
+      others: [...others, ...(isPage ? [] : knitted.figures.filter(isKept))],
       warnings: readComplaints(notebook, this.location, finished.warnings, this.console),
       resources: isPage && this.isInSite ? await this.findResources() : [],
       mark,
@@ -192,9 +199,25 @@ export class Renderer {
     } catch (error) {
       if (this.settings.signal?.aborted) throw new Interrupted();
       if (!(error instanceof UserError)) throw error;
-      const said = [error.message, this.console.trim().slice(-LAST_WORDS_LENGTH)].join("\n").trim();
+      const said = [
+        error.message.replace(/ See \S+\.log for more info\./, ""),
+        this.console.trim().slice(-LAST_WORDS_LENGTH),
+      ]
+        .join("\n")
+        .trim();
       const cause = replaceFolder(said, realPath(this.scratch.path), "…");
       throw new UserError(`${this.chosen.name || this.plan.name} failed: ${cause}`, this.location);
     }
   }
+}
+
+/** For the Markdown that `keep_md` leaves. */
+function withoutMarks(made: MadeFile, mark: string): MadeFile {
+  const bytes = Buffer.from(made.content);
+  if (!bytes.includes(mark)) return made;
+  const line = new RegExp(
+    `[ \\t>]*\\n[ \\t>]*<!--${mark} \\w+-->\\n[ \\t>]*\\n|<!--${mark} \\w+-->`,
+    "g",
+  );
+  return { ...made, content: Buffer.from(bytes.toString().replace(line, "")) };
 }

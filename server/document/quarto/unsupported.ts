@@ -21,6 +21,16 @@ const CELL_OPTIONS = new Set(
   ].flatMap((names) => names.replaceAll("-", ".").split(" ")),
 );
 
+const PAGE_OPTIONS = [
+  "theme",
+  "highlight-style",
+  "filters",
+  "template",
+  "template-partials",
+  "page-layout",
+  "brand",
+];
+
 const HONOURED_UNDER_EXECUTE =
   /^(eval|enabled|echo|output|warning|message|error|include|cache|df-print|fig-(width|height|asp|dpi|format|align))$/;
 
@@ -51,6 +61,9 @@ export function unsupportedSettings(settings: Settings): Problem[] {
     ...check([["server"]], "its pages are static"),
     ...["pre-render", "post-render"].flatMap((name) => check([["project", name]])),
     ...["keep-md", "keep-hidden", ...LAYOUT_OPTIONS].flatMap((name) => check([[name]])),
+    ...PAGE_OPTIONS.flatMap((name) =>
+      check([[name]], "a .qmd gets the built-in page", ["default"]),
+    ),
     ...others("execute", (name) => name === "freeze" || HONOURED_UNDER_EXECUTE.test(name)),
     ...others("knitr", (name) => name === "opts_chunk" || name === "opts_knit"),
   ];

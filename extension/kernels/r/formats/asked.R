@@ -36,7 +36,7 @@ watch_knit_options <- function() {
 # Makes `rmarkdown::metadata` the front matter, afresh for each step, so that its use is seen.
 offer_metadata <- function(...) {
   namespace <- .Internal(getRegisteredNamespace("rmarkdown"))
-  if (!isTRUE(rendering$has_metadata) || is.null(namespace)) return()
+  if (!isTRUE(rendering$is_document) || is.null(namespace)) return()
   read <- function() {
     note_each(journal$format, "metadata")
     lines <- as.character(rendering$front_matter)
@@ -53,6 +53,6 @@ offer_metadata <- function(...) {
 }
 
 provide_metadata <- function() {
-  rendering$has_metadata <- TRUE
+  rendering$is_document <- TRUE
   setHook(packageEvent("rmarkdown", "onLoad"), offer_metadata)
 }

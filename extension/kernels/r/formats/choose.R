@@ -15,7 +15,9 @@ choose_format <- function(request, options = list()) {
       format <- make_format(name, request, options)
       output <- rmarkdown_internal("pandoc_output_file")("a.Rmd", format$pandoc)
       extension <- sub("^a[.]", "", output)
-      if (extension == (request$extension %||% extension)) {
+      # Some formats have pandoc write LaTeX, and make the PDF themselves.
+      wanted <- c(request$extension, if (identical(request$extension, "pdf")) "tex")
+      if (is.null(wanted) || extension %in% wanted) {
         return(list(format = format, name = name, extension = extension))
       }
     }

@@ -37,7 +37,9 @@ operations$format_finish <- function(file, markdown, meta, output, arguments) {
     message = function(condition) {
       warnings <<- c(warnings, conditionMessage(condition))
       tryInvokeRestart("muffleMessage")
-    }
+    },
+    # LaTeX's own error comes as a message, and its log goes with the scratch folder.
+    error = function(condition) cat(warnings, sep = "\n", file = stderr())
   )
   list(
     file = as.character(made), warnings = as.list(trimws(warnings)),

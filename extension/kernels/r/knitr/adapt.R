@@ -178,6 +178,7 @@ accept_pending_figures <- function() {
     if (!is.character(path)) {
       return()
     }
+    if (isTRUE(rendering$is_document)) frame$path <- path <- keep_temporary_images(path)
     # A link is relative to the document, wherever the figure waits; see knitr_python.R.
     scratch <- paste0(knitting$figures, "/")
     is_waiting <- which(startsWith(path, scratch))
@@ -189,6 +190,19 @@ accept_pending_figures <- function() {
       (tracker$is_on & nzchar(folder) & startsWith(path, folder) & grepl("-[0-9]+[.]\\w+$", path))
     if (any(pending) && all(pending | file.exists(path))) frame$error <- FALSE
   })
+}
+
+# R's temporary folder is gone by the time that the document is made, so they become figures.
+keep_temporary_images <- function(paths) {
+  unobserved(for (index in which(startsWith(paths, tempdir()) & file.exists(paths))) {
+    knitting$included <- (knitting$included %||% 0) + 1
+    number <- paste0("included-", knitting$included)
+    figure <- knitr::fig_path(sub(".*[.]", "", paths[index]), number = number)
+    file <- file.path(knitting$figures, figure)
+    dir.create(dirname(file), showWarnings = FALSE, recursive = TRUE)
+    if (file.copy(paths[index], file, overwrite = TRUE)) paths[index] <- figure
+  })
+  paths
 }
 
 # knitr records a chunk's plots on a device whose file it then deletes, and compressing that file

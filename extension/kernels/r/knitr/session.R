@@ -56,7 +56,10 @@ offer_params_to_purl <- function() {
 # Gives what this knitr lacks that Selvage can do without.
 operations$knitr_start <- function(...) {
   require_internals()
+  # A format loads packages, and what one reads as it loads is part of its hash.
+  tracker$is_setting_up <- !is.null(list(...)$format)
   own <- as_baseline(unobserved(start_knitr(...)))
+  tracker$is_setting_up <- FALSE
   knitr::knit_hooks$set(own$hooks)
   knitr::opts_chunk$set(as.list(own$options))
   as.list(knitting$lacks)
@@ -218,7 +221,7 @@ operations$knitr_run <- function(index, numbering, inline_count, plan) {
   counted <- label_counter()$n
   knitting$restarts_numbering <- FALSE
   knitting$python_figures <- knitting$saved_plots <- knitting$stored_figures <- NULL
-  knitting$part <- knitting$has_markup <- knitting$lacks_figure <- NULL
+  knitting$part <- knitting$has_markup <- knitting$lacks_figure <- knitting$included <- NULL
   knitting$plan <- plan
   offer_metadata()
   groups <- knitting$groups[[index]]

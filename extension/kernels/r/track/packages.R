@@ -151,6 +151,10 @@ watch_packages <- function() {
     name <- as.character(package)[[1]]
     if (isNamespaceLoaded(name)) return(load_namespace(package, ...))
     call <- sys.call()
+    if (isTRUE(tracker$is_setting_up) && !journal$is_open) {
+      journal$is_open <- TRUE
+      on.exit(journal$is_open <- FALSE)
+    }
     namespace <- as_baseline(withCallingHandlers(
       while_loading(name, settle_package(load_namespace(package, ...))),
       packageNotFoundError = function(condition) {

@@ -156,6 +156,8 @@ note_load_changes <- function(packages, keys) {
   # Such a hook has run already, and what it registered is known.
   awaited <- sub("^UserHook::(.*)::onLoad$", "\\1", names)
   is_spent <- homes == "hook" & awaited %in% loadedNamespaces()
+  # What a format does to knitr is recorded as the format's.
+  is_formats <- isTRUE(tracker$is_setting_up) & !homes %in% c("option", "env", "hook")
   for (package in intersect(packages, loadedNamespaces())) {
     load <- journal$loads[[package]]
     reachable <- c(names(getNamespaceImports(package)), setdiff(loadedNamespaces(), packages))
@@ -163,7 +165,7 @@ note_load_changes <- function(packages, keys) {
       homes == "env" & !names %in% names(load$environment) |
       homes == "hook" & !names %in% load$hooks |
       startsWith(homes, "state/") & !sub("^state/([^/]*).*", "\\1", homes) %in% reachable
-    load$sets <- c(load$sets, keys[!is_others & !is_spent])
+    load$sets <- c(load$sets, keys[!is_others & !is_spent & !is_formats])
   }
 }
 

@@ -115,6 +115,28 @@ test("each format gives chunks its own options, and they share what does not dep
   assert.ok(!(await build(project, ["a.Rmd", "--to", "md", "--out", "k.md"])).ran.includes("slow"));
 });
 
+test("a format that makes its own PDF keeps the author's figures, and LaTeX's error is shown", async () => {
+  const text = (words) =>
+    front("cohort: ONE\nbibliography: r.bib\noutput: bookdown::pdf_document2") +
+    chunk("r plot, fig.path='figs/'", "plot(1)") +
+    chunk(
+      "r drawn",
+      'f <- tempfile(fileext = ".png"); png(f); plot(2); dev.off()',
+      "knitr::include_graphics(f)",
+    ) +
+    chunk("r cohort", "library(rmarkdown)", "metadata$cohort") +
+    words;
+  const project = makeProject({ "a.Rmd": text(""), "r.bib": "" });
+  const { output, warnings } = await build(project, ["a.Rmd"]);
+  assert.deepEqual([output, warnings], ["a.pdf", []]);
+  assert.deepEqual(filesOf(project), ["a.Rmd", "a.pdf", "figs/plot-1.pdf", "r.bib"]);
+  project.write("a.Rmd", text("\\nosuchcommand").replace("ONE", "TWO"));
+  const { stderr } = await project.selvage(["build", "a.Rmd"]);
+  assert.match(stderr, /Running cohort: the front matter changed[^]*Undefined control sequence/);
+  const over = await project.selvage(["build", "a.Rmd", "--to", "md", "--out", "r.bib"]);
+  assert.match(over.stderr, /r\.bib is a source of a\.Rmd/);
+});
+
 test("slides keep their number, and have the report in a corner", async () => {
   const project = makeProject({
     "a.Rmd": `${front("output: slidy_presentation")}## One\n\n${chunk("r", "1")}\n## Two\n\nSee @nobody.\n`,

@@ -16,12 +16,12 @@ function commandsOf(project, env = {}) {
 
 test("a workflowr site has its own theme, navbar and defaults, with Selvage's report", async () => {
   const fit = (points) =>
-    `---\ntitle: Fit\n---\n\nThe fit.\n\n${chunk("r dots", "40 + 2", `plot(1:${points})`)}`;
+    `---\ntitle: Fit\n---\n\nThe fit.\n\n${chunk("r dots, dev=c('png', 'pdf')", "40 + 2", `plot(1:${points})`)}`;
   const project = makeProject({
     "_workflowr.yml": "seed: 1\nknit_root_dir: .\nfig_path_ext: true\n",
     "analysis/_site.yml":
       "output_dir: ../docs\nnavbar:\n  title: Lab\n  left:\n  - text: About\n    href: about.html\n" +
-      "output:\n  workflowr::wflow_html:\n    theme: cosmo\n    pandoc_args: [--lua-filter=loud.lua]\n",
+      "output:\n  workflowr::wflow_html:\n    theme: cosmo\n    keep_md: true\n    pandoc_args: [--lua-filter=loud.lua]\n",
     "analysis/loud.lua":
       'function Str(s) if s.text == "fit." then return pandoc.Str("FIT!") end end',
     "analysis/about.Rmd": "About.",
