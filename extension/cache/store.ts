@@ -133,6 +133,15 @@ export class Store {
     });
   }
 
+  /** For a file in the store that is only an aid, and that anyone may read. */
+  saveNote(file: string, content: string): void {
+    if (statOf(file) && fs.readFileSync(file, "utf8") === content) return;
+    this.attempt(() => {
+      this.drafts();
+      if (!this.scratch) writeAtomically(file, content);
+    });
+  }
+
   blobFile(blob: string): string {
     const spare = this.scratch && path.join(this.scratch.path, "blobs", blob);
     return spare && statOf(spare) ? spare : path.join(this.folder, "blobs", blob);

@@ -1,3 +1,5 @@
+import type { Member } from "../../server/analysis/members";
+
 /** One thing that a chunk shows, without its code. */
 export type OutputItem =
   | { kind: "text" | "message" | "warning" | "error"; text: string }
@@ -42,4 +44,6 @@ export interface ValueSummary {
   isTable: boolean;
   /** The first elements of a plain vector. */
   preview: string | null;
+  /** The first of its columns, list members or slots. */
+  members?: Member[] | null;
 }

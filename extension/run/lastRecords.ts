@@ -3,6 +3,7 @@ import { OwnRuns, type NotebookCache, type Step } from "../cache";
 import { isRepeatable } from "../cache/hazards";
 import type { StepRecord } from "../cache/record";
 import { matchBlocks } from "./matchBlocks";
+import { saveMembers } from "./members";
 import { STARTUP_LABEL } from "./steps";
 
 /** A step's last record. Versions of a notebook share the slot of a block that an edit kept. */
@@ -83,10 +84,17 @@ export class LastRecords {
   save(cache: NotebookCache, steps: Step[]): void {
     const runs = steps.flatMap((step) => {
       const record = this.get(step);
-      return record ? [[step.label, record] as const] : [];
+      return record ? [[step, record] as [Step, StepRecord]] : [];
     });
     if (runs.length === 0) return;
-    cache.store.saveLastRuns(nameOf(cache), new Map([...this.others, ...runs]));
+    cache.store.saveLastRuns(
+      nameOf(cache),
+      new Map([...this.others, ...runs.map(([{ label }, record]) => [label, record] as const)]),
+    );
+    saveMembers(
+      cache,
+      runs.filter(([step, record]) => step.key === record.key),
+    );
     this.own.save(cache, steps);
   }
 

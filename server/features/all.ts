@@ -1,4 +1,5 @@
 import type { Workspace } from "../workspace/workspace";
+import { columns } from "./columns";
 import { completion } from "./completion";
 import type { Feature } from "./feature";
 import { quickFixes } from "./fixes";
@@ -18,6 +19,7 @@ export const allFeatures: ((workspace: Workspace) => Feature)[] = [
   links,
   lenses,
   outline,
+  columns,
   completion,
   quickFixes,
   refactorings,

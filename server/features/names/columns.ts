@@ -47,7 +47,7 @@ function headingsOfTables({ workspace }: NameIndex, { notebook }: Flow): string[
 }
 
 /** Tables can be far too large to read whole. */
-function firstLineOf(file: string): string {
+export function firstLineOf(file: string): string {
   let descriptor: number | undefined;
   try {
     descriptor = fs.openSync(file, "r");

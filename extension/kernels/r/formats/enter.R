@@ -52,7 +52,7 @@ knitr_settings <- function() {
 }
 
 # Notes what the format has changed, by what it can bear on; see cache/formatFacts.ts. Its plain
-# chunk options are taken out of the baseline and given back, to be set as a notebook would set them.
+# chunk options leave the baseline and are given back, to be set as a notebook would set them.
 take_format_options <- function() {
   changed <- Map(function(before, after) {
     is_same <- function(name) identical(before[[name]], after[[name]], ignore.environment = TRUE)

@@ -75,8 +75,31 @@ summarise_value <- function(value) {
     type = if (is.function(value)) "function" else class(value)[1],
     dimensions = as.list(unname(dimensions_of(value))),
     isTable = is.data.frame(value) || length(attr(value, "dim")) == 2,
-    preview = if (is_plain && length(value)) preview_vector(value)
+    preview = if (is_plain && length(value)) preview_vector(value),
+    members = describe_members(value)
   )
+}
+
+# What can follow `$` or `@`, and the same for those members, in ever fewer numbers.
+describe_members <- function(value, most = 500) {
+  if (is.environment(value)) {
+    # Looking at a member could run code.
+    names <- if (!isNamespace(value)) .Internal(ls(value, FALSE, TRUE))
+    return(lapply(names[seq_len(min(length(names), most))], function(name) list(name = name)))
+  }
+  if (typeof(value) == "S4") value <- attributes(value)[names(attributes(value)) != "class"]
+  names <- if (typeof(value) == "list") attr(value, "names")
+  places <- which(nzchar(names) & !is.na(names))
+  if (!length(places)) return(NULL)
+  most_inner <- min(most, 2000 / length(places)) %/% 4
+  lapply(places[seq_len(min(length(places), most))], function(place) {
+    member <- .subset2(value, place)
+    is_nested <- most_inner >= 5 && !is.atomic(member)
+    list(
+      name = names[place], type = class(member)[1],
+      members = if (is_nested) describe_members(member, most_inner)
+    )
+  })
 }
 
 # The data grid has a process of its own, which loads a saved value and is asked for pages.
