@@ -33,6 +33,7 @@ export const layers = [
   "extension/publish",
   "extension/compare",
   "extension/cells",
+  "extension/console",
   "extension/cli",
   "extension/editor",
 ];

@@ -16,6 +16,7 @@ export { sourcesOf, Uncertainty, type Doubt } from "./uncertainty";
 
 // Running a step in that state.
 export { blockWork, ProcessKeeper, type StartRequest } from "./process/processKeeper";
+export { restoreForConsole, type ConsoleState } from "./process/consoleState";
 export { divide } from "./parts";
 export { runInParts } from "./process/chunkInParts";
 export {

@@ -7,6 +7,7 @@ import { addBuildCommand } from "./build";
 import { addCacheCommand } from "./cache";
 import { addCheckCommand } from "./check";
 import { addChunksCommand } from "./chunks";
+import { addConsoleCommand } from "./console";
 import { addDiffCommand } from "./diff";
 import { addHistoryCommand } from "./history";
 import { addInitCommand } from "./init";
@@ -34,6 +35,7 @@ program.hook("preAction", async (_, command) => {
 for (const add of [
   addBuildCommand,
   addPublishCommand,
+  addConsoleCommand,
   addCheckCommand,
   addStatusCommand,
   addHistoryCommand,

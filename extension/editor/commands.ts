@@ -99,7 +99,7 @@ export function registerHandlers(handlers: Record<string, Handler>): vscode.Disp
 }
 
 /** The given line, else the cursor's. Counts from 1. */
-function lineIn(uri: vscode.Uri, line: unknown): number {
+export function lineIn(uri: vscode.Uri, line: unknown): number {
   if (typeof line === "number") return line;
   const cellLine = activeCellLine(uri);
   if (cellLine !== undefined) return cellLine;

@@ -39,8 +39,8 @@ async function chooseKernel(
   }
   const connect = (): Promise<RConnection> => {
     const executable = findR(settings.r);
-    const { isTracked, variables } = settings;
-    const start = { directory: startDirectory(notebook.project), isTracked, variables };
+    const { isTracked, variables, terminal } = settings;
+    const start = { directory: startDirectory(notebook.project), isTracked, variables, terminal };
     return executable ? startSystemR(executable, start) : startEmbeddedR(start);
   };
   if (!needsR(notebook) || !findR(settings.r)) return createPlainKernel(settings, connect);

@@ -24,6 +24,20 @@ export function findR(setting?: string): string | undefined {
   );
 }
 
+/** The program and arguments that give a prompt, for the R that `findR` found. */
+export function interactiveCommand(executable: string, isPiped: boolean): [string, string[]] {
+  const options = ["--quiet", "--no-save", "--no-restore"];
+  const beside = (...names: string[]): string =>
+    firstExecutable(names.map((name) => path.join(path.dirname(executable), name))) ?? executable;
+  if (process.platform === "win32")
+    return [
+      beside("Rterm.exe", "x64/Rterm.exe", "R.exe"),
+      [...options, ...(isPiped ? ["--ess"] : [])],
+    ];
+  const program = /^rscript/i.test(path.basename(executable)) ? beside("R") : executable;
+  return [program, [...options, ...(isPiped ? ["--interactive", "--no-readline"] : [])]];
+}
+
 /** On Windows, R.exe passes its arguments through a shell, and Rscript.exe does not. */
 function candidatesIn(folder: string): string[] {
   return [path.join(folder, process.platform === "win32" ? "Rscript.exe" : "R")];

@@ -2,7 +2,7 @@ import { UserError } from "../../server/base/errors";
 import type { Block, FileSource, Notebook } from "../../server/document/model";
 import type { FormatChoice } from "./formats/request";
 import type { HtmlDependency, OutputItem } from "./items";
-import type { RConnection } from "./rConnection";
+import type { RConnection, Terminal } from "./rConnection";
 
 /** Knits one notebook, a block at a time, in processes that keep their state between blocks. */
 export interface Kernel {
@@ -55,6 +55,8 @@ export interface KernelSettings {
   isTracked?: boolean;
   /** Added to the environment of the machine's R. */
   variables?: Record<string, string>;
+  /** For a console. */
+  terminal?: Terminal;
 }
 
 /** For a kernel that has not run all the blocks above: how far knitr's count of labels would be. */

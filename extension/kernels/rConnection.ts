@@ -36,4 +36,17 @@ export interface RStart {
   isTracked?: boolean;
   /** Added to the environment of the machine's R. */
   variables?: Record<string, string>;
+  /** Makes the machine's R an interactive one, which must be tracked. */
+  terminal?: Terminal;
+}
+
+/** Runs an R whose input and output are the user's, or a debugger's. */
+export interface Terminal {
+  /** Its input is no terminal, so R has to be told that it is interactive. */
+  isPiped: boolean;
+  launch(
+    command: string,
+    commandArguments: string[],
+    options: { directory: string; variables: NodeJS.ProcessEnv },
+  ): { ended: Promise<void>; stop(): void };
 }

@@ -4,10 +4,11 @@ import { assetPath } from "../../server/base/assets";
 import { UserError } from "../../server/base/errors";
 import { killTree } from "../system/killTree";
 import { createScratchFolder, spawnSupervised, stopProcess } from "../system/supervision";
+import { interactiveCommand } from "./findR";
 import { Interrupted, KernelDied } from "./kernel";
 import { allocatorVariables, heapOptions } from "./memorySettings";
 import { MessageSocket } from "./messageSocket";
-import type { RConnection, RequestListeners, RStart, RValue } from "./rConnection";
+import type { RConnection, RequestListeners, RStart, RValue, Terminal } from "./rConnection";
 
 /** How long R gets to notice an interrupt; compiled code may never look. */
 const INTERRUPT_PATIENCE_MS = 3000;
@@ -39,6 +40,7 @@ class SystemR implements RConnection {
   private readonly socket = new MessageSocket((message) => void this.receive(message as Message));
   private readonly temporary = createScratchFolder();
   private child?: ChildProcess;
+  private launched?: ReturnType<Terminal["launch"]>;
   private pending?: Pending;
   private death?: KernelDied;
   private lastWords = "";
@@ -46,28 +48,34 @@ class SystemR implements RConnection {
 
   constructor(readonly path: string) {}
 
-  async start({ directory, isTracked, variables }: RStart): Promise<void> {
+  async start({ directory, isTracked, variables, terminal }: RStart): Promise<void> {
     const script = assetPath("r", "main.R");
+    const env = {
+      ...process.env,
+      ...allocatorVariables(),
+      ...variables,
+      // A killed R cannot remove its own temporary folder.
+      TMPDIR: this.temporary.path,
+      ...(isTracked && {
+        SELVAGE_KERNEL_TRACKED: terminal ? "console" : "yes",
+        SELVAGE_KERNEL_PROFILE: process.env.R_PROFILE_USER ?? "",
+        R_PROFILE_USER: assetPath("r", "profile.R"),
+      }),
+      SELVAGE_KERNEL_DIRECTORY: path.dirname(script),
+      SELVAGE_KERNEL_PORT: String(await this.socket.listen()),
+      SELVAGE_KERNEL_TOKEN: this.socket.token,
+    };
+    if (terminal) {
+      const [command, options] = interactiveCommand(this.path, terminal.isPiped);
+      this.launched = terminal.launch(command, options, { directory, variables: env });
+      return void this.launched.ended.then(() => this.die("R has ended"));
+    }
     const isRscript = /^rscript/i.test(path.basename(this.path));
     const options = isRscript ? [script] : ["--slave", "--no-restore", `--file=${script}`];
     this.child = spawnSupervised(this.path, [...heapOptions(), ...options], {
       cwd: directory,
       stdio: ["ignore", "pipe", "pipe"],
-      env: {
-        ...process.env,
-        ...allocatorVariables(),
-        ...variables,
-        // A killed R cannot remove its own temporary folder.
-        TMPDIR: this.temporary.path,
-        ...(isTracked && {
-          SELVAGE_KERNEL_TRACKED: "yes",
-          SELVAGE_KERNEL_PROFILE: process.env.R_PROFILE_USER ?? "",
-          R_PROFILE_USER: assetPath("r", "profile.R"),
-        }),
-        SELVAGE_KERNEL_DIRECTORY: path.dirname(script),
-        SELVAGE_KERNEL_PORT: String(await this.socket.listen()),
-        SELVAGE_KERNEL_TOKEN: this.socket.token,
-      },
+      env,
     });
     for (const stream of [this.child.stdout, this.child.stderr]) {
       stream?.setEncoding("utf8").on("data", (text: string) => {
@@ -121,6 +129,8 @@ class SystemR implements RConnection {
   async dispose(): Promise<void> {
     this.die("R was stopped");
     if (this.child) await stopProcess(this.child);
+    this.launched?.stop();
+    await this.launched?.ended;
     await this.temporary.remove();
   }
 

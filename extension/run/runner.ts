@@ -1,8 +1,17 @@
 // The scheduler that the editor and the command line share.
 import { UserError } from "../../server/base/errors";
 import type { Block, Notebook } from "../../server/document/model";
-import { cacheLimit, NotebookCache, ProcessKeeper, Store, type Step } from "../cache";
+import {
+  cacheLimit,
+  NotebookCache,
+  ProcessKeeper,
+  restoreForConsole,
+  Store,
+  type ConsoleState,
+  type Step,
+} from "../cache";
 import type { BlockOutput, KernelSettings } from "../kernels/kernel";
+import type { Terminal } from "../kernels/rConnection";
 import { findChunkStates, type ChunkState } from "./chunkStates";
 import { refuseUnrunnable } from "./failures";
 import { LastRecords } from "./lastRecords";
@@ -79,6 +88,21 @@ export class Runner {
 
   outputOf(notebook: Notebook, { record, step }: ChunkState): BlockOutput | undefined {
     return record && this.cacheOf(notebook).outputOf(record, step);
+  }
+
+  /** Starts a process apart from this runner's own. */
+  restoreForConsole(
+    notebook: Notebook,
+    runs: Parameters<typeof restoreForConsole>[2],
+    terminal: Terminal,
+    patience: number,
+  ): Promise<ConsoleState> {
+    const cache = new NotebookCache(
+      notebook,
+      { ...this.settings, terminal },
+      this.cacheOf(notebook).store,
+    );
+    return restoreForConsole(cache, startupStep(cache), runs, patience);
   }
 
   blobFile(notebook: Notebook, blob: string): string {

@@ -7,6 +7,7 @@ import { describeHazards } from "../cache/hazards";
 import { whyAlwaysSlow, type StepRecord } from "../cache/record";
 import type { FormatChoice } from "../kernels/formats/request";
 import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
+import type { Terminal } from "../kernels/rConnection";
 import { plainOutput } from "../kernels/prose";
 import type { ChunkState } from "./chunkStates";
 import { DataView } from "./dataView";
@@ -154,13 +155,13 @@ export class NotebookSession {
    * Runs the blocks that are stale, failed or never run, with what they need. One that last took
    * longer than `patience` milliseconds is left waiting, as are those that need it.
    */
-  runStale({ patience = Infinity } = {}): Failure {
+  runStale({ patience = Infinity, lastLine = Infinity } = {}): Failure {
     const slots = new Set<Slot>();
     return this.enqueue(slots, async (signal) => {
       await this.update();
       const isDue = (block: Block): boolean => {
         const { state, error } = this.slotOf(block);
-        return !!error || state === "stale" || state === "not-run";
+        return block.endLine <= lastLine && (!!error || state === "stale" || state === "not-run");
       };
       for (const slot of this.slotsOf(isDue))
         slots.add(Object.assign(slot, { activity: "queued" }));
@@ -206,6 +207,18 @@ export class NotebookSession {
 
   runRecords(): Promise<RunRecords | undefined> {
     return this.runner.runRecords(this.notebook);
+  }
+
+  chunkStateOf(block: Block): ChunkState | undefined {
+    return this.chunkStates.get(block);
+  }
+
+  restoreForConsole(
+    runs: Parameters<Runner["restoreForConsole"]>[1],
+    terminal: Terminal,
+    patience: number,
+  ): ReturnType<Runner["restoreForConsole"]> {
+    return this.runner.restoreForConsole(this.notebook, runs, terminal, patience);
   }
 
   variables(): Variable[] {

@@ -74,6 +74,7 @@ serve_host <- function() {
   suspendInterrupts(repeat {
     request <- receive_from_host()
     reply <- answer_request(request)
+    if (isTRUE(host$is_leaving)) break
     send_to_host(reply)
   })
 }

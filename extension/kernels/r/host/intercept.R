@@ -7,6 +7,9 @@ rebind <- function(name, value, home) {
   if (locked) lockBinding(name, home)
 }
 
+# What `replace_function` first found, as its own arguments.
+originals <- new.env()
+
 # Replaces a function in its namespace, and the copies that attaching and importing have made.
 replace_function <- function(package, name, replacement) {
   namespace <- asNamespace(package)
@@ -17,9 +20,15 @@ replace_function <- function(package, name, replacement) {
     homes <- c(homes, lapply(attached, as.environment), importers)
   }
   original <- namespace[[name]]
+  id <- paste(package, name)
+  if (is.null(originals[[id]])) originals[[id]] <- list(package, name, original)
   for (home in homes) {
     if (identical(get0(name, home, inherits = FALSE), original)) rebind(name, replacement, home)
   }
+}
+
+restore_functions <- function() {
+  for (original in as.list(originals)) do.call(replace_function, original)
 }
 
 # Unlike a wrapper, this keeps the calls that warnings name, and what `parent.frame()` and
