@@ -9,8 +9,9 @@ export interface Argument {
 
 export interface Call {
   node: Node;
-  /** Empty where the function is computed. */
+  /** Empty where the function is computed. A mere namesake of a known one keeps its `package::`. */
   name: string;
+  package?: string;
   arguments: Argument[];
   isPiped: boolean;
 }
@@ -20,7 +21,19 @@ export function readCall(node: Node, code: string, isPiped: boolean): Call {
     name: nameOf(child(argument, "name"), code),
     value: child(argument, "value"),
   }));
-  return { node, name: calleeName(node, code) ?? "", arguments: given, isPiped };
+  const callee = child(node, "function");
+  const home =
+    callee?.type === "namespace_operator" ? nameOf(child(callee, "lhs"), code) : undefined;
+  const bare = calleeName(node, code) ?? "";
+  const name = home && isNamesake(home, bare) ? `${home}::${bare}` : bare;
+  return { node, name, package: home, arguments: given, isPiped };
+}
+
+/** As `AnnotationDbi::select`, which is not dplyr's, and `config::get`, which is not base R's. */
+function isNamesake(home: string, name: string): boolean {
+  const { dataVerbs, columnCalls, quotingCalls, quotingPackages } = vocabulary;
+  const quotes = [dataVerbs, columnCalls, quotingCalls].some((list) => list.has(name));
+  return quotes ? !quotingPackages.has(home) : home === "config";
 }
 
 function isDataName(name: string | undefined): boolean {
@@ -84,15 +97,15 @@ export function mentionsOf(call: Call, code: string): Mention[] {
   const add = (kind: Mention["kind"], text: string | undefined, at: Node = node): void => {
     if (text !== undefined) mentions.push({ kind, name: text, span: spanOf(at) });
   };
-  const makesColumns = /^(data\.(frame|table)|tibble|cbind)$/.test(name);
+  const makesColumns = /^(data\.(frame|table)|tibble|lst|cbind)$/.test(name);
   for (const [index, { name: own, value }] of given.entries()) {
     if (makesColumns || vocabulary.dataVerbs.has(name)) add("column", own);
     if (makesColumns && !own && value?.type === "identifier") add("heading", nameOf(value, code));
     if (own) mentions.push({ kind: "argument", name: own, span: spanOf(node), callee: name });
     const items = value && calleeName(value, code) === "c" ? argumentsOf(value) : undefined;
     for (const item of items?.map((argument) => child(argument, "value")) ?? [value]) {
-      const isNamedInFile = item?.type === "identifier" && !own && /^(data|save)$/.test(name);
-      if (isNamedInFile) add("lookup", nameOf(item, code), item);
+      const keepsName = vocabulary.namingCalls.has(name) || (name === "tar_target" && index === 0);
+      if (keepsName && item?.type === "identifier" && !own) add("lookup", nameOf(item, code), item);
       if (item?.type !== "string") continue;
       const text = nameOf(item, code)!;
       const isData = (/apply$|^Map$/.test(name) && !!items) || own === "file";

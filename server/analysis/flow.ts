@@ -15,6 +15,8 @@ export interface Piece extends Excerpt {
   chunk?: ResolvedChunk;
   runs: Certainty;
   toleratesErrors: boolean;
+  /** Whether an engine that only a run can tell may take the code in place of R. */
+  mayBeForeign?: boolean;
 }
 
 /** A definition or a use of a workspace name. Its span is relative to its piece. */

@@ -1,18 +1,25 @@
-import path from "node:path";
 import { activeOption } from "../document/chunkCode";
 import { certaintyOfEval } from "../document/codeEffects";
 import type { Certainty } from "../document/knitState";
 import { joinLines, splitLines } from "../document/lines";
-import type { CodeLine, Document, FileSource, Notebook, ResolvedChunk } from "../document/model";
+import type {
+  ChunkOption,
+  CodeLine,
+  Document,
+  FileSource,
+  Notebook,
+  ResolvedChunk,
+} from "../document/model";
 import { findOption, parseDocument } from "../document/parse";
 import { findKnitCalls } from "../document/rCalls";
-import { literalOf } from "../document/rValues";
+import { literalOf, toStrings } from "../document/rValues";
 import type { Flow, FlowName, Piece } from "./flow";
 import type { Definition, Effect, Use } from "./model";
 import { analyseCode } from "./names";
 import { contains } from "./scopes";
+import { findSourcedFile, loadsLibrary } from "./scriptPaths";
 
-type Setting = Pick<Piece, "kind" | "chunk" | "runs" | "toleratesErrors">;
+type Setting = Pick<Piece, "kind" | "chunk" | "runs" | "toleratesErrors" | "mayBeForeign">;
 
 // Scripts that each source another twice would otherwise fill the memory.
 const maximumInclusions = 1000;
@@ -28,6 +35,11 @@ export class FlowBuilder {
   private readonly enclosing: string[];
   private runsByDefault: Certainty = "sure";
   private toleratesErrors = false;
+  /** The engine of a chunk with the header `{r}`. Undefined where only a run can tell. */
+  private defaultEngine: string | undefined;
+  /** knitr's `eval.after`: the options that it evaluates after the code. */
+  private lateOptions: string[] | undefined;
+  private hasEngineTemplate = false;
   private nextChunk = 0;
   private inclusions = 0;
   private order = 0;
@@ -40,6 +52,10 @@ export class FlowBuilder {
     this.enclosing = [file];
     if (notebook?.execution?.off === "by-default") this.runsByDefault = "never";
     this.toleratesErrors = notebook?.execution?.setUp?.chunkOptions.error === true;
+    const { chunkOptions, knitOptions } = notebook?.execution?.setUp ?? {};
+    this.defaultEngine = typeof chunkOptions?.engine === "string" ? chunkOptions.engine : "r";
+    const late = knitOptions?.["eval.after"] ?? ["fig.cap", "fig.scap", "fig.alt"];
+    this.lateOptions = [late].flat().filter((name) => typeof name === "string");
     this.flow = {
       file,
       notebook,
@@ -98,12 +114,26 @@ export class FlowBuilder {
   }
 
   private addChunk(resolved: ResolvedChunk, reached: Certainty, index?: number): void {
-    const { chunk, document } = resolved;
+    const { chunk } = resolved;
     if (chunk.include) {
       for (const included of resolved.children) this.addDocument(included, reached);
       return;
     }
-    for (const { expression, value, valueSpan } of chunk.options) {
+    const late = chunk.options.filter(
+      ({ name }) => this.lateOptions?.includes(name) ?? name !== "eval",
+    );
+    this.addOptions(
+      resolved,
+      chunk.options.filter((option) => !late.includes(option)),
+      reached,
+    );
+    this.addBody(resolved, reached, index);
+    this.addOptions(resolved, late, reached);
+  }
+
+  private addOptions(resolved: ResolvedChunk, options: ChunkOption[], reached: Certainty): void {
+    const { chunk, document } = resolved;
+    for (const { expression, value, valueSpan } of options) {
       if (expression === undefined || value !== undefined) continue;
       const column = document.text.slice(valueSpan.start, valueSpan.end).indexOf(expression);
       const start = valueSpan.start + column;
@@ -125,10 +155,23 @@ export class FlowBuilder {
           toleratesErrors: true,
         });
     }
+  }
+
+  private engineOf({ chunk }: ResolvedChunk): string | undefined {
+    const own = activeOption(chunk, "engine");
+    if (own) return own.value === undefined ? undefined : chunk.engine;
+    if (chunk.engine !== "r") return chunk.engine;
+    if (this.hasEngineTemplate && activeOption(chunk, "opts.label")) return undefined;
+    return this.defaultEngine?.replace(/^R$/, "r");
+  }
+
+  private addBody(resolved: ResolvedChunk, reached: Certainty, index?: number): void {
+    const { chunk, document } = resolved;
+    const known = this.engineOf(resolved);
+    const engine = known ?? chunk.engine;
     const [evaluates, error] = [findOption(chunk, "eval"), findOption(chunk, "error")];
-    const isTemplated =
-      activeOption(chunk, "opts.label") ?? activeOption(chunk, "engine")?.expression;
-    const byDefault = isTemplated ? "maybe" : this.runsByDefault;
+    const usually = known ? this.runsByDefault : weakest("maybe", this.runsByDefault);
+    const byDefault = activeOption(chunk, "opts.label") ? "maybe" : usually;
     const own = evaluates ? certaintyOfEval(evaluates.value) : byDefault;
     const runs = resolved.isOff ? "never" : weakest(reached, own);
     const toleratesErrors = !!error && error.value !== false;
@@ -142,12 +185,18 @@ export class FlowBuilder {
       this.addDocument(child, toleratesErrors ? "maybe" : runs);
       if (evaluates) this.runsByDefault = outer;
     }
-    if (chunk.engine === "r") {
-      return this.addCode(resolved.code, { kind: "chunk", chunk: resolved, runs, toleratesErrors });
+    if (engine === "r") {
+      return this.addCode(resolved.code, {
+        kind: "chunk",
+        chunk: resolved,
+        runs,
+        toleratesErrors,
+        mayBeForeign: !known,
+      });
     }
     const place = { file: document.file, line: chunk.startLine, span: chunk.span };
     const text = resolved.code.map((line) => line.text).join("\n");
-    this.flow.foreignChunks.push({ ...place, engine: chunk.engine, text });
+    this.flow.foreignChunks.push({ ...place, engine, text });
     for (const { name, value, expression } of chunk.options) {
       if (name === "output.var" || name === "connection") {
         this.flow.foreignChunks.push({
@@ -157,7 +206,7 @@ export class FlowBuilder {
         });
       }
     }
-    if (findOption(chunk, "output.var") || /^(rcpp|python|js|node)$/i.test(chunk.engine)) {
+    if (findOption(chunk, "output.var") || /^(rcpp|python|js|node)$/i.test(engine)) {
       this.flow.effects.push({ kind: "unknown", name: "", order: this.order++, place });
     }
   }
@@ -215,7 +264,7 @@ export class FlowBuilder {
     this.enclosing.pop();
   }
 
-  private targetOf({ kind, name, span }: Effect, piece: Piece): string | undefined {
+  private targetOf({ kind, span }: Effect, piece: Piece): string | undefined {
     const call = piece.place(span);
     const { notebook } = this.flow;
     if (notebook) {
@@ -227,40 +276,31 @@ export class FlowBuilder {
           contains(call.span, use.span),
       )?.target;
     }
-    // A script by itself may be run from its own folder or from one above.
-    for (let folder = path.dirname(call.file); name; folder = path.dirname(folder)) {
-      const file = path.resolve(folder, name);
-      if (this.files.read(file) !== undefined) return file;
-      if (folder === path.dirname(folder)) break;
-    }
-    return undefined;
+    return findSourcedFile(call.file, piece.text, span, this.files);
   }
 
   private followChunkDefaults({ text, runs }: Piece): void {
     // A hook or an engine can take the place of R's own evaluation.
     if (/knit_(hooks|engines)\$set\([^]*\b(evaluate|[rR])\s*=/.test(text))
       this.toleratesErrors = true;
+    this.hasEngineTemplate ||= /opts_template\$set\([^]*\bengine\s*=/.test(text);
     for (const call of findKnitCalls(text)) {
+      const late =
+        call.name === "opts_knit$set" && call.arguments.find(({ name }) => name === "eval.after");
+      if (late) this.lateOptions = toStrings(literalOf(late.value));
       if (call.name === "knit_exit" || call.name === "opts_hooks$set") this.runsByDefault = "maybe";
       if (call.name === "knit_exit") this.toleratesErrors = true;
       if (call.name !== "opts_chunk$set") continue;
       for (const { name, value } of call.arguments) {
         const literal = runs === "sure" && !call.isConditional ? literalOf(value) : undefined;
-        if (name === undefined || name === "engine") this.runsByDefault = "maybe";
+        if (name === undefined) this.runsByDefault = "maybe";
+        if (name === "engine")
+          this.defaultEngine = typeof literal === "string" ? literal : undefined;
         if (name === "eval") this.runsByDefault = certaintyOfEval(literal);
         if (name === "error" && literal !== false) this.toleratesErrors = true;
       }
     }
   }
-}
-
-/** Whether the code lists the R/ folder, or calls a function that loads it. */
-function loadsLibrary({ text, names }: Piece): boolean {
-  if (/\b(load_all|tar_source)\(/.test(text)) return true;
-  return (
-    /\b(list\.files|dir|dir_ls|Sys\.glob|sourceDirectory)\(/.test(text) &&
-    names.mentions.some(({ kind, name }) => kind === "string" && /(^|\/)R(\/(\*.*)?)?$/.test(name))
-  );
 }
 
 function linesAt(file: string, line: number, offset: number, text: string): CodeLine[] {

@@ -22,6 +22,9 @@ interface Context {
   inFormula?: boolean;
 }
 
+const workspaceItself =
+  /^(\.env|\.GlobalEnv|(\w+::)?(globalenv|global_env|knit_global|environment|parent\.frame)\(\))$/;
+
 const maskStrength = [undefined, "possible", "index", "formula", "columns", "quoted"];
 
 /** What a piece of R code defines and uses, with spans relative to it. Needs `loadRParser`. */
@@ -231,11 +234,8 @@ class NameReader {
     const key = child(node, "rhs") ?? (index?.type === "string" ? index : undefined);
     const name = nameOf(key, this.code);
     const member = key && name !== undefined ? { name, span: spanOf(key) } : undefined;
-    const owner = whole && this.code.slice(whole.start, Math.min(whole.end, whole.start + 20));
-    this.mention(
-      /^(\.env|\.GlobalEnv|globalenv\(\))$/.test(owner ?? "") ? "lookup" : "column",
-      key,
-    );
+    const owner = whole && this.code.slice(whole.start, Math.min(whole.end, whole.start + 30));
+    this.mention(workspaceItself.test(owner ?? "") ? "lookup" : "column", key);
     if (whole?.type === "identifier") {
       // What has named parts is hardly ever a column.
       const [mask, localMask] = [context.mask, context.localMask].map((one) =>

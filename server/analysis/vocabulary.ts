@@ -16,6 +16,11 @@ export const dataVerbs = words(`with within subset transform filter mutate trans
   slice slice_max slice_min top_n pivot_longer pivot_wider gather spread separate unite nest unnest
   drop_na fill complete expand rowwise ungroup tabyl setkey setorder`);
 
+/** Packages whose `select()`, `aes()` or `expr()` is the one that these lists mean. */
+export const quotingPackages = words(`base graphics rlang dplyr tidyr ggplot2 data.table janitor
+  dbplyr dtplyr tidytable poorman plyr plotly srvyr tidygraph tidylog sparklyr rstatix ggpubr gt
+  gtsummary plyranges tsibble collapse S4Vectors BiocGenerics`);
+
 /** Look among columns for the names in all their arguments. */
 export const columnCalls = words("aes aes_ vars across if_any if_all join_by qplot");
 
@@ -36,7 +41,7 @@ export const quotingCalls = words(`quote bquote substitute expression alist expr
   evalq curve`);
 
 /** Their bare first argument is the name of something other than a variable. */
-export const topicCalls = words("library require data help example demo vignette");
+export const topicCalls = words("library require data help example demo vignette tar_read");
 
 /** Run their code in an environment of its own. */
 export const scopingCalls = words(`local with within replicate test_that reactive observe
@@ -57,6 +62,24 @@ export const plainCalls = words("ggplot kable glimpse as_tibble datatable");
 export const lookupCalls = words(`get get0 mget exists dynGet assign delayedAssign rm remove save
   dump do.call match.fun apply lapply sapply vapply mapply tapply Map Reduce Filter outer sweep
   aggregate clusterExport exec call as.name as.symbol sym lockBinding makeActiveBinding data`);
+
+/** Keep or hand on a variable under the name that it is written with. */
+export const namingCalls = words("data save use_data ojs_define tar_load");
+
+/** Read a string as R code or as a formula. */
+export const codeReaders = words(`parse str2lang str2expression parse_expr parse_exprs parse_quo
+  formula as.formula reformulate update update.formula aes_string lm glm aov nls loess lmer glmer gam
+  model.frame xtabs sqldf evaluate knit knit_child filter_ mutate_ summarise_`);
+
+/** Their result holds the text that they are given. */
+export const textCarriers = words(`c list unlist as.list as.character paste paste0 sprintf gettextf
+  str_c glue str_glue append rev sort unique setdiff union intersect rep head tail sample ifelse
+  if_else switch return invisible identity I setNames set_names structure trimws sub gsub strsplit
+  toString combn match.arg suppressWarnings tryCatch local`);
+
+/** Arguments whose text is a label, a file or a key of the data. */
+export const labelArguments = words(`main sub xlab ylab zlab title subtitle caption label labels
+  legend name names col.names row.names dimnames levels file filename path by sep collapse pattern`);
 
 /** Reach variables by a name or a text that may be computed. */
 export const dynamicCalls = words("get get0 mget exists dynGet assign parse str2lang parse_expr");

@@ -33,7 +33,7 @@ export function followCode(code: CodeLine[], scope: Scope): void {
   if (scope.certainty === "never") return;
   const excerpt = joinLines(code);
   const { state } = scope;
-  state.noteCode(excerpt.text);
+  state.noteCode(code, excerpt.text);
   for (const call of findKnitCalls(excerpt.text)) {
     const isSure = scope.certainty === "sure" && !call.isConditional;
     const site = { call, excerpt, scope, isSure };

@@ -3,7 +3,7 @@ import { displayPath } from "../base/errors";
 import { LabelTable } from "./labels";
 import { LIMITS } from "./limits";
 import { placeOfLine, problemAt, splitLines } from "./lines";
-import type { FileSource, Notebook, PathUse, Place, Problem } from "./model";
+import type { CodeLine, FileSource, Notebook, PathUse, Place, Problem } from "./model";
 import { findHereRoot, locateFile, type PathContext } from "./paths";
 
 /** How sure it is that some code runs, and that its failure stops the knit. */
@@ -15,7 +15,7 @@ export interface Script {
 }
 
 const fileWriter =
-  /\b(write\w*|cat|sink|dump|dput|purl|spin|brew|unzip|untar|download\w*|system2?|file[._](copy|create|rename|move))\s*\(/;
+  /\b(f?write\w*|cat|sink|dump|dput|purl|spin|brew|unzip|untar|download\w*|system2?|file[._](copy|create|rename|move))\s*\(/;
 
 /** What a knit has done so far, as far as that can be told without running it. */
 export class KnitState {
@@ -34,6 +34,8 @@ export class KnitState {
   allowsDuplicateLabels = false;
   /** The files that Quarto includes, whose code runs as the notebook's own. */
   readonly included = new Set<string>();
+  /** The code and chunk options that have run, any of which may name a file that it makes. */
+  private readonly ran: CodeLine[][] = [];
   private readonly seen = new Set<string>();
 
   constructor(
@@ -65,7 +67,14 @@ export class KnitState {
     return { directory, hereRoot };
   }
 
-  noteCode(code: string): void {
+  /** A chunk in another language may write any file. */
+  noteForeignChunk(lines: CodeLine[]): void {
+    this.mayHaveWrittenFiles = true;
+    this.ran.push(lines);
+  }
+
+  noteCode(lines: CodeLine[], code: string): void {
+    this.ran.push(lines);
     this.mayHaveWrittenFiles ||= fileWriter.test(code);
     this.allowsDuplicateLabels ||= code.includes("knitr.duplicate.label");
   }
@@ -121,12 +130,33 @@ export class KnitState {
       if (file !== document.file && !codeFiles.includes(file)) codeFiles.push(file);
       return { file, text };
     }
-    if (certainty === "never") return undefined;
+    if (certainty === "never" || this.seemsMadeAbove(file, use)) return undefined;
     const severity = this.severityFor(this.mayHaveWrittenFiles ? "maybe" : certainty);
     const noun = use.kind === "child" ? "child" : "script";
-    const message = `The ${noun} ${displayPath(file, project.root)} does not exist`;
+    const relative = displayPath(file, project.root);
+    const isElsewhere =
+      /^(~|[a-z]:)/i.test(name) || (path.isAbsolute(name) && relative.startsWith("../"));
+    const message = `The ${noun} ${isElsewhere ? name : relative} does not exist`;
     this.report(use, severity, `missing-${noun}`, message);
     return undefined;
+  }
+
+  /** Whether files may have been written by code that names this one, other than to read it. */
+  private seemsMadeAbove(file: string, use: Place): boolean {
+    if (!this.mayHaveWrittenFiles) return false;
+    const { base, name: stem } = path.parse(file);
+    const reads = this.notebook.pathUses.filter(({ target }) => target === file);
+    return this.ran.flat().some((line) => {
+      if (/^\s*#(?!\|)/.test(line.text)) return false;
+      return [...line.text.matchAll(/[^\s"'`/\\<>=(),;]+/g)].some(({ 0: word, index }) => {
+        const offset = line.offset + index;
+        const isTangled = /\bpurl\(/.test(line.text) && path.parse(word).name === stem;
+        const isRead = ({ file, span }: Place): boolean =>
+          file === line.file && span.start <= offset && offset < span.end;
+        const isBelow = line.file === use.file && offset > use.span.start;
+        return (word === base || isTangled) && !isBelow && !reads.some(isRead);
+      });
+    });
   }
 
   /** Of a file that has just been read. An editor shows what it could not decode as U+FFFD. */

@@ -13,6 +13,8 @@ export interface Problem extends Location {
   /** Stable, in kebab case: `duplicate-label`. */
   code: string;
   message: string;
+  /** Another place that the message speaks of. */
+  related?: Place & { message: string };
 }
 
 /** One file's text, split as knitr splits it. Nothing here depends on any other file. */

@@ -155,7 +155,9 @@ function followChunk(turn: Turn, inclusion: Inclusion): void {
     const error = findOption(chunk, "error");
     followCode(resolved.code, { ...scope, toleratesErrors: !!error && error.value !== false });
   } else if (certainty !== "never") {
-    state.mayHaveWrittenFiles = true;
+    const { start, end } = chunk.span;
+    const written = splitLines(document.file, document.text.slice(start, end));
+    state.noteForeignChunk(written.map((line) => ({ ...line, offset: start + line.offset })));
   }
 }
 

@@ -61,7 +61,11 @@ export function pipelineScripts(pipeline: string, files: FileSource): string[] {
 
 export function listTargets(notebook: Notebook, files: FileSource): (Place & TargetName)[] {
   const pipeline = findPipeline(notebook, files);
-  return (pipeline ? pipelineScripts(pipeline, files) : []).flatMap((file) => {
+  return pipeline ? targetsOfPipeline(pipeline, files) : [];
+}
+
+export function targetsOfPipeline(pipeline: string, files: FileSource): (Place & TargetName)[] {
+  return pipelineScripts(pipeline, files).flatMap((file) => {
     const text = files.read(file) ?? "";
     const lineOf = ({ start }: Span): number => text.slice(0, start).split("\n").length;
     return findDefinitions(text).map(({ name, span }) => ({

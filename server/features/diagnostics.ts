@@ -1,4 +1,8 @@
-import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver";
+import {
+  type ClientCapabilities,
+  type Diagnostic,
+  DiagnosticSeverity,
+} from "vscode-languageserver";
 import type { Problem } from "../document/model";
 import { isNotebookPath } from "../document/parse";
 import { Positions } from "./dispatch/positions";
@@ -15,7 +19,7 @@ const pauseInTyping = 250;
 
 /** Publishes the problems of the open files, and of the files that open notebooks draw on. */
 export function registerDiagnostics(server: Server): void {
-  const { connection, workspace } = server;
+  const { connection, workspace, capabilities } = server;
   let published = new Map<string, string>();
   let isScheduled = false;
 
@@ -25,9 +29,12 @@ export function registerDiagnostics(server: Server): void {
     const current = new Map<string, string>();
     for (const [file, problems] of collectProblems(server)) {
       const uri = workspace.uriOf(file);
-      const diagnostics = problems.map((problem) => toDiagnostic(problem, positions));
-      const params = { uri, version: workspace.openDocument(file)?.version, diagnostics };
-      current.set(uri, JSON.stringify(params));
+      const diagnostics = problems.map((problem) => toDiagnostic(problem, positions, capabilities));
+      const takesVersion = capabilities.textDocument?.publishDiagnostics?.versionSupport;
+      const version = takesVersion ? workspace.openDocument(file)?.version : undefined;
+      const params = { uri, version, diagnostics };
+      // An edit is answered even if its problems are the same, since the editor has moved the old ones.
+      current.set(uri, JSON.stringify([workspace.openDocument(file)?.version, diagnostics]));
       if (current.get(uri) !== published.get(uri)) void connection.sendDiagnostics(params);
     }
     for (const uri of published.keys()) {
@@ -82,8 +89,23 @@ export function distinctProblems(problems: Problem[]): Problem[] {
   });
 }
 
-export function toDiagnostic(problem: Problem, positions: Positions): Diagnostic {
-  const { file, span, severity, code, message } = problem;
+export function toDiagnostic(
+  problem: Problem,
+  positions: Positions,
+  client: ClientCapabilities,
+): Diagnostic {
+  const { file, span, severity, code, message, related } = problem;
   const range = positions.range(file, span);
-  return { range, severity: severities[severity], code, message, source: "selvage" };
+  const diagnostic: Diagnostic = {
+    range,
+    severity: severities[severity],
+    code,
+    message,
+    source: "selvage",
+  };
+  if (related && client.textDocument?.publishDiagnostics?.relatedInformation)
+    diagnostic.relatedInformation = [
+      { location: positions.location(related), message: related.message },
+    ];
+  return diagnostic;
 }

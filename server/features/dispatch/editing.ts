@@ -1,8 +1,11 @@
 import {
+  type ClientCapabilities,
   type CodeAction,
   CodeActionTriggerKind,
+  type Command,
   LSPErrorCodes,
   ResponseError,
+  type ServerCapabilities,
   type TextEdit,
   type WorkspaceEdit,
 } from "vscode-languageserver";
@@ -12,6 +15,37 @@ import { distinctProblems, toDiagnostic } from "../diagnostics";
 import type { Action, Edit, Feature } from "../feature";
 import { Positions } from "./positions";
 import type { Server } from "./topics";
+
+const applyCommand = "selvage.applyEdit";
+
+/** The protocol allows these options only for a client that has asked for them. */
+export function editingCapabilities(client: ClientCapabilities): ServerCapabilities {
+  const renameProvider = client.textDocument?.rename?.prepareSupport
+    ? { prepareProvider: true }
+    : true;
+  if (takesActions(client)) {
+    const codeActionKinds = ["quickfix", "refactor.extract", "refactor.inline", "refactor.move"];
+    return { renameProvider, codeActionProvider: { codeActionKinds } };
+  }
+  if (!client.workspace?.applyEdit) return { renameProvider, codeActionProvider: false };
+  return {
+    renameProvider,
+    codeActionProvider: true,
+    executeCommandProvider: { commands: [applyCommand] },
+  };
+}
+
+/** Other clients know only commands. One that shows disabled actions knows actions. */
+function takesActions({ textDocument }: ClientCapabilities): boolean {
+  const support = textDocument?.codeAction;
+  return !!(support?.codeActionLiteralSupport ?? support?.disabledSupport);
+}
+
+function toCommands(actions: CodeAction[], client: ClientCapabilities): Command[] {
+  return actions
+    .filter(({ edit }) => edit && client.workspace?.applyEdit)
+    .map(({ title, edit }) => ({ title, command: applyCommand, arguments: [edit] }));
+}
 
 export function dispatchEditingRequests(server: Server): void {
   const { connection, workspace, topics, capabilities } = server;
@@ -45,12 +79,25 @@ export function dispatchEditingRequests(server: Server): void {
     const isCursorMove = triggerKind === CodeActionTriggerKind.Automatic && span.start === span.end;
     const mayRefactor = !isCursorMove && (only?.some((kind) => /^(refactor|$)/.test(kind)) ?? true);
     const refactorings = mayRefactor ? topics.all((topic) => topic.refactorings?.(file, span)) : [];
-    return [...fixes, ...refactorings]
+    const actions = [...fixes, ...refactorings]
       .filter(isWanted)
       .map((action) => toCodeAction(server, positions, action))
       .filter(
         ({ disabled }) => !disabled || capabilities.textDocument?.codeAction?.disabledSupport,
       );
+    return takesActions(capabilities) ? actions : toCommands(actions, capabilities);
+  });
+  connection.onExecuteCommand(async ({ command, arguments: given }) => {
+    const edit = given?.[0] as WorkspaceEdit | undefined;
+    if (command !== applyCommand || !edit)
+      throw new ResponseError(LSPErrorCodes.RequestFailed, `Cannot run the command ${command}`);
+    const { applied, failureReason } = await connection.workspace.applyEdit({ edit });
+    if (!applied)
+      throw new ResponseError(
+        LSPErrorCodes.RequestFailed,
+        failureReason ?? "The editor did not apply the edit",
+      );
+    return null;
   });
 }
 
@@ -84,11 +131,11 @@ function toCodeAction(server: Server, positions: Positions, action: Action): Cod
   if (refusal !== undefined) return { title, kind, disabled: { reason: refusal } };
   const support = server.capabilities.workspace?.workspaceEdit;
   const created = edits.find(({ file }) => server.workspace.files.read(file) === undefined);
-  if (created && !support?.resourceOperations?.includes("create")) {
+  if (created && !(support?.documentChanges && support.resourceOperations?.includes("create"))) {
     const reason = `This editor cannot create ${server.workspace.describe(created.file)}`;
     return { title, kind, disabled: { reason } };
   }
-  const diagnostics = problem && [toDiagnostic(problem, positions)];
+  const diagnostics = problem && [toDiagnostic(problem, positions, server.capabilities)];
   return { title, kind, diagnostics, edit: toWorkspaceEdit(server, positions, edits) };
 }
 
@@ -103,7 +150,7 @@ function toWorkspaceEdit(server: Server, positions: Positions, edits: Edit[]): W
     byFile.get(file)?.push({ range: positions.range(file, span), newText });
   }
   const isNew = (file: string): boolean => workspace.files.read(file) === undefined;
-  if (!capabilities.workspace?.workspaceEdit?.documentChanges && ![...byFile.keys()].some(isNew)) {
+  if (!capabilities.workspace?.workspaceEdit?.documentChanges) {
     const changes = [...byFile].map(([file, list]) => [workspace.uriOf(file), list] as const);
     return { changes: Object.fromEntries(changes) };
   }

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { flowOf } from "../../analysis/flow";
 import { remember } from "../../base/remember";
 import { placeInChunk } from "../../document/chunkCode";
 import { joinLines, problemAt } from "../../document/lines";
@@ -10,6 +11,7 @@ import type {
   ResolvedChunk,
   Span,
 } from "../../document/model";
+import { findOption } from "../../document/parse";
 import { findHereRoot, resolvePath } from "../../document/paths";
 import { withRTree, type SyntaxNode } from "../../document/rParser";
 import { calleeOf, toExpression } from "../../document/rSyntax";
@@ -84,13 +86,29 @@ export function findAbsolutePaths(notebook: Notebook, files: FileSource): Findin
   const { project } = notebook;
   const home = path.dirname(notebook.document.file);
   let root = project.isWorkflowr ? project.root : undefined;
+  const { pieces } = flowOf(notebook, files);
+  const running = new Set(
+    pieces
+      .filter(({ kind, runs }) => kind === "chunk" && runs !== "never")
+      .map(({ chunk }) => chunk),
+  );
   for (const resolved of notebook.chunks) {
-    for (const written of [...pathsInOptions(resolved, home), ...pathsInCode(resolved, home)]) {
+    const inCode = running.has(resolved) ? pathsInCode(resolved, home) : [];
+    for (const written of [...pathsInOptions(resolved, home), ...inCode]) {
       const { file, span } = written.place;
       root ??= findHereRoot(project.root, files) ?? project.root;
       const target = locateInProject(written.value, root, files);
-      if (target ?? written.isPlain)
-        findings.set(`${file}:${span.start}`, describe(written, target));
+      if (!target && !written.isPlain) continue;
+      // One message is enough for a file that is not there. It takes over the mend.
+      const missing = notebook.problems.find(
+        (one) =>
+          /^missing-(script|child)$/.test(one.code) &&
+          one.file === file &&
+          one.span.start < span.end &&
+          span.start < one.span.end,
+      );
+      const { problem, fix } = describe(written, target);
+      findings.set(`${file}:${span.start}`, { problem: missing ?? problem, fix });
     }
   }
   return [...findings.values()];
@@ -109,12 +127,15 @@ function pathsInCode({ chunk, code, directory }: ResolvedChunk, home: string): W
 }
 
 function pathsInOptions(
-  { chunk, document, directory }: ResolvedChunk,
+  { chunk, document, directory, isOff }: ResolvedChunk,
   home: string,
 ): WrittenPath[] {
+  const isOnlyShown = isOff ?? findOption(chunk, "eval")?.value === false;
   return chunk.options.flatMap((option) => {
     const { name, valueSpan } = option;
     if (!/^(child|file|code|(fig|cache)\.path)$/.test(name)) return [];
+    // knitr reads `file` and `code` even for a chunk that it only shows.
+    if (chunk.include || (isOnlyShown && name !== "file" && name !== "code")) return [];
     const source = document.text.slice(valueSpan.start, valueSpan.end);
     const isYaml = option.expression === undefined;
     if (!isYaml && (source !== option.expression || !mayHoldPath.test(source))) return [];

@@ -39,21 +39,20 @@ export function quickFixes(workspace: Workspace): Feature {
       other.file === file && other.code === code && other.span.start === span.start;
     const notebooks = workspace.notebooksUsing(file);
     const mend = menders.get(code);
-    if (!mend) {
-      // Notebooks that share a script may each need another path, and then none is right.
-      const fixes = notebooks
-        .flatMap(findingsOf)
-        .filter((one) => isSame(one.problem))
-        .map(({ fix }) => fix);
-      return fixes[0] && fixes.every((fix) => fix?.title === fixes[0]!.title) ? [fixes[0]] : [];
-    }
+    // Notebooks that share a script may each need another path, and then none is right.
+    const fixes = notebooks
+      .flatMap(findingsOf)
+      .filter((one) => isSame(one.problem))
+      .map(({ fix }) => fix);
+    const agreed =
+      fixes[0] && fixes.every((fix) => fix?.title === fixes[0]!.title) ? [fixes[0]] : [];
     const notebook = notebooks.find(({ problems }) => problems.some(isSame));
-    if (!notebook) return [];
+    if (!mend || !notebook) return agreed;
     const document = documentsOf(notebook).find((one) => one.file === file);
     const chunk =
       document &&
       chunksOf(document).find((one) => one.span.start <= span.start && span.start < one.span.end);
-    return mend({ workspace, notebook, problem, text: read(file), chunk });
+    return [...agreed, ...mend({ workspace, notebook, problem, text: read(file), chunk })];
   }
 
   return {

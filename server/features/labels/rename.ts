@@ -4,7 +4,12 @@ import { expandReferences } from "../../document/references";
 import type { Workspace } from "../../workspace/workspace";
 import type { Edit } from "../feature";
 import { keyOfPlace, occurrencesIn, type Occurrence } from "./occurrences";
-import { documentsOf, refuseHiddenReaders, refuseHiddenUses } from "./renameHazards";
+import {
+  documentsOf,
+  refuseHiddenReaders,
+  refuseHiddenUses,
+  refuseOutsideReferences,
+} from "./renameHazards";
 
 /** What reads the same in a header, in YAML, in a script's marker and in a figure's file name. */
 const safeLabel = /^\p{L}([\p{L}\p{N}._-]*[\p{L}\p{N}])?$/u;
@@ -43,6 +48,7 @@ export function renameLabel(
     edits.push(...renameCrossReferences(notebook, label, newLabel));
   }
   refuseHiddenReaders(workspace, notebooks, label);
+  refuseOutsideReferences(workspace, notebooks, label);
   return edits;
 }
 

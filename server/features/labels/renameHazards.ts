@@ -1,7 +1,9 @@
+import path from "node:path";
 import { UserError } from "../../base/errors";
 import { splitLines } from "../../document/lines";
 import type { ChunkOption, Document, Notebook } from "../../document/model";
 import { findOption, isNotebookPath } from "../../document/parse";
+import { findInProject } from "../../document/paths";
 import type { Workspace } from "../../workspace/workspace";
 
 /** Code that picks chunks by label. A mention is enough, since refusing is the safe side. */
@@ -82,5 +84,40 @@ export function refuseHiddenReaders(
     if (renamed.has(notebook) || notebook.chunks.every(({ codeIsKnown }) => codeIsKnown)) continue;
     const use = notebook.labelUses.find((one) => one.label === label && !one.target);
     if (use) throw new UserError(`Only a run can tell whether this is the same '${label}'`, use);
+  }
+}
+
+/** Throws where another document embeds the chunk, or another chapter of a book refers to it. */
+export function refuseOutsideReferences(
+  workspace: Workspace,
+  renamed: Set<Notebook>,
+  label: string,
+): void {
+  const own = [...renamed].flatMap(documentsOf).map(({ file }) => file);
+  const bookOf = (file: string): string | undefined => {
+    const find = (name: string): string | undefined =>
+      findInProject(path.dirname(file), name, workspace.files);
+    const quarto = find("_quarto.yml");
+    return quarto && /^book:/m.test(workspace.files.read(quarto) ?? "")
+      ? quarto
+      : find("_bookdown.yml");
+  };
+  const books = new Set(own.flatMap((file) => bookOf(file) ?? []));
+  const reference = /@ref\((?:fig|tab):([^)\n]+)|@((?:fig|tbl|lst)-[\w.-]*\w)/g;
+  const embedding = /\{\{<\s*embed\s+([^#\s]+)#([^\s>]+)/g;
+  for (const { document, chunks } of workspace.notebooks()) {
+    const { file, text } = document;
+    if (own.includes(file) || !text.includes(label)) continue;
+    const isChapter = books.has(bookOf(file) ?? "") && !chunks.some((one) => one.label === label);
+    const found = splitLines(file, text).find(
+      (line) =>
+        [...line.text.matchAll(embedding)].some(
+          ([, name, cell]) =>
+            cell === label && own.includes(path.resolve(path.dirname(file), name!)),
+        ) ||
+        (isChapter &&
+          [...line.text.matchAll(reference)].some(([, one, other]) => (one ?? other) === label)),
+    );
+    if (found) throw new UserError(`Another document refers to '${label}'`, found);
   }
 }

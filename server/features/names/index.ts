@@ -1,11 +1,13 @@
 import { SymbolKind } from "vscode-languageserver";
 import { placeOf, type Flow } from "../../analysis/flow";
+import { UserError } from "../../base/errors";
 import { splitLines } from "../../document/lines";
 import type { Parameter, Place } from "../../document/model";
 import type { Workspace } from "../../workspace/workspace";
-import type { Feature, NamedPlace } from "../feature";
+import type { Cursor, Feature, NamedPlace } from "../feature";
 import { describeDefinition, describeParameter } from "./hover";
 import { distinct, NameIndex, placeOfTarget, type Target } from "./nameIndex";
+import { describeTarget, pipelineTargetAt, usesOfTarget } from "./pipelineTargets";
 import { findNameProblems } from "./problems";
 import { chooseRenamable, renameVariable } from "./rename";
 import { definitionsOf, sharesOf } from "./variable";
@@ -21,6 +23,14 @@ export function namesFeature(workspace: Workspace): Feature {
         .flatMap((target) => definitionsOf(index, target))
         .map((found) => ({ ...found, ...found.piece.place(found.definition.span) })),
     );
+  const refuseTarget = (cursor: Cursor): void => {
+    const found = pipelineTargetAt(index, cursor);
+    if (!found) return;
+    const { file, line } = found.definition;
+    throw new UserError(
+      `Cannot rename '${found.name}': it is a target, whose stored value has that name (${workspace.describe(file)}:${line})`,
+    );
+  };
   return {
     definition(cursor) {
       const targets = index.targetsAt(cursor);
@@ -29,6 +39,9 @@ export function namesFeature(workspace: Workspace): Feature {
       return definitionsAt(targets).map(({ file, line, span }) => ({ file, line, span }));
     },
     references(cursor, includeDefinitions) {
+      const built = pipelineTargetAt(index, cursor);
+      if (built)
+        return [...(includeDefinitions ? [built.definition] : []), ...usesOfTarget(index, built)];
       const targets = index.targetsAt(cursor);
       if (!targets[0]) return undefined;
       if (targets[0].kind === "parameter") {
@@ -44,6 +57,8 @@ export function namesFeature(workspace: Workspace): Feature {
       return distinct(found.filter(({ use }) => use ?? includeDefinitions).map(placeOf));
     },
     hover(cursor) {
+      const built = pipelineTargetAt(index, cursor);
+      if (built) return { markdown: describeTarget(workspace, built), span: built.place.span };
       const targets = index.targetsAt(cursor);
       const parts =
         targets[0]?.kind === "parameter"
@@ -57,6 +72,7 @@ export function namesFeature(workspace: Workspace): Feature {
       return { markdown: parts.join("\n\n---\n\n"), span: placeOfTarget(targets[0]!).span };
     },
     prepareRename(cursor) {
+      refuseTarget(cursor);
       const targets = index.targetsAt(cursor);
       if (!targets[0]) return undefined;
       const target = chooseRenamable(index, targets);
@@ -65,6 +81,7 @@ export function namesFeature(workspace: Workspace): Feature {
       return { span: placeOfTarget(target).span, name: isBackticked ? `\`${name}\`` : name };
     },
     rename(cursor, newName) {
+      refuseTarget(cursor);
       const targets = index.targetsAt(cursor);
       return targets[0] && renameVariable(index, chooseRenamable(index, targets), newName);
     },

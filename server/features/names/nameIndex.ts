@@ -90,8 +90,10 @@ export class NameIndex {
   namesakes(flow: Flow, name: string): FlowName[] {
     const own = flow.byName.get(name) ?? [];
     const loader = flow.effects.find(({ kind }) => kind === "library");
+    // The scripts of an R/ folder are loaded together, so their names come before base R's.
+    const isInLibrary = !flow.notebook && path.basename(path.dirname(flow.file)) === "R";
     const isWanting =
-      !baseNames.has(name) &&
+      (isInLibrary || !baseNames.has(name)) &&
       !own.some(({ definition }) => definition) &&
       own.some(({ use }) => use!.isCall || use!.mask !== "columns");
     if (!loader && !isWanting) return own;

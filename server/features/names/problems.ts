@@ -18,6 +18,7 @@ export function syntaxProblems(piece: Piece): Problem[] {
   const [fault] = piece.names.syntaxErrors;
   // Code that is only shown need not be R, and a bad option is reported as such.
   if (!fault || piece.runs === "never" || piece.kind === "option") return [];
+  if (piece.mayBeForeign) return [];
   // The missing part may be what makes the code whole.
   if (piece.chunk?.codeIsKnown === false || /^\s*<<.+>>\s*$/m.test(piece.text)) return [];
   const severity = piece.runs === "sure" && !piece.toleratesErrors ? "error" : "warning";
@@ -58,7 +59,8 @@ function earlyUse(index: NameIndex, flow: Flow, namesakes: FlowName[]): Problem 
   const message = `'${name}' is used before it is defined at ${workspace.describe(file)}:${line}`;
   const caveat = isInDoubt ? ". That works only if an attached package has this name too" : "";
   const severity = isInDoubt ? "info" : "warning";
-  return problemAt(placeOf(entry), severity, "used-before-defined", message + caveat);
+  const problem = problemAt(placeOf(entry), severity, "used-before-defined", message + caveat);
+  return { ...problem, related: { ...placeOf(first), message: `'${name}' is defined here` } };
 }
 
 /** Whether only a package could supply the name, and the definition below looks like what is meant. */

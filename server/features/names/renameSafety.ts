@@ -1,28 +1,14 @@
-import { placeOf, type Flow, type FlowName, type Piece } from "../../analysis/flow";
-import type { Mention, Use } from "../../analysis/model";
+import { placeOf, type Flow, type FlowName } from "../../analysis/flow";
+import type { Use } from "../../analysis/model";
 import { reachingDefinitions } from "../../analysis/reaching";
 import { contains, findScope } from "../../analysis/scopes";
 import { baseNames, generics } from "../../analysis/vocabulary";
-import type { Location } from "../../base/location";
 import { standsBesideColumn, suggestsColumn } from "./columns";
+import { checkChapters, checkEmbedding, checkStrings, checkTemplateFiles } from "./hiddenUses";
 import { keyOf, type NameIndex, type Target } from "./nameIndex";
+import { checkPackage } from "./packageUses";
+import type { Objection, PlacedMention, Proposal } from "./proposal";
 import type { Share } from "./variable";
-
-export interface Objection {
-  reason: string;
-  at: Location;
-}
-
-type PlacedMention = Mention & { piece: Piece };
-
-interface Proposal extends Share {
-  index: NameIndex;
-  target: Target;
-  name: string;
-  newName: string;
-  /** Those of all code that can see the variable. */
-  mentions: PlacedMention[];
-}
 
 /** The first reason why the rename might change what the code does. */
 export function findObjection(
@@ -33,8 +19,20 @@ export function findObjection(
 ): Objection | undefined {
   const checks =
     target.kind === "local"
-      ? [checkLocal, checkLookups, checkUses]
-      : [checkClash, checkMethods, checkLookups, checkUses, checkCalls, checkUnseenCode];
+      ? [checkLocal, checkLookups, checkUses, checkStrings, checkEmbedding]
+      : [
+          checkClash,
+          checkPackage,
+          checkMethods,
+          checkLookups,
+          checkUses,
+          checkCalls,
+          checkUnseenCode,
+          checkStrings,
+          checkEmbedding,
+          checkTemplateFiles,
+          checkChapters,
+        ];
   const { name } = target.item;
   const renamed = new Set(
     shares.flatMap(({ members }) => members.map((one) => keyOf(placeOf(one)))),
@@ -58,7 +56,7 @@ export function findObjection(
       );
     }
     for (const check of checks) {
-      const found = check({ ...share, index, target, name, newName, mentions });
+      const found = check({ ...share, index, target, name, newName, renamed, mentions });
       if (found) return found;
     }
   }

@@ -6,6 +6,7 @@ import { findOption } from "../../document/parse";
 import { findHereRoot } from "../../document/paths";
 import type { Edit } from "../feature";
 import { exists, firstFree, indented, insertion, Refusal, relativePath, rString } from "./edits";
+import { checkEmbedding, hostsOf } from "./embedding";
 import type { Subject } from "./preview";
 import { signatureOf, type Signature } from "./signature";
 import { statementsOf, type Statement } from "./statements";
@@ -30,6 +31,10 @@ export function extractFunction(
   const { workspace, notebook, resolved } = subject;
   const { chunk, document, directory } = resolved;
   checkChunk(subject);
+  for (const host of hostsOf(subject)) {
+    checkEmbedding(resolved, host);
+    checkChunk({ ...subject, resolved: host });
+  }
   const { root, isWorkflowr } = notebook.project;
   const folder = path.join(isWorkflowr ? root : (findHereRoot(root, workspace.files) ?? root), "R");
   const fileOf = (name: string): string => path.join(folder, `${name}.R`);
@@ -127,7 +132,9 @@ function checkChunk({ resolved, notebooks }: Subject): void {
   }
   const error = findOption(chunk, "error");
   if (error ? error.value !== false : /opts_chunk\$set\([^)]*error\s*=\s*T/.test(document.text)) {
-    throw new Refusal("This chunk carries on after an error, which a function would not");
+    throw new Refusal(
+      `The chunk '${resolved.label}' carries on after an error, which a function would not`,
+    );
   }
 }
 

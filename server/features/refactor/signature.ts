@@ -2,6 +2,7 @@ import { flowOf, namesDefinedBefore, outputsOf } from "../../analysis/flow";
 import { analyseCode } from "../../analysis/names";
 import { joinLines } from "../../document/lines";
 import type { Notebook, Span } from "../../document/model";
+import { findTextUses } from "../names/textUses";
 import { Refusal, textsOf } from "./edits";
 import type { Subject } from "./preview";
 import type { Statement } from "./statements";
@@ -98,7 +99,8 @@ function isNeededLater(
   ) {
     return () => true;
   }
-  const outputs = outputsOf(flowOf(notebook, workspace.files), resolved);
+  const flow = flowOf(notebook, workspace.files);
+  const outputs = outputsOf(flow, resolved);
   const needed = new Set([
     ...outputs.filter(({ isUsedLater }) => isUsedLater).map(({ name }) => name),
     ...analyseCode(later[0]!).uses.map(({ name }) => name),
@@ -119,7 +121,9 @@ function isNeededLater(
   const isMethod = (name: string): boolean =>
     name.includes(".") && own.some((one) => one.name === name && one.isFunction);
   const isUpdateOnly = (name: string): boolean => !outputs.some((output) => output.name === name);
-  return (name) => needed.has(name) || isMethod(name) || isUpdateOnly(name);
+  // A template or a formula's text may be written above, and read below.
+  const isInText = (name: string): boolean => findTextUses([flow], name).length > 0;
+  return (name) => needed.has(name) || isMethod(name) || isUpdateOnly(name) || isInText(name);
 }
 
 function wordsIn(text: string): string[] {
