@@ -75,11 +75,12 @@ export const codeReaders = words(`parse str2lang str2expression parse_expr parse
 export const textCarriers = words(`c list unlist as.list as.character paste paste0 sprintf gettextf
   str_c glue str_glue append rev sort unique setdiff union intersect rep head tail sample ifelse
   if_else switch return invisible identity I setNames set_names structure trimws sub gsub strsplit
-  toString combn match.arg suppressWarnings tryCatch local`);
+  toString combn match.arg suppressWarnings tryCatch local str_replace str_replace_all noquote`);
 
 /** Arguments whose text is a label, a file or a key of the data. */
 export const labelArguments = words(`main sub xlab ylab zlab title subtitle caption label labels
-  legend name names col.names row.names dimnames levels file filename path by sep collapse pattern`);
+  legend name names col.names row.names dimnames levels file filename path by sep collapse pattern
+  class coords`);
 
 /** Reach variables by a name or a text that may be computed. */
 export const dynamicCalls = words("get get0 mget exists dynGet assign parse str2lang parse_expr");

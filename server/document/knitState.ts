@@ -163,7 +163,7 @@ export class KnitState {
   reportTrouble(file: string, text = ""): void {
     const lost = text.indexOf("\uFFFD");
     const trouble = this.files.troubleWith?.(file);
-    if (!trouble && lost < 0) return;
+    if (!trouble && (lost < 0 || this.files.spellsReplacement?.(file))) return;
     const { line, severity, code, message } = trouble ?? {
       line: text.slice(0, lost).split(/\r\n?|\n/).length,
       severity: "warning",

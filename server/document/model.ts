@@ -123,6 +123,8 @@ export interface FileSource {
   read(file: string): string | undefined;
   /** What was wrong when the file was last read. */
   troubleWith?(file: string): FileTrouble | undefined;
+  /** Whether the saved file itself spells U+FFFD, which is then no sign of a wrong encoding. */
+  spellsReplacement?(file: string): boolean;
   /** The names in a folder. Without it, `here::here()` is known only in a workflowr project. */
   list?(directory: string): string[];
 }

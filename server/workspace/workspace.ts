@@ -150,6 +150,8 @@ export class Workspace {
       },
       troubleWith: (input) =>
         this.openDocument(input) ? undefined : diskFiles.troubleWith?.(input),
+      spellsReplacement: (input) =>
+        !!diskFiles.read(input)?.includes("\uFFFD") && !diskFiles.troubleWith?.(input),
       list: (directory) => {
         listed.add(keyOf(directory));
         // The folders above a project, such as the home folder, change all the time.

@@ -44,7 +44,8 @@ const pathLiterals = remember((code): PathLiteral[] =>
       const isWindows = windowsPath.test(value);
       if (!(isWindows || /^~?\/[\p{L}\p{N}._]/u.test(value)) || /[\n*?|^<>[\]]/.test(value))
         return [];
-      if (/^\/(dev|proc|sys|bin|usr|etc)\//.test(value)) return [];
+      // Every computer has these folders, and keeps its own settings in such files.
+      if (/^(\/(dev|proc|sys|bin|usr|etc)\/|~\/\.)/.test(value)) return [];
       const { callee, name, isFirst } = contextOf(node);
       if (textCall.test(callee) && name !== "file") return [];
       if (
@@ -54,6 +55,8 @@ const pathLiterals = remember((code): PathLiteral[] =>
         return [];
       if (/^(==|!=|%in%)$/.test(node.parent?.childForFieldName("operator")?.text ?? "")) return [];
       const isOpened = fileCall.test(callee) && callee !== "writeLines";
+      // More likely an address than a drive.
+      if (/^[a-z]:\/\//.test(value) && !isOpened) return [];
       return [
         { span: literal.span, value, isPlain: isWindows || usualRoot.test(value) || isOpened },
       ];
@@ -98,7 +101,9 @@ export function findAbsolutePaths(notebook: Notebook, files: FileSource): Findin
       const { file, span } = written.place;
       root ??= findHereRoot(project.root, files) ?? project.root;
       const target = locateInProject(written.value, root, files);
-      if (!target && !written.isPlain) continue;
+      // An address such as "/repos/owner/project" ends in the project's name too.
+      const isCopysRoot = target === root && resolvePath(root, written.value) !== root;
+      if (!written.isPlain && (!target || isCopysRoot)) continue;
       // One message is enough for a file that is not there. It takes over the mend.
       const missing = notebook.problems.find(
         (one) =>

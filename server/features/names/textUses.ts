@@ -17,8 +17,10 @@ export interface TextUse {
 const templateReader = /glue|^cli_|^(str_interp|knit_expand|brew|qq|epoxy\w*|abort|warn|inform)$/;
 const iteration = /^([lsv]apply|mclapply|(i?map|i?walk)(_\w+)?)$/;
 const dataOnly =
-  /^((geom|stat|scale|facet|theme|element|str|fct|read|write)_\w+|\w+_join|labs|[xy]lab|ggtitle|ggsave|all_of|any_of|tibble|tribble|test_that|expect_\w+)$/;
-const fields = /\{[^]*?\}|<%[^]*?%>|\$\[.*?\}|`r[ #][^`]*`/g;
+  /^((geom|stat|scale|facet|theme|element|str|fct|read|write)_\w+|\w+_join|labs|[xy]lab|ggtitle|ggsave|all_of|any_of|tibble|tribble|R6Class|test_that|expect_\w+)$/;
+const tableMaker = /^(data\.frame|data\.table|tibble|tribble|expand[._]grid|crossing|mutate)$/;
+// With a semicolon, braces are more likely those of C++, Stan or CSS.
+const fields = /\{[^;]*?\}|<%[^]*?%>|\$\[.*?\}|`r[ #][^`]*`/g;
 
 /** Matches the name where R would read it as a variable. */
 export function wordPattern(name: string): RegExp {
@@ -81,9 +83,9 @@ class Tracer {
         const own = this.parametersOf(to.call.package ? "" : to.call.name);
         if (!own && this.reads(form, to))
           readers.push({ name: to.call.name, piece, span: to.call.node });
-        for (const next of own ? passedTo(own, to) : onwardFrom(to, piece))
+        for (const next of own ? passedTo(own, to) : onwardFrom(form, to, piece))
           pending.push({ piece, to: next });
-      } else if (to && !followed.has(to.name)) {
+      } else if (to?.name && !followed.has(to.name)) {
         followed.add(to.name);
         for (const other of this.pieces.filter(({ text }) => text.includes(to.name))) {
           for (const use of sourcesIn(other.text).variables)
@@ -114,7 +116,7 @@ class Tracer {
       return form === "field" || call.arguments.some((one) => one.name === ".open");
     if (form === "word" || isIterated(argument)) return false;
     if (vocabulary.lookupCalls.has(call.name) || call.name === "syms")
-      return form === "whole" && name !== "file";
+      return name !== "file";
     // Many packages fill in a template that is given as a label.
     if (form === "whole" && vocabulary.labelArguments.has(name)) return false;
     const { baseNames, dataVerbs, plainCalls, textCarriers, familiarPackages } = vocabulary;
@@ -142,9 +144,12 @@ function passedTo(parameters: string[], { call, name, position }: Argument): Des
 }
 
 /** Where a function that the project does not define hands the text on. */
-function onwardFrom(argument: Argument, { text }: Piece): (Destination | undefined)[] {
+function onwardFrom(form: Form, argument: Argument, { text }: Piece): (Destination | undefined)[] {
   const { call, result } = argument;
-  if (vocabulary.textCarriers.has(call.name)) return [result];
+  if (vocabulary.textCarriers.has(call.name)) return argument.name === "class" ? [] : [result];
+  // A table's words are data, but it may hold a column of formulas or templates.
+  if (tableMaker.test(call.name) && (form === "formula" || form === "field"))
+    return [result, { kind: "variable", name: argument.name ?? "" }];
   if (!isIterated(argument)) return [];
   const { value } =
     call.arguments.find(({ name }) => name === "FUN" || name === ".f") ??

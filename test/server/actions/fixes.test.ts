@@ -58,7 +58,7 @@ const cases = [
   ["absolute-path", code('f <- "~/elsewhere/NAME/data/"'), code('f <- "data/"')],
   ["absolute-path", chunk('r, child="ROOT/parts/intro.Rmd"'), chunk('r, child="parts/intro.Rmd"')],
   [
-    "absolute-path",
+    "missing-script",
     chunk("r", "#| file: /home/me/NAME/code/shared.R"),
     chunk("r", "#| file: code/shared.R"),
   ],

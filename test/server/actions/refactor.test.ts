@@ -243,9 +243,37 @@ const cases = [
     },
     has: { "R/run_a.R": /list\(d = d, fit = fit\)/ },
   },
+  {
+    name: "extract: a template from above keeps its variable",
+    title: extract,
+    at: "‸total <-",
+    files: {
+      "n.Rmd":
+        chunk("r a", 'text <- "{total} rows"') +
+        chunk("r b", "total <- 4") +
+        chunk("r c", "glue::glue(text)"),
+    },
+    has: { "n.Rmd": /total <- run_b\(\)/ },
+  },
+  {
+    name: "extract: code that is embedded as whole statements",
+    title: extract,
+    at: "‸k <- k",
+    files: {
+      "n.Rmd": chunk("r a", "k <- 1") + chunk("r b", "k <- k + 1") + chunk("r c", "<<b>>", "k"),
+    },
+    has: { "n.Rmd": /k <- run_b\(k\)/ },
+  },
 ];
 
 const refusals = [
+  [extract, /'b' on line \d embeds/, chunk("r a", "‸2 + 3") + chunk("r b", "10 * (", "<<a>>", ")")],
+  [
+    extract,
+    /inside an expression/,
+    chunk("r a, eval=FALSE", "‸k + 1") + chunk("r b", "f <- function(k) {", "<<a>>", "}"),
+  ],
+  [extract, /'b' carries on/, chunk("r a", "‸k <- 1") + chunk("r b, ref.label='a', error=TRUE")],
   [move, /another section/, chunk("r a", "‸1", "# ---- plots ----", "2")],
   [move, /lists all labels/, chunk("r a", "‸1") + chunk("r b, ref.label=knitr::all_labels()")],
   [
