@@ -1,7 +1,7 @@
 import { activeOption } from "../document/chunkCode";
 import { certaintyOfEval } from "../document/codeEffects";
-import type { Certainty } from "../document/knitState";
-import { joinLines, splitLines } from "../document/lines";
+import { weakest, type Certainty } from "../document/knitState";
+import { joinLines, linesAt, splitLines } from "../document/lines";
 import type {
   ChunkOption,
   CodeLine,
@@ -23,11 +23,6 @@ type Setting = Pick<Piece, "kind" | "chunk" | "runs" | "toleratesErrors" | "mayB
 
 // Scripts that each source another twice would otherwise fill the memory.
 const maximumInclusions = 1000;
-
-function weakest(left: Certainty, right: Certainty): Certainty {
-  if (left === "never" || right === "never") return "never";
-  return left === "sure" ? right : left;
-}
 
 /** Lays out the code of a notebook, or of a script by itself, in the order in which it runs. */
 export class FlowBuilder {
@@ -301,12 +296,4 @@ export class FlowBuilder {
       }
     }
   }
-}
-
-function linesAt(file: string, line: number, offset: number, text: string): CodeLine[] {
-  return splitLines(file, text).map((own) => ({
-    ...own,
-    line: line + own.line - 1,
-    offset: offset + own.offset,
-  }));
 }

@@ -9,6 +9,11 @@ import { findHereRoot, locateFile, type PathContext } from "./paths";
 /** How sure it is that some code runs, and that its failure stops the knit. */
 export type Certainty = "sure" | "maybe" | "never";
 
+export function weakest(left: Certainty, right: Certainty): Certainty {
+  if (left === "never" || right === "never") return "never";
+  return left === "sure" ? right : left;
+}
+
 export interface Script {
   file: string;
   text: string;

@@ -13,6 +13,15 @@ export function splitLines(file: string, text: string): CodeLine[] {
   return lines;
 }
 
+/** The lines of a part of a file, which starts at that line and offset. */
+export function linesAt(file: string, line: number, offset: number, text: string): CodeLine[] {
+  return splitLines(file, text).map((own) => ({
+    ...own,
+    line: line + own.line - 1,
+    offset: offset + own.offset,
+  }));
+}
+
 /** The line that holds an offset. */
 export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split(/\r\n?|\n/).length;

@@ -3,10 +3,10 @@ import { UserError } from "../base/errors";
 import { activeOption, findChunkCode, openOptionFiles, placeOfChunk, type Turn } from "./chunkCode";
 import { certaintyOfEval, followCode, type Scope } from "./codeEffects";
 import { findExecution, forbidsChunks } from "./execution";
-import { KnitState, type Certainty } from "./knitState";
+import { KnitState, weakest, type Certainty } from "./knitState";
 import { defineChunk, reportUnknownLabels } from "./labelProblems";
 import { LIMITS } from "./limits";
-import { placeOfLine, problemAt, splitLines } from "./lines";
+import { linesAt, placeOfLine, problemAt, splitLines } from "./lines";
 import type {
   Chunk,
   Document,
@@ -156,8 +156,8 @@ function followChunk(turn: Turn, inclusion: Inclusion): void {
     followCode(resolved.code, { ...scope, toleratesErrors: !!error && error.value !== false });
   } else if (certainty !== "never") {
     const { start, end } = chunk.span;
-    const written = splitLines(document.file, document.text.slice(start, end));
-    state.noteForeignChunk(written.map((line) => ({ ...line, offset: start + line.offset })));
+    const written = document.text.slice(start, end);
+    state.noteForeignChunk(linesAt(document.file, chunk.startLine, start, written));
   }
 }
 
@@ -247,9 +247,4 @@ function certaintyOfRunning({ state, chunk }: Turn): Certainty {
   const option = findOption(chunk, "eval");
   if (option) return certaintyOfEval(option.value);
   return activeOption(chunk, "opts.label") ? "maybe" : state.runsByDefault;
-}
-
-function weakest(left: Certainty, right: Certainty): Certainty {
-  if (left === "never" || right === "never") return "never";
-  return left === "sure" ? right : left;
 }

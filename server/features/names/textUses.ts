@@ -115,8 +115,7 @@ class Tracer {
     if (templateReader.test(call.name))
       return form === "field" || call.arguments.some((one) => one.name === ".open");
     if (form === "word" || isIterated(argument)) return false;
-    if (vocabulary.lookupCalls.has(call.name) || call.name === "syms")
-      return name !== "file";
+    if (vocabulary.lookupCalls.has(call.name) || call.name === "syms") return name !== "file";
     // Many packages fill in a template that is given as a label.
     if (form === "whole" && vocabulary.labelArguments.has(name)) return false;
     const { baseNames, dataVerbs, plainCalls, textCarriers, familiarPackages } = vocabulary;

@@ -54,7 +54,9 @@ test("an editor that cannot create files is told so", async (context) => {
 
 test("an editor that declares only actions gets plain edits, and only those it can make", async (context) => {
   const codeAction = { codeActionLiteralSupport: { codeActionKind: { valueSet: [] } } };
-  const server = await startServer(context, files, { capabilities: { textDocument: { codeAction } } });
+  const server = await startServer(context, files, {
+    capabilities: { textDocument: { codeAction } },
+  });
   const actions = await server.actions(server.at("n.Rmd", "ec‸oh"));
   assert.deepEqual(kinds(actions), ["quickfix"]);
   assert.deepEqual(Object.keys(actions[0].edit), ["changes"]);
