@@ -11,6 +11,16 @@ export function hasNeighbour(languageId: string): boolean {
   return (neighbours[languageId] ?? []).some((id) => vscode.extensions.getExtension(id));
 }
 
+export function hasFormattingNeighbour(languageId: string): boolean {
+  return hasNeighbour(languageId) || !!vscode.extensions.getExtension("Posit.air-vscode");
+}
+
+/** Whether Selvage indents and shades in a document. */
+export function helpsTyping(document: vscode.TextDocument): boolean {
+  const mode = vscode.workspace.getConfiguration("selvage", document).get<string>("typing");
+  return mode === "on" || (mode !== "off" && !hasNeighbour(document.languageId));
+}
+
 /** Keeps the context keys that the manifest's key bindings depend on. */
 export function registerKeyContexts(): vscode.Disposable {
   const update = (): void => {

@@ -145,6 +145,8 @@ export const cranLibraries = {
     "S7",
   ],
   "r-renv": ["renv"],
+  // Debian has no styler. Apart from the others, so that tests can also go without it.
+  "r-styler": ["R.cache", "styler"],
 };
 
 export const forBenchmarks = [...forTests, rPackage("roxygen2"), rPackage("tidyverse")];

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { registerHandlers } from "../commands";
 import type { Notebooks } from "../notebooks";
+import { registerTyping } from "../typing/register";
 import { registerChunkCommands } from "./chunkCommands";
 import { registerKeepLens } from "./keepLens";
 import { registerLiveMode } from "./liveMode";
@@ -25,6 +26,7 @@ export function registerTextView(
     registerStaleActions(notebooks),
     registerRunSelection(notebooks, plots),
     registerChunkCommands(),
+    registerTyping(),
     registerLiveMode(notebooks),
     registerProgress(notebooks),
     registerHandlers({
