@@ -84,6 +84,19 @@ describe("in an untrusted workspace, beside a stand-in for the R extension", () 
     assert.equal(project.git("rev-list", "--all"), "");
   });
 
+  it("starts no formatter, and leaves formatting to the neighbour in its files", async () => {
+    await user.open("shared.Rmd");
+    await page.keyboard.press("Control+Shift+I");
+    await page
+      .getByText(/no formatter for 'rmd'/)
+      .first()
+      .waitFor();
+    await page.keyboard.press("Escape");
+    await user.open("marker.qmd");
+    await user.command("Format Document");
+    await user.notification("no formatter in Restricted Mode").waitFor();
+  });
+
   it("shows provenance without asking git", async () => {
     await user.open("marker.qmd");
     await user.goToLine(1);

@@ -25,10 +25,10 @@ export function registerIndent(): vscode.Disposable {
   };
 
   const follow = async (event: vscode.TextEditorSelectionChangeEvent): Promise<void> => {
-    const { textEditor: editor, kind, selections } = event;
+    const { textEditor: editor, selections } = event;
     if (isBusy || editor.document !== waiting?.document) return;
-    // Only a key press counts, and not a line that came from the disk or another extension.
-    const isTyped = kind === vscode.TextEditorSelectionChangeKind.Keyboard;
+    // A line that came from the disk leaves a file clean. A cell is never marked as dirty.
+    const isTyped = editor.document.isDirty || formOf(editor.document) === "cell";
     if (!isTyped || selections[0]?.active.line !== waiting.lines.at(-1)) {
       waiting = undefined;
       return;

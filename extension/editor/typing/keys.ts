@@ -27,22 +27,20 @@ export function registerTypingKeys(): vscode.Disposable {
   );
 }
 
-let place: string | undefined;
+let wasInR = false;
 
-/** Outside R code the operators' keys keep their usual jobs, such as the dash on macOS. */
+/** On macOS, Alt+- types a dash outside R code. No other key asks, since this lags the cursor. */
 async function updateContext(): Promise<void> {
   const editor = vscode.window.activeTextEditor;
-  const isOurs = editor && formOf(editor.document);
+  const isOurs = editor && formOf(editor.document) === "text";
   if (isOurs) await loadRParser();
   if (editor !== vscode.window.activeTextEditor) return;
-  const now = isOurs ? (isInR(editor) ? "r" : "other") : "";
-  if (now !== place) void vscode.commands.executeCommand("setContext", "selvage.typingIn", now);
-  place = now;
+  const now = !!isOurs && isInR(editor);
+  if (now !== wasInR) void vscode.commands.executeCommand("setContext", "selvage.inRCode", now);
+  wasInR = now;
 }
 
 function isInR({ document, selection: { active } }: vscode.TextEditor): boolean {
-  const form = formOf(document);
-  if (form !== "text") return document.languageId === "r";
   if (regionAt(regionsOf(document), active.line + 1)) return true;
   const offset = document.offsetAt(active);
   return notebookOf(document)
@@ -59,22 +57,26 @@ function pipeFor(document: vscode.TextDocument): string {
 }
 
 async function insertOperator(editor: vscode.TextEditor, operator: string): Promise<void> {
-  const edits = editor.selections.map((selection) => {
-    const { start, end } = selection;
-    const before = editor.document.lineAt(start).text.slice(0, start.character);
-    const after = editor.document.lineAt(end).text.slice(end.character);
-    return { selection, text: spaced(operator, before, after) };
-  });
-  const apply = (): Thenable<boolean> =>
+  const { document, selections } = editor;
+  const before = ({ line, character }: vscode.Position): string =>
+    document.lineAt(line).text.slice(0, character);
+  const insert = (ranges: readonly vscode.Range[]): Thenable<boolean> =>
     editor.edit((edit) => {
-      for (const { selection, text } of edits) {
-        edit.delete(selection);
-        edit.insert(selection.end, text);
+      for (const range of ranges) {
+        const after = document.lineAt(range.end).text.slice(range.end.character);
+        edit.delete(range);
+        edit.insert(range.end, spaced(operator, before(range.start), after));
       }
     });
-  // The editor refuses an edit if more was typed meanwhile. That lies after a lone cursor's place.
-  const canRetry = edits.length === 1 && editor.selection.isEmpty;
-  for (let left = canRetry ? MAX_ATTEMPTS : 1; left > 0; left--) if (await apply()) return;
+  const { start, isEmpty } = editor.selection;
+  const typed = before(start).trimStart();
+  if ((await insert(selections)) || selections.length > 1 || !isEmpty) return;
+  // The editor refuses an edit if the text has moved on: more was typed, or the line was indented.
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    const { text, firstNonWhitespaceCharacterIndex: indent } = document.lineAt(start.line);
+    const place = start.with({ character: indent + typed.length });
+    if (!text.startsWith(typed, indent) || (await insert([new vscode.Range(place, place)]))) return;
+  }
 }
 
 async function toggleComment(editor: vscode.TextEditor): Promise<unknown> {
@@ -82,16 +84,17 @@ async function toggleComment(editor: vscode.TextEditor): Promise<unknown> {
   const selected = editor.selections.map(linesIn);
   const touches = (start: number, end: number): boolean =>
     selected.some(({ first, last }) => first <= end && start <= last);
-  const regions = regionsOf(document).filter(({ startLine, endLine }) =>
-    touches(startLine, endLine),
-  );
-  // VS Code knows the comments of Markdown, YAML and the other engines.
-  if (!regions[0]) return vscode.commands.executeCommand("editor.action.commentLine");
-  const lines = regions.flatMap(({ code }) => code).filter(({ line }) => touches(line, line));
-  return editor.edit((edit) => {
-    for (const change of toggleComments(lines)) {
-      if (change.text) edit.insert(document.positionAt(change.start), change.text);
-      else edit.delete(rangeOf(document, change));
-    }
-  });
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    const regions = regionsOf(document).filter((each) => touches(each.startLine, each.endLine));
+    // VS Code knows the comments of Markdown, YAML and the other engines.
+    if (!regions[0]) return vscode.commands.executeCommand("editor.action.commentLine");
+    const lines = regions.flatMap(({ code }) => code).filter(({ line }) => touches(line, line));
+    const isDone = await editor.edit((edit) => {
+      for (const change of toggleComments(lines)) {
+        if (change.text) edit.insert(document.positionAt(change.start), change.text);
+        else edit.delete(rangeOf(document, change));
+      }
+    });
+    if (isDone) return;
+  }
 }

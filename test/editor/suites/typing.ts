@@ -10,7 +10,7 @@ import { openInSharedEditor } from "../../support/sharedEditor";
 it("types and formats R in a notebook's text, a cell and a script", async () => {
   const library = path.join(repositoryRoot, ".tools/r-styler");
   const project = makeProject({
-    "text.Rmd": "Prose\n\n```{r}\n\n```\n\n```{r}\nz=1\n```\n\n```{r}\nz=)\n```\n",
+    "text.Rmd": "Prose\n\n```{r}\n\n```\n\n```{r}\nz=1\n```\n\n```{r}\nz=*\n```\n",
     "cells.Rmd": "```{r}\na %>% b\n```\n\n```{r}\n#| echo: false\nfirst=1\n```\n",
     "script.R": "",
     "with-styler": `#!/bin/sh\nR_LIBS='${library}' exec '${findR()}' "$@"\n`,
@@ -20,7 +20,6 @@ it("types and formats R in a notebook's text, a cell and a script", async () => 
     "selvage.r": project.path("with-styler"),
     "selvage.formatter": "styler",
     "editor.acceptSuggestionOnEnter": "off",
-    "window.autoDetectColorScheme": true,
   });
   const { keyboard } = page;
   const line = (text) => page.locator(".view-line:visible", { hasText: text }).first();
@@ -54,14 +53,12 @@ it("types and formats R in a notebook's text, a cell and a script", async () => 
   await press("Control+Shift+C", /#\sy/);
   const text = (pipe, assignment) =>
     `<!-- Prose of the '90s -->\n\n\`\`\`{r}\nx <- c("a") ${pipe}\n  rev() |>\n  sort()\n# y\n\`\`\`\n\n` +
-    `\`\`\`{r}\n${assignment}\n\`\`\`\n\n\`\`\`{r}\nz=)\n\`\`\`\n`;
+    `\`\`\`{r}\n${assignment}\n\`\`\`\n\n\`\`\`{r}\nz=*\n\`\`\`\n`;
   await saves("text.Rmd", text("|> ", "z=1"));
   await user.command("Format Document");
   await user.notification(/line 15 \(it does not parse\)/).waitFor();
   await line(/z\s<-\s1/).waitFor();
   await saves("text.Rmd", text("|>", "z <- 1"));
-  for (const colorScheme of ["light", "dark"]) { await page.emulateMedia({ colorScheme }); await page.waitForTimeout(2000); await page.screenshot({ path: `/tmp/ty/${colorScheme}.png`, clip: {x:300,y:0,width:1140,height:520} }); } // SHOT
-  await page.emulateMedia({ forcedColors: "active" }); await page.waitForTimeout(2000); await page.screenshot({ path: `/tmp/ty/hc.png`, clip: {x:300,y:0,width:1140,height:520} }); await page.emulateMedia({ forcedColors: "none" }); // SHOT
 
   await user.open("script.R");
   await keyboard.type("p +\nq\nr");
