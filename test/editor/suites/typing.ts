@@ -73,12 +73,14 @@ it("types and formats R in a notebook's text, a cell and a script", async () => 
   await user.command("Format Cell");
   await line(/first\s<-\s1/).click();
   await keyboard.press("End");
-  await press("Control+Shift+M", /1\s%>%/);
-  await keyboard.type("\nf('a");
+  await keyboard.type(" + c('a");
+  await keyboard.press("End");
+  await press("Control+Shift+M", /\)\s%>%/);
+  await keyboard.type("\nf");
   await line(/^\s\sf/).waitFor();
-  await press("Control+Shift+C", /#\sf\(/);
+  await press("Control+Shift+C", /#\sf/);
   await saves(
     "cells.Rmd",
-    "```{r}\na %>% b\n```\n\n```{r}\n#| echo: false\nfirst <- 1 %>% \n  # f('a')\n```\n",
+    "```{r}\na %>% b\n```\n\n```{r}\n#| echo: false\nfirst <- 1 + c('a') %>% \n  # f\n```\n",
   );
 });
