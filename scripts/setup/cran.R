@@ -21,16 +21,17 @@ if ("targets" %in% packages) {
   writeLines("CFLAGS = -O0", Sys.getenv("R_MAKEVARS_USER"))
 }
 quick <- c("--no-docs", "--no-test-load")
-others <- setdiff(packages, "targets")
+unbounded <- intersect(packages, c("targets", "styler"))
+others <- setdiff(packages, unbounded)
 if (length(others) > 0) {
   install.packages(others, lib = target, repos = repositories, Ncpus = 2, INSTALL_opts = quick)
 }
 
-# targets asks for a newer igraph than Debian has, which takes longer to compile than all the tests
-# take to run. Its code is installed unchanged; only the lower bounds on its imports are dropped.
-if ("targets" %in% packages) {
-  untar(download.packages("targets", tempdir(), repos = repositories)[, 2], exdir = tempdir())
-  folder <- file.path(tempdir(), "targets")
+# targets asks for a newer igraph than Debian has, and styler for a newer purrr. Those take too long
+# to compile. The code is installed unchanged; only the lower bounds on its imports are dropped.
+for (name in unbounded) {
+  untar(download.packages(name, tempdir(), repos = repositories)[, 2], exdir = tempdir())
+  folder <- file.path(tempdir(), name)
   description <- read.dcf(file.path(folder, "DESCRIPTION"))
   description[, "Imports"] <- gsub("[(][^)]*[)]", "", description[, "Imports"])
   write.dcf(description, file.path(folder, "DESCRIPTION"))

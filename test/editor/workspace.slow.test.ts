@@ -7,4 +7,5 @@ import "./suites/preview";
 import "./suites/project";
 import "./suites/sharedChunks";
 import "./suites/textView";
+import "./suites/typing";
 import "./suites/views";
