@@ -1,6 +1,7 @@
 import { build, type BuildOptions, type Plugin } from "esbuild";
 import fs from "node:fs";
 import path from "node:path";
+import { gunzipSync } from "node:zlib";
 import { lazyLoading, separateLibraries } from "./lazyLoading";
 import { renderNotices } from "./notices";
 import { root, runScript, ScriptError } from "./shell";
@@ -16,6 +17,7 @@ const programs: Record<string, string> = {
   watchdog: "extension/system/watchdog.ts",
   nodeKernel: "extension/kernels/node/main.ts",
   embeddedR: "extension/kernels/embedded/main.ts",
+  packageReader: "extension/packages/embeddedReader.ts",
 };
 
 /** VS Code imports it, so unlike the other browser code it is an ES module. */
@@ -25,6 +27,7 @@ const renderer = "media/notebookRenderer.ts";
 const copies: Record<string, string> = {
   r: "extension/kernels/r",
   checks: "extension/checks/r",
+  "packages/r": "extension/packages/r",
   bundle: "extension/export/bundleFiles",
   template: "extension/project/template",
   "webr/R.js": "node_modules/webr/dist/R.js",
@@ -106,8 +109,17 @@ async function bundle(options: BuildOptions): Promise<string[]> {
   return Object.keys(metafile?.inputs ?? {});
 }
 
+/** A file for each package, so that the server reads only those in use. See baseIndex.ts. */
+function unpackBaseIndex(): void {
+  const packed = fs.readFileSync(path.join(root, "extension/packages/shipped.json.gz"));
+  for (const index of JSON.parse(gunzipSync(packed).toString()) as { name: string }[]) {
+    emit(path.join(dist, "packages", `${index.name}.json`), Buffer.from(JSON.stringify(index)));
+  }
+}
+
 async function main(): Promise<void> {
   for (const [to, from] of Object.entries(copies)) copy(path.join(root, from), path.join(dist, to));
+  unpackBaseIndex();
   const browserEntries = fs
     .readdirSync(path.join(root, "media"))
     .filter((name) => /\.(ts|css)$/.test(name))

@@ -4,6 +4,11 @@ import {
   type ServerCapabilities,
   TextDocumentSyncKind,
 } from "vscode-languageserver/node";
+import {
+  type PackageHost,
+  packageRequests,
+  packagesChangedNotification,
+} from "./document/protocol";
 import { loadRParser } from "./document/rParser";
 import { allFeatures } from "./features/all";
 import { registerChunks } from "./features/chunks";
@@ -11,12 +16,15 @@ import { completionTriggers } from "./features/completion";
 import { registerDiagnostics } from "./features/diagnostics";
 import { dispatchEditingRequests } from "./features/dispatch/editing";
 import {
-  dispatchCursorRequests,
   dispatchFileRequests,
+  dispatchReferences,
   refreshLensesOnChange,
 } from "./features/dispatch/reading";
 import { Topics } from "./features/dispatch/topics";
-import { Workspace } from "./workspace/workspace";
+import { dispatchWritingRequests } from "./features/dispatch/writing";
+import { registerScriptDiagnostics } from "./features/rCode/scriptDiagnostics";
+import { RefreshableWorkspace } from "./packages/refreshableWorkspace";
+import { PackageStore } from "./packages/store";
 
 const offered: ServerCapabilities = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
@@ -24,6 +32,7 @@ const offered: ServerCapabilities = {
   referencesProvider: true,
   hoverProvider: true,
   completionProvider: { triggerCharacters: completionTriggers },
+  signatureHelpProvider: { triggerCharacters: ["(", ","], retriggerCharacters: ["=", ")"] },
   renameProvider: { prepareProvider: true },
   codeActionProvider: {
     codeActionKinds: ["quickfix", "refactor.extract", "refactor.inline", "refactor.move"],
@@ -37,16 +46,36 @@ const offered: ServerCapabilities = {
 };
 
 const connection = createConnection(ProposedFeatures.all);
-const workspace = new Workspace(connection);
+const workspace = new RefreshableWorkspace(connection);
+const packages = new PackageStore({
+  changed: () => workspace.refresh(),
+  failed: (message) => connection.console.warn(message),
+});
+
+const client: PackageHost = {
+  installed: (params) => connection.sendRequest(packageRequests.installed, params),
+  index: (params) => connection.sendRequest(packageRequests.index, params),
+  source: (params) => connection.sendRequest(packageRequests.source, params),
+};
+
+/** For a program that loads the server into its own process. */
+export function usePackageHost(host: PackageHost): void {
+  packages.host = host;
+}
 
 connection.onInitialize(async (params) => {
   await loadRParser();
-  const features = allFeatures.map((create) => create(workspace));
+  const options = params.initializationOptions as { readsPackages?: boolean } | undefined;
+  if (options?.readsPackages) usePackageHost(client);
+  connection.onNotification(packagesChangedNotification, () => packages.refresh());
+  const features = allFeatures.map((create) => create(workspace, packages));
   const topics = new Topics(features, (message) => connection.console.error(message));
   const server = { connection, workspace, topics, capabilities: params.capabilities };
   registerChunks(connection, workspace);
   registerDiagnostics(server);
-  dispatchCursorRequests(server);
+  registerScriptDiagnostics(server, packages);
+  dispatchWritingRequests(server, packages);
+  dispatchReferences(server);
   dispatchFileRequests(server);
   dispatchEditingRequests(server);
   refreshLensesOnChange(server);

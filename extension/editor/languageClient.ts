@@ -3,12 +3,19 @@ import { LanguageClient, State, TransportKind } from "vscode-languageclient/node
 import { nodeOptionsForLimit } from "../../server/base/addressSpace";
 import { assetPath } from "../../server/base/assets";
 import {
+  type PackageParams,
+  packageRequests,
+  type SymbolParams,
+} from "../../server/document/protocol";
+import {
   findNotebooks,
   isNotebook,
   isNotebookView,
   notebookFilter,
   scriptFilter,
 } from "./documents";
+import { packageReader } from "./help/reader";
+import { sourceUri } from "./help/source";
 import { hasNeighbour } from "./neighbours";
 import { ServerSync } from "./notebookView/serverSync";
 
@@ -40,6 +47,7 @@ async function loadClient(sync: ServerSync): Promise<LanguageClient> {
     },
     {
       documentSelector: [notebookFilter, scriptFilter],
+      initializationOptions: { readsPackages: true },
       middleware: {
         ...sync.middleware,
         // Any answer would turn off VS Code's folding by indent, which suits R code better.
@@ -52,6 +60,17 @@ async function loadClient(sync: ServerSync): Promise<LanguageClient> {
   );
 }
 
+function answerAboutPackages(client: LanguageClient): void {
+  const reader = packageReader();
+  client.onRequest(packageRequests.installed, (params: { file: string }) =>
+    reader.installed(params),
+  );
+  client.onRequest(packageRequests.index, (params: PackageParams) => reader.index(params));
+  client.onRequest(packageRequests.source, (params: SymbolParams) =>
+    vscode.workspace.isTrusted ? sourceUri(params) : null,
+  );
+}
+
 /** Starts the server only on need, since plain Markdown and R also activate the extension. */
 export function createLanguageClient(): LazyClient {
   const sync = new ServerSync();
@@ -61,6 +80,7 @@ export function createLanguageClient(): LazyClient {
   const started = (): Promise<LanguageClient> =>
     (starting ??= loadClient(sync).then(async (client) => {
       const { registerCellFeatures } = await import("./notebookView/languageFeatures");
+      answerAboutPackages(client);
       await client.start();
       sync.start(client);
       cellFeatures = registerCellFeatures(client, sync);

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { registerBuildProblems } from "./buildProblems";
 import { registerCommands } from "./commands";
+import { registerHelp } from "./help/register";
 import { createLanguageClient } from "./languageClient";
 import { registerLenses } from "./lenses";
 import { registerKeyContexts } from "./neighbours";
@@ -14,7 +15,8 @@ import { registerViews } from "./views/register";
 
 let shutDown: (() => Promise<unknown>) | undefined;
 
-// Activation starts neither R nor git: commands and hovers do, and only in a trusted workspace.
+// Activation starts neither R nor git: commands, hovers and the reading of packages do, and only in
+// a trusted workspace.
 export function activate(context: vscode.ExtensionContext): void {
   const notebooks = new Notebooks();
   const client = createLanguageClient();
@@ -26,6 +28,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerLenses(client),
     registerProvenanceHover(notebooks, client),
     registerNotebookView(notebooks, context.extension.id),
+    registerHelp(client),
     registerKeyContexts(),
     registerBuildProblems(),
     registerStatusBar(notebooks),

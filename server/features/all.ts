@@ -1,3 +1,4 @@
+import type { PackageStore } from "../packages/store";
 import type { Workspace } from "../workspace/workspace";
 import { columns } from "./columns";
 import { completion } from "./completion";
@@ -8,11 +9,12 @@ import { lenses } from "./lenses";
 import { links } from "./links";
 import { namesFeature } from "./names";
 import { outline } from "./outline";
+import { rCode } from "./rCode";
 import { refactorings } from "./refactor";
 import { targets } from "./targets";
 
 /** Where one answer is wanted, the first topic that has one gives it. */
-export const allFeatures: ((workspace: Workspace) => Feature)[] = [
+export const allFeatures: ((workspace: Workspace, packages: PackageStore) => Feature)[] = [
   labels,
   targets,
   namesFeature,
@@ -21,6 +23,7 @@ export const allFeatures: ((workspace: Workspace) => Feature)[] = [
   outline,
   columns,
   completion,
+  rCode,
   quickFixes,
   refactorings,
 ];

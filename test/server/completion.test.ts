@@ -40,7 +40,7 @@ test("completion and hover", async (context) => {
   async function offers(marked, ending?) {
     const { result, line } = await ask("completion", marked, ending);
     return new Map<string, string>(
-      result.map(({ label, textEdit: { range, newText } }) => [
+      (result.items ?? result).map(({ label, textEdit: { range, newText } }) => [
         label,
         line.slice(0, range.start.character) + newText + line.slice(range.end.character),
       ]),

@@ -13,6 +13,7 @@ const fullCapabilities = {
     workspaceEdit: { documentChanges: true, resourceOperations: ["create"] },
   },
   textDocument: {
+    hover: { contentFormat: ["markdown"] },
     codeAction: { disabledSupport: true },
     documentSymbol: { hierarchicalDocumentSymbolSupport: true },
   },
@@ -20,15 +21,20 @@ const fullCapabilities = {
 
 /**
  * dist/server.js on a scratch project, over the real protocol. Options: `capabilities`; `folders`,
- * within the project; `rootUriOnly`; `nodeArguments`.
+ * within the project; `rootUriOnly`; `nodeArguments`; `command`, in place of the script; `env`.
  */
 export async function startServer(context, files = {}, options = {}) {
   const { capabilities = fullCapabilities, folders = ["."], nodeArguments = [] } = options;
   const project = makeProject(files);
   const script = path.join(repositoryRoot, "dist/server.js");
-  const child = spawn(process.execPath, [...nodeArguments, script, "--stdio"], {
-    stdio: ["pipe", "pipe", "inherit"],
-  });
+  const child = spawn(
+    process.execPath,
+    [...nodeArguments, ...(options.command ?? [script]), "--stdio"],
+    {
+      env: { ...process.env, ...options.env },
+      stdio: ["pipe", "pipe", "inherit"],
+    },
+  );
   const connection = createProtocolConnection(child.stdout, child.stdin);
   const failures = [];
   child.on("exit", () => connection.dispose());

@@ -11,7 +11,8 @@ export function registerCellFeatures(
   sync: ServerSync,
 ): vscode.Disposable {
   const convert = client.protocol2CodeConverter;
-  const triggers = client.initializeResult?.capabilities.completionProvider?.triggerCharacters;
+  const { completionProvider, signatureHelpProvider } = client.initializeResult?.capabilities ?? {};
+  const triggers = completionProvider?.triggerCharacters;
 
   const locate = (document: vscode.TextDocument, inCell: vscode.Position): Question | undefined => {
     const cell = cellOf(document);
@@ -56,6 +57,16 @@ export function registerCellFeatures(
       }
       return result;
     },
+    async provideSignatureHelp(document, position, token) {
+      const question = locate(document, position);
+      if (!question) return undefined;
+      const answer = await client.sendRequest(
+        protocol.SignatureHelpRequest.type,
+        question.at,
+        token,
+      );
+      return convert.asSignatureHelp(answer, token);
+    },
     async provideDefinition(document, position, token) {
       const question = locate(document, position);
       if (!question) return undefined;
@@ -94,6 +105,10 @@ export function registerCellFeatures(
   return vscode.Disposable.from(
     vscode.languages.registerHoverProvider(cellFilter, provider),
     vscode.languages.registerCompletionItemProvider(cellFilter, provider, ...(triggers ?? [])),
+    vscode.languages.registerSignatureHelpProvider(cellFilter, provider, {
+      triggerCharacters: signatureHelpProvider?.triggerCharacters ?? [],
+      retriggerCharacters: signatureHelpProvider?.retriggerCharacters ?? [],
+    }),
     vscode.languages.registerDefinitionProvider(cellFilter, provider),
     vscode.languages.registerReferenceProvider(cellFilter, provider),
     vscode.languages.registerRenameProvider(cellFilter, provider),
@@ -110,6 +125,7 @@ interface Question {
 
 type Providers = vscode.HoverProvider &
   vscode.CompletionItemProvider &
+  vscode.SignatureHelpProvider &
   vscode.DefinitionProvider &
   vscode.ReferenceProvider &
   vscode.RenameProvider;

@@ -4,7 +4,7 @@ import type { Feature } from "../feature";
 import { engines } from "./engines";
 import { hoverAt } from "./hover";
 import { labelItems } from "./labels";
-import { nameItems, parameterItems } from "./names";
+import { parameterItems } from "./names";
 import { optionItems, valueItems } from "./options";
 import { pathItems } from "./paths";
 import { siteAt, typedAt, type Site } from "./site";
@@ -13,18 +13,14 @@ import { snippetItems } from "./snippets";
 
 export const completionTriggers = ["{", ",", "=", ":", "|", "$", "<", '"', "'", "/"];
 
-/** Completion everywhere, and hover for engines, options, their values and paths. */
+/** Completion of all but the names in R code, and hover for engines, options, their values and paths. */
 export function completion(workspace: Workspace): Feature {
   return {
     completions(cursor, isAskedFor) {
       const site = siteAt(workspace, cursor);
       const items = site ? itemsAt(site, isAskedFor) : [];
       if (!site || items.length === 0) return undefined;
-      const inOrder = items.map((item, index) => ({
-        ...item,
-        sortText: String(index).padStart(5, "0"),
-      }));
-      return { items: inOrder, span: site.slot.span };
+      return { items, span: site.slot.span };
     },
     hover(cursor) {
       const site = siteAt(workspace, cursor);
@@ -57,8 +53,9 @@ function itemsAt(site: Site, isAskedFor: boolean): CompletionItem[] {
     case "parameter":
       return parameterItems(site);
     case "name":
-      // In plain code these characters ask for nothing, and a list would take the next Enter.
-      return completionTriggers.includes(trigger) ? [] : nameItems(site);
+    case "code":
+      // See ../rCode.
+      return [];
     case "snippet":
       return snippetItems(typedAt(site), slot.indent);
   }

@@ -1,20 +1,21 @@
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
-import { flowOf, namesDefinedBefore, namesDefinedIn, orderAt } from "../../analysis/flow";
+import { type Flow, namesDefinedBefore, namesDefinedIn, orderAt } from "../../analysis/flow";
 import { spellName } from "../../analysis/vocabulary";
-import { NameIndex } from "../names/nameIndex";
+import type { Cursor } from "../feature";
+import type { NameIndex } from "../names/nameIndex";
 import type { Site } from "./site";
 
-export function nameItems({ workspace, notebook, file, offset }: Site): CompletionItem[] {
-  const flow = flowOf(notebook, workspace.files);
-  const cursor = { file, offset };
+/** The notebook's or script's own, the latest first. */
+export function nameItems(index: NameIndex, flow: Flow, cursor: Cursor): CompletionItem[] {
+  const { workspace } = index;
   const loader = flow.effects.find(({ kind }) => kind === "library");
   const isLoaded = loader && loader.order < orderAt(flow, cursor);
   const defined = [
-    ...(isLoaded ? new NameIndex(workspace).libraryOf(flow) : []).flatMap(namesDefinedIn),
+    ...(isLoaded ? index.libraryOf(flow) : []).flatMap(namesDefinedIn),
     ...namesDefinedBefore(flow, cursor),
   ];
   const items = new Map<string, CompletionItem>();
-  if (notebook.document.frontMatter?.params[0]) {
+  if (flow.notebook?.document.frontMatter?.params[0]) {
     items.set("params", { label: "params", kind: CompletionItemKind.Variable });
   }
   for (const { name, place, isFunction } of defined) {
@@ -25,7 +26,7 @@ export function nameItems({ workspace, notebook, file, offset }: Site): Completi
       insertText: spellName(name),
     });
   }
-  return [...items.values()];
+  return [...items.values()].reverse();
 }
 
 export function parameterItems({ notebook }: Site): CompletionItem[] {

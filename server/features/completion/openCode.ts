@@ -2,6 +2,12 @@
 export interface OpenCall {
   /** Without its package: `read_chunk`, `opts_chunk$set`. Empty for a bracket that is no call. */
   callee: string;
+  /** The `pkg` of `pkg::name(`. */
+  qualifier?: string;
+  /** Whether a pipe gives it its first argument. */
+  isPiped?: boolean;
+  /** Where the bracket is. */
+  start: number;
   /** The text of the finished arguments. */
   earlier: string[];
   /** Where the unfinished argument starts. */
@@ -26,7 +32,7 @@ const token =
  */
 export function scanOpenCode(code: string): OpenCode {
   const open: OpenCode = {
-    calls: [{ callee: "", earlier: [], argumentStart: 0 }],
+    calls: [{ callee: "", start: -1, earlier: [], argumentStart: 0 }],
     endsInComment: false,
   };
   for (const { 0: text, 3: quote, 4: closingQuote, index } of code.matchAll(token)) {
@@ -39,15 +45,26 @@ export function scanOpenCode(code: string): OpenCode {
       call.earlier.push(code.slice(call.argumentStart, index));
       call.argumentStart = index + 1;
     } else if ("([{".includes(text)) {
-      const before = text === "(" ? code.slice(Math.max(0, index - 80), index) : "";
-      const callee = /[\w.$]+$/.exec(before.trimEnd())?.[0] ?? "";
-      open.calls.push({ callee, earlier: [], argumentStart: index + 1 });
+      const before = text === "(" ? code.slice(Math.max(0, index - 160), index).trimEnd() : "";
+      open.calls.push({
+        ...readCallee(before),
+        start: index,
+        earlier: [],
+        argumentStart: index + 1,
+      });
     } else if (")]}".includes(text)) {
       if (open.calls.length > 1) open.calls.pop();
       else open.strayBracket = index;
     }
   }
   return open;
+}
+
+function readCallee(before: string): Pick<OpenCall, "callee" | "qualifier" | "isPiped"> {
+  let start = before.length;
+  while (start > 0 && /[\p{L}\p{N}_.$:]/u.test(before[start - 1]!)) start--;
+  const [, qualifier, callee = ""] = /(?:([\w.]+):::?)?([^:]*)$/.exec(before.slice(start)) ?? [];
+  return { callee, qualifier, isPiped: /(\|>|%[<T!]?>%)$/.test(before.slice(0, start).trimEnd()) };
 }
 
 /** Divides an argument into its name, if it has one, and the rest. */

@@ -1,4 +1,6 @@
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
+import { flowOf } from "../../analysis/flow";
+import { NameIndex } from "../names/nameIndex";
 import type { Literal } from "../../document/model";
 import { isQuartoPath } from "../../document/parse";
 import { chunkOptions, type ChunkOptionInfo } from "./chunkOptions";
@@ -75,6 +77,13 @@ export function valueItems(site: Site, slot: Slot & { kind: "value" }): Completi
   }
   if (pathOptions.has(option)) items.push(...pathItems(site, syntax, quote));
   // A bare word is a variable in R, but plain text in YAML.
-  if (!quote && syntax !== "yaml") items.push(...nameItems(site));
+  if (!quote && syntax !== "yaml")
+    items.push(
+      ...nameItems(
+        new NameIndex(site.workspace),
+        flowOf(site.notebook, site.workspace.files),
+        site,
+      ),
+    );
   return items;
 }

@@ -16,16 +16,21 @@ export interface Site extends Cursor {
   document?: Document;
 }
 
-export function siteAt(workspace: Workspace, { file, offset }: Cursor): Site | undefined {
+export function slotAt(workspace: Workspace, { file, offset }: Cursor): Slot | undefined {
   const text = workspace.files.read(file);
   if (text === undefined) return undefined;
-  const own = isNotebookPath(file) ? workspace.notebook(file) : undefined;
-  const document = own?.document;
-  const slot = document
-    ? slotInNotebook(document, offset)
+  return isNotebookPath(file)
+    ? slotInNotebook(workspace.notebook(file).document, offset)
     : slotInCode(text, offset, text.slice(0, offset));
-  const notebook = slot && (workspace.notebooksUsing(file)[0] ?? own);
-  return notebook && { workspace, file, offset, text, slot, notebook, document };
+}
+
+export function siteAt(workspace: Workspace, { file, offset }: Cursor): Site | undefined {
+  const text = workspace.files.read(file);
+  const slot = slotAt(workspace, { file, offset });
+  if (text === undefined || !slot) return undefined;
+  const own = isNotebookPath(file) ? workspace.notebook(file) : undefined;
+  const notebook = workspace.notebooksUsing(file)[0] ?? own;
+  return notebook && { workspace, file, offset, text, slot, notebook, document: own?.document };
 }
 
 export function typedAt({ text, slot, offset }: Site): string {

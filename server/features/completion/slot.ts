@@ -6,12 +6,24 @@ export type OptionSyntax = "header" | "call" | "yaml";
 
 /** What may be written at a cursor. `span` is the part of it that is there already. */
 export type Slot = { span: Span } & (
-  | { kind: "engine" | "reference" | "parameter" | "name" }
+  | { kind: "engine" | "reference" | "parameter" }
+  | { kind: "name"; code: string }
+  | { kind: "code"; code: string }
   | { kind: "snippet"; indent: string }
   | { kind: "option"; syntax: OptionSyntax; used: string[]; takesLabel?: boolean }
   | { kind: "value"; syntax: OptionSyntax; option: string; quote?: string }
-  | { kind: "string"; quote: string; call: OpenCall; argument?: string; isInOption: boolean }
+  | {
+      kind: "string";
+      code: string;
+      quote: string;
+      call: OpenCall;
+      argument?: string;
+      isInOption: boolean;
+    }
 );
+
+/** `code` is the R code up to the cursor. The kind `code` is a number, or follows `$`, `@` or `::`. */
+export type CodeSlot = Extract<Slot, { code: string }>;
 
 const nameCharacters = /[\p{L}\p{N}_.]/u;
 export const labelCharacters = /[^\s"'`,;=:(){}[\]<>|#]/;
@@ -49,6 +61,7 @@ export function slotInCode(
     return {
       kind: "string",
       span: inString,
+      code,
       quote: string.quote,
       call,
       argument,
@@ -59,8 +72,8 @@ export function slotInCode(
   const before = text.slice(Math.max(0, span.start - 12), span.start);
   if (/(?<![\p{L}\p{N}_.$@])params\$$/u.test(before)) return { kind: "parameter", span };
   if (/([$@]|::)$/.test(before) || /^\.?\d/.test(text.slice(span.start, span.end)))
-    return undefined;
-  return { kind: "name", span };
+    return { kind: "code", span, code };
+  return { kind: "name", span, code };
 }
 
 function slotInOptions(

@@ -1,12 +1,4 @@
-import {
-  type CompletionItem,
-  CompletionTriggerKind,
-  type DocumentSymbol,
-  InsertTextFormat,
-  MarkupKind,
-  type Range,
-  type SymbolInformation,
-} from "vscode-languageserver";
+import type { DocumentSymbol, SymbolInformation } from "vscode-languageserver";
 import { showPlacesCommand } from "../../document/protocol";
 import type { OutlineItem } from "../feature";
 import { Positions } from "./positions";
@@ -14,14 +6,7 @@ import type { Server } from "./topics";
 
 const maximumSymbols = 2000;
 
-/** The requests about one position. */
-export function dispatchCursorRequests(server: Server): void {
-  const { connection, workspace, topics, capabilities } = server;
-  connection.onDefinition((params) => {
-    const positions = new Positions(workspace);
-    const cursor = positions.cursor(params);
-    return positions.locations(topics.first((topic) => topic.definition?.(cursor)) ?? []);
-  });
+export function dispatchReferences({ connection, workspace, topics }: Server): void {
   connection.onReferences((params) => {
     const positions = new Positions(workspace);
     const cursor = positions.cursor(params);
@@ -29,41 +14,6 @@ export function dispatchCursorRequests(server: Server): void {
     const places = topics.first((topic) => topic.references?.(cursor, includeDeclaration));
     return positions.locations(places ?? []);
   });
-  connection.onHover((params) => {
-    const positions = new Positions(workspace);
-    const cursor = positions.cursor(params);
-    const hover = topics.first((topic) => topic.hover?.(cursor));
-    if (!hover) return null;
-    const contents = { kind: MarkupKind.Markdown, value: hover.markdown };
-    return { contents, range: positions.range(cursor.file, hover.span) };
-  });
-  connection.onCompletion((params) => {
-    const positions = new Positions(workspace);
-    const cursor = positions.cursor(params);
-    const isAskedFor = params.context?.triggerKind === CompletionTriggerKind.Invoked;
-    const found = topics.first((topic) => topic.completions?.(cursor, isAskedFor));
-    if (!found) return [];
-    const range = positions.range(cursor.file, found.span);
-    const hasSnippets = !!capabilities.textDocument?.completion?.completionItem?.snippetSupport;
-    return found.items.map((item) => placeItem(item, range, hasSnippets));
-  });
-}
-
-function placeItem(
-  { insertText, ...item }: CompletionItem,
-  range: Range,
-  hasSnippets: boolean,
-): CompletionItem {
-  let newText = insertText ?? item.label;
-  if (item.insertTextFormat === InsertTextFormat.Snippet && !hasSnippets) {
-    item.insertTextFormat = InsertTextFormat.PlainText;
-    newText = newText.replace(
-      /\\([$}\\])|\$\d+|\$\{\d+(?::([^}]*)|\|([^,|]*)[^}]*)?\}/g,
-      (_, escaped?: string, placeholder?: string, choice?: string) =>
-        escaped ?? placeholder ?? choice ?? "",
-    );
-  }
-  return { textEdit: { range, newText }, ...item };
 }
 
 /** The requests about a whole file, or all of them. */
