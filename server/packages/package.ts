@@ -13,6 +13,8 @@ export class Package {
   readonly name: string;
   readonly attaches: string[];
   readonly symbols: Map<string, PackageSymbol>;
+  /** Those that can be typed as a word, in order, each with its name in lower case. */
+  readonly words: { symbol: PackageSymbol; lower: string }[];
   private readonly pages: Map<string, PageSummary>;
   private readonly methods = new Map<string, S3Method[]>();
 
@@ -20,6 +22,10 @@ export class Package {
     this.name = name;
     this.attaches = attaches;
     this.symbols = new Map(symbols.map((symbol) => [symbol.name, symbol]));
+    this.words = [...this.symbols.values()]
+      .filter((symbol) => /^[\p{L}.]/u.test(symbol.name) && !symbol.name.endsWith("<-"))
+      .map((symbol) => ({ symbol, lower: symbol.name.toLowerCase() }))
+      .sort((left, right) => +(left.lower > right.lower) - +(left.lower < right.lower));
     this.pages = new Map(pages.map((page) => [page.name, page]));
     for (const method of methods) {
       this.methods.set(method.generic, [...this.methodsOf(method.generic), method]);

@@ -124,8 +124,10 @@ test("completion and hover", async (context) => {
       ["c(1,‸", "counts"],
       ["knitr::opts_chunk$set(echo = TRUE,‸", "dev"],
     ]) {
-      const listed = async (triggerKind) =>
-        (await ask("completion", inChunk(code), "\n", { triggerKind })).result;
+      const listed = async (triggerKind) => {
+        const { result } = await ask("completion", inChunk(code), "\n", { triggerKind });
+        return result.items ?? result;
+      };
       assert.ok(
         (await listed(1)).some((item) => item.label === label),
         code,

@@ -24,7 +24,12 @@ test("targets have definitions and complete, from _targets.R and R/", async (con
     return (found?.items ?? found ?? []).map(({ label }) => label);
   };
   for (const marked of ["tar_read(r‸aw)", "extra, m‸odel"])
-    assert.deepEqual(await labels(marked), ["raw", "model", "summary", "extra"]);
+    assert.deepEqual((await labels(marked)).sort(), ["extra", "model", "raw", "summary"]);
+  assert.match(
+    await server.hover(server.at(file, "tar_read(r‸aw)")),
+    /tar_target\(raw, 1\)[^]*_targets.R:2/,
+  );
+  assert.match(await server.hover(server.at(file, "c(‸extra")), /^extra = 4$/m);
   assert.ok(!(await labels("print(ra‸)")).includes("summary"));
   assert.deepEqual(await server.diagnostics(file), []);
 });

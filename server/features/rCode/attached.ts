@@ -1,4 +1,5 @@
-import { type Flow, orderAt } from "../../analysis/flow";
+import { type Flow, orderAt, type Piece } from "../../analysis/flow";
+import type { Named } from "../../analysis/model";
 import type { Place } from "../../document/model";
 import { isPackageName } from "../../document/protocol";
 import type { Cursor } from "../feature";
@@ -15,25 +16,39 @@ const attachments = new WeakMap<Flow, Attachment[]>();
 export function attachmentsOf(flow: Flow): Attachment[] {
   let found = attachments.get(flow);
   if (found) return found;
-  const byPacman = flow.pieces
-    .filter(({ text }) => text.includes("p_load("))
+  // The flow's effects leave out chunks that do not run, which are written with their packages too.
+  const unrun = flow.pieces
+    .filter(({ runs }) => runs === "never")
     .flatMap((piece) =>
-      [...piece.text.matchAll(/^[^#\n]*\bp_load\(([^()]*)\)/gm)].flatMap(({ 1: list, index }) =>
-        list!
-          .replace(/#.*|["']/g, "")
-          .split(",")
-          .map((name) => ({
-            name: name.trim(),
-            order: flow.names.find((one) => one.piece === piece)?.order ?? 0,
-            place: piece.place({ start: index, end: index }),
-          })),
-      ),
+      piece.names.effects.filter(isPackage).map((one) => inPiece(flow, piece, one)),
     );
-  found = [...flow.effects.filter(({ kind }) => kind === "package"), ...byPacman]
+  const byPacman = flow.pieces.flatMap((piece) =>
+    pacmanNames(piece).map((one) => inPiece(flow, piece, one)),
+  );
+  found = [...flow.effects.filter(isPackage), ...unrun, ...byPacman]
     .filter(({ name }) => isPackageName(name))
     .sort((left, right) => left.order - right.order);
   attachments.set(flow, found);
   return found;
+}
+
+function isPackage({ kind }: { kind: string }): boolean {
+  return kind === "package";
+}
+
+function inPiece(flow: Flow, piece: Piece, { name, span }: Named): Attachment {
+  const order = flow.names.find((one) => one.piece === piece)?.order ?? 0;
+  return { name, order, place: piece.place(span) };
+}
+
+function pacmanNames({ text }: Piece): Named[] {
+  if (!text.includes("p_load(")) return [];
+  return [...text.matchAll(/^[^#\n]*\bp_load\(([^()]*)\)/gm)].flatMap(({ 1: list = "", index }) =>
+    list
+      .replace(/#.*|["']/g, "")
+      .split(",")
+      .map((name) => ({ name: name.trim(), span: { start: index, end: index } })),
+  );
 }
 
 export function attachedAbove(flow: Flow, cursor: Cursor): string[] {

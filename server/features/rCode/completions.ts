@@ -115,14 +115,14 @@ function wordItems({ flow, slot, text, file }: CodeSite, isReading: boolean): Co
 }
 
 /** 0 is the best. Letters that are merely scattered in a name would match too much. */
-function closeness(name: string, typed: string, lowerTyped: string): number | undefined {
-  if (name === typed) return 0;
-  if (!/^\p{L}/u.test(name) && (typed[0] !== "." || name[0] !== ".")) return undefined;
-  if (name.startsWith(typed)) return 1;
-  const lower = name.toLowerCase();
-  if (lower.startsWith(lowerTyped)) return 2;
-  const isPart = lower.includes(`_${lowerTyped}`) || lower.includes(`.${lowerTyped}`);
-  return isPart && typed.length >= 3 ? 3 : undefined;
+function matcher(typed: string): (name: string, lower: string) => number | undefined {
+  const start = typed.toLowerCase();
+  const parts = typed.length >= 3 ? [`_${start}`, `.${start}`] : [];
+  return (name, lower) => {
+    if (name[0] === "." && typed[0] !== ".") return undefined;
+    if (lower.startsWith(start)) return name === typed ? 0 : name.startsWith(typed) ? 1 : 2;
+    return parts.some((part) => lower.includes(part)) ? 3 : undefined;
+  };
 }
 
 function symbolItems(
@@ -130,19 +130,16 @@ function symbolItems(
   typed: string,
   isWanted: (symbol: PackageSymbol) => boolean,
 ): CompletionItem[] {
-  const matches: { owner: Package; symbol: PackageSymbol; rank: number }[] = [];
-  const lowerTyped = typed.toLowerCase();
-  packages.forEach((owner, distance) => {
-    for (const symbol of owner.symbols.values()) {
-      const close = closeness(symbol.name, typed, lowerTyped);
-      if (close === undefined || !isWanted(symbol) || symbol.name.endsWith("<-")) continue;
-      matches.push({ owner, symbol, rank: close * packages.length + distance });
+  const closeness = matcher(typed);
+  const ranks: { owner: Package; symbol: PackageSymbol }[][] = [[], [], [], []];
+  for (const owner of packages) {
+    for (const { symbol, lower } of owner.words) {
+      const rank = closeness(symbol.name, lower);
+      if (rank !== undefined && isWanted(symbol)) ranks[rank]!.push({ owner, symbol });
     }
-  });
-  return matches
-    .sort(
-      (left, right) => left.rank - right.rank || (left.symbol.name < right.symbol.name ? -1 : 1),
-    )
+  }
+  return ranks
+    .flat()
     .slice(0, packages.length > 1 ? mostFromPackages : undefined)
     .map(({ owner, symbol }) => {
       const title = symbol.from ? undefined : owner.pageOf(symbol)?.title;
