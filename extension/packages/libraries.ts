@@ -7,6 +7,8 @@ import { isPackageName } from "../../server/document/protocol";
 /** See r/libraries.R. Relative paths start at the project. */
 export interface Libraries {
   folders: string[];
+  /** Those that R has in any folder. */
+  usual: string[];
   renv?: { roots: string[]; below: string };
   /** False where a profile may add more. */
   isComplete: boolean;
@@ -59,7 +61,9 @@ export function listInstalled(
 }
 
 /** Whether a package's files may have come with the project, as renv's links to its cache do not. */
-export function isInProject({ folder }: Installed, project: string): boolean {
+export function isInProject({ folder }: Installed, project: string, { usual }: Libraries): boolean {
+  // A notebook may lie in the home folder, above the user's own library.
+  if (usual.some((library) => path.resolve(library) === path.dirname(folder))) return false;
   const top = findUpwards(project, (one) => fs.existsSync(path.join(one, ".git"))) ?? project;
   return isInside(realPath(top), realPath(folder));
 }

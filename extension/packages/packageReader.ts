@@ -36,7 +36,9 @@ export interface HelpPage {
 interface Setup {
   /** Undefined for the embedded R. */
   r?: string;
+  /** Those that may be read. */
   installed: Map<string, Installed>;
+  all: Map<string, Installed>;
   isComplete: boolean;
 }
 
@@ -50,8 +52,8 @@ export class PackageReader implements PackageHost {
 
   async installed({ file }: { file: string }): Promise<InstalledPackages> {
     if (this.settings.trust() === "none") return { packages: [], isComplete: false };
-    const { installed, isComplete } = await this.setupOf(file);
-    return { packages: [...installed].map(([name, { stamp }]) => ({ name, stamp })), isComplete };
+    const { all, isComplete } = await this.setupOf(file);
+    return { packages: [...all].map(([name, { stamp }]) => ({ name, stamp })), isComplete };
   }
 
   async index({ file, package: name }: PackageParams): Promise<PackageIndex | null> {
@@ -109,7 +111,7 @@ export class PackageReader implements PackageHost {
     const trust = this.settings.trust();
     if (trust === "none") throw new UserError("Trust this workspace to read R's packages.");
     const r = findR(this.settings.r(file));
-    if (!r) return { installed: new Map(), isComplete: false };
+    if (!r) return { installed: new Map(), all: new Map(), isComplete: false };
     const project = projectOf(file);
     const changed = [".Rprofile", ".Renviron", "renv/profile"]
       .map((name) => path.join(project, name))
@@ -121,7 +123,9 @@ export class PackageReader implements PackageHost {
     const libraries = await this.libraries.get(key)!;
     const all = listInstalled(libraries, project);
     const installed =
-      trust === "all" ? all : new Map([...all].filter(([, one]) => !isInProject(one, project)));
-    return { r, installed, isComplete: libraries.isComplete && installed.size === all.size };
+      trust === "all"
+        ? all
+        : new Map([...all].filter(([, one]) => !isInProject(one, project, libraries)));
+    return { r, installed, all, isComplete: libraries.isComplete };
   }
 }

@@ -56,6 +56,11 @@ test("R code has completion and help with no R", async (context) => {
     assert.deepEqual(order, order.toSorted());
   });
 
+  await context.test("columns come before the rest, in one list", async () => {
+    const found = await labels("plots <- data.frame(mass = 1)\nsubset(plots, ma‸");
+    assert.ok(found[0] === "mass" && found.includes("max"));
+  });
+
   await context.test("the signature follows R's matching of arguments", async () => {
     for (const [code, parameter] of [
       ["gsub(‸", "pattern"],

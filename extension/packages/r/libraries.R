@@ -30,15 +30,21 @@ renv_roots <- function(project) {
     "RENV_PATHS_LIBRARY_ROOT",
     if (is_package) join(tools::R_user_dir("renv", "cache"), "library")
   )
-  c(if (!is.null(root)) join(root, prefix, renv_library_name(project)), join(home, prefix, "library"))
+  outside <- if (!is.null(root)) join(root, prefix, renv_library_name(project))
+  c(outside, join(home, prefix, "library"))
+}
+
+# These need not exist yet: the first install makes them.
+named_libraries <- function() {
+  listed <- Sys.getenv(c("R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"))
+  folders <- base_objects$.expand_R_libs_env_var(unlist(strsplit(listed, .Platform$path.sep)))
+  c(path.expand(folders), .libPaths())
 }
 
 describe_libraries <- function(project) {
+  usual <- named_libraries()
   setwd(project)
   if (file.exists(".Renviron")) readRenviron(".Renviron")
-  listed <- Sys.getenv(c("R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"))
-  # These need not exist yet: the first install makes them.
-  folders <- base_objects$.expand_R_libs_env_var(unlist(strsplit(listed, .Platform$path.sep)))
   profiles <- c(
     variable("R_PROFILE_USER", if (file.exists(".Rprofile")) ".Rprofile" else "~/.Rprofile"),
     variable("R_PROFILE", file.path(R.home("etc"), "Rprofile.site"))
@@ -46,7 +52,8 @@ describe_libraries <- function(project) {
   uses_renv <- mentions(".Rprofile", "activate\\.R")
   minor <- paste0("R-", R.version$major, ".", sub("\\..*", "", R.version$minor))
   list(
-    folders = as_array(c(if (!uses_renv) c(path.expand(folders), .libPaths()), .Library)),
+    folders = as_array(c(if (!uses_renv) named_libraries(), .Library)),
+    usual = as_array(c(usual, .Library)),
     renv = if (uses_renv) {
       roots <- path.expand(renv_roots(normalizePath(".", "/")))
       list(roots = as_array(roots), below = file.path(minor, R.version$platform))

@@ -25,13 +25,15 @@ rd_text <- function(node, is_code = FALSE) {
     "\\href" = , "\\tabular" = inner(node[[2]]),
     "\\enc" = inner(node[[1]]),
     "\\eqn" = , "\\deqn" = code_span(inner(node[[length(node)]], TRUE)),
-    "\\preformatted" = paste0("\n\n~~~~\001", gsub("\n", "\001", inner(node, TRUE)), "\001~~~~\n\n"),
-    "\\item" = paste0("\001- ", if (length(node) == 2) paste0(inner(node[[1]]), ": ", inner(node[[2]]))),
-    "\\itemize" = , "\\enumerate" = , "\\describe" = , "\\subsection" = paste0("\n\n", inner(), "\n\n"),
+    "\\preformatted" = apart("~~~~\001", gsub("\n", "\001", inner(node, TRUE)), "\001~~~~"),
+    "\\item" = paste0("\001- ", paste(vapply(node, inner, ""), collapse = ": ")),
+    "\\itemize" = , "\\enumerate" = , "\\describe" = , "\\subsection" = apart(inner()),
     "\\sQuote" = , "\\dQuote" = paste0("\"", inner(), "\""),
     inner()
   )
 }
+
+apart <- function(...) paste0("\n\n", ..., "\n\n")
 
 code_span <- function(code) {
   if (grepl("`", code, fixed = TRUE)) paste("``", code, "``") else paste0("`", code, "`")

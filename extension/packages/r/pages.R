@@ -8,7 +8,8 @@ help_page <- function(folder, topic) {
   if (is.null(page)) return(NULL)
   file <- tempfile()
   tools::Rd2HTML(page, file, package = basename(folder), stages = character(), dynamic = TRUE)
-  list(package = basename(folder), html = paste(readLines(file, encoding = "UTF-8"), collapse = "\n"))
+  html <- paste(readLines(file, encoding = "UTF-8"), collapse = "\n")
+  list(package = basename(folder), html = html)
 }
 
 function_source <- function(folder, name) {

@@ -10,7 +10,7 @@ const pauseInTyping = 250;
 
 /** Missing packages in the open scripts that no notebook runs, which get no other diagnostics. */
 export function registerScriptDiagnostics(
-  { connection, workspace }: Server,
+  { connection, workspace, capabilities }: Server,
   packages: PackageStore,
 ): void {
   const index = new NameIndex(workspace);
@@ -24,7 +24,7 @@ export function registerScriptDiagnostics(
         uri: workspace.uriOf(file),
         diagnostics: missingPackages(index.scriptFlow(file), packages)
           .filter((problem) => problem.file === file)
-          .map((problem) => toDiagnostic(problem, positions)),
+          .map((problem) => toDiagnostic(problem, positions, capabilities)),
       }))
       .filter(({ diagnostics }) => diagnostics.length > 0);
     const cleared = marked.filter((uri) => !current.some((one) => one.uri === uri));

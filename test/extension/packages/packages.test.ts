@@ -35,6 +35,7 @@ execFileSync("R", ["CMD", "INSTALL", "--no-test-load", "-l", library, source.roo
   stdio: "ignore",
 });
 fs.rmSync(marker, { force: true });
+process.env.HOME = home.root;
 home.write(".Rprofile", `${tell}\n`);
 
 test("selvage lsp reads packages, and runs neither them nor a profile", async (context) => {
@@ -46,7 +47,6 @@ test("selvage lsp reads packages, and runs neither them nor a profile", async (c
   };
   const server = await startServer(context, files, {
     command: [cliPath, "lsp"],
-    env: { HOME: home.root },
   });
   const { ask, labels, hover, signature } = writer(server);
   const after = (code) => `library(kit)\n${code}`;
@@ -67,6 +67,7 @@ test("selvage lsp reads packages, and runs neither them nor a profile", async (c
   assert.ok((await labels(after("x |> mutate(.ke‸"))).includes(".keep ="));
   assert.ok(!(await labels(after("stats::filter(‸"))).includes(".preserve ="));
   assert.ok(!(await labels("weig‸\nlibrary(kit)")).includes("weigh"));
+  assert.ok((await labels("```\n```{r, eval=FALSE}\nlibrary(kit)\nweig‸")).includes("weigh"));
   assert.ok((await labels("pacman::p_load(kit)\nweig‸")).includes("weigh"));
   assert.ok((await writer(server, "alone.R").labels(after("weig‸"))).includes("weigh"));
 
@@ -118,11 +119,9 @@ test("an renv project has its own library, as far as it is trusted", async () =>
   assert.match((await reader.help(file, "%in%", "kit")).html, /Value Matching/);
   await assert.rejects(reader.help(file, "no such topic"), /No installed package has help/);
 
+  assert.equal((await reader.index({ file, package: "kit" })).version, "1.2");
   trust = "outside";
-  assert.deepEqual(
-    [await sees("kit"), (await reader.installed({ file })).isComplete],
-    [false, false],
-  );
+  assert.deepEqual([await sees("kit"), await reader.index({ file, package: "kit" })], [true, null]);
   trust = "none";
   assert.deepEqual(await reader.installed({ file }), { packages: [], isComplete: false });
   await assert.rejects(reader.help(file, "median"), /Trust this workspace/);
