@@ -43,6 +43,8 @@ export class SearchPath {
       const symbol = owner?.symbols.get(name);
       if (!owner || !symbol) continue;
       const found = this.origin({ owner, symbol }, new Set());
+      // The package that defines it is on its way, and has the better answer.
+      if (found.symbol.from && this.store.nextAnswer) return undefined;
       const isData = found.symbol.kind === "data" || found.symbol.kind === "dataFile";
       if (!(isCall && isData)) return found;
     }

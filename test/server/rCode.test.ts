@@ -25,6 +25,7 @@ test("R code has completion and help with no R", async (context) => {
         [`${rescale}  ceiling_v‸`, "ceiling_value"],
         [`${rescale}  if (spread_o‸`, "spread_out"],
         [`${rescale}}\nrescale(ceil‸)`, "ceiling_value ="],
+        [`${"a <- 1\n".repeat(700)}${rescale}  spread_o‸`, "spread_out"],
         ["sapply(1:2, \\(each) ea‸", "each"],
       ]) {
         assert.ok((await labels(code)).includes(label), code);

@@ -48,6 +48,14 @@ export function codeSiteAt(
 
 const closers: Record<string, string> = { "(": ")", "[": "]", "{": "}" };
 
+const longestParsed = 4000;
+
+/** In a long script, where the last assignment before `limit` starts. The flow knows the rest. */
+function recentStart(code: string, limit: number): number {
+  if (limit < longestParsed) return 0;
+  return [...code.slice(0, limit).matchAll(/^[\w.]+ *<-/gm)].at(-1)?.index ?? 0;
+}
+
 /** The code up to the cursor, made whole, since a parser may drop the function being written. */
 function closedCode({ slot, calls }: CodeSite): string {
   const word = slot.kind === "string" ? slot.quote : "x";
@@ -55,7 +63,8 @@ function closedCode({ slot, calls }: CodeSite): string {
     const needsBody = /^(if|for|while|function)$/.test(callee) || slot.code[start - 1] === "\\";
     return (closers[slot.code[start]!] ?? "") + (needsBody ? " x" : "");
   });
-  return slot.code + word + closing.reverse().join("");
+  const start = recentStart(slot.code, calls[0]?.start ?? slot.code.length);
+  return " ".repeat(start) + slot.code.slice(start) + word + closing.reverse().join("");
 }
 
 export interface Nearby {

@@ -64,6 +64,7 @@ test("selvage lsp reads packages, and runs neither them nor a profile", async (c
   assert.match(await until(() => hover(after("b‸s(1)"))), /splines/);
   assert.match(await until(() => hover(after("mut‸ate(x)"))), /dplyr/);
   assert.match(await hover(after("fil‸ter(x)")), /dplyr/);
+  assert.match(await until(() => hover(after("all_‸of(x)"))), /^all_of\(x[^]*tidyselect/m);
   assert.ok((await labels(after("x |> mutate(.ke‸"))).includes(".keep ="));
   assert.ok(!(await labels(after("stats::filter(‸"))).includes(".preserve ="));
   assert.ok(!(await labels("weig‸\nlibrary(kit)")).includes("weigh"));
