@@ -40,7 +40,7 @@ test("completion and hover", async (context) => {
   async function offers(marked, ending?) {
     const { result, line } = await ask("completion", marked, ending);
     return new Map<string, string>(
-      result.map(({ label, textEdit: { range, newText } }) => [
+      (result.items ?? result).map(({ label, textEdit: { range, newText } }) => [
         label,
         line.slice(0, range.start.character) + newText + line.slice(range.end.character),
       ]),
@@ -124,8 +124,10 @@ test("completion and hover", async (context) => {
       ["c(1,‸", "counts"],
       ["knitr::opts_chunk$set(echo = TRUE,‸", "dev"],
     ]) {
-      const listed = async (triggerKind) =>
-        (await ask("completion", inChunk(code), "\n", { triggerKind })).result;
+      const listed = async (triggerKind) => {
+        const { result } = await ask("completion", inChunk(code), "\n", { triggerKind });
+        return result.items ?? result;
+      };
       assert.ok(
         (await listed(1)).some((item) => item.label === label),
         code,
