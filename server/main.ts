@@ -14,7 +14,7 @@ import { allFeatures } from "./features/all";
 import { registerChunks } from "./features/chunks";
 import { completionTriggers } from "./features/completion";
 import { registerDiagnostics } from "./features/diagnostics";
-import { dispatchEditingRequests } from "./features/dispatch/editing";
+import { dispatchEditingRequests, editingCapabilities } from "./features/dispatch/editing";
 import {
   dispatchFileRequests,
   dispatchReferences,
@@ -23,8 +23,8 @@ import {
 import { Topics } from "./features/dispatch/topics";
 import { dispatchWritingRequests } from "./features/dispatch/writing";
 import { registerScriptDiagnostics } from "./features/rCode/scriptDiagnostics";
-import { RefreshableWorkspace } from "./packages/refreshableWorkspace";
 import { PackageStore } from "./packages/store";
+import { Workspace } from "./workspace/workspace";
 
 const offered: ServerCapabilities = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
@@ -33,10 +33,6 @@ const offered: ServerCapabilities = {
   hoverProvider: true,
   completionProvider: { triggerCharacters: completionTriggers },
   signatureHelpProvider: { triggerCharacters: ["(", ","], retriggerCharacters: ["=", ")"] },
-  renameProvider: { prepareProvider: true },
-  codeActionProvider: {
-    codeActionKinds: ["quickfix", "refactor.extract", "refactor.inline", "refactor.move"],
-  },
   codeLensProvider: {},
   documentLinkProvider: {},
   documentSymbolProvider: { label: "Selvage" },
@@ -46,7 +42,7 @@ const offered: ServerCapabilities = {
 };
 
 const connection = createConnection(ProposedFeatures.all);
-const workspace = new RefreshableWorkspace(connection);
+const workspace = new Workspace(connection);
 const packages = new PackageStore({
   changed: () => workspace.refresh(),
   failed: (message) => connection.console.warn(message),
@@ -80,7 +76,10 @@ connection.onInitialize(async (params) => {
   dispatchEditingRequests(server);
   refreshLensesOnChange(server);
   connection.onInitialized(() => workspace.start(params));
-  return { serverInfo: { name: "selvage" }, capabilities: offered };
+  return {
+    serverInfo: { name: "selvage" },
+    capabilities: { ...offered, ...editingCapabilities(params.capabilities) },
+  };
 });
 
 connection.listen();

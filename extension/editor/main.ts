@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { registerBuildProblems } from "./buildProblems";
 import { registerCommands } from "./commands";
+import { registerConsole } from "./console/register";
 import { registerHelp } from "./help/register";
 import { createLanguageClient } from "./languageClient";
 import { registerLenses } from "./lenses";
@@ -29,6 +30,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerProvenanceHover(notebooks, client),
     registerNotebookView(notebooks, context.extension.id),
     registerHelp(client),
+    registerConsole(notebooks),
     registerKeyContexts(),
     registerBuildProblems(),
     registerStatusBar(notebooks),

@@ -185,6 +185,11 @@ export class Workspace {
     return isReadable ? [this.notebook(file)] : [];
   }
 
+  /** Problems depend on the installed packages too, which change while no file does. */
+  refresh(): void {
+    this.changes.fire();
+  }
+
   private knownFiles(accepts: (file: string) => boolean): string[] {
     const files = [...this.index.files, ...this.openFiles()].filter(accepts);
     return [...new Map(files.map((file) => [keyOf(file), file])).values()].sort();

@@ -1,10 +1,12 @@
 // These suites take turns in one window, because starting an editor takes longer than most of them.
 // The first one checks that a script alone starts the extension.
 import "./suites/linkedFolder";
+import "./suites/console";
 import "./suites/keeping";
 import "./suites/notebookView";
 import "./suites/preview";
 import "./suites/project";
+import "./suites/rHelp";
 import "./suites/sharedChunks";
 import "./suites/textView";
 import "./suites/typing";
