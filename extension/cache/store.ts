@@ -112,7 +112,7 @@ export class Store {
   }
 
   lastRuns(notebook: string): Map<string, StepRecord> {
-    const places = readChecked<LastRuns>(path.join(this.folder, "notebooks", digest(notebook)));
+    const places = this.readSigned<LastRuns>(digest(notebook));
     const runs = new Map<string, StepRecord>();
     for (const [label, [key, name]] of Object.entries(places ?? {})) {
       const file = path.join(this.folder, "steps", key, name);
@@ -124,8 +124,16 @@ export class Store {
 
   saveLastRuns(notebook: string, runs: Map<string, StepRecord>): void {
     const places = [...runs].map(([label, record]) => [label, [record.key, nameOf(record)]]);
-    const file = path.join(this.folder, "notebooks", digest(notebook));
-    const content = Object.fromEntries(places) as LastRuns;
+    this.writeSigned(digest(notebook), Object.fromEntries(places) as LastRuns);
+  }
+
+  /** For what is kept about one notebook. `name` is a hash. */
+  readSigned<Content>(name: string): Content | undefined {
+    return readChecked<Content>(path.join(this.folder, "notebooks", name));
+  }
+
+  writeSigned(name: string, content: unknown): void {
+    const file = path.join(this.folder, "notebooks", name);
     if (JSON.stringify(readChecked(file)) === JSON.stringify(content)) return;
     this.attempt(() => {
       const drafts = this.drafts();

@@ -18,13 +18,15 @@ export interface ProgramOptions {
   variables?: Record<string, string>;
   inputFile?: string;
   signal?: AbortSignal;
+  /** Gets all that it writes to its standard error. */
+  onMessage?(text: string): void;
 }
 
 /** Gives its standard output. Rejects with the end of its messages if it fails. */
 export function runProgram(
   program: string,
   args: string[],
-  { directory, variables, inputFile, signal }: ProgramOptions,
+  { directory, variables, inputFile, signal, onMessage }: ProgramOptions,
 ): Promise<string> {
   const child = spawnSupervised(program, args, {
     cwd: directory,
@@ -38,6 +40,7 @@ export function runProgram(
   child.stderr
     ?.setEncoding("utf8")
     .on("data", (text: string) => (messages = (messages + text).slice(-LAST_WORDS_LENGTH)));
+  if (onMessage) child.stderr?.on("data", onMessage);
   const name = path.parse(program).name;
   return new Promise<string>((resolve, reject) => {
     child.on("error", ({ message }) =>

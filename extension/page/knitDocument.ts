@@ -11,6 +11,7 @@ import { knitNotebook } from "../run/knit";
 import type { BuildMode } from "../run/mode";
 import { warn } from "../run/progress";
 import type { KnitOptions, Knitted } from "../run/results";
+import { findRecipe, followRecipe } from "./format/recipe";
 import { Renderer, type Rendered, type RenderSettings } from "./format/renderer";
 import { describeObstacle, findUnheeded } from "./format/warnings";
 
@@ -56,10 +57,24 @@ export async function knitDocument(
     return knitWithout();
   }
 
+  const finished = (knitted: Knitted, rendered: Rendered): KnittedDocument => {
+    for (const warning of rendered.warnings) warn(onProgress, warning);
+    return { ...knitted, rendered };
+  };
+  // For a page, the chunks' own R finds the same obstacles, so they need not wait.
+  const recipe =
+    (options.mode ?? "build") === "build" && !format && findRecipe(notebook, plan, options);
+  const early = format ? undefined : knit({ target: "html" });
+  if (recipe && early) {
+    const knitted = await early;
+    if (knitted.error) return knitted;
+    const rendered = await followRecipe(recipe, knitted, plan, options);
+    if (rendered) return finished(knitted, rendered);
+  }
   const renderer = new Renderer(notebook, plan, options);
   try {
-    // For a page, the chunks' own R finds the same obstacles, so they need not wait.
-    const early = format ? undefined : knit({ target: "html" });
+    // Its failure is met below.
+    early?.catch(() => undefined);
     const obstacle = await renderer.obstacle.catch(async (error: unknown) => {
       failure.abort();
       await early?.catch(() => undefined);
@@ -70,10 +85,7 @@ export async function knitDocument(
       return early ? { ...(await early), isOneFile } : await knitWithout();
     }
     const knitted = await (early ?? knit({ target: "html" }));
-    if (knitted.error) return knitted;
-    const rendered = await renderer.render(knitted);
-    for (const warning of rendered.warnings) warn(onProgress, warning);
-    return { ...knitted, rendered };
+    return knitted.error ? knitted : finished(knitted, await renderer.render(knitted));
   } finally {
     await renderer.dispose();
   }

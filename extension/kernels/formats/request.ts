@@ -44,6 +44,8 @@ export type FormatPlan = { name: string; location: Location; isNamed: boolean } 
   { request: FormatRequest; formats: NamedFormat[] } | { request?: undefined; obstacle: Obstacle }
 );
 
+export type UsablePlan = Extract<FormatPlan, { request: FormatRequest }>;
+
 const FORMAT_OF_EXTENSION = { docx: "word_document", pdf: "pdf_document" };
 
 /** By custom a format's name tells what it writes. That saves making each one to find out. */

@@ -4,23 +4,22 @@ import fs from "node:fs";
 import path from "node:path";
 import { displayPath, UserError } from "../../../server/base/errors";
 import type { Location } from "../../../server/base/location";
-import { isFile, realPath, replaceFolder } from "../../../server/base/paths";
+import { realPath, replaceFolder } from "../../../server/base/paths";
 import type { Notebook } from "../../../server/document/model";
 import { startDirectory } from "../../kernels/createKernel";
 import { findR } from "../../kernels/findR";
-import type { FormatPlan, FormatRequest, Obstacle } from "../../kernels/formats/request";
+import type { Obstacle, UsablePlan } from "../../kernels/formats/request";
 import { Interrupted, type Figure } from "../../kernels/kernel";
 import type { RConnection, RValue } from "../../kernels/rConnection";
 import { startSystemR } from "../../kernels/systemR";
-import { placeFigures } from "../../project/figures";
-import { formatInputs } from "../../project/formatInputs";
-import { figureFile, outputName, projectFolder, siteOf } from "../../project/layout";
+import { siteOf } from "../../project/layout";
 import type { Warning } from "../../run/progress";
 import type { KnitOptions, Knitted } from "../../run/results";
 import { createScratchFolder } from "../../system/supervision";
-import { markChunks } from "../content";
 import { LIBRARY_FOLDER } from "../libraries";
-import { Shadow, type MadeFile } from "./shadow";
+import { keepRecipe, type PandocCall } from "./recipe";
+import type { MadeFile } from "./shadow";
+import { setStage } from "./stage";
 import { readComplaints } from "./warnings";
 
 /** A document as its format made it. A page still lacks what Selvage adds. */
@@ -53,6 +52,7 @@ interface Finished {
   file: string;
   warnings: string[];
   keepsFigures: boolean;
+  calls: PandocCall[];
 }
 
 const LAST_WORDS_LENGTH = 1500;
@@ -68,7 +68,7 @@ export class Renderer {
 
   constructor(
     private readonly notebook: Notebook,
-    private readonly plan: FormatPlan & { request: FormatRequest },
+    private readonly plan: UsablePlan,
     private readonly settings: RenderSettings,
   ) {
     const { r, variables, signal } = settings;
@@ -83,7 +83,7 @@ export class Renderer {
   }
 
   private get location(): Location {
-    const { formats, location } = this.plan as Extract<FormatPlan, { formats: unknown }>;
+    const { formats, location } = this.plan;
     return formats.find(({ name }) => name === this.chosen.name)?.location ?? location;
   }
 
@@ -105,16 +105,15 @@ export class Renderer {
     const { name, extension } = this.chosen;
     const isPage = extension === "html";
     const mark = `selvage-${randomUUID()}`;
-    const output = `${path.parse(this.settings.out ?? outputName(notebook, extension)).name}.${extension}`;
-    const shadow = this.makeShadow(knitted, output);
-    let markdown = isPage ? markChunks(knitted, knitted.markdown, mark) : knitted.markdown;
-    const links = isPage ? placeFigures(notebook, knitted.figures) : undefined;
-    for (const figure of knitted.figures) {
-      figureFile(notebook, path.dirname(notebook.document.file), figure.path);
-      const link = links?.get(figure.path) ?? figure.path;
-      if (link !== figure.path) markdown = markdown.replaceAll(figure.path, () => link);
-      shadow.write(link, figure.content);
-    }
+    const { out } = this.settings;
+    const scratch = realPath(this.scratch.path);
+    const { shadow, markdown, output, pandocArguments } = setStage(knitted, {
+      format: name,
+      extension,
+      mark,
+      scratch,
+      out,
+    });
     const finished = await this.request<Finished>("format_finish", {
       file: path.join(shadow.folder, path.basename(notebook.document.file)),
       markdown,
@@ -122,7 +121,7 @@ export class Renderer {
         .flatMap(({ meta }) => meta ?? [])
         .map((text) => Buffer.from(text, "base64")),
       output,
-      arguments: this.pandocArguments(isPage && mark),
+      arguments: pandocArguments,
     });
     const main = displayPath(realPath(finished.file), shadow.folder);
     const others = shadow
@@ -133,7 +132,7 @@ export class Renderer {
     const isKept = (figure: Figure): boolean =>
       finished.keepsFigures ||
       !figure.path.startsWith(`${path.parse(notebook.document.file).name}_files/`);
-    return {
+    const rendered = {
       format: name,
       extension: path.extname(finished.file).slice(1),
       content: fs.readFileSync(finished.file),
@@ -142,45 +141,18 @@ export class Renderer {
       resources: isPage && this.isInSite ? await this.findResources() : [],
       mark,
     };
+    if (name === this.plan.name && finished.warnings.length === 0)
+      await keepRecipe(knitted, this.plan, this.settings, rendered, {
+        calls: finished.calls,
+        scratch,
+      });
+    return rendered;
   }
 
   async dispose(): Promise<void> {
     this.settings.signal?.removeEventListener("abort", this.cancel);
     await (await this.connection).dispose();
     await this.scratch.remove();
-  }
-
-  private makeShadow({ notebook, markdown }: Knitted, output: string): Shadow {
-    const { file, text } = notebook.document;
-    const { sourceDirectory } = notebook.project;
-    const folder = path.dirname(file);
-    const inputs = formatInputs(notebook, this.chosen.name);
-    const ways = [projectFolder(notebook), ...inputs].map((each) => displayPath(each, folder));
-    const climbs = [...[markdown, ...ways].join("/\n").matchAll(/(\.\.\/)+/g)];
-    const height = climbs.reduce((most, [climb]) => Math.max(most, climb.length / 3), 0);
-    const shadow = new Shadow(path.join(realPath(this.scratch.path), "in"), folder, height);
-    for (const stem of new Set([file, output].map((each) => path.parse(each).name)))
-      shadow.protect(stem, [output, `${stem}_files`, `${stem}_cache`, LIBRARY_FOLDER, "libs"]);
-    shadow.write(path.basename(file), text);
-    // A notebook below the site's folder gets the site's navbar and files too.
-    for (const input of [path.join(sourceDirectory, "_site.yml"), ...inputs].filter(isFile)) {
-      const name = path.relative(sourceDirectory, input);
-      if (!name.startsWith("..") && !shadow.has(name)) shadow.write(name, fs.readFileSync(input));
-    }
-    return shadow;
-  }
-
-  /** Authors write the paths of images from the notebook, the knit directory or the site. */
-  private pandocArguments(mark: string | false): string[] {
-    const { project, document } = this.notebook;
-    const places = [".", project.knitDirectory, project.outputDirectory].join(path.delimiter);
-    if (!mark) return ["--resource-path", places];
-    const end = path.join(this.scratch.path, "end.html");
-    fs.writeFileSync(end, `<!--${mark} end-->\n`);
-    const { title, pagetitle } = document.frontMatter?.data ?? {};
-    const name =
-      title || pagetitle ? [] : ["--metadata", `pagetitle=${path.parse(document.file).name}`];
-    return ["--resource-path", places, "--include-after-body", end, ...name];
   }
 
   private async findResources(): Promise<string[]> {

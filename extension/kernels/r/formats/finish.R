@@ -18,7 +18,9 @@ operations$format_finish <- function(file, markdown, meta, output, arguments) {
   format$pandoc$args <- c(format$pandoc$args, as.character(arguments))
   setwd(dirname(file))
   # The parameters have been made once, and their code may be slow.
-  render <- with_overrides(rmarkdown::render, list(knit_params_get = function(...) NULL))
+  render <- with_overrides(rmarkdown::render, list(
+    knit_params_get = function(...) NULL, pandoc_convert = noting_pandoc()
+  ))
   knit <- knitr::knit
   replace_function("knitr", "knit", function(input, output = NULL, ...) {
     # A format may knit something of its own.
@@ -43,7 +45,7 @@ operations$format_finish <- function(file, markdown, meta, output, arguments) {
   )
   list(
     file = as.character(made), warnings = as.list(trimws(warnings)),
-    keepsFigures = !isTRUE(format$clean_supporting)
+    keepsFigures = !isTRUE(format$clean_supporting), calls = rendering$calls
   )
 }
 

@@ -137,6 +137,38 @@ test("a format that makes its own PDF keeps the author's figures, and LaTeX's er
   assert.match(over.stderr, /r\.bib is a source of a\.Rmd/);
 });
 
+test("after a prose edit, html_document starts no R, and gives the page that rmarkdown would", async () => {
+  const text = (words) =>
+    front(
+      "output:\n  html_document:\n    self_contained: false\n    highlight: tango\n    toc: true",
+    ) + `# Head\n\n${words}\n\n${chunk("r", "plot(1)")}`;
+  const project = makeProject({ "a.Rmd": text("One."), "_navbar.yml": "title: Old\n" });
+  // R leaves a line here at each start, which no chunk reads.
+  const log = makeProject();
+  const r = (await project.run("sh", ["-c", "command -v R"])).stdout.trim();
+  log.write("R", `#!/bin/sh\necho >> "$0.starts"\nexec "${r}" "$@"\n`);
+  fs.chmodSync(log.path("R"), 0o755);
+  const startsR = async () => {
+    log.write("R.starts", "");
+    await build(project, ["a.Rmd"], { SELVAGE_R: log.path("R") });
+    return log.read("R.starts") !== "";
+  };
+  await startsR();
+  project.write("a.Rmd", text("## Two\n\n$x$"));
+  assert.equal(await startsR(), false);
+  const repeated = project.read("docs/a.html");
+  fs.rmSync(project.path("docs/a_files"), { recursive: true });
+  assert.equal(await startsR(), true);
+  assert.equal(project.read("docs/a.html"), repeated);
+
+  project.write("_navbar.yml", "title: New\n");
+  assert.equal(await startsR(), true);
+  assert.match(project.read("docs/a.html"), /navbar-brand"[^>]*>New/);
+  project.write("a.Rmd", text("<!--html_preserve-->*kept*<!--/html_preserve-->"));
+  await startsR();
+  assert.match(project.read("docs/a.html"), /\*kept\*/);
+});
+
 test("slides keep their number, and have the report in a corner", async () => {
   const project = makeProject({
     "a.Rmd": `${front("output: slidy_presentation")}## One\n\n${chunk("r", "1")}\n## Two\n\nSee @nobody.\n`,
