@@ -268,7 +268,10 @@ export class Store {
     const signature = `${stats.ino} ${stats.size} ${stats.birthtimeMs}`;
     if (this.parsed.get(file)?.signature !== signature) {
       const stored = readChecked<StepRecord>(file);
-      this.parsed.set(file, { signature, record: stored && upgradeRecord(stored) });
+      const record = stored && upgradeRecord(stored);
+      // An upgrade can add to the reads, from which a name is made.
+      if (record) names.set(record, path.basename(file));
+      this.parsed.set(file, { signature, record });
     }
     const record = this.parsed.get(file)?.record;
     return record?.key === key ? record : undefined;

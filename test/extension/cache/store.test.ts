@@ -4,7 +4,7 @@ import path from "node:path";
 import { test } from "node:test";
 import { DiskInputs } from "../../../extension/cache/diskInputs";
 import { measureStore, pruneStore } from "../../../extension/cache/prune";
-import { blobsOf } from "../../../extension/cache/record";
+import { blobsOf, RECORD_FORMAT } from "../../../extension/cache/record";
 import { Store } from "../../../extension/cache/store";
 import { findObstacle, restoreFiles } from "../../../extension/cache/writtenFiles";
 import { digest } from "../../../extension/system/digest";
@@ -17,6 +17,7 @@ process.env.SELVAGE_CACHE_KEY = "fixture";
 async function add(store, name, hoursAgo = 0) {
   const blob = await store.addBlob(Buffer.alloc(1e5, name));
   const record = {
+    format: RECORD_FORMAT,
     key: digest(name),
     reads: {},
     writes: {},
@@ -164,4 +165,15 @@ test("a stored record of format v1 is still read and restored", async () => {
     await restoreFiles(record, new DiskInputs(project.root, store.hashes, diskFiles), store),
   );
   assert.equal(project.read("out.txt"), "hi\n");
+});
+
+test("a record of the released format is still found by its name once it is upgraded", async () => {
+  const store = new Store(makeProject().root, Infinity);
+  const record = { key: digest("old"), reads: {}, writes: {}, files: {}, output: { figures: [] } };
+  store.addRecord(record);
+  await store.dispose();
+  const later = new Store(store.root, Infinity);
+  later.saveLastRuns("a", new Map([["chunk", later.recordsOf(record.key)[0]]]));
+  assert.equal(later.lastRuns("a").get("chunk")?.key, record.key);
+  await later.dispose();
 });
