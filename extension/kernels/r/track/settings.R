@@ -110,6 +110,9 @@ renew_home <- function(id, code) {
   home <- homes[[id]]
   if (is.null(home)) return(code)
   own <- lapply(home$own, boxed, values = home$get())
+  # A package that loads meanwhile looks at every home, and would take half of this for a change.
+  rm(list = id, envir = homes)
+  on.exit(homes[[id]] <- home)
   force(code)
   home$baseline <- home$get()
   Map(home$set, home$own, own)
