@@ -26,6 +26,7 @@ interface Meaning {
 /** Kinds are stored in records and pages, so one is never renamed. */
 const MEANINGS = {
   requested: { isFirm: true, sentence: () => "has cache=FALSE", isLocal: true },
+  "opens-view": { isFirm: true, sentence: () => "opens help or a table", isLocal: true },
   differed: {
     sentence: () => "gave another result when run afresh, for a reason that Selvage cannot see",
     changes: "files",

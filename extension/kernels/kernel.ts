@@ -2,7 +2,7 @@ import { UserError } from "../../server/base/errors";
 import type { Block, FileSource, Notebook } from "../../server/document/model";
 import type { FormatChoice } from "./formats/request";
 import type { HtmlDependency, OutputItem } from "./items";
-import type { RConnection, Terminal } from "./rConnection";
+import type { RConnection, RValue, Terminal } from "./rConnection";
 
 /** Knits one notebook, a block at a time, in processes that keep their state between blocks. */
 export interface Kernel {
@@ -57,6 +57,8 @@ export interface KernelSettings {
   variables?: Record<string, string>;
   /** For a console. */
   terminal?: Terminal;
+  /** Answers r/host/looks.R, when code calls `View()` or shows help. Unset: as under knitr. */
+  onLook?: (look: RValue) => RValue;
 }
 
 /** For a kernel that has not run all the blocks above: how far knitr's count of labels would be. */

@@ -106,7 +106,10 @@ export class KnitrKernel implements Kernel {
       },
       {
         onText,
-        onQuestion: (question, argument) => this.answer(question, String(argument), onText),
+        onQuestion: (question, argument) =>
+          question === "look"
+            ? this.settings.onLook?.(argument)
+            : this.answer(question, String(argument), onText),
       },
     );
     const read = reply.codeFiles.map((file) => path.resolve(file));

@@ -139,7 +139,7 @@ class PlainKernel implements Kernel {
   }
 
   private async r(): Promise<RSession> {
-    const session = new RSession(await this.connected());
+    const session = new RSession(await this.connected(), this.settings.onLook);
     this.params ??= await session.start(this.notebook, this.settings);
     this.checkRunning();
     return session;

@@ -44,7 +44,10 @@ export function rootDirectory({ project }: Notebook): string | undefined {
 }
 
 export class RSession {
-  constructor(readonly connection: RConnection) {}
+  constructor(
+    readonly connection: RConnection,
+    private readonly onLook?: KernelSettings["onLook"],
+  ) {}
 
   /** The one-time set-up. Returns the values of the parameters. */
   async start(notebook: Notebook, settings: KernelSettings): Promise<Record<string, unknown>> {
@@ -85,7 +88,10 @@ export class RSession {
     const reply = await this.connection.request<Reply<Value>>(
       operation,
       { ...parameters, directory: this.toR(parameters.directory) },
-      { onText },
+      {
+        onText,
+        onQuestion: (question, look) => (question === "look" ? this.onLook?.(look) : null),
+      },
     );
     const { failure, codeFiles = [] } = reply;
     if (!failure) return { ...reply, codeFiles: codeFiles.map((file) => this.fromR(file)) };

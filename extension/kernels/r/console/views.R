@@ -47,11 +47,14 @@ send_plot <- function() {
 
 has_drawing <- function(plot) length(plot[[1]]) > 0 && plain_draws(plot[[1]])
 
+has_cairo <- function() Sys.info()[["sysname"]] != "Darwin" && capabilities("cairo")
+
 draw_recorded <- function(plot, file, format) {
   switch(format,
     png = grDevices::png(file, 7, 5, units = "in", res = 192),
     svg = grDevices::svg(file, 7, 5),
-    pdf = grDevices::pdf(file, 7, 5)
+    # Only Cairo's can write every alphabet, and on macOS that needs XQuartz.
+    pdf = if (has_cairo()) grDevices::cairo_pdf(file, 7, 5) else grDevices::pdf(file, 7, 5)
   )
   on.exit(grDevices::dev.off())
   grDevices::replayPlot(plot, reloadPkgs = TRUE)
@@ -65,10 +68,7 @@ operations$console_draw <- function(recorded, file, format) {
 
 view_in_editor <- function(x, title = deparse(substitute(x))[1]) {
   force(title)
-  if (!is.data.frame(x) && !is.matrix(x)) x <- as.data.frame(x)
-  saved <- save_boxes(structure(list(list(x)), names = variable_key(title)), console$scratch, NULL)
-  files <- c(saved$file, lapply(saved$pieces, `[[`, "file"))
-  invisible(ask_host("table", list(name = title, files = files)))
+  invisible(ask_host("table", save_viewed(as_viewed(x), title, console$scratch)))
 }
 
 help_in_editor <- function(x, ...) {
@@ -76,7 +76,7 @@ help_in_editor <- function(x, ...) {
   if (!length(x)) {
     message("There is no help on ", topic, " in the attached packages. Try ??", topic)
   } else {
-    ask_host("help", list(topic = topic, package = basename(dirname(dirname(x[1])))))
+    ask_host("help", help_topic(x))
   }
   invisible(x)
 }

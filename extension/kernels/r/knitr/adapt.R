@@ -23,6 +23,7 @@ adapt_knitr <- function() {
     watch_knit_options()
     collect_items()
     follow_saved_plots()
+    watch_looks()
     track_carried_state()
   }
 }

@@ -81,7 +81,7 @@ surroundings <- function() {
 
 is_pause_due <- function(plan, done, started, first, results) {
   seconds <- proc.time()[[3]] - started - seconds_before_pause
-  is_asked <- done %in% unlist(plan$pauses)
+  is_asked <- any(done %in% unlist(plan$pauses), journal$has_looked)
   if (!is_asked && seconds < 0 || !identical(first, surroundings())) return(FALSE)
   if (!plan$isHidden && (!can_be_kept(results) || has_loose_ends())) return(FALSE)
   changed <- Filter(Negate(is_armed), setdiff(names(globalenv()), names(unmanaged)))
@@ -98,7 +98,10 @@ can_be_kept <- function(results) {
 has_loose_ends <- function() {
   has_changed <- function(entry) !identical(entry$before, file_signature(entry$path))
   files <- Filter(function(entry) !entry$isLoading, as.list(journal$files, all.names = TRUE))
-  flags <- c(journal$draws, journal$has_effect, journal$loads_library, knitting$has_markup)
+  flags <- c(
+    journal$draws, journal$has_effect, journal$loads_library, journal$has_looked,
+    knitting$has_markup
+  )
   any(flags) || any(vapply(files, has_changed, NA)) || leaves_temporary() ||
     !is.null(knitr::opts_current$get("R.options"))
 }
@@ -129,6 +132,7 @@ describe_part <- function() {
 }
 
 pack_results <- function(part) {
+  if (isTRUE(journal$has_looked)) return(NULL)
   rows <- rows_of(part$results)
   starts <- unlist(part$plan$lines)[(part$plan$from + 1):part$to]
   if (!all(starts %in% rows) || length(knitting$chunks) > 1) return(NULL)

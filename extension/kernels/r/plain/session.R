@@ -89,6 +89,7 @@ operations$plain_start <- function(directory, root, seed, params, defaults, html
     plain_load_stand_ins()
     watch_sourcing()
     if (html) refuse_input()
+    if (tracker$is_on) watch_looks()
     # webR counts as interactive, where sourced functions would print differently.
     if (R.version$os == "emscripten") options(keep.source = FALSE)
     options(useFancyQuotes = FALSE, device = function(...) grDevices::pdf(NULL, ...))
