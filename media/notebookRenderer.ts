@@ -16,6 +16,14 @@ const themeVariables = ["foreground", "font-family", "textLink-foreground", "pan
 export function activate(context: RendererContext): Renderer {
   const href = new URL("notebookRenderer.css", import.meta.url).href;
   document.head.append(Object.assign(element("link"), { rel: "stylesheet", href }));
+  followFrames();
+  return {
+    renderOutputItem: (item, host) => render(item.json(), host, context.workspace.isTrusted),
+  };
+}
+
+/** Keeps the frames of HTML output as tall as their content, and in the editor's colours. */
+export function followFrames(): void {
   addEventListener("message", ({ source, data }) => {
     const frame = frames().find(({ contentWindow }) => contentWindow === source);
     if (frame && typeof data?.frameHeight === "number") resize(frame, data.frameHeight);
@@ -23,9 +31,6 @@ export function activate(context: RendererContext): Renderer {
   new MutationObserver(() => frames().forEach(applyTheme)).observe(document.documentElement, {
     attributeFilter: ["style"],
   });
-  return {
-    renderOutputItem: (item, host) => render(item.json(), host, context.workspace.isTrusted),
-  };
 }
 
 /** Parts that have not changed stay, so a table keeps its page and a widget its state. */
@@ -50,7 +55,7 @@ function render(output: CellOutput, host: HTMLElement, isTrusted: boolean): void
   if (output.isLive) for (const text of parts.children) text.scrollTop = text.scrollHeight;
 }
 
-function renderPart(part: OutputPart, isTrusted: boolean): HTMLElement {
+export function renderPart(part: OutputPart, isTrusted: boolean): HTMLElement {
   switch (part.kind) {
     case "table":
       return renderTable(part.table);
