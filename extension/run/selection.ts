@@ -8,14 +8,18 @@ import { withOverlay } from "../../server/document/files";
 import type {
   Block,
   Chunk,
+  ChunkOption,
   CodeLine,
+  Document,
   FileSource,
+  Literal,
   Notebook,
   Span,
 } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { withRTree } from "../../server/document/rParser";
-import type { BlockOutput } from "../kernels/kernel";
+import type { BlockOutput, TextListener } from "../kernels/kernel";
+import type { Viewer } from "./looks";
 
 export interface Selection extends Span {
   /** The notebook, or a script that it takes a chunk from. */
@@ -29,6 +33,8 @@ export interface SelectedCode {
   code: CodeLine[];
   /** Where the next statement starts, in the selection's file. */
   nextOffset?: number;
+  /** Chunk options that replace the chunk's own, as R code. */
+  overrides?: Record<string, string>;
 }
 
 const LABEL = "selvage-selection";
@@ -112,18 +118,15 @@ export interface SelectionNotebook {
 /** With `isJoined`, the statements above run in the same chunk, as a plot in the making needs. */
 function notebookForSelection(
   { document }: Notebook,
-  { chunk, above, code }: SelectedCode,
+  { chunk, above, code, overrides }: SelectedCode,
   base: FileSource,
   isJoined: boolean,
 ): SelectionNotebook {
-  const { file, text } = document;
-  const here = { file, line: chunk.startLine, offset: 0 };
+  const here = { file: document.file, line: chunk.startLine, offset: 0 };
   const kept = chunk.options.filter(
     ({ name, value }) => KEPT_OPTIONS.test(name) && /^(number|string|boolean)$/.test(typeof value),
   );
-  const spell = (value: unknown): string =>
-    typeof value === "boolean" ? String(value).toUpperCase() : JSON.stringify(value);
-  const options = kept.map(({ name, value }) => `, ${name}=${spell(value)}`).join("");
+  const options = spellOptions(kept, overrides);
   const fence = (label: string, isShown: boolean, body: CodeLine[]): CodeLine[] => [
     {
       ...here,
@@ -138,15 +141,45 @@ function notebookForSelection(
     ? fence(LABEL, true, [...above.flat(), ...code])
     : [...(above.length > 0 ? fence(ABOVE, false, above.flat()) : []), ...fence(LABEL, true, code)];
   // The chunk itself stays, for others that refer to it.
-  const copy = `${text.slice(0, chunk.span.start)}${lines.map((line) => line.text).join("\n")}\n${text.slice(chunk.span.start)}`;
-  const files = withOverlay(base, (other) => (other === file ? copy : undefined));
-  const notebook = resolveNotebook(file, files);
+  const { notebook, locate } = copyWith(document, chunk, lines, chunk.span.start, base);
   const find = (label: string): Block | undefined =>
     notebook.document.blocks.find((block) => block.kind === "chunk" && block.label === label);
+  return { notebook, locate, last: find(LABEL) as Block, above: find(ABOVE) };
+}
+
+/** A whole chunk with other options. It keeps its label, and so the names of its figures. */
+export interface ChunkDraft {
+  chunk: Chunk;
+  overrides: Record<string, string>;
+}
+
+function notebookForChunk(
+  { document }: Notebook,
+  { chunk, overrides }: ChunkDraft,
+  base: FileSource,
+): SelectionNotebook {
+  const here = { file: document.file, line: chunk.startLine, offset: 0 };
+  const label = chunk.labelSpan ? `, label=${JSON.stringify(chunk.label)}` : "";
+  const header = `{${chunk.engine}${label}${spellOptions(chunk.options, overrides)}}`;
+  const fence = "`".repeat(6);
+  const lines = [{ ...here, text: fence + header }, ...chunk.code, { ...here, text: fence }];
+  const copy = copyWith(document, chunk, lines, chunk.span.end, base);
+  const last = copy.notebook.document.blocks.find(({ startLine }) => startLine === chunk.startLine);
+  return { ...copy, last: last as Block };
+}
+
+/** Puts `lines` where the chunk starts. The notebook's text goes on from the offset `rest`. */
+function copyWith(
+  { file, text }: Document,
+  chunk: Chunk,
+  lines: CodeLine[],
+  rest: number,
+  base: FileSource,
+): Pick<SelectionNotebook, "notebook" | "locate"> {
+  const copy = `${text.slice(0, chunk.span.start)}${lines.map((line) => line.text).join("\n")}\n${text.slice(rest)}`;
+  const files = withOverlay(base, (other) => (other === file ? copy : undefined));
   return {
-    notebook,
-    last: find(LABEL) as Block,
-    above: find(ABOVE),
+    notebook: resolveNotebook(file, files),
     locate(location) {
       const line = location.file === file ? lines[location.line - chunk.startLine] : undefined;
       return line ? { file: line.file, line: line.line } : location;
@@ -154,25 +187,53 @@ function notebookForSelection(
   };
 }
 
+function spellOptions(options: ChunkOption[], overrides: Record<string, string> = {}): string {
+  const own = options.map(({ name, value, expression }) => [
+    name,
+    expression ?? spell(value ?? null),
+  ]);
+  return Object.entries({ ...Object.fromEntries(own), ...overrides })
+    .map(([name, code]) => `, ${/^[a-z][\w.]*$/i.test(name) ? name : spell(name)}=${code}`)
+    .join("");
+}
+
+function spell(value: Literal): string {
+  if (Array.isArray(value)) return `c(${value.map(spell).join(", ")})`;
+  return typeof value === "string" || typeof value === "number"
+    ? JSON.stringify(value)
+    : String(value).toUpperCase();
+}
+
 export interface SelectionResult {
   output?: BlockOutput;
   error?: UserError;
 }
 
+export interface SelectionWatchers {
+  onText?: TextListener;
+  /** A block further up has to run first. Undefined once it is the selection's turn. */
+  onWait?(block: Block | undefined): void;
+  /** Without one, `View()` and `?` do nothing. */
+  viewer?: Viewer;
+}
+
 /** `run` takes a copy of the notebook down to its `last` block, and gives that block's output. */
 export async function runSelectedCode(
   notebook: Notebook,
-  selected: SelectedCode,
+  selected: SelectedCode | ChunkDraft,
   files: FileSource,
   run: (copy: SelectionNotebook) => Promise<BlockOutput | undefined>,
   isJoined = false,
 ): Promise<SelectionResult> {
-  const copy = notebookForSelection(notebook, selected, files, isJoined);
+  const isPart = "code" in selected;
+  const copy = isPart
+    ? notebookForSelection(notebook, selected, files, isJoined)
+    : notebookForChunk(notebook, selected, files);
   try {
     return { output: await run(copy) };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    if (!isJoined && error.message.includes("plot.new")) {
+    if (isPart && !isJoined && error.message.includes("plot.new")) {
       return runSelectedCode(notebook, selected, files, run, true);
     }
     error.location &&= copy.locate(error.location);

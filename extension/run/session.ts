@@ -6,13 +6,14 @@ import { loadRParser } from "../../server/document/rParser";
 import { describeHazards } from "../cache/hazards";
 import { whyAlwaysSlow, type StepRecord } from "../cache/record";
 import type { FormatChoice } from "../kernels/formats/request";
-import { Interrupted, type BlockOutput, type Runtime, type TextListener } from "../kernels/kernel";
-import type { Terminal } from "../kernels/rConnection";
+import { Interrupted, type BlockOutput, type Runtime } from "../kernels/kernel";
+import type { RValue, Terminal } from "../kernels/rConnection";
 import { plainOutput } from "../kernels/prose";
 import type { ChunkState } from "./chunkStates";
 import { DataView } from "./dataView";
 import { byRealPaths } from "./links";
 import { appendLiveText } from "./liveText";
+import { answerLook } from "./looks";
 import { matchBlocks } from "./matchBlocks";
 import type { Mode } from "./mode";
 import { describeProvenance } from "./provenance";
@@ -21,7 +22,13 @@ import { withPlainTables } from "./pagedTables";
 import type { BlockView, Provenance } from "./results";
 import { Runner } from "./runner";
 import type { RunRecords } from "./runRecords";
-import { runSelectedCode, type SelectedCode, type SelectionResult } from "./selection";
+import {
+  runSelectedCode,
+  type ChunkDraft,
+  type SelectedCode,
+  type SelectionResult,
+  type SelectionWatchers,
+} from "./selection";
 import { hasCode } from "./steps";
 import { listVariables, type Variable } from "./variables";
 
@@ -75,6 +82,8 @@ export class NotebookSession {
   private announcing?: NodeJS.Immediate;
   private announcingText?: NodeJS.Timeout;
   private cancellation = new AbortController();
+  /** Set while a selection, or the statements above it, are running. */
+  private onLook?: (look: RValue) => RValue;
   private readonly listeners = new Set<() => void>();
 
   /** Shows what the cache holds, by real paths. It starts no process and writes nothing. */
@@ -90,7 +99,12 @@ export class NotebookSession {
     public notebook: Notebook,
     private readonly settings: SessionSettings,
   ) {
-    this.runner = new Runner({ ...settings, params: settings.variant?.params, target: "html" });
+    this.runner = new Runner({
+      ...settings,
+      params: settings.variant?.params,
+      target: "html",
+      onLook: (look) => this.onLook?.(look),
+    });
     for (const block of notebook.document.blocks) this.slots.set(block, { state: "not-run" });
   }
 
@@ -185,8 +199,11 @@ export class NotebookSession {
     });
   }
 
-  /** Runs part of a chunk, as `findSelectedCode` gives it. No block's result changes. */
-  async runSelection(selected: SelectedCode, onText?: TextListener): Promise<SelectionResult> {
+  /** Runs part of a chunk, as `findSelectedCode` gives it, or a draft of one. No block's result changes. */
+  async runSelection(
+    selected: SelectedCode | ChunkDraft,
+    { onText, onWait, viewer }: SelectionWatchers = {},
+  ): Promise<SelectionResult> {
     const { notebook, settings } = this;
     let result: SelectionResult = {};
     const error = await this.enqueue(new Set(), async (signal) => {
@@ -195,10 +212,18 @@ export class NotebookSession {
         const request: RunRequest = {
           ...{ last: copy.last, selection: { above: copy.above }, mode: "chunk", signal },
           onProcess: (runtime) => (this.runtime = runtime),
+          onRun: (block) => {
+            const isOwn = block === copy.last || block === copy.above;
+            const shown = block === copy.last ? viewer : undefined;
+            this.onLook = isOwn ? (look) => answerLook(look, shown) : undefined;
+            onWait?.(isOwn ? undefined : block);
+          },
           onText: (block, text) => block === copy.last && onText?.(text),
           onDone: (_, outcome) => (output = outcome.output),
         };
-        await this.runner.run(copy.notebook, request, true);
+        await this.runner
+          .run(copy.notebook, request, true)
+          .finally(() => (this.onLook = undefined));
         return output;
       });
     });
