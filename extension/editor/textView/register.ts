@@ -9,7 +9,6 @@ import { registerMarks } from "./marks";
 import { registerOutputHover } from "./outputHover";
 import { PlotFiles } from "./plotFiles";
 import { registerProgress } from "./progress";
-import { registerRunSelection } from "./runSelection";
 import { registerStaleActions } from "./staleActions";
 
 export function registerTextView(
@@ -24,7 +23,6 @@ export function registerTextView(
     registerOutputHover(notebooks, plots),
     registerKeepLens(notebooks),
     registerStaleActions(notebooks),
-    registerRunSelection(notebooks, plots),
     registerChunkCommands(),
     registerTyping(),
     registerLiveMode(notebooks),

@@ -1,23 +1,33 @@
 import * as vscode from "vscode";
-import { UserError } from "../../../server/base/errors";
+import { describeError, UserError } from "../../../server/base/errors";
 import type { CodeLine, Notebook } from "../../../server/document/model";
 import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";
 import { appendLiveText } from "../../run/liveText";
-import { findSelectedCode, type SelectedCode } from "../../run/selection";
+import type { Viewer } from "../../run/looks";
+import { findSelectedCode, type SelectedCode, type SelectionResult } from "../../run/selection";
+import type { NotebookSession } from "../../run/session";
 import { registerHandlers } from "../commands";
 import { editorFiles, findNotebooks, isNotebook } from "../documents";
 import { fileOf } from "../links";
+import type { StatementRun } from "../looking/outputEntry";
 import { checkTrust } from "../messages";
 import type { Notebooks } from "../notebooks";
 import type { OpenNotebook } from "../openNotebook";
 import { throttle } from "../throttle";
 import { moveCursor } from "./chunkCommands";
-import type { PlotFiles } from "./plotFiles";
-import { SelectionResultView, type SelectionRun } from "./selectionResult";
+import { PlotFiles } from "./plotFiles";
+import { SelectionResultView } from "./selectionResult";
 import { keepTab } from "./tabs";
 
-export function registerRunSelection(notebooks: Notebooks, plots: PlotFiles): vscode.Disposable {
+/** Is told of each run as it starts. */
+export type FollowRun = (
+  run: StatementRun,
+  notebook: OpenNotebook,
+) => Viewer & { onChange(): void };
+
+export function registerRunSelection(notebooks: Notebooks, follow: FollowRun): vscode.Disposable {
+  const plots = new PlotFiles();
   const view = new SelectionResultView(plots);
   let wasShared: boolean | undefined;
   const updateKey = throttle(100, () => {
@@ -31,14 +41,19 @@ export function registerRunSelection(notebooks: Notebooks, plots: PlotFiles): vs
     void vscode.commands.executeCommand("setContext", "selvage.inSharedScript", isShared);
   });
   return vscode.Disposable.from(
+    plots,
     view,
     updateKey,
     notebooks.onDidChange(updateKey.request),
-    registerHandlers({ runSelection: () => checkTrust() && runSelection(notebooks, view) }),
+    registerHandlers({ runSelection: () => checkTrust() && runSelection(notebooks, view, follow) }),
   );
 }
 
-async function runSelection(notebooks: Notebooks, view: SelectionResultView): Promise<void> {
+async function runSelection(
+  notebooks: Notebooks,
+  view: SelectionResultView,
+  follow: FollowRun,
+): Promise<void> {
   const editor = vscode.window.activeTextEditor;
   if (editor?.document.uri.scheme !== "file") {
     throw new UserError("Put the cursor in the text of a notebook, or of a script that it reads.");
@@ -65,19 +80,59 @@ async function runSelection(notebooks: Notebooks, view: SelectionResultView): Pr
       const line = starts.findLastIndex((offset) => offset <= next);
       moveCursor(editor, new vscode.Position(line, next - (starts[line] ?? 0)));
     }
-    const run: SelectionRun = {
-      editor,
-      line: last?.line ?? selection.end.line + 1,
-      cursor: editor.selection.active,
+    const run: StatementRun = {
+      ...{ notebook: session.notebook, selected },
       result: { isRunning: true },
+      looks: [],
     };
-    view.show(run);
-    const result = await session.runSelection(selected, (more) =>
-      view.update(run, { isRunning: true, liveText: appendLiveText(run.result.liveText, more) }),
-    );
-    view.update(run, { ...result, liveText: run.result.liveText });
-    return result.error;
+    view.show({ editor, line: last?.line ?? selection.end.line + 1, run });
+    const follower = follow(run, notebook);
+    return execute(session, run, follower, () => {
+      view.repaint.request();
+      follower.onChange();
+    });
   });
+}
+
+/** Keeps `run` up to date. The output view shows a failure, so none is given back. */
+async function execute(
+  session: NotebookSession,
+  run: StatementRun,
+  viewer: Viewer,
+  onChange: () => void,
+): Promise<undefined> {
+  const change = (changes: Partial<StatementRun>): void => {
+    Object.assign(run, changes);
+    onChange();
+  };
+  let started: number | undefined;
+  let result: SelectionResult = {};
+  try {
+    result = await session.runSelection(run.selected, {
+      onText: (more) =>
+        change({
+          result: { isRunning: true, liveText: appendLiveText(run.result.liveText, more) },
+        }),
+      onWait(block) {
+        started = Date.now();
+        const awaited = block && (block.kind === "chunk" ? `chunk ${block.label}` : "inline code");
+        change({ awaited, result: { isRunning: true } });
+      },
+      viewer: {
+        newFolder: viewer.newFolder,
+        show(look) {
+          run.looks.push(look);
+          viewer.show(look);
+        },
+      },
+    });
+  } catch (error) {
+    result = { error: new UserError(describeError(error, "")) };
+    throw error;
+  } finally {
+    const liveText = result.error && run.result.liveText;
+    change({ result: { ...result, liveText }, milliseconds: started && Date.now() - started });
+  }
 }
 
 /** After a chunk's last statement comes the first line of R code below it in the same file. */
