@@ -126,11 +126,12 @@ function notebookForSelection(
   const kept = chunk.options.filter(
     ({ name, value }) => KEPT_OPTIONS.test(name) && /^(number|string|boolean)$/.test(typeof value),
   );
-  const options = spellOptions(kept, overrides);
+  // With other options, the statements above would not share their results with the chunk.
+  const options = (isShown: boolean): string => spellOptions(kept, isShown ? overrides : {});
   const fence = (label: string, isShown: boolean, body: CodeLine[]): CodeLine[] => [
     {
       ...here,
-      text: `\`\`\`\`\`\`{r ${label}, eval=TRUE, error=FALSE, results="markup", include=${isShown ? "TRUE" : "FALSE"}${options}}`,
+      text: `\`\`\`\`\`\`{r ${label}, eval=TRUE, error=FALSE, results="markup", include=${isShown ? "TRUE" : "FALSE"}${options(isShown)}}`,
     },
     // Keeps a first line that starts with `#|` from being read as options.
     { ...here, text: "" },

@@ -102,3 +102,13 @@ test("a figure is drawn again as a vector drawing, unless it has changed", async
   await assert.rejects(redrawChunk(session, bars, "svg"), /no longer gives/);
   await assert.rejects(redrawSelection(session, origin, line, "svg"), /no longer gives/);
 });
+
+test("a selection on another device leaves out the statements above it", async (context) => {
+  const text = chunk("r fit", "y <- 2", "plot(y)");
+  const { session, select } = await open(context, text);
+  await session.runSelection(select("plot(y"));
+  let starts = 0;
+  const draft = { ...select("plot(y"), overrides: { dev: '"svg"' } };
+  const { output } = await session.runSelection(draft, { onWait: () => starts++ });
+  assert.deepEqual([starts, output.figures[0].path.slice(-4)], [1, ".svg"]);
+});
