@@ -8,6 +8,7 @@ import { button, host } from "./views/host";
 const post = (request: PlotRequest): void => host.postMessage(request);
 const plots = new Map<number, PlotEntry & { thumbnail: HTMLElement }>();
 let shown: number | undefined;
+let fading: number | undefined;
 
 const title = element("span", { className: "title" });
 const status = element("span", { className: "status", role: "status" });
@@ -34,13 +35,13 @@ const saves = (["png", "svg", "pdf"] as const).map((format) =>
 const header = element(
   "header",
   { hidden: true },
-  group(previous, position, next, title, status),
+  group(previous, position, next, title),
   group(...imageTools),
   group(copyButton),
-  group(element("span", { className: "label" }, "Save as"), ...saves),
+  group(element("span", { className: "label" }, "Save:"), ...saves),
 );
 const strip = element("nav", { ariaLabel: "Plots", hidden: true });
-document.body.append(header, stage.root, strip);
+document.body.append(header, stage.root, strip, status);
 
 addEventListener("message", ({ data }: MessageEvent<PlotsUpdate>) => {
   for (const [id, { thumbnail }] of plots) {
@@ -111,7 +112,13 @@ function show(id: number | undefined): void {
 function copy(): void {
   if (!stage.image.isConnected) return;
   copyImage(stage.image).then(
-    () => (status.textContent = "Copied"),
-    () => (status.textContent = "Copying was refused. Save it as PNG instead."),
+    () => tell("Copied", 2000),
+    () => tell("The browser refused to copy. Allow it the clipboard, or save the plot.", 8000),
   );
+}
+
+function tell(text: string, milliseconds: number): void {
+  status.textContent = text;
+  clearTimeout(fading);
+  fading = window.setTimeout(() => (status.textContent = ""), milliseconds);
 }

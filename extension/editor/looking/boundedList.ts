@@ -14,10 +14,6 @@ export class BoundedList<Item extends { id: number }> {
 
   constructor(private readonly bounds: Bounds<Item>) {}
 
-  get all(): readonly Item[] {
-    return this.items;
-  }
-
   find(id: number | undefined): Item | undefined {
     return this.items.find((item) => item.id === id);
   }

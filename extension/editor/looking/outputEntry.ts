@@ -40,6 +40,8 @@ export function describeRun(
   const state = isRunning ? "running" : error ? "failed" : "fresh";
   const shown = describeOutput(notebook, { ...result, block: selected.chunk, state }, isTrusted);
   const notices = [...new Set(looks.map(describeLook))].slice(0, 10);
+  if (error && run.awaited)
+    notices.push(`This did not run, since ${run.awaited} above it did not finish`);
   const parts = [
     ...(shown?.parts ?? []),
     ...notices.map((text): OutputPart => ({ kind: "notice", text: `${text}.` })),

@@ -42,7 +42,7 @@ export function openChunkPlot(
   const wanted = index === undefined ? figures[0] : output?.figures[index];
   const plots = figures.map((figure, at): Plot => ({
     figure,
-    title: `${block.label} · ${path.basename(notebook.document.file)}${isCurrent(state) ? "" : " · old output"}`,
+    title: `${isCurrent(state) ? "" : "Old output · "}${block.label} · ${path.basename(notebook.document.file)}`,
     stem: stemOf(notebook, figures.length > 1 ? `${block.label}-${at + 1}` : block.label),
     redraw: async (format) => redrawChunk(findSession(), figure, format),
   }));
@@ -82,7 +82,7 @@ export function consolePlots(
     const plot: Plot = {
       title: "Console",
       figure: { path: "plot.png", content: fs.readFileSync(image) },
-      stem: stemOf(notebook, "plot"),
+      stem: stemOf(notebook, "console"),
       file: { path: copy, bytes: fs.statSync(copy).size },
       redraw: (format) => drawRecorded(copy, format, notebook.project, setting),
     };

@@ -68,11 +68,12 @@ describe("the text view", () => {
     await user.mark("sum(x)", /^→ \[1\] 9/);
     await user.status("Ln 7,").waitFor();
     await press("Control+Enter");
-    assert.ok((await imageWidth(page.locator(".monaco-hover:visible img"))) > 300);
+    await user.mark("plot(x)", /^→ 1 plot/);
     await user.open("steps.R");
     await user.goToLine(3);
     await press("Control+Enter");
     await user.mark("y + 40", /^→ \[1\] 42/);
+    await user.command("View: Toggle Panel Visibility");
   });
 
   it("moves between chunks and splits one", async () => {
