@@ -2,9 +2,11 @@ import * as vscode from "vscode";
 import { registerBuildProblems } from "./buildProblems";
 import { registerCommands } from "./commands";
 import { registerConsole } from "./console/register";
+import { viewsFor } from "./console/views";
 import { registerHelp } from "./help/register";
 import { createLanguageClient } from "./languageClient";
 import { registerLenses } from "./lenses";
+import { registerLooking } from "./looking/register";
 import { registerKeyContexts } from "./neighbours";
 import { Notebooks } from "./notebooks";
 import { registerNotebookView } from "./notebookView";
@@ -22,7 +24,9 @@ export function activate(context: vscode.ExtensionContext): void {
   const notebooks = new Notebooks();
   const client = createLanguageClient();
   shutDown = () => Promise.allSettled([notebooks.dispose(), client.dispose()]);
+  const looking = registerLooking(notebooks, context.extensionUri, viewsFor);
   context.subscriptions.push(
+    looking,
     registerCommands(notebooks),
     // Later lenses are shown first, and those that come and go must not move the others.
     registerTextView(notebooks, context),
@@ -30,7 +34,10 @@ export function activate(context: vscode.ExtensionContext): void {
     registerProvenanceHover(notebooks, client),
     registerNotebookView(notebooks, context.extension.id),
     registerHelp(client),
-    registerConsole(notebooks),
+    registerConsole(notebooks, (session, uri) => ({
+      ...viewsFor(session, uri),
+      plot: looking.plotsOf(session),
+    })),
     registerKeyContexts(),
     registerBuildProblems(),
     registerStatusBar(notebooks),

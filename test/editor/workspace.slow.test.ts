@@ -3,6 +3,7 @@
 import "./suites/linkedFolder";
 import "./suites/console";
 import "./suites/keeping";
+import "./suites/looking";
 import "./suites/notebookView";
 import "./suites/preview";
 import "./suites/project";

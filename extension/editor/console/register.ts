@@ -4,6 +4,7 @@ import * as vscode from "vscode";
 import { UserError } from "../../../server/base/errors";
 import { withOverlay } from "../../../server/document/files";
 import { loadRParser } from "../../../server/document/rParser";
+import type { ConsoleViews } from "../../console/console";
 import { Place } from "../../console/place";
 import { findStatement } from "../../console/statements";
 import { NotebookSession } from "../../run/session";
@@ -15,9 +16,10 @@ import { toFilePosition } from "../notebookView/positions";
 import { chosenR } from "../rSetting";
 import { moveCursor } from "../textView/chunkCommands";
 import { Consoles, type OpenConsole } from "./consoles";
-import { viewsFor } from "./views";
 
-export function registerConsole(notebooks: Notebooks): vscode.Disposable {
+type MakeViews = (session: NotebookSession, uri: vscode.Uri) => ConsoleViews;
+
+export function registerConsole(notebooks: Notebooks, viewsFor: MakeViews): vscode.Disposable {
   const consoles = new Consoles();
   const current = (): OpenConsole => {
     if (!consoles.current) throw new UserError("Open a console first.");

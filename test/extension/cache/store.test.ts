@@ -171,7 +171,7 @@ test("a record of the released format is still found by its name once it is upgr
   const store = new Store(makeProject().root, Infinity);
   const record = { key: digest("old"), reads: {}, writes: {}, files: {}, output: { figures: [] } };
   store.addRecord(record);
-  await store.dispose();
+  store.flush();
   const later = new Store(store.root, Infinity);
   later.saveLastRuns("a", new Map([["chunk", later.recordsOf(record.key)[0]]]));
   assert.equal(later.lastRuns("a").get("chunk")?.key, record.key);
