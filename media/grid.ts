@@ -1,159 +1,126 @@
-import type { GridMessage, PageRequest } from "../extension/editor/views/protocol";
-import type { TablePage } from "../extension/kernels/items";
+import type { GridMessage } from "../extension/editor/views/protocol";
+import type { ColumnFilter, RowSelection, TableOutline } from "../extension/kernels/tableQuery";
+import { ColumnPanel } from "./grid/columnPanel";
+import { ask } from "./grid/connection";
+import { textField } from "./grid/fields";
+import { describeFilter, describeSize } from "./grid/labels";
+import { PAGE_ROWS, Table } from "./grid/table";
 import { element } from "./views/element";
-import { button, host } from "./views/host";
+import { button } from "./views/host";
 
-const PAGE_ROWS = 100;
-const HEADER = -1;
+let outline: TableOutline = { columns: [], rowCount: 0, columnCount: 0 };
+let selection: Required<RowSelection> = { search: "", filters: [] };
+/** Counts the values that the grid has been given. */
+let revision = 0;
+let isLoaded = false;
 
-let shown: PageRequest = { start: 0, count: PAGE_ROWS };
-let page: TablePage | undefined;
-/** The row counts through the whole table. */
-const cursor = { row: 0, column: 0 };
-let isLoading = false;
-let isOutdated = false;
-
-const lastRow = (): number => (page?.rowCount ?? 0) - 1;
-const count = (value: number): string => value.toLocaleString("en-GB");
-const summary = element("span", { role: "status" }, "Loading…");
+const status = element("span", { role: "status" });
 const notice = element("div", { className: "notice", role: "status" });
 const failure = element("div", { className: "notice", role: "alert" });
-const table = element("table", { role: "grid", ariaLabel: "Data" });
-const jump = element("input", { placeholder: "Go to row", ariaLabel: "Go to row" });
-const back = [
-  button("«", "First page", () => moveTo(0)),
-  button("‹", "Previous page", () => moveTo(Math.max(shown.start - PAGE_ROWS, 0))),
-];
-const forward = [
-  button("›", "Next page", () => moveTo(shown.start + PAGE_ROWS)),
-  button("»", "Last page", () => moveTo(lastRow())),
-];
-
-const cursorPage = (): number => Math.floor(Math.max(cursor.row, 0) / PAGE_ROWS) * PAGE_ROWS;
-
-/** One request at a time: a held key must not queue up pages. */
-function load(sorting: PageRequest["sorting"]): void {
-  if (isLoading) return;
-  isLoading = true;
-  table.ariaBusy = "true";
-  host.postMessage({ start: cursorPage(), count: PAGE_ROWS, sorting } satisfies PageRequest);
-}
-
-function moveTo(row: number, column = cursor.column, takesFocus = true): void {
-  cursor.row = Math.max(Math.min(row, lastRow()), HEADER);
-  cursor.column = Math.max(Math.min(column, (page?.columns.length ?? 0) - 1), 0);
-  if (cursorPage() !== shown.start) return load(shown.sorting);
-  table.querySelector('[tabindex="0"]')?.removeAttribute("tabindex");
-  const cell = table.rows[cursor.row - shown.start + 1]?.cells[cursor.column + 1];
-  if (!cell) return;
-  cell.tabIndex = 0;
-  if (takesFocus) cell.focus({ preventScroll: true });
-  cell.scrollIntoView({ block: "nearest", inline: "nearest" });
-}
-
-/** Ascending, then descending, then as the table has it. */
-function sortBy(column: number): void {
-  Object.assign(cursor, { row: HEADER, column });
-  const { sorting } = shown;
-  if (sorting?.column !== column) load({ column, isDescending: false });
-  else load(sorting.isDescending ? undefined : { column, isDescending: true });
-}
-
-function heading({ name, type, isNumeric }: TablePage["columns"][0], column: number): Node {
-  const sorting = shown.sorting?.column === column ? shown.sorting : undefined;
-  return element(
-    "th",
-    {
-      scope: "col",
-      className: isNumeric ? "numeric" : "",
-      title: `Sort by ${name}`,
-      ariaSort: sorting ? (sorting.isDescending ? "descending" : "ascending") : "none",
-      onclick: () => sortBy(column),
-    },
-    name + (sorting ? (sorting.isDescending ? " ↓" : " ↑") : ""),
-    element("small", {}, type),
-  );
-}
-
-function draw({ columns, rowNames, rowCount, columnCount }: TablePage): void {
-  const { start } = shown;
-  const rows = rowNames.map((name, row) => {
-    const cells = columns.map(({ cells, isNumeric }, column) => {
-      const text = cells[row] ?? null;
-      const className = `${isNumeric ? "numeric" : ""} ${text === null ? "missing" : ""}`;
-      const onclick = (): void => moveTo(start + row, column);
-      return element("td", { className, onclick, title: text ?? "Missing value" }, text ?? "NA");
-    });
-    const properties = { ariaRowIndex: String(start + row + 2) };
-    return element("tr", properties, element("th", { scope: "row" }, name), ...cells);
-  });
-  table.ariaRowCount = String(rowCount + 1);
-  table.replaceChildren(
-    element("thead", {}, element("tr", {}, element("th"), ...columns.map(heading))),
-    element("tbody", {}, ...rows),
-  );
-  const end = start + rows.length;
-  const range = rowCount
-    ? `Rows ${count(start + 1)}–${count(end)} of ${count(rowCount)}`
-    : "No rows";
-  const part = columns.length < columnCount ? `first ${columns.length} of ` : "";
-  summary.textContent = `${range} · ${part}${count(columnCount)} column${columnCount === 1 ? "" : "s"}`;
-  for (const tool of back) tool.disabled = start === 0;
-  for (const tool of forward) tool.disabled = end >= rowCount;
-}
-
-table.addEventListener("keydown", (event) => {
-  const { row, column } = cursor;
-  const isFar = event.ctrlKey || event.metaKey;
-  const sort = (): unknown => row === HEADER && sortBy(column);
-  const actions: Record<string, () => void> = {
-    ArrowUp: () => moveTo(row - 1),
-    ArrowDown: () => moveTo(row + 1),
-    ArrowLeft: () => moveTo(row, column - 1),
-    ArrowRight: () => moveTo(row, column + 1),
-    PageUp: () => moveTo(Math.max(row - PAGE_ROWS, 0)),
-    PageDown: () => moveTo(row + PAGE_ROWS),
-    Home: () => moveTo(isFar ? 0 : row, 0),
-    End: () => (isFar ? moveTo(lastRow()) : moveTo(row, Infinity)),
-    Enter: sort,
-    " ": sort,
-  };
-  const action = actions[event.key];
-  if (!action || event.altKey || (isFar && event.key.startsWith("Page"))) return;
-  event.preventDefault();
-  action();
+const chips = element("div", { className: "chips", role: "group", ariaLabel: "Filters" });
+const jump = element("input", {
+  className: "jump",
+  placeholder: "Go to row",
+  ariaLabel: "Go to row",
 });
+const search = textField({ placeholder: "Search", ariaLabel: "Search all rows" }, true, (text) => {
+  if (text === selection.search) return;
+  select({ search: text });
+  void panel.summarise();
+});
+
+const table = new Table({
+  onRows(selectedCount) {
+    failure.textContent = "";
+    status.textContent = describeSize(outline, selectedCount);
+  },
+  onFailure: showFailure,
+  onColumnFocus: (column) => column !== panel.column && panel.show(column),
+  onInspect: (column) => panel.open(column),
+});
+
+const panel: ColumnPanel = new ColumnPanel({
+  columns: () => outline.columns,
+  selection: () => selection,
+  onFilter: setFilter,
+  onChoose: (column) => table.revealColumn(column),
+  onClose: (column) => table.focusColumn(column),
+});
+
+function showFailure({ message }: Error): void {
+  status.textContent = "";
+  failure.textContent = message;
+}
+
+function select(change: RowSelection): void {
+  selection = { ...selection, ...change };
+  chips.replaceChildren(...selection.filters.map(drawChip));
+  if (!isLoaded) return;
+  status.textContent = "Loading…";
+  table.show(selection);
+}
+
+function setFilter(filter: ColumnFilter): void {
+  const filters = selection.filters.filter(({ column }) => column !== filter.column);
+  if (describeFilter(filter)) filters.push(filter);
+  filters.sort((left, right) => left.column - right.column);
+  if (JSON.stringify(filters) !== JSON.stringify(selection.filters)) select({ filters });
+}
+
+function drawChip(filter: ColumnFilter): HTMLElement {
+  const { column } = filter;
+  const name = outline.columns[column]?.name;
+  const text = `${name} ${describeFilter(filter)}`;
+  const remove = button("×", `Remove the filter on ${name}`, () => {
+    setFilter({ column });
+    panel.show();
+  });
+  const edit = element("button", { title: text, onclick: () => panel.open(column) }, text);
+  return element("span", {}, edit, remove);
+}
+
+/** A new value with the same columns keeps its filters and order. The search always stays. */
+async function load(): Promise<void> {
+  const own = ++revision;
+  const isWanted = (): boolean => own === revision;
+  isLoaded = false;
+  status.textContent = "Loading…";
+  table.show();
+  const next = await ask({ kind: "outline" }, isWanted);
+  const sample = await ask({ kind: "rows", start: 0, count: PAGE_ROWS, selection: {} }, isWanted);
+  if (!next || !sample) return;
+  const isAlike = JSON.stringify(next.columns) === JSON.stringify(outline.columns);
+  outline = next;
+  if (!isAlike) table.setColumns(outline.columns, sample);
+  table.fitRowNames(sample);
+  isLoaded = true;
+  select(isAlike ? {} : { filters: [] });
+  panel.show();
+}
 
 jump.addEventListener("keydown", ({ key }) => {
   const row = Number(jump.value.replace(/[\s,]/g, ""));
-  if (key === "Enter" && Number.isInteger(row) && row > 0) moveTo(row - 1);
+  if (key === "Enter" && Number.isInteger(row) && row > 0) table.goToRow(row);
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "f" || !(event.ctrlKey || event.metaKey) || event.altKey) return;
+  event.preventDefault();
+  search.focus();
+  search.select();
 });
 
 window.addEventListener("message", ({ data }: MessageEvent<GridMessage>) => {
-  if (data.kind === "notice") return void (notice.textContent = data.text);
-  if (data.kind === "changed") isOutdated = true;
-  else isLoading = false;
-  if (isLoading) return;
-  if (isOutdated) {
-    // The columns may have changed too, so the sorting goes.
-    isOutdated = false;
-    cursor.row = 0;
-    return load(undefined);
-  }
-  table.ariaBusy = "false";
-  if (data.kind === "error") failure.textContent = data.text;
-  if (data.kind !== "page") return void (page || (summary.textContent = ""));
-  failure.textContent = "";
-  const hadFocus = document.hasFocus();
-  shown = data.request;
-  draw((page = data.page));
-  moveTo(cursor.row, cursor.column, hadFocus);
+  if (data.kind === "notice") notice.textContent = data.text;
+  if (data.kind === "changed") load().catch(showFailure);
 });
 
+const inspect = button("Filter", "Filter and summarise a column", () => panel.open(panel.column));
 document.body.append(
-  element("header", {}, summary, jump, ...back, ...forward),
+  element("header", {}, status, search, inspect, jump),
+  chips,
   notice,
   failure,
-  element("main", {}, table),
+  element("div", { className: "panes" }, table.element, panel.element),
 );
-load(undefined);
+load().catch(showFailure);

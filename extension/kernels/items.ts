@@ -1,5 +1,3 @@
-import type { Member } from "../../server/analysis/members";
-
 /** One thing that a chunk shows, without its code. */
 export type OutputItem =
   | { kind: "text" | "message" | "warning" | "error"; text: string }
@@ -35,15 +33,34 @@ export interface HtmlDependency {
   head: string;
 }
 
-export interface ValueSummary {
+/** The parts of a list, data frame, environment or S4 object. Older records have only `members`. */
+export interface Contents {
+  /** The first of its columns, list members or slots. */
+  members?: MemberSummary[] | null;
+  /** The first of those that have no name, as `[[1]]`. */
+  unnamed?: MemberSummary[] | null;
+  /** How many it has in all. */
+  memberCount?: number;
+}
+
+/** Only the first members of each value have more than a name and a type. */
+export interface MemberSummary extends Contents {
+  name: string;
+  /** Its first class. */
+  type?: string | null;
+  /** Counts from 1. */
+  place?: number;
+  dimensions?: number[];
+  preview?: string | null;
+}
+
+export interface ValueSummary extends Contents {
   /** Its first class. */
   type: string;
   /** A length, or rows and columns; none for a function or an environment. */
   dimensions: number[];
   /** A data frame or a matrix. */
   isTable: boolean;
-  /** The first elements of a plain vector. */
+  /** The first elements of a vector, or a function's arguments. */
   preview: string | null;
-  /** The first of its columns, list members or slots. */
-  members?: Member[] | null;
 }

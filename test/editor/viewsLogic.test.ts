@@ -2,7 +2,12 @@ import assert from "node:assert/strict";
 import { it } from "node:test";
 import { buildGraph } from "../../extension/editor/views/graph";
 import { layOut, withoutShortcuts } from "../../extension/editor/views/graphLayout";
-import { describeVariables } from "../../extension/editor/views/variableRows";
+import {
+  describeVariables,
+  shapeOf,
+  shortValue,
+  unfold,
+} from "../../extension/editor/views/variableRows";
 import { diskFiles } from "../../server/document/files";
 import { chunk, makeProject } from "../support/project";
 import { openSession } from "../support/session";
@@ -37,6 +42,59 @@ it("draws from the code until a run shows what is read", async (context) => {
       ["y", "integer [1]", "use", "Stale"],
     ],
   );
+});
+
+it("gives short values and unfolds lists, calling no method of the notebook", async (context) => {
+  const project = makeProject({
+    "n.Rmd": chunk(
+      "r make",
+      'format.mine <- length.mine <- `[.mine` <- function(x, ...) stop("called")',
+      'mixed <- list(a = c(pi, NA), "x\\n", inner = list(f = factor(c("lo", NA)), 1:9), none = NULL)',
+      'kinds <- list(day = as.Date("2024-01-31"), at = .POSIXct(90, "UTC"), f = function(x, ...) x,',
+      '  own = structure(1:3, class = "mine"), long = strrep("é", 999), bad = "\\xff", r = as.raw(1))',
+      'blank <- c(alist(x = ), s = NA_character_, d = list(`attr<-`(factor(1:2), "levels", sum)))',
+      "many <- as.list(1:250)",
+    ),
+  });
+  const { session } = await openSession(context, project);
+  assert.equal(await session.runAll(), undefined);
+  const { mixed, kinds, blank, many } = Object.fromEntries(
+    session.variables().map((variable) => [variable.name, variable]),
+  );
+  const lines = (value) =>
+    unfold(value).listed.map((each) => [each.name, shortValue(each), shapeOf(each)].join("|"));
+  assert.deepEqual(lines(mixed), [
+    "a|3.141593 NA|numeric [2]",
+    '[[2]]|"x\\n"|character [1]',
+    "inner||list [2]",
+    "none||NULL",
+  ]);
+  assert.deepEqual(lines(mixed.members[1]), [
+    "f|lo <NA>|factor [2]",
+    "[[2]]|1 2 3 4 5 ...|integer [9]",
+  ]);
+  assert.deepEqual(lines(kinds), [
+    "day|2024-01-31|Date [1]",
+    "at|1970-01-01 00:01:30|POSIXct [1]",
+    "f|(x, ...)|function",
+    "own||mine [3]",
+    `long|"${"é".repeat(30)}…|character [1]`,
+    'bad|"\\xff"|character [1]',
+    "r|01|raw [1]",
+  ]);
+  assert.deepEqual(lines(blank), ["x||name", "s|NA|character [1]", "d||factor [2]"]);
+  assert.deepEqual([unfold(many).listed.length, unfold(many).leftOut], [100, 150]);
+  // Completion offers these.
+  assert.deepEqual(
+    mixed.members.map(({ name }) => name),
+    ["a", "inner", "none"],
+  );
+  // Older records.
+  assert.deepEqual(lines({ members: [{ name: "b", type: "integer" }, { name: "a" }] }), [
+    "b||integer",
+    "a||",
+  ]);
+  assert.deepEqual(unfold({}), { listed: [], leftOut: 0 });
 });
 
 it("keeps a cycle connected when it drops shortcuts", () => {

@@ -5,7 +5,8 @@ import { isNotebook, revealLocation } from "../documents";
 import { checkTrust } from "../messages";
 import type { Notebooks } from "../notebooks";
 import { openGraph } from "./graphPanel";
-import { openGrid } from "./gridPanel";
+import { closeTables } from "./showTable";
+import { openGrid } from "./variableGrid";
 import { describeVariables } from "./variableRows";
 import { registerVariablesView, VariableItem } from "./variablesView";
 
@@ -59,5 +60,6 @@ export function registerViews(notebooks: Notebooks, extension: vscode.Uri): vsco
       },
     }),
     { dispose: () => panels.forEach(({ panel }) => panel.dispose()) },
+    { dispose: closeTables },
   );
 }

@@ -1,22 +1,48 @@
 import path from "node:path";
 import * as vscode from "vscode";
+import type { MemberSummary } from "../../kernels/items";
 import type { Notebooks } from "../notebooks";
 import { throttle } from "../throttle";
 import { lineOfBlock } from "./graph";
-import { describeVariables, type VariableRow } from "./variableRows";
+import { describeVariables, shapeOf, shortValue, unfold, type VariableRow } from "./variableRows";
 
-export class VariableItem extends vscode.TreeItem {
+/** A variable or one of its members. Its `id` keeps it unfolded from one run to the next. */
+class ValueItem extends vscode.TreeItem {
+  constructor(
+    id: string,
+    private readonly value: MemberSummary,
+  ) {
+    const { Collapsed, None } = vscode.TreeItemCollapsibleState;
+    super(value.name, value.members?.length || value.unnamed?.length ? Collapsed : None);
+    this.id = id;
+    const shape = shapeOf(value);
+    this.description = [shortValue(value), shape].filter(Boolean).join(" · ");
+    this.tooltip = [shape ? `${value.name}: ${shape}` : value.name, value.preview]
+      .filter(Boolean)
+      .join("\n");
+  }
+
+  children(): vscode.TreeItem[] {
+    const { listed, leftOut } = unfold(this.value);
+    // Names can repeat, and places cannot.
+    const items = listed.map((member, index) => new ValueItem(`${this.id}\n${index}`, member));
+    if (!leftOut) return items;
+    return [...items, { label: "…", description: `${leftOut.toLocaleString("en-GB")} more` }];
+  }
+}
+
+export class VariableItem extends ValueItem {
   readonly name: string;
 
   constructor(
     readonly notebook: vscode.Uri,
-    { variable, shape, chunk, warning }: VariableRow,
+    { variable, chunk, warning }: VariableRow,
   ) {
-    super(variable.name);
+    const { definedIn, ...summary } = variable;
+    super(`${notebook.toString()}#${variable.name}`, summary);
     this.name = variable.name;
-    this.id = `${notebook.toString()}#${variable.name}`;
-    this.description = [warning, shape, chunk].filter(Boolean).join(" · ");
-    this.tooltip = [`${variable.name}: ${shape}`, variable.preview, `Defined in ${chunk}`, warning]
+    this.description = [warning, this.description, chunk].filter(Boolean).join(" · ");
+    this.tooltip = [this.tooltip as string, `Defined in ${chunk}`, warning]
       .filter(Boolean)
       .join("\n");
     this.contextValue = variable.isTable ? "table" : "value";
@@ -27,7 +53,7 @@ export class VariableItem extends vscode.TreeItem {
     this.command = {
       title: "Go to its chunk",
       command: "selvage.revealVariable",
-      arguments: [notebook, lineOfBlock(variable.definedIn)],
+      arguments: [notebook, lineOfBlock(definedIn)],
     };
   }
 }
@@ -39,10 +65,11 @@ export function registerVariablesView(
 ): vscode.Disposable {
   const changed = new vscode.EventEmitter<void>();
   let items: VariableItem[] = [];
-  const tree = vscode.window.createTreeView<VariableItem>("selvage.variables", {
+  const tree = vscode.window.createTreeView<vscode.TreeItem>("selvage.variables", {
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
-      getChildren: (parent) => (parent ? [] : items),
+      getChildren: (parent) =>
+        parent instanceof ValueItem ? parent.children() : parent ? [] : items,
       getTreeItem: (item) => item,
     },
   });

@@ -1,16 +1,18 @@
-import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
+import { webviewPage } from "./webviewPage";
 
 /** Opens a panel that runs dist/media/NAME.js, with NAME.css, and can load nothing else. */
 export function openPanel(
   extension: vscode.Uri,
   name: "graph" | "grid" | "reproducibility",
   title: string,
+  { preserveFocus = false, enableFindWidget = true } = {},
 ): vscode.WebviewPanel {
   const media = vscode.Uri.joinPath(extension, "dist", "media");
-  const panel = vscode.window.createWebviewPanel(`selvage.${name}`, title, vscode.ViewColumn.Two, {
+  const place = { viewColumn: vscode.ViewColumn.Two, preserveFocus };
+  const panel = vscode.window.createWebviewPanel(`selvage.${name}`, title, place, {
     enableScripts: true,
-    enableFindWidget: true,
+    enableFindWidget,
     retainContextWhenHidden: true,
     localResourceRoots: [media],
   });
@@ -18,16 +20,6 @@ export function openPanel(
   const { webview } = panel;
   const address = (suffix: string): string =>
     webview.asWebviewUri(vscode.Uri.joinPath(media, name + suffix)).toString();
-  const nonce = randomUUID();
-  const policy = `default-src 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'`;
-  webview.html = `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${policy}">
-<link rel="stylesheet" href="${address(".css")}">
-</head>
-<body><script nonce="${nonce}" src="${address(".js")}"></script></body>
-</html>`;
+  webview.html = webviewPage(webview.cspSource, address(".css"), address(".js"));
   return panel;
 }

@@ -9,7 +9,7 @@ describe("variables, the grid and the graph", () => {
     "views.Rmd": [
       chunk("r load", 'x <- scan("x.txt", quiet = TRUE)', 'source("f.R")'),
       chunk("r table", 'big <- data.frame(id = 1:1e6, note = c("<b>a</b>", NA))'),
-      chunk("r total", "total <- f(x) + nrow(big)"),
+      chunk("r total", "total <- f(x) + nrow(big)", 'parts <- list(a = "one", list(b = 2.5))'),
     ].join("\n"),
     "x.txt": "1 2 3\n",
     "f.R": "f <- function(x) sum(x)\n",
@@ -28,25 +28,35 @@ describe("variables, the grid and the graph", () => {
   it("lists variables, and goes to their chunks", async () => {
     await user.command("Selvage: Show variables");
     await user.command("Selvage: Run all");
-    await variable("numeric [1] · total").click();
+    await variable("1000006 · numeric [1] · total").click();
     await user.status("Ln 10,").waitFor();
   });
 
-  it("pages and sorts a million rows, and ends its R with the tab", async () => {
+  it("unfolds a list", async () => {
+    await variable("list [2] · total").click();
+    await variable('"one" · character [1]').waitFor();
+    await variable("[[2]]").click();
+    await variable("2.5 · numeric [1]").waitFor();
+  });
+
+  it("searches and sorts a million rows, and ends its R with the tab", async () => {
     project.write("spy", "");
     await variable("data.frame 1,000,000 × 2").hover();
     await variable("data.frame").getByRole("button", { name: "View data" }).click();
     const grid = user.frame();
-    await grid.getByText("Rows 1–100 of 1,000,000").waitFor();
+    const firstId = (text) => grid.locator('[row-index="0"] [col-id="0"]').getByText(text);
+    await grid.getByText("1,000,000 rows · 2 columns").waitFor();
     assert.equal(await grid.locator(".missing").first().textContent(), "NA");
     await grid.getByText("<b>a</b>").first().click();
-    await page.keyboard.press("Control+End");
-    await grid.getByText("Rows 999,901–1,000,000").waitFor();
-    await grid.locator("thead th").nth(1).click();
-    await grid.locator('[aria-sort="ascending"]:focus').waitFor();
+    await page.keyboard.press("Control+f");
+    await page.keyboard.type("<b>");
+    await grid.getByText("500,000 of 1,000,000 rows").waitFor();
+    await grid.getByTitle("id", { exact: true }).click();
+    await grid.locator('[aria-sort="ascending"]').waitFor();
     await page.keyboard.press("Enter");
-    await grid.locator('[aria-sort="descending"]').waitFor();
-    assert.equal(await grid.locator("td").first().textContent(), "1000000");
+    await firstId("999999").waitFor();
+    await grid.getByRole("button", { name: "Summarise and filter id" }).click();
+    await grid.getByText("Lower quartile").waitFor();
     assert.equal(await variable("data.frame").count(), 1);
     const pid = Number(project.read("pid"));
     assert.ok(isRunning(pid));

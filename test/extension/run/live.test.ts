@@ -75,7 +75,7 @@ test("variables are listed from the cache, and a table is paged and sorted", asy
     [big.type, big.dimensions, big.definedIn.label],
     ["data.frame", [1e6, 2], "make"],
   );
-  assert.deepEqual([few.preview, others], ["1.5 2.0", []]);
+  assert.deepEqual([few.preview, others], ["1.5 2", []]);
   const data = await session.viewData(big);
   context.after(() => data.dispose());
   const page = await data.rows(1, 2, { column: 0, isDescending: true });
