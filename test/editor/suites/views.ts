@@ -33,7 +33,7 @@ describe("variables, the grid and the graph", () => {
   });
 
   it("unfolds a list", async () => {
-    await variable("list [2] · total").click();
+    await variable("list [2] · total").locator(".monaco-tl-twistie").click();
     await variable('"one" · character [1]').waitFor();
     await variable("[[2]]").click();
     await variable("2.5 · numeric [1]").waitFor();
@@ -72,7 +72,7 @@ describe("variables, the grid and the graph", () => {
     await node("f.R", "script").waitFor();
     project.write("x.txt", "4 5\n");
     await node("load", "stale").waitFor();
-    await variable("Stale · numeric [3] · load").waitFor();
+    await variable("Stale · 1 2 3 · numeric [3] · load").waitFor();
     // The key is lost if it comes between two drawings.
     await until(async () => {
       await node("load", "stale").press("Enter");

@@ -61,8 +61,8 @@ summarise_value <- function(value) {
 }
 
 # What can follow `$` or `@`, and the same for those members, in ever fewer numbers. Those without
-# a name are kept apart, since completion offers all of `members`.
-describe_members <- function(value, most = 500) {
+# a name are kept apart, since completion offers all of `members`. Members share out `previews`.
+describe_members <- function(value, most = 500, previews = 500) {
   if (is.environment(value)) {
     # Looking at a member could run code.
     names <- if (!isNamespace(value)) .Internal(ls(value, FALSE, TRUE))
@@ -74,9 +74,10 @@ describe_members <- function(value, most = 500) {
   count <- length(unclass(value))
   names <- attr(value, "names")
   named <- which(nzchar(names) & !is.na(names))
-  previewed <- min(count, most, most_previewed_members)
+  previewed <- min(count, most, previews, most_previewed_members)
   unnamed <- which(match(seq_len(previewed), named[named <= previewed], 0L) == 0L)
-  most_inner <- min(most, 2000 / (length(named) + length(unnamed))) %/% 4
+  listed <- length(named) + length(unnamed)
+  most_inner <- min(most, 2000 / listed) %/% 4
   describe <- function(member, place, name) {
     c(
       list(name = name, type = class(member)[1]),
@@ -86,7 +87,9 @@ describe_members <- function(value, most = 500) {
           preview = preview_value(member)
         )
       },
-      if (most_inner >= 5 && !is.atomic(member)) describe_members(member, most_inner)
+      if (most_inner >= 5 && !is.atomic(member)) {
+        describe_members(member, most_inner, previews %/% listed)
+      }
     )
   }
   describe_all <- function(places, names) {
