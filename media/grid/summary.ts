@@ -38,10 +38,11 @@ export function drawSummary(summary: ColumnSummary): HTMLElement[] {
 
 /** A ticked level stays in the list when no row has it, so that it can be unticked. */
 export function drawLevels(
-  { levels = [], distinctCount = 0 }: ColumnSummary,
+  { levels, distinctCount = 0 }: ColumnSummary,
   ticked: string[],
   onTick: (level: string, isTicked: boolean) => void,
 ): HTMLElement[] {
+  if (!levels) return [];
   const unlisted = ticked.filter((text) => !levels.some((level) => level.text === text));
   const commonest = Math.max(...levels.map((level) => level.count), 1);
   const draw = (text: string, rows?: number): HTMLElement => {

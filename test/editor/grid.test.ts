@@ -49,6 +49,7 @@ it("searches, filters, sorts and summarises a million rows", async (context) => 
   await status(/^250,000 of/);
   await cell(1, 0, "5").click();
   await page.locator("dt:text-is('Maximum') + dd:text-is('999997')").waitFor();
+  assert.equal(await page.locator(".levels").textContent(), "");
   await page.keyboard.press("Alt+ArrowDown");
   await page.keyboard.type("five\n");
   await page.getByRole("alert").getByText('needs a number, such as 2.5, and not "five"').waitFor();

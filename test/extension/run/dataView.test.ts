@@ -19,6 +19,7 @@ d$odd <- c("bad\xff", iconv("café", "UTF-8", "latin1"), strrep("w", 600), "", "
 d$large <- c(123456789012, 1e-9, Inf, NaN, 2 / 3, 1e5)
 d$wait <- as.difftime(1:6 * 100, units = "mins")
 d$none <- NA_real_
+packaged <- data.frame(id = bit64::as.integer64(2)^60 + c(2, 1, 3), span = lubridate::days(1:3))
 empty <- d[0, ]
 m <- matrix(c(9, 8, 7, 6), 2)
 `;
@@ -153,6 +154,15 @@ describe("the data grid's table", () => {
       missingCount: 6,
       distinctCount: 0,
     });
+  });
+
+  it("tells apart values that only their packages can", async () => {
+    const packaged = await open("packaged");
+    const names = async (sorting, search) =>
+      (await packaged.rows(0, 3, sorting, { search })).rowNames.join(" ");
+    assert.equal(await names({ column: 0, isDescending: true }, ""), "3 1 2");
+    assert.equal(await names(undefined, "1152921504606846977"), "2");
+    assert.equal(await names(undefined, "3d"), "3");
   });
 
   it("takes a matrix, and a table with no rows", async () => {

@@ -14,13 +14,18 @@ readable_text <- function(text) {
   text
 }
 
+grid_class_kinds <- c(
+  Date = "date", POSIXct = "time", factor = "levels", hms = "text", ITime = "text",
+  yearmon = "text", yearqtr = "text", Period = "text", difftime = "number"
+)
+
 grid_column_kind <- function(data) {
   if (!is.atomic(data) || length(dim(data)) > 1) return("nested")
-  if (inherits(data, "Date")) return("date")
-  if (inherits(data, "POSIXct")) return("time")
-  if (is.factor(data) || is.logical(data)) return("levels")
-  if (inherits(data, c("hms", "ITime", "yearmon", "yearqtr", "Period"))) return("text")
-  if (is.numeric(data) || inherits(data, "difftime")) "number" else "text"
+  # Beyond this, doubles would confuse neighbouring numbers, which are mostly identifiers.
+  if (inherits(data, "integer64") && any(abs(data) > 2^53, na.rm = TRUE)) return("text")
+  known <- intersect(names(grid_class_kinds), oldClass(data))
+  if (length(known)) return(grid_class_kinds[[known[1]]])
+  if (is.logical(data)) "levels" else if (is.numeric(data)) "number" else "text"
 }
 
 # What is costly for a long column is worked out when it is first used.
@@ -52,13 +57,10 @@ find_missing <- function(column) {
 # Each distinct text once, and for each row its place among them. A missing value has NA as text.
 code_as_text <- function(data) {
   if (is.factor(data)) return(list(texts = readable_text(levels(data)), codes = as.integer(data)))
-  if (is.character(data)) data <- as.vector(unclass(data))
-  is_first <- !duplicated(as.vector(unclass(data)))
-  distinct <- data[is_first]
-  list(
-    texts = cell_text(distinct),
-    codes = match(as.vector(unclass(data)), as.vector(unclass(distinct)))
-  )
+  # What a class stores may not tell its values apart. Dates are many, and slow to format.
+  if (is.object(data) && !inherits(data, "Date")) data <- cell_text(data)
+  is_first <- !duplicated(as.vector(data))
+  list(texts = cell_text(data[is_first]), codes = match(as.vector(data), as.vector(data[is_first])))
 }
 
 # A million times have few days and few times of day, and formatting is the slow part.
@@ -75,7 +77,7 @@ split_times <- function(times) {
 cell_text <- function(data) {
   if (is.character(data) || is.factor(data)) return(readable_text(data))
   if (inherits(data, "POSIXct")) return(format(data, "%Y-%m-%d %H:%M:%S"))
-  if (!is.double(data) || is.object(data)) return(format_cells(data))
+  if (!is.double(data) || is.object(data)) return(trimws(format_cells(data)))
   replace(number_text(data), is.na(data) & !is.nan(data), NA)
 }
 
@@ -90,6 +92,14 @@ grid_cells <- function(column, rows) {
 grid_order <- function(column, is_descending) {
   if (column$kind == "nested") stop(column$name, " cannot be sorted")
   data <- column$data
-  key <- if (is.character(data)) readable_text(data) else column$numbers
+  key <- if (is.character(data)) {
+    readable_text(data)
+  } else if (inherits(data, "integer64")) {
+    bit64::rank(data)
+  } else if (is.complex(data)) {
+    rank(data, na.last = "keep")
+  } else {
+    column$numbers
+  }
   order(key, decreasing = is_descending, method = "radix")
 }
