@@ -15,6 +15,8 @@ class ValueItem extends vscode.TreeItem {
     const { Collapsed, None } = vscode.TreeItemCollapsibleState;
     super(value.name, value.members?.length || value.unnamed?.length ? Collapsed : None);
     this.id = id;
+    // Without an icon, a member would start to the left of its parent.
+    this.iconPath = new vscode.ThemeIcon("symbol-field");
     const shape = shapeOf(value);
     this.description = [shortValue(value), shape].filter(Boolean).join(" · ");
     this.tooltip = [shape ? `${value.name}: ${shape}` : value.name, value.preview]
