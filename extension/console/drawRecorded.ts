@@ -5,7 +5,7 @@ import type { Project } from "../../server/document/model";
 import { startDirectory } from "../kernels/createKernel";
 import { findR } from "../kernels/findR";
 import { startSystemR } from "../kernels/systemR";
-import type { PlotFormat } from "../run/redraw";
+import type { PlotFormat } from "../kernels/items";
 import { createScratchFolder } from "../system/supervision";
 
 /** Replays a console's plot in an R of its own, with the project's profile and so its packages. */

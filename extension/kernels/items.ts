@@ -8,6 +8,8 @@ export type OutputItem =
   /** A printed data frame. `text` is how it printed, and `table` holds its first 1,000 rows. */
   | { kind: "table"; text: string; table: TablePage };
 
+export type PlotFormat = "png" | "svg" | "pdf";
+
 export interface TablePage {
   /** The first 200. A missing value is null. */
   columns: { name: string; type: string; isNumeric: boolean; cells: (string | null)[] }[];

@@ -12,6 +12,7 @@ import {
   shippedPackages,
 } from "../../server/document/protocol";
 import { findR } from "../kernels/findR";
+import type { HelpPage } from "./helpPage";
 import { askR } from "./askR";
 import { packagesWithTopic } from "./help";
 import { keepIndex, keepSource, readIndex, storeOf } from "./indexFiles";
@@ -22,15 +23,6 @@ export interface ReaderSettings {
   r(file: string): string | undefined;
   /** A crafted package can run code as it is read. `outside` leaves out those in the project. */
   trust(): "all" | "outside" | "none";
-}
-
-export interface HelpPage {
-  topic: string;
-  package: string;
-  /** As R wrote it, with whatever the package's author put in. */
-  html: string;
-  /** The other packages that have this topic. */
-  others: string[];
 }
 
 interface Setup {

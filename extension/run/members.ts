@@ -10,11 +10,17 @@ export function saveMembers({ notebook, store }: NotebookCache, runs: [Step, Ste
   const blocks = runs.flatMap(([{ block }, { writes }]) => {
     const variables = entriesOf(writes).flatMap(([key, value]): Member[] => {
       const { kind, name } = parseKey(key);
-      const { type, members } = value?.summary ?? {};
-      return kind === "var" && !name.startsWith(".") ? [{ name, type, members }] : [];
+      return kind === "var" && !name.startsWith(".")
+        ? [namesOnly({ ...value?.summary, name })]
+        : [];
     });
     return block ? [{ ...identify(block), variables }] : [];
   });
   const content: StoredMembers = { format: MEMBERS_FORMAT, blocks };
   store.saveNote(membersFile(notebook), JSON.stringify(content));
+}
+
+/** A record also has previews of the values, which this file must not give away. */
+function namesOnly({ name, type, members }: Member): Member {
+  return { name, type, members: members?.map(namesOnly) };
 }

@@ -2,13 +2,12 @@
 import path from "node:path";
 import { UserError } from "../../server/base/errors";
 import type { Block, Chunk } from "../../server/document/model";
+import type { PlotFormat } from "../kernels/items";
 import { Interrupted, type BlockOutput, type Figure } from "../kernels/kernel";
 import { matchBlocks } from "./matchBlocks";
 import { isCurrent } from "./results";
 import type { ChunkDraft, SelectedCode } from "./selection";
 import type { NotebookSession } from "./session";
-
-export type PlotFormat = "png" | "svg" | "pdf";
 
 /** Only Cairo's PDF device can write every alphabet, and on macOS that needs XQuartz. */
 const DEVICES = {

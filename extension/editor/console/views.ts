@@ -1,9 +1,14 @@
-// Where a console's plots, tables and help are shown.
+// Where `?topic` and `View()` lead, from a console or a selection.
 import type * as vscode from "vscode";
 import type { ConsoleViews } from "../../console/console";
 import type { NotebookSession } from "../../run/session";
 import { showHelp } from "../help/panel";
+import { chosenR } from "../rSetting";
+import { showTable } from "../views/showTable";
 
-export function viewsFor(_session: NotebookSession, uri: vscode.Uri): ConsoleViews {
-  return { help: (help) => void showHelp({ ...help, uri }), plot() {}, table() {} };
+export function viewsFor(session: NotebookSession, uri: vscode.Uri): Omit<ConsoleViews, "plot"> {
+  return {
+    help: (help) => void showHelp({ ...help, uri }),
+    table: (table) => showTable({ ...table, project: session.notebook.project, r: chosenR(uri) }),
+  };
 }

@@ -1,4 +1,4 @@
-import type { HelpPage } from "../../packages/packageReader";
+import type { HelpPage } from "../../packages/helpPage";
 
 export interface ToHelpPanel {
   /** What stands in the search box. */

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Figure } from "../../kernels/kernel";
-import type { PlotFormat } from "../../run/redraw";
+import type { PlotFormat } from "../../kernels/items";
 
 export interface Plot {
   title: string;

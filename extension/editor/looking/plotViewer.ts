@@ -3,7 +3,7 @@ import path from "node:path";
 import * as vscode from "vscode";
 import { dataAddress } from "../../cells/page";
 import { Interrupted } from "../../kernels/kernel";
-import type { PlotFormat } from "../../run/redraw";
+import type { PlotFormat } from "../../kernels/items";
 import { checkTrust, showFailure } from "../messages";
 import { throttle } from "../throttle";
 import { BoundedList } from "./boundedList";

@@ -1,6 +1,6 @@
 // The messages between the extension and media/output.ts and media/plots.ts.
 import type { OutputPart } from "../../cells/output";
-import type { PlotFormat } from "../../run/redraw";
+import type { PlotFormat } from "../../kernels/items";
 
 /** One run of Ctrl+Enter. */
 export interface OutputEntry {
