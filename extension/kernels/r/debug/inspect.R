@@ -27,9 +27,11 @@ summarise_for_debugger <- function(value) {
   if (is.function(value)) return(paste0("function(", toString(names(formals(value))), ")"))
   if (is.language(value)) return(deparse(value, nlines = 1))
   if (!is.null(dim(value))) return(paste(kind, paste(dim(value), collapse = " \u00d7 ")))
-  if (!is.atomic(value) && !inherits(value, "POSIXlt")) {
-    return(if (kind == "list") paste("list of", length(value)) else paste0("<", kind, ">"))
-  }
+  if (is.atomic(value) || inherits(value, "POSIXlt")) return(summarise_first_items(value, kind))
+  if (kind == "list") paste("list of", length(value)) else paste0("<", kind, ">")
+}
+
+summarise_first_items <- function(value, kind) {
   first <- unname(value[seq_len(min(length(value), 6))])
   text <- if (is.character(first)) encodeString(first, quote = "\"") else format(first, trim = TRUE)
   if (length(value) == 1) return(text)

@@ -39,11 +39,20 @@ mark_code <- function(code, lines, scope, name = "", is_run = TRUE) {
   if (callee %in% code_quoters) return(code)
   if (callee == "function") return(mark_function(code, scope, name))
   if (callee == "{" && is_run) return(mark_block(code, lines, scope))
-  is_loop <- callee %in% c("for", "while", "repeat")
-  is_run <- is_run && (is_loop || callee == "if") || callee %in% block_runners ||
-    startsWith(callee, "with_")
+  mark_parts(code, lines, scope, runs_its_parts(callee, is_run))
+}
+
+loop_words <- c("for", "while", "repeat")
+
+runs_its_parts <- function(callee, is_run) {
+  if (callee %in% c("if", loop_words)) return(is_run)
+  callee %in% block_runners || startsWith(callee, "with_")
+}
+
+mark_parts <- function(code, lines, scope, is_run) {
+  loop_body <- if (is_run && name_of_callee(code) %in% loop_words) length(code) else 0
   for (index in seq_along(code)) {
-    if (is_loop && is_run && index == length(code)) {
+    if (index == loop_body) {
       code[[index]] <- mark_body(code[[index]], lines, scope)
     } else if (is.call(code[[index]])) {
       code[[index]] <- mark_code(code[[index]], lines, scope, name_of_part(code, index), is_run)
