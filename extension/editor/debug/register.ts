@@ -1,11 +1,10 @@
 // "Debug chunk", and the debugger that it starts.
 import * as vscode from "vscode";
 import { UserError } from "../../../server/base/errors";
-import type { ConsoleViews } from "../../console/console";
 import type { DebugHost, Launch } from "../../debug/adapter";
 import { findChunk, requireInstalledR } from "../../debug/chunkToDebug";
-import type { NotebookSession } from "../../run/session";
 import { lineIn, registerHandlers } from "../commands";
+import { viewsFor } from "../console/views";
 import { cellFilter, isNotebook, notebookFilter, scriptFilter } from "../documents";
 import { checkTrust } from "../messages";
 import type { Notebooks } from "../notebooks";
@@ -16,9 +15,7 @@ import { editorSources } from "./sources";
 
 const DEBUG_TYPE = "selvage";
 
-type MakeViews = (session: NotebookSession, uri: vscode.Uri) => ConsoleViews;
-
-export function registerDebugger(notebooks: Notebooks, viewsFor?: MakeViews): vscode.Disposable {
+export function registerDebugger(notebooks: Notebooks): vscode.Disposable {
   const open: DebugHost["open"] = async (file) => {
     const uri = vscode.Uri.file(file);
     if (!vscode.workspace.isTrusted)
@@ -31,7 +28,7 @@ export function registerDebugger(notebooks: Notebooks, viewsFor?: MakeViews): vs
     return {
       session,
       r: chosenR(uri),
-      views: viewsFor?.(session, uri),
+      views: viewsFor(session, uri),
       catchUp: (lastLine) => notebook.run((own) => own.runStale({ lastLine }), { isQuiet: true }),
     };
   };

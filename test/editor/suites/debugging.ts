@@ -40,7 +40,6 @@ it("debugs a chunk from the text and from the notebook view", async () => {
   await press(/^Stop/);
   await ended();
 
-  await user.command("Debug: Remove All Breakpoints");
   await user.command("View: Close All Editors");
   await user.open("doses.Rmd");
   await page.getByRole("button", { name: /^Open as notebook/i }).click();
@@ -54,7 +53,7 @@ it("debugs a chunk from the text and from the notebook view", async () => {
   await page.locator(".notebookOverlay .debug-top-stack-frame-line").waitFor();
   await press(/^Stop/);
   await ended();
-  await user.command("Debug: Remove All Breakpoints");
+  await user.command("Remove All Breakpoints");
   await user.command("View: Toggle Panel Visibility");
   assert.equal(project.read("doses.Rmd"), text);
 });
