@@ -1,10 +1,11 @@
 // "Debug chunk", and the debugger that it starts.
 import * as vscode from "vscode";
 import { UserError } from "../../../server/base/errors";
+import type { ConsoleViews } from "../../console/console";
 import type { DebugHost, Launch } from "../../debug/adapter";
 import { findChunk, requireInstalledR } from "../../debug/chunkToDebug";
+import type { NotebookSession } from "../../run/session";
 import { lineIn, registerHandlers } from "../commands";
-import { viewsFor } from "../console/views";
 import { cellFilter, isNotebook, notebookFilter, scriptFilter } from "../documents";
 import { checkTrust } from "../messages";
 import type { Notebooks } from "../notebooks";
@@ -15,7 +16,9 @@ import { editorSources } from "./sources";
 
 const DEBUG_TYPE = "selvage";
 
-export function registerDebugger(notebooks: Notebooks): vscode.Disposable {
+type MakeViews = (session: NotebookSession, uri: vscode.Uri) => ConsoleViews;
+
+export function registerDebugger(notebooks: Notebooks, viewsFor: MakeViews): vscode.Disposable {
   const open: DebugHost["open"] = async (file) => {
     const uri = vscode.Uri.file(file);
     if (!vscode.workspace.isTrusted)
