@@ -36,6 +36,7 @@ export const layers = [
   "extension/compare",
   "extension/cells",
   "extension/console",
+  "extension/debug",
   "extension/cli",
   "extension/editor",
 ];

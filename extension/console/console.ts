@@ -11,7 +11,7 @@ import type { RConnection, RValue, Terminal } from "../kernels/rConnection";
 import { digest } from "../system/digest";
 import { createScratchFolder } from "../system/supervision";
 import { userFolder } from "../system/userFolder";
-import { listSteps, type Holding, type Place } from "./place";
+import { describeState, type Holding, type Place } from "./place";
 
 /** Opening a console runs nothing that is known to take longer. Refreshing one does. */
 export const PATIENCE_MS = 5000;
@@ -100,19 +100,10 @@ export class Console {
 
   private describe(): string[] {
     const { failed, stale, notRun } = this.holding;
-    const { passed, lacking } = this.state;
-    const isBehind = stale.length + notRun.length > 0;
-    return [
-      !this.settings.isQuiet &&
-        `The state of ${this.place.describe()}. Nothing here changes a result.`,
-      failed.length > 0 && `Failed, and left out: ${listSteps(failed)}.`,
-      stale.length > 0 && `Stale, and as last run: ${listSteps(stale)}.`,
-      notRun.length > 0 && `Not run, and left out: ${listSteps(notRun)}.`,
-      passed.length > 0 &&
-        `Not repeated here, so its classes or connections are missing: ${listSteps(passed)}.`,
-      lacking.length > 0 && `Missing, since each holds a pointer: ${lacking.join(", ")}.`,
-      isBehind && failed.length === 0 && "selvage_refresh() runs those chunks and starts again.",
-    ].filter((note) => typeof note === "string");
+    const notes = describeState(this.place, this.holding, this.state);
+    if (stale.length + notRun.length > 0 && failed.length === 0)
+      notes.push("selvage_refresh() runs those chunks and starts again.");
+    return notes.slice(this.settings.isQuiet ? 1 : 0);
   }
 
   private async answer(question: string, argument: RValue): Promise<RValue> {

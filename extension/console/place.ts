@@ -1,7 +1,7 @@
 // A place in a notebook, and the results above it that a console there holds.
 import path from "node:path";
 import type { Block } from "../../server/document/model";
-import { describeStep, type Step } from "../cache";
+import { describeStep, type ConsoleState, type Step } from "../cache";
 import { digestWrites, type StepRecord } from "../cache/record";
 import { matchBlocks } from "../run/matchBlocks";
 import { isCurrent } from "../run/results";
@@ -76,8 +76,26 @@ export class Place {
   }
 }
 
+/** A line on where it is, and one for each way in which it falls short of that. */
+export function describeState(
+  place: Place,
+  holding: Holding,
+  { passed, lacking }: ConsoleState,
+): string[] {
+  const { failed, stale, notRun } = holding;
+  return [
+    `The state of ${place.describe()}. Nothing here changes a result.`,
+    failed.length > 0 && `Failed, and left out: ${listSteps(failed)}.`,
+    stale.length > 0 && `Stale, and as last run: ${listSteps(stale)}.`,
+    notRun.length > 0 && `Not run, and left out: ${listSteps(notRun)}.`,
+    passed.length > 0 &&
+      `Not repeated here, so its classes or connections are missing: ${listSteps(passed)}.`,
+    lacking.length > 0 && `Missing, since each holds a pointer: ${lacking.join(", ")}.`,
+  ].filter((note) => typeof note === "string");
+}
+
 /** "chunk a, chunk b and 3 more" */
-export function listSteps(steps: Step[]): string {
+function listSteps(steps: Step[]): string {
   const more = steps.length > 3 ? ` and ${steps.length - 3} more` : "";
   return steps.slice(0, 3).map(describeStep).join(", ") + more;
 }

@@ -5,7 +5,7 @@ import type { ResolvedChunk } from "../../server/document/model";
 import { UserError } from "../../server/base/errors";
 import type { ConsoleState } from "../cache";
 import type { ConsoleViews } from "../console/console";
-import { listSteps, Place, type Holding } from "../console/place";
+import { describeState, Place } from "../console/place";
 import type { RValue, Terminal } from "../kernels/rConnection";
 import type { NotebookSession } from "../run/session";
 import { createScratchFolder, spawnSupervised, stopProcess } from "../system/supervision";
@@ -48,7 +48,7 @@ export class Debuggee {
     const state = await session.restoreForConsole(holding.runs, this.terminal(), Infinity);
     this.state = state;
     if (this.isDisposed) return this.dispose();
-    this.listeners.onOutput(describeState(place, holding, state), "console");
+    this.listeners.onOutput(`${describeState(place, holding, state).join("\n")}\n`, "console");
     const sites = await state.r.request<Site[]>(
       "debug_load",
       {
@@ -164,20 +164,6 @@ export class Debuggee {
       },
     };
   }
-}
-
-function describeState(place: Place, holding: Holding, { passed, lacking }: ConsoleState): string {
-  const { failed, stale, notRun } = holding;
-  const notes = [
-    `The state of ${place.describe()}. Nothing here changes a result.`,
-    failed.length > 0 && `Failed, and left out: ${listSteps(failed)}.`,
-    stale.length > 0 && `Stale, and as last run: ${listSteps(stale)}.`,
-    notRun.length > 0 && `Not run, and left out: ${listSteps(notRun)}.`,
-    passed.length > 0 &&
-      `Not repeated here, so its classes or connections are missing: ${listSteps(passed)}.`,
-    lacking.length > 0 && `Missing, since each holds a pointer: ${lacking.join(", ")}.`,
-  ];
-  return `${notes.filter(Boolean).join("\n")}\n`;
 }
 
 /** R's parser counts the lines of the chunk's code. */

@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import { registerBuildProblems } from "./buildProblems";
 import { registerCommands } from "./commands";
 import { registerConsole } from "./console/register";
+import { registerDebugger } from "./debug/register";
 import { viewsFor } from "./console/views";
 import { registerHelp } from "./help/register";
 import { createLanguageClient } from "./languageClient";
@@ -25,6 +26,10 @@ export function activate(context: vscode.ExtensionContext): void {
   const client = createLanguageClient();
   shutDown = () => Promise.allSettled([notebooks.dispose(), client.dispose()]);
   const looking = registerLooking(notebooks, context.extensionUri, viewsFor);
+  const allViews: Parameters<typeof registerConsole>[1] = (session, uri) => ({
+    ...viewsFor(session, uri),
+    plot: looking.plotsOf(session),
+  });
   context.subscriptions.push(
     looking,
     registerCommands(notebooks),
@@ -34,10 +39,8 @@ export function activate(context: vscode.ExtensionContext): void {
     registerProvenanceHover(notebooks, client),
     registerNotebookView(notebooks, context.extension.id),
     registerHelp(client),
-    registerConsole(notebooks, (session, uri) => ({
-      ...viewsFor(session, uri),
-      plot: looking.plotsOf(session),
-    })),
+    registerConsole(notebooks, allViews),
+    registerDebugger(notebooks, allViews),
     registerKeyContexts(),
     registerBuildProblems(),
     registerStatusBar(notebooks),

@@ -12,3 +12,5 @@ import "./suites/sharedChunks";
 import "./suites/textView";
 import "./suites/typing";
 import "./suites/views";
+// It leaves the side bar on another view.
+import "./suites/debugging";

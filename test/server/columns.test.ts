@@ -21,7 +21,12 @@ test("columns come from the values that a run left at that place", async (contex
   const notebook = [
     chunk("r", 'd <- setNames(data.frame(1, 2), c("dose", "my age"))'),
     chunk("r", 'dt <- data.table::setDT(setNames(data.frame(1), "gene"))'),
-    chunk("r fit", "fit <- lapply(list(low = d), identity)", "box <- list2env(list(size = 1))"),
+    chunk(
+      "r fit",
+      "fit <- lapply(list(low = d), identity)",
+      "box <- list2env(list(size = 1))",
+      "odd <- list(alist(a = ))",
+    ),
     chunk("r", "HERE"),
     chunk("r", 'names(d)[1] <- "later"'),
   ].join("\n");

@@ -56,7 +56,8 @@ summarise_value <- function(value) {
       isTable = is.data.frame(value) || length(attr(value, "dim")) == 2,
       preview = preview_value(value)
     ),
-    describe_members(value)
+    # An odd member, such as an empty argument, must not cost the chunk its record.
+    tryCatch(describe_members(value), error = function(condition) NULL)
   )
 }
 
