@@ -1,8 +1,14 @@
 import type { CellOutput, OutputPart } from "../extension/cells/output";
 import type { TablePage } from "../extension/kernels/items";
+import type { CallRow } from "../server/base/errors";
+import type { Location } from "../server/base/location";
+import { followFrames, renderFrame } from "./output/frames";
+
+type Reveal = (location: Location) => void;
 
 interface RendererContext {
   workspace: { isTrusted: boolean };
+  postMessage?: Reveal;
 }
 
 interface Renderer {
@@ -10,31 +16,18 @@ interface Renderer {
 }
 
 const PAGE_LENGTH = 10;
-const TALLEST_FRAME = 2000;
-const themeVariables = ["foreground", "font-family", "textLink-foreground", "panel-border"];
 
 export function activate(context: RendererContext): Renderer {
   const href = new URL("notebookRenderer.css", import.meta.url).href;
   document.head.append(Object.assign(element("link"), { rel: "stylesheet", href }));
   followFrames();
   return {
-    renderOutputItem: (item, host) => render(item.json(), host, context.workspace.isTrusted),
+    renderOutputItem: (item, host) => render(item.json(), host, context),
   };
 }
 
-/** Keeps the frames of HTML output as tall as their content, and in the editor's colours. */
-export function followFrames(): void {
-  addEventListener("message", ({ source, data }) => {
-    const frame = frames().find(({ contentWindow }) => contentWindow === source);
-    if (frame && typeof data?.frameHeight === "number") resize(frame, data.frameHeight);
-  });
-  new MutationObserver(() => frames().forEach(applyTheme)).observe(document.documentElement, {
-    attributeFilter: ["style"],
-  });
-}
-
 /** Parts that have not changed stay, so a table keeps its page and a widget its state. */
-function render(output: CellOutput, host: HTMLElement, isTrusted: boolean): void {
+function render(output: CellOutput, host: HTMLElement, context: RendererContext): void {
   const child = (parent: HTMLElement, name: string): HTMLElement =>
     parent.querySelector(`:scope > .${name}`) ?? parent.appendChild(element("div", name));
   const cell = child(host, "selvage-cell");
@@ -51,14 +44,20 @@ function render(output: CellOutput, host: HTMLElement, isTrusted: boolean): void
   const parts = child(cell, "selvage-parts");
   if (parts.dataset.revision === output.revision) return;
   parts.dataset.revision = output.revision;
-  parts.replaceChildren(...output.parts.map((part) => renderPart(part, isTrusted)));
+  const reveal = context.postMessage?.bind(context);
+  parts.replaceChildren(
+    ...output.parts.map((part) => renderPart(part, context.workspace.isTrusted, reveal)),
+  );
   if (output.isLive) for (const text of parts.children) text.scrollTop = text.scrollHeight;
 }
 
-export function renderPart(part: OutputPart, isTrusted: boolean): HTMLElement {
+/** Without `reveal`, the lines of a call stack are no links. */
+export function renderPart(part: OutputPart, isTrusted: boolean, reveal?: Reveal): HTMLElement {
   switch (part.kind) {
     case "table":
       return renderTable(part.table);
+    case "calls":
+      return renderCalls(part.rows, reveal);
     case "image":
       return Object.assign(element("img"), { src: part.address, alt: part.description || "Plot" });
     case "page":
@@ -70,40 +69,16 @@ export function renderPart(part: OutputPart, isTrusted: boolean): HTMLElement {
   }
 }
 
-/** A frame has either scripts or this page's origin, never both. */
-function renderFrame(html: string, runsScripts: boolean): HTMLElement {
-  const frame = element("iframe", "selvage-frame");
-  frame.title = "HTML output";
-  frame.sandbox.add(runsScripts ? "allow-scripts" : "allow-same-origin");
-  frame.srcdoc = html;
-  // Chromium does not lay out a frame of another origin that has no height.
-  if (runsScripts) resize(frame, 150);
-  frame.addEventListener("load", () => {
-    const body = frame.contentDocument?.body;
-    if (!body) return;
-    applyTheme(frame);
-    new ResizeObserver(() => resize(frame, body.offsetHeight)).observe(body);
-    resize(frame, body.offsetHeight);
-  });
-  return frame;
-}
-
-function frames(): HTMLIFrameElement[] {
-  return [...document.querySelectorAll<HTMLIFrameElement>("iframe.selvage-frame")];
-}
-
-function resize(frame: HTMLIFrameElement, height: number): void {
-  frame.style.height = `${Math.min(height + 2, TALLEST_FRAME)}px`;
-}
-
-function applyTheme(frame: HTMLIFrameElement): void {
-  const style = frame.contentDocument?.documentElement.style;
-  const theme = getComputedStyle(frame);
-  style?.setProperty("--frame-background", "transparent");
-  style?.setProperty("color-scheme", theme.colorScheme);
-  for (const name of themeVariables) {
-    style?.setProperty(`--vscode-${name}`, theme.getPropertyValue(`--vscode-${name}`));
+function renderCalls(rows: CallRow[], reveal?: Reveal): HTMLElement {
+  const list = element("ol");
+  for (const { call, note, location } of rows) {
+    const place = element(location && reveal ? "button" : "span", "", note);
+    if (location) place.addEventListener("click", () => reveal?.(location));
+    list.appendChild(element("li")).append(element("code", "", call ?? "…"), " ", place);
   }
+  const calls = element("div", "selvage-calls");
+  calls.append(element("span", "", "Calls, innermost first"), list);
+  return calls;
 }
 
 function renderTable({ columns, rowNames, rowCount, columnCount }: TablePage): HTMLElement {

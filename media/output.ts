@@ -1,6 +1,7 @@
 // The output of Ctrl+Enter: each statement with what it gave, the newest at the bottom.
 import type { ListUpdate, OutputEntry, OutputRequest } from "../extension/editor/looking/protocol";
-import { followFrames, renderPart } from "./notebookRenderer";
+import { renderPart } from "./notebookRenderer";
+import { followFrames } from "./output/frames";
 import { element } from "./views/element";
 import { button, host } from "./views/host";
 

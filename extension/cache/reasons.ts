@@ -3,26 +3,26 @@ import path from "node:path";
 import { kindOf } from "../../server/base/paths";
 import type { Dependencies } from "./dependencies";
 import { isKind, keyOf, parseKey, SEED_NAME, type Key, type Kind, type SingleKind } from "./keys";
-import { describeStep } from "./step";
+import { describeChunk, describeStep } from "./step";
 
 const FIXED: Partial<Record<Kind, string>> & Record<SingleKind, string> = {
   format: "the cache's format",
   "compiled-steps": "the state of a package's compiled code",
-  startup: "the R installation, its locale, the knit directory or the format's hooks",
+  startup: "R itself, its locale, the working folder or the output format's set-up",
   "startup-variables": "the environment variables that R starts with",
   effects: "a class, method or environment set up above",
   "outside-code": "the Python or compiled code above",
   indexes: "a table's indexes",
   node: "a JavaScript chunk above",
   "node-start": "the seed, the parameters or Node",
-  search: "the attached packages",
-  libraries: "the package libraries",
-  "random-kind": "the kind of random numbers",
+  search: "the list of attached packages",
+  libraries: "the list of package libraries",
+  "random-kind": "the kind of random number generator",
   target: "the output format",
   label: "its label",
   numbering: "the numbering of unnamed chunks",
   "notebook-name": "the notebook's name",
-  root: "the project's place",
+  root: "the project's location",
   prose: "its text",
   chunks: "the notebook's code",
   sections: "the external chunks",
@@ -40,7 +40,7 @@ export function describeKey(key: Key): string {
     case "attachment":
     case "var":
     case "exists":
-      return name === SEED_NAME ? "the random stream" : `\`${name}\``;
+      return name === SEED_NAME ? "the state of the random number generator" : `\`${name}\``;
     case "file":
     case "kind":
     case "text":
@@ -50,15 +50,15 @@ export function describeKey(key: Key): string {
       return `the time stamp of ${name}`;
     case "real":
     case "link":
-      return `the place that ${name} leads to`;
+      return `the file or folder that ${name} points to`;
     case "access":
-      return `access to ${name}`;
+      return `the permission to use ${name}`;
     case "list":
       return dependency.rule.stem === undefined
         ? `the list of files in ${name}`
         : `the list of files named ${path.posix.join(name, dependency.rule.stem)}.*`;
     case "aliases":
-      return `what shares memory with \`${name}\``;
+      return `the set of variables that share memory with \`${name}\``;
     case "compiled":
       return `the inner state of the package ${name}`;
     case "package":
@@ -67,7 +67,7 @@ export function describeKey(key: Key): string {
     case "attached":
       return `whether ${name} is attached`;
     case "provider":
-      return `the package that gives \`${name}\``;
+      return `the package that provides \`${name}\``;
     case "source":
       return name
         ? `\`${dependency.owner}::${name}\``
@@ -79,22 +79,22 @@ export function describeKey(key: Key): string {
     case "env":
       return `the environment variable ${name}`;
     case "option":
-      return `the option ${name}`;
+      return `the option \`${name}\``;
     case "session":
       return `R's ${name} setting`;
     case "hook":
-      return `the hook ${name}`;
+      return `the hook \`${name}\``;
     case "render":
       return name === "metadata" ? "the front matter" : "an option of the output format";
     case "plain":
       return name === "scripts" ? "the external chunks" : `knitr's ${name}`;
     case "chunk":
     case "code":
-      return `the code of ${name}`;
+      return `the code of ${describeChunk(name)}`;
     case "ran":
-      return `chunk ${name}, named by dependson,`;
+      return `${describeChunk(name)}, which it names in \`dependson\`,`;
     default:
-      return FIXED[kind] ?? `knitr's ${kind}$${name}`;
+      return FIXED[kind] ?? `knitr's \`${kind}$${name}\``;
   }
 }
 
@@ -112,7 +112,7 @@ export function describeChange(key: Key, { state, context, step }: Dependencies)
     return kind === "kind" ? `${subject} now exists` : `${subject} changed`;
   }
   const writer = state.values.get(kind === "exists" ? keyOf("var", name) : key)?.writer;
-  if (kind === "loaded" && !writer) return `${subject} is not loaded above it now`;
+  if (kind === "loaded" && !writer) return `${subject} is no longer loaded by a chunk above`;
   const isNamed = writer?.block && !isKind(key, "ran", "source", "loaded", "effects", "node");
   const place = isNamed ? ` in ${describeStep(writer)}` : "";
   if (kind === "var" || kind === "exists") {

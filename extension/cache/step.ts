@@ -29,7 +29,11 @@ export interface RunContext {
 
 export function describeStep({ kind, block, label }: Step): string {
   if (kind === "startup") return "the notebook's set-up";
-  return block?.kind === "prose"
-    ? `inline code at line ${block.inlines[0]?.line}`
-    : `chunk ${label}`;
+  if (block?.kind === "prose") return `the inline code at line ${block.inlines[0]?.line}`;
+  // knitr's name for it is nowhere in the text.
+  return block && !block.labelSpan ? `the chunk at line ${block.startLine}` : describeChunk(label);
+}
+
+export function describeChunk(label: string): string {
+  return `chunk "${label}"`;
 }

@@ -1,11 +1,12 @@
 import { createHash, randomUUID } from "node:crypto";
 import path from "node:path";
-import { describeError, displayPath } from "../../server/base/errors";
+import { describeCalls, describeError, displayPath } from "../../server/base/errors";
 import type { Block, CodeLine, Notebook } from "../../server/document/model";
 import type { OutputItem } from "../kernels/items";
 import { Interrupted, type BlockOutput } from "../kernels/kernel";
 import { renderMarkdown } from "../markdown";
 import { textOfHtml } from "../markdown/html";
+import { overwriteItems, overwriteLines } from "../run/liveText";
 import { isCurrent, type BlockView } from "../run/results";
 import { languageOf } from "./header";
 import type { CellOutput, OutputPart } from "./output";
@@ -61,15 +62,19 @@ function describeExternal(notebook: Notebook, block: Block): CellOutput["externa
   };
 }
 
-function liveParts({ project }: Notebook, { liveText, error, state }: BlockView): Parts {
+function liveParts({ project }: Notebook, view: BlockView): Parts {
+  const { error, state } = view;
+  const liveText = overwriteLines(view.liveText ?? "");
   const parts: OutputPart[] = [];
-  if (liveText?.trim()) {
+  if (liveText.trim()) {
     if (liveText.length > TEXT_LIMIT) parts.push(notice("Earlier output is not shown."));
     parts.push({ kind: "text", text: liveText.slice(-TEXT_LIMIT) });
   }
   if (state === "failed" && error) {
     const text = describeError(error, project.root);
     parts.push(error instanceof Interrupted ? notice("Interrupted.") : { kind: "error", text });
+    if (error.calls.length > 0)
+      parts.push({ kind: "calls", rows: describeCalls(error, project.root) });
   }
   return { parts, revision: createHash("sha256").update(JSON.stringify(parts)).digest("hex") };
 }
@@ -77,7 +82,7 @@ function liveParts({ project }: Notebook, { liveText, error, state }: BlockView)
 function finishedParts(notebook: Notebook, output: BlockOutput, isTrusted: boolean): Parts {
   const known = finished.get(output);
   if (known?.isTrusted === isTrusted) return known;
-  const items = joinNeighbours(output.items ?? []);
+  const items = joinNeighbours(overwriteItems(output.items ?? []));
   const parts = items
     .slice(0, PART_LIMIT)
     .flatMap((item) => partsOf(item, notebook, output, isTrusted));

@@ -1,7 +1,9 @@
+import type { CallRow } from "../../server/base/errors";
 import type { TablePage } from "../kernels/items";
 
 export type OutputPart =
   | { kind: "text" | "message" | "warning" | "error" | "notice"; text: string }
+  | { kind: "calls"; rows: CallRow[] }
   | { kind: "table"; table: TablePage }
   | { kind: "image"; address: string; description: string }
   /** A whole page, for a sandboxed frame. */

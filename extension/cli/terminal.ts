@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import readline from "node:readline/promises";
 import { InvalidArgumentError } from "commander";
-import { describeError, displayPath } from "../../server/base/errors";
+import { describeCalls, describeError, displayPath, UserError } from "../../server/base/errors";
 import { isNotebookPath } from "../../server/document/parse";
 
 export const EXIT_FAILURE = 1;
@@ -18,6 +18,12 @@ export function printProgress(message: string): void {
 
 export function printError(error: unknown): void {
   console.error(describeError(error, process.cwd()));
+  const rows = error instanceof UserError ? describeCalls(error, process.cwd()) : [];
+  if (rows.length === 0) return;
+  const lines = rows.map(({ call, note, location }) =>
+    `  ${call ?? "..."} ${location ? "at " : ""}${note}`.trimEnd(),
+  );
+  console.error(printable(["Calls, innermost first:", ...lines].join("\n")));
 }
 
 export function printJson(value: unknown): void {

@@ -45,6 +45,8 @@ class Inspection implements Visitor {
   private readonly fileWriters = new Map<string, Block>();
   /** Step -> its hazards, in words. */
   private readonly hazardous = new Map<Step, string>();
+  /** Step that must run -> the first cause of that, as a clause. */
+  private readonly causes = new Map<Step, string>();
   /** Why R's start is stale, and with it every step. */
   private startReason?: string;
   private basis = "";
@@ -61,7 +63,7 @@ class Inspection implements Visitor {
       const block = step.block as Block;
       if (!hasCode(block) || this.states.has(block)) continue;
       const basis = (this.basis = digest(this.basis, step.key, step.code));
-      const reason = "knit_exit() ends the notebook above";
+      const reason = "`knit_exit()` ends the notebook before it";
       this.states.set(block, { step, basis, state: "not-run", reason, providers: new Map() });
     }
     return this.states;
@@ -79,6 +81,7 @@ class Inspection implements Visitor {
 
   defer(standing: Standing): boolean {
     const { record } = standing;
+    if (!record) this.causes.set(standing.step, `${describeStep(standing.step)} has not run yet`);
     this.note(standing, record ? "stale" : "not-run", record && this.whyStale(standing));
     return true;
   }
@@ -115,11 +118,20 @@ class Inspection implements Visitor {
   private whyStale({ step, found, previous, doubts, awaited }: Standing): string {
     const isEdited = previous?.key !== step.key;
     const isInSection = doubts.some(({ key }) => key && isKind(key, "own-section"));
-    if (!isEdited && (isInSection || this.lastRecords.hasNewCode(step)))
-      return this.cache.describeSectionEdit(step, this.traversal.state);
     const wait = doubts.find(({ sources }) => awaited.some((source) => sources.has(source)));
-    const own = isEdited || !wait ? found.reason : undefined;
-    return own ?? this.startReason ?? describeWait(wait as Doubt);
+    const own =
+      !isEdited && (isInSection || this.lastRecords.hasNewCode(step))
+        ? this.cache.describeSectionEdit(step, this.traversal.state)
+        : ((isEdited || !wait ? found.reason : undefined) ?? this.startReason);
+    if (own !== undefined) {
+      this.causes.set(step, `${describeStep(step)} is stale: ${own}`);
+      return own;
+    }
+    const { sources, through } = wait as Doubt;
+    const source = awaited.find((each) => sources.has(each)) ?? through;
+    const cause = this.causes.get(source) ?? `${describeStep(source)} must run first`;
+    this.causes.set(step, cause);
+    return `${describeDoubted(wait as Doubt)} may change, because ${cause}`;
   }
 
   private note(standing: Standing, state: ChunkState["state"], reason?: string): void {
@@ -149,17 +161,18 @@ function describeStart(reason: string, previous: StepRecord | undefined, startup
     : "the parameters, the seed or the choice of R changed";
 }
 
-function describeWait({ key, through }: Doubt): string {
+function describeDoubted({ key }: Doubt): string {
   // Every chunk depends on every setting, so naming one would mislead.
-  if (key && (isAboutPath(parseKey(key)) || isKind(key, "var", "exists", "param", "node")))
-    return `${describeKey(key)} may change in ${describeStep(through)}`;
-  return `${describeStep(through)} must run first, and may affect it`;
+  return key && (isAboutPath(parseKey(key)) || isKind(key, "var", "exists", "param", "node"))
+    ? describeKey(key)
+    : "its result";
 }
 
 function describeHazardAbove({ key, sources }: Doubt, hazardous: Map<Step, string>): string {
   const [source] = [...sources] as [Step];
-  const what = key ? `it uses ${describeKey(key)}, and` : "above it,";
-  return `${what} ${describeStep(source)} ${hazardous.get(source) ?? "ran when those were different"}`;
+  const what = key ? `it uses ${describeKey(key)}, which depends on` : "it may depend on";
+  const hazard = hazardous.get(source) ?? "last ran with other inputs";
+  return `${what} ${describeStep(source)}, and that ${hazard}`;
 }
 
 function findProviders(

@@ -1,6 +1,7 @@
 import morphdom from "morphdom";
 import type { Patch, Splice } from "../../extension/editor/preview/messages";
 import { anchorOf } from "./scroll";
+import { widgetOf } from "./widgets";
 
 /** The content security policy stops scripts. These could also navigate, or show as empty boxes. */
 const forbidden = "script, meta, base, link, iframe, frame, object, embed";
@@ -136,9 +137,10 @@ function sourceOf(node: Node): string {
 
 function morph(from: Node, to: Node, skipsParts: boolean): void {
   morphdom(from, to, {
-    getNodeKey: (node) => (isPart(node) ? `part ${anchorOf(node)}` : undefined),
+    getNodeKey: (node) => (isPart(node) ? `part ${anchorOf(node)}` : widgetOf(node)),
     onBeforeElUpdated(shown, wanted) {
       if (skipsParts && isPart(shown)) return !isPart(wanted);
+      if (widgetOf(shown) && widgetOf(shown) === widgetOf(wanted)) return false;
       if (shown instanceof HTMLDetailsElement) wanted.toggleAttribute("open", shown.open);
       return !shown.isEqualNode(wanted);
     },

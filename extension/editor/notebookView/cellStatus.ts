@@ -9,6 +9,7 @@ import type { Notebooks } from "../notebooks";
 import { throttle } from "../throttle";
 import { viewsOfCells } from "./blocks";
 import { placeOf } from "./positions";
+import { registerRendererLinks } from "./rendererLinks";
 
 const icons: Record<BlockState, string> = {
   "not-run": "circle-large-outline",
@@ -63,6 +64,7 @@ export function registerCellStatus(notebooks: Notebooks): vscode.Disposable {
     refresh,
     notebooks.onDidChange(refresh.request),
     vscode.commands.registerCommand("selvage.goToCode", revealLocation),
+    registerRendererLinks(),
     vscode.commands.registerCommand("selvage.showCellProvenance", showProvenance),
     vscode.notebooks.registerNotebookCellStatusBarItemProvider(NOTEBOOK_TYPE, {
       onDidChangeCellStatusBarItems: changed.event,

@@ -1,7 +1,8 @@
-import { displayPath } from "../../../server/base/errors";
+import { describeCalls, displayLocation, type CallRow } from "../../../server/base/errors";
 import type { Chunk, Notebook } from "../../../server/document/model";
 import { Interrupted } from "../../kernels/kernel";
 import { describeState, formatDuration, formatReason } from "../../provenance/labels";
+import { overwriteLines } from "../../run/liveText";
 import { isCurrent, type BlockView } from "../../run/results";
 
 /** How much streamed text is shown, so that a chunk which prints without end stays cheap. */
@@ -14,21 +15,34 @@ const runButton =
 export function renderBlock(
   notebook: Notebook,
   view: BlockView,
-  /** The HTML of `chunkMarkdown`. */
+  /** The HTML of a `ShownChunk`. */
   body: string,
+  presentCode?: string,
 ): string {
   const { state } = view;
   const isOld = showsOutput(view) && !isCurrent(view.state);
+  // The style sheet hides the old code. The body itself stays, or a widget in it would load again.
+  const hidesCode = presentCode !== undefined && hasSeparateCode(view, body);
   return [
     `<section class="preview-chunk" data-state="${state}">`,
     renderHeader(view),
-    `<div class="preview-body${isOld ? " preview-old" : ""}">`,
+    `<div class="preview-code">${presentCode ?? ""}</div>`,
+    `<div class="preview-body${isOld ? " preview-old" : ""}${hidesCode ? " preview-no-code" : ""}">`,
     body,
     "</div>",
     renderLiveText(view),
     renderError(notebook, view),
     "</section>",
   ].join("");
+}
+
+/** False where a block of code may hold output too, as under `collapse=TRUE`. */
+function hasSeparateCode({ output }: BlockView, body: string): boolean {
+  return (output?.items ?? []).every(({ kind, text }) =>
+    kind === "markdown"
+      ? !/^\s*`{3,} *\w/m.test(text)
+      : kind === "figure" || body.includes('<pre class="selvage-output'),
+  );
 }
 
 function renderHeader(view: BlockView): string {
@@ -47,12 +61,11 @@ function renderHeader(view: BlockView): string {
 }
 
 /** Old output stays while its chunk reruns, which keeps the page still, until new text comes. */
-function showsOutput({ output, state, liveText }: BlockView): boolean {
+export function showsOutput({ output, state, liveText }: BlockView): boolean {
   return output !== undefined && state !== "failed" && !(state === "running" && liveText);
 }
 
-export function chunkMarkdown(notebook: Notebook, chunk: Chunk, view: BlockView): string {
-  if (view.output && showsOutput(view)) return removeIndent(view.output.markdown, chunk.indent);
+export function codeMarkdown(notebook: Notebook, chunk: Chunk): string {
   const resolved = notebook.chunks.find((each) => each.chunk === chunk);
   const [included] = (chunk.include && resolved?.children) || [];
   if (included) return included.text.slice(included.frontMatter?.span.end);
@@ -65,16 +78,9 @@ export function chunkMarkdown(notebook: Notebook, chunk: Chunk, view: BlockView)
   return `${fence}${language}\n${text}\n${fence}`;
 }
 
-/** knitr indents output as its chunk is indented; here the slot already stands at that depth. */
-function removeIndent(markdown: string, indent: string): string {
-  const blank = indent.trimEnd();
-  const strip = (line: string): string =>
-    line.startsWith(indent) ? line.slice(indent.length) : line.trimEnd() === blank ? "" : line;
-  return indent ? markdown.split("\n").map(strip).join("\n") : markdown;
-}
-
-function renderLiveText({ state, liveText }: BlockView): string {
-  if (!liveText?.trim() || (state !== "running" && state !== "failed")) return "";
+function renderLiveText({ state, liveText: printed = "" }: BlockView): string {
+  const liveText = overwriteLines(printed);
+  if (!liveText.trim() || (state !== "running" && state !== "failed")) return "";
   const notice = liveText.length > liveTextLimit ? "[Earlier output is not shown.]\n" : "";
   return `<pre class="preview-live" tabindex="0">${notice}${escapeHtml(liveText.slice(-liveTextLimit))}</pre>`;
 }
@@ -82,9 +88,19 @@ function renderLiveText({ state, liveText }: BlockView): string {
 function renderError({ project }: Notebook, { state, error }: BlockView): string {
   if (state !== "failed" || !error || error instanceof Interrupted) return "";
   const { location } = error;
-  const place = location && `${displayPath(location.file, project.root)}:${location.line}`;
+  const place = location && displayLocation(location, project.root);
   const link = place ? `<button data-action="error">${escapeHtml(place)}</button>` : "";
-  return `<div class="preview-error" role="alert">${link}<span>${escapeHtml(error.message)}</span></div>`;
+  const rows = describeCalls(error, project.root).map(renderCall).join("");
+  const calls = rows && `<div class="preview-calls">Calls, innermost first<ol>${rows}</ol></div>`;
+  return `<div class="preview-error"><div role="alert">${link}<span>${escapeHtml(error.message)}</span></div>${calls}</div>`;
+}
+
+function renderCall({ call = "…", note, location }: CallRow, index: number): string {
+  const words = escapeHtml(note);
+  const place = location
+    ? `<button data-action="call" data-index="${index}">${words}</button>`
+    : words;
+  return `<li><span>${escapeHtml(call)}</span> ${place}</li>`;
 }
 
 function escapeHtml(text: string): string {

@@ -15,6 +15,9 @@ export interface Patch {
   /** `key` is the address that the HTML gives a figure. */
   figures: { key: string; mediaType: string; content: Uint8Array }[];
   droppedFigures: string[];
+  /** `key` is the `data-widget` of an empty element, and `html` the page for its frame. */
+  widgets: { key: string; html: string }[];
+  droppedWidgets: string[];
 }
 
 /** A place in the page. It names no line, so that a new line changes nothing in the webview. */
@@ -32,9 +35,10 @@ export type ToPreview =
   /** Scrolls only if the anchor is not well in view. */
   | { type: "show"; anchor: number };
 
-export type Action = "source" | "error" | "run" | "notebook";
+export type Action = "source" | "error" | "call" | "plot" | "run";
 
 export type FromPreview =
   | { type: "ready" }
   | { type: "scrolled"; place: Place }
-  | { type: "act"; action: Action; anchor: number };
+  /** `index` says which call of the error, or which figure of the chunk. */
+  | { type: "act"; action: Action; anchor: number; index: number };

@@ -7,16 +7,11 @@ const htmlLimit = 4_000_000;
 
 const cutNotice =
   '<p class="preview-notice">This output is too long to show in full. The published page has all of it.</p>';
-const widgetNotice =
-  '<p class="preview-notice">This is an interactive widget, which runs in the notebook view. <button data-action="notebook">Open as notebook</button></p>';
 
-const widget = /<div\b[^<>]*\bclass="(?:[^"]* )?html-widget(?: [^"]*)?"[^<>]*>\s*<\/div>/g;
-const widgetData = /<script type="application\/json" data-for=[^]*?<\/script>/g;
-
-/** A chunk's Markdown as HTML of a bounded size, with a note for what the preview cannot show. */
+/** A chunk's Markdown as HTML of a bounded size, with a note where it is cut. */
 export function renderOutput(markdown: string, render: (markdown: string) => string): string {
   const { text, isCut } = shorten(markdown);
-  const html = render(text).replace(widgetData, "").replace(widget, widgetNotice);
+  const html = render(text);
   if (html.length > htmlLimit) return cutNotice + html.slice(0, htmlLimit);
   return isCut ? html + cutNotice : html;
 }

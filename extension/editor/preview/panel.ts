@@ -71,7 +71,9 @@ export class PreviewPanel {
       this.refresh();
       listener.onFocusChange();
     });
+    const trusting = vscode.workspace.onDidGrantWorkspaceTrust(() => this.refresh());
     this.panel.onDidDispose(() => {
+      trusting.dispose();
       this.rendering.dispose();
       this.editorScroll.dispose();
       listener.onClose();
@@ -117,15 +119,19 @@ export class PreviewPanel {
       return;
     }
     const view = anchors.find(({ id }) => id === message.anchor)?.view;
-    if (view) this.act(message.action, view).catch(showFailure);
+    if (view) this.act(message.action, message.index, view).catch(showFailure);
   }
 
-  private async act(action: Action, { block, error, isWaiting }: BlockView): Promise<void> {
+  private async act(action: Action, index: number, view: BlockView): Promise<void> {
+    const { block, error, isWaiting } = view;
+    const call = error?.calls[index];
     const source = { file: this.uri.fsPath, line: block.startLine };
     if (action === "source") await revealLocation(source);
     else if (action === "error") await revealLocation(error?.location ?? source);
-    else if (action === "notebook")
-      await vscode.commands.executeCommand("selvage.openAsNotebook", this.uri);
+    else if (action === "call")
+      await revealLocation((call && "call" in call && call.location) || source);
+    else if (action === "plot")
+      await vscode.commands.executeCommand("selvage.openPlot", this.uri, source.line, index);
     else if (isWaiting)
       await vscode.commands.executeCommand("selvage.runChunk", this.uri, source.line);
   }
@@ -137,6 +143,7 @@ export class PreviewPanel {
       session.notebook,
       session.views(),
       contextOf(session.notebook),
+      vscode.workspace.isTrusted,
     );
     const patch = diffPages(this.shown, page);
     this.shown = page;

@@ -7,6 +7,7 @@ export const emptyPage: PreviewPage = {
   parts: new Map(),
   anchors: [],
   figures: new Map(),
+  widgets: new Map(),
 };
 
 /** Undefined where the two pages look the same. */
@@ -25,7 +26,11 @@ export function diffPages(shown: PreviewPage, wanted: PreviewPage): Patch | unde
       content: new Uint8Array(figure.content),
     }));
   const droppedFigures = [...shown.figures.keys()].filter((key) => !wanted.figures.has(key));
-  return { frame, parts, figures, droppedFigures };
+  const widgets = [...wanted.widgets]
+    .filter(([key]) => !shown.widgets.has(key))
+    .map(([key, html]) => ({ key, html }));
+  const droppedWidgets = [...shown.widgets.keys()].filter((key) => !wanted.widgets.has(key));
+  return { frame, parts, figures, droppedFigures, widgets, droppedWidgets };
 }
 
 function diffText(before: string, after: string): Splice {

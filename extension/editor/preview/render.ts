@@ -8,8 +8,9 @@ import { resolveImages, type ImageResolver } from "../../markdown/images";
 import { prepareParts } from "../../markdown/prepare";
 import { renderTitleBlock } from "../../markdown/titleBlock";
 import { isCurrent, type BlockView } from "../../run/results";
-import { chunkMarkdown, renderBlock } from "./block";
-import { figureKey } from "./figures";
+import { renderBlock } from "./block";
+import { ChunkOutputs, type ShownChunk } from "./chunkOutputs";
+import { figureKey, withPlotButtons } from "./figures";
 import { Memo } from "./memo";
 import { fillSlots, findStandingSlots, outline, proseOf, splitProse, type Piece } from "./outline";
 import { renderOutput } from "./output";
@@ -27,6 +28,8 @@ export interface PreviewPage {
   parts: Map<number, string>;
   anchors: Anchor[];
   figures: Map<string, Figure>;
+  /** The page of each widget, by the `data-widget` of its slot. */
+  widgets: Map<string, string>;
 }
 
 /**
@@ -47,6 +50,8 @@ export class PreviewRenderer {
       this.renderText(markdown, { isQuarto: this.context.isQuarto, isPrepared: true }),
     ),
   );
+  private readonly chunks = new ChunkOutputs(() => this.isTrusted);
+  private isTrusted = false;
   private context: RenderContext = {};
   private anchors: Anchor[] = [];
   private lastId = 0;
@@ -56,7 +61,13 @@ export class PreviewRenderer {
     private readonly renderText: typeof renderMarkdown = renderMarkdown,
   ) {}
 
-  render(notebook: Notebook, views: BlockView[], context: RenderContext = {}): PreviewPage {
+  render(
+    notebook: Notebook,
+    views: BlockView[],
+    context: RenderContext = {},
+    isTrusted = false,
+  ): PreviewPage {
+    this.isTrusted = isTrusted;
     if (!isDeepStrictEqual(context, this.context))
       for (const memo of [this.titles, this.prose]) memo.forgetAll();
     this.context = context;
@@ -78,34 +89,42 @@ export class PreviewRenderer {
       });
 
     const parts = new Map<number, string>();
+    const widgets = new Map<string, string>();
     const frame = fillSlots(withImages(html), (slot, headingTag) => {
       const { id, kind, text, view } = anchors[slot] as Anchor;
       if (headingTag) return `${headingTag} data-anchor="${id}">`;
-      const body = (): string =>
-        withImages(this.outputs.get(outputs.get(view) ?? ""), view.output?.figures);
       const isBlock = kind === "block";
-      parts.set(id, isBlock ? renderBlock(notebook, view, body()) : this.prose.get(text));
+      if (isBlock) {
+        const { markdown = "", presentCode, widgets: own = [] } = outputs.get(view) ?? {};
+        const drawn = view.output?.figures;
+        const body = withPlotButtons(withImages(this.outputs.get(markdown), drawn), drawn);
+        const code = presentCode && this.outputs.get(presentCode);
+        parts.set(id, renderBlock(notebook, view, body, code));
+        for (const [key, page] of own) widgets.set(key, page);
+      } else parts.set(id, this.prose.get(text));
       const tag = isBlock ? "section" : "p";
       return `<${tag} data-part data-anchor="${id}"></${tag}>`;
     });
     for (const memo of [this.titles, this.prose, this.outputs]) memo.forgetUnused();
-    return { frame: title + frame, parts, anchors, figures };
+    return { frame: title + frame, parts, anchors, figures, widgets };
   }
 
   /** What is hidden, and what has which number, is settled on the whole text before it is split. */
   private split(
     notebook: Notebook,
     views: BlockView[],
-  ): { title: string; pieces: Piece[]; outputs: Map<BlockView, string> } {
+  ): { title: string; pieces: Piece[]; outputs: Map<BlockView, ShownChunk> } {
     const opening = views[0]?.block.kind === "prose" ? proseOf(views[0]) : "";
     const { html: title, body, context } = this.titles.get(opening);
     const skipped = opening.split("\n").length - body.split("\n").length;
-    // A chunk's text comes between blank lines, after a line that vanishes if the chunk is hidden.
-    const texts = views.flatMap((view, index) =>
-      view.block.kind === "chunk"
-        ? [`\n${SHOWN}\n`, chunkMarkdown(notebook, view.block, view), ""]
-        : [index === 0 ? body : proseOf(view)],
-    );
+    const outputs = new Map<BlockView, ShownChunk>();
+    const texts = views.flatMap((view, index) => {
+      if (view.block.kind !== "chunk") return [index === 0 ? body : proseOf(view)];
+      const shown = this.chunks.show(notebook, view.block, view);
+      outputs.set(view, shown);
+      // A chunk's text comes between blank lines, after a line that vanishes if the chunk is hidden.
+      return [`\n${SHOWN}\n`, shown.markdown, ""];
+    });
     const figurePaths = views.flatMap(
       ({ output }) => output?.figures.map(({ path }) => path) ?? [],
     );
@@ -113,7 +132,6 @@ export class PreviewRenderer {
       block.kind === "chunk" && output ? { label: block.label, markdown: output.markdown } : [],
     );
     const prepared = prepareParts(texts, { ...context, figurePaths, chunkOutputs });
-    const outputs = new Map<BlockView, string>();
     const pieces = views.flatMap((view, index): Piece[] => {
       const { kind, lines, startLine, endLine } = view.block;
       const whole: Piece = { kind: "block", text: lines.join("\n"), view, startLine, endLine };
@@ -121,7 +139,7 @@ export class PreviewRenderer {
       const [first = "", output = ""] = prepared.splice(0, kind === "chunk" ? 3 : 1);
       if (kind === "chunk") {
         // The title of a theorem that begins with this chunk comes before the mark.
-        outputs.set(view, first.replace(SHOWN, "").trimStart() + output);
+        (outputs.get(view) as ShownChunk).markdown = first.replace(SHOWN, "").trimStart() + output;
         return first.includes(SHOWN) || hasFailed ? [whole] : [];
       }
       const error = hasFailed ? [{ ...whole, startLine: endLine }] : [];

@@ -2,6 +2,7 @@
 import type { OutputItem } from "../../kernels/items";
 import { Interrupted } from "../../kernels/kernel";
 import { describeState, formatDuration } from "../../provenance/labels";
+import { overwriteItems, overwriteLines } from "../../run/liveText";
 import type { BlockView } from "../../run/results";
 
 /** What a chunk or a selection gave. */
@@ -31,8 +32,8 @@ export function describeStatus(view: BlockView): string {
 
 /** While a run lasts, and once it has failed, the older output is not its result. */
 export function itemsOf({ output, liveText, error, isRunning }: Result): OutputItem[] {
-  if (!isRunning && !error) return output?.items ?? [];
-  return liveText ? [{ kind: "text", text: liveText }] : [];
+  if (!isRunning && !error) return overwriteItems(output?.items ?? []);
+  return liveText ? [{ kind: "text", text: overwriteLines(liveText) }] : [];
 }
 
 export function isHtml({ kind, text }: OutputItem): boolean {
@@ -58,14 +59,14 @@ export function summarise(result: Result): string {
   if (error && !(error instanceof Interrupted)) return join(shorten(error.message), capped);
   if (error || isRunning) {
     const tail = items[0]?.text.slice(-1000).trimEnd() ?? "";
-    return join(shorten(tail.split(/[\r\n]/).at(-1) ?? ""), capped);
+    return join(shorten(tail.split("\n").at(-1) ?? ""), capped);
   }
+  const plots = output?.figures.length ?? 0;
   const main =
     items.findLast(({ kind }) => kind === "error") ??
     items.findLast(({ kind }) => kind === "text" || kind === "table" || kind === "markdown") ??
-    items.findLast(({ kind }) => kind === "message");
+    (plots > 0 ? undefined : items.findLast(({ kind }) => kind === "message"));
   const warnings = items.filter(({ kind }) => kind === "warning").length;
-  const plots = output?.figures.length ?? 0;
   return join(
     main && summariseItem(main),
     plots && count(plots, "plot"),

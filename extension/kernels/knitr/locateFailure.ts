@@ -3,22 +3,17 @@ import { displayPath, UserError } from "../../../server/base/errors";
 import type { Location } from "../../../server/base/location";
 import { resolvedChunksOf } from "../../../server/document/blockChunks";
 import type { Block, FileSource, Notebook } from "../../../server/document/model";
+import { toCallStack, type Place, type ReportedCall } from "../callStack";
 
 /** See r/knitr/failure.R. */
 export interface Failure {
   message: string;
   /** Innermost first. */
   places?: Place[];
+  calls?: ReportedCall[] | null;
   label?: string | null;
   /** The notebook or child that knitr was in. */
   input?: string | null;
-}
-
-interface Place {
-  file?: string;
-  code: string[];
-  line?: number | null;
-  inline?: string;
 }
 
 export interface FailureContext {
@@ -45,7 +40,8 @@ export function locateFailure(failure: Failure, context: FailureContext): UserEr
     caller.file === location.file && caller.line === location.line
       ? ""
       : ` (reached from ${displayPath(caller.file, notebook.project.root)}:${caller.line})`;
-  return new UserError(failure.message.trimEnd() + trail, location);
+  const calls = toCallStack(failure.calls, location, (place) => locate(place, failure, context));
+  return new UserError(failure.message.trimEnd() + trail, location, calls);
 }
 
 function locate(place: Place, failure: Failure, context: FailureContext): Location | undefined {

@@ -4,6 +4,7 @@ import { UserError } from "../../../server/base/errors";
 import type { Location } from "../../../server/base/location";
 import { lineAt } from "../../../server/document/lines";
 import type { Notebook } from "../../../server/document/model";
+import { toCallStack, type ReportedCall } from "../callStack";
 import { fromEmbeddedPath, toEmbeddedPath } from "../embedded/paths";
 import { htmlChunkDefaults, type KernelSettings, type TextListener } from "../kernel";
 import type { RConnection, RValue } from "../rConnection";
@@ -17,6 +18,7 @@ export interface Failure {
   script?: Location | null;
   /** Set where it arose in the code of an earlier chunk. */
   definition?: { code: string; line: number } | null;
+  calls?: ReportedCall[] | null;
 }
 
 export interface Reply<Value> {
@@ -99,7 +101,14 @@ export class RSession {
     const location = script
       ? { file: this.fromR(script.file), line: script.line }
       : locate(failure);
-    throw new UserError(message, location);
+    const calls = toCallStack(failure.calls, location, ({ file, code, line }) => {
+      if (!line) return undefined;
+      if (file) return { file: this.fromR(file), line };
+      const text = code.join("\n");
+      const isOwn = Array.isArray(parameters.lines) && parameters.lines.join("\n") === text;
+      return locate(isOwn ? { message, line } : { ...failure, definition: { code: text, line } });
+    });
+    throw new UserError(message, location, calls);
   }
 
   fromR(file: string): string {

@@ -18,6 +18,7 @@ raised_call <- function(call) if (is_call_to(call, ".handleSimpleError")) call[[
 
 # The first node under `code` that `wanted` accepts, with the line of the statement that holds it.
 find_node <- function(code, wanted, line = NULL) {
+  if (!is.call(code) && !is.expression(code)) return(NULL)
   if (is.call(code) && wanted(code)) {
     return(list(node = code, line = line))
   }
@@ -31,14 +32,22 @@ find_node <- function(code, wanted, line = NULL) {
   }
 }
 
-locate_in_function <- function(fun, inner_call, scripts) {
+parse_scripts <- function() sapply(as.character(code_files$all), parse_with_lines, simplify = FALSE)
+
+# The `body` of a function that has no source of its own, with its `file` and `line`.
+find_definition <- function(fun, scripts) {
   defines <- function(code) is_call_to(code, "function") && same_code(code[[3]], body(fun))
   for (file in names(scripts)) {
-    definition <- find_node(scripts[[file]], defines)
-    if (is.null(definition)) next
-    statement <- find_node(definition$node[[3]], is_same_call(inner_call), definition$line)
-    return(list(file = file, line = statement$line %||% definition$line))
+    found <- find_node(scripts[[file]], defines)
+    if (!is.null(found)) return(list(body = found$node[[3]], file = file, line = found$line))
   }
+}
+
+locate_in_function <- function(fun, inner_call, scripts) {
+  definition <- find_definition(fun, scripts)
+  if (is.null(definition)) return(NULL)
+  statement <- find_node(definition$body, is_same_call(inner_call), definition$line)
+  list(file = definition$file, line = statement$line %||% definition$line)
 }
 
 locate_in_source_call <- function(frame, scripts) {
@@ -53,7 +62,7 @@ locate_in_source_call <- function(frame, scripts) {
 
 # Call this from a calling handler. It gives the innermost place, with its `depth`, or NULL.
 locate_in_scripts <- function(calls, functions) {
-  scripts <- sapply(as.character(code_files$all), parse_with_lines, simplify = FALSE)
+  scripts <- parse_scripts()
   for (depth in rev(seq_len(length(calls) - 1))) {
     fun <- functions[[depth]]
     found <- if (is_one_of(fun, list(source, sys.source))) {
@@ -75,6 +84,10 @@ failing_call <- function(condition) {
   }
 }
 
+source_lines <- function(origin) {
+  strsplit(paste0(paste(origin$lines, collapse = "\n"), "\n"), "\n")[[1]]
+}
+
 # A chunk is parsed with its source, so calls within its braces know their lines.
 locate_by_srcref <- function(calls) {
   for (depth in rev(seq_along(calls))) {
@@ -83,8 +96,7 @@ locate_by_srcref <- function(calls) {
     if (is.null(origin)) next
     place <- list(line = reference[1], depth = depth - 0.5)
     if (identical(origin$filename, "<text>")) {
-      lines <- strsplit(paste0(paste(origin$lines, collapse = "\n"), "\n"), "\n")[[1]]
-      return(c(place, list(code = lines)))
+      return(c(place, list(code = source_lines(origin))))
     }
     if (absolute_path(origin$filename) %in% code_files$all) {
       return(c(place, file = absolute_path(origin$filename)))

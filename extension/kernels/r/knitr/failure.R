@@ -6,6 +6,8 @@ describe_failure <- function(condition) {
   functions <- lapply(seq_along(calls), sys.function)
   message <- conditionMessage(condition)
   position <- condition[["position"]] %||% knitting$position
+  inline <- locate_inline(functions)
+  entry <- innermost_entry(knitting$position, inline, functions)
   if (!is.null(position) && is.null(position$line)) {
     position$line <- strtoi(sub("^<text>:([0-9]+):.*", "\\1", message))
   } else if (!is.null(position$depth)) {
@@ -13,7 +15,7 @@ describe_failure <- function(condition) {
   }
   candidates <- list(
     position,
-    locate_inline(functions),
+    inline,
     tryCatch(locate_python(functions), error = function(condition) NULL),
     locate_by_srcref(calls),
     tryCatch(locate_in_scripts(calls, functions), error = function(condition) NULL)
@@ -23,9 +25,18 @@ describe_failure <- function(condition) {
   list(
     message = paste0(failing_call(condition), message),
     places = lapply(places, function(place) replace(place, "code", list(as.list(place$code)))),
+    calls = describe_calls(calls, functions, entry),
     label = knitr::opts_current$get("label"),
     input = knitr::current_input(dir = TRUE)
   )
+}
+
+# Where knitr last handed over to the notebook: in a chunk, in inline code, or else in an option or
+# a hook.
+innermost_entry <- function(position, inline, functions) {
+  block <- list(depth = Position(function(fun) identical(fun, knit_groups), functions, nomatch = 0))
+  entries <- Filter(Negate(is.null), list(position, inline, block))
+  entries[[which.max(vapply(entries, `[[`, 0, "depth"))]]
 }
 
 locate_inline <- function(functions) {

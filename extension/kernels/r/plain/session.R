@@ -57,7 +57,11 @@ plain_failure <- function(condition, chunk = NULL) {
   message <- paste(conditionMessage(condition), collapse = "\n")
   failure <- list(
     message = plain_advice(condition) %||% paste0(failing_call(condition), message),
-    line = if (!is.null(chunk)) line_of_statement(chunk$lines, chunk$line, calls)
+    line = if (!is.null(chunk)) line_of_statement(chunk$lines, chunk$line, calls),
+    calls = if (!is.null(chunk)) {
+      entry <- Position(function(fun) identical(fun, plain_run_unit), functions, right = TRUE)
+      describe_calls(calls, functions, list(code = chunk$lines, line = chunk$line, depth = entry))
+    }
   )
   if (isTRUE((script$depth %||% 0) > (kept$depth %||% 0))) return(c(failure, list(script = script)))
   if (!is.null(kept$file)) return(c(failure, list(script = kept)))
