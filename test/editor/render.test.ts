@@ -16,14 +16,14 @@ before(loadRParser);
 const output = (markdown, figures = []) => ({ markdown, figures, codeFiles: [] });
 
 /** The preview of `text`, with `view` as the state of each block that has code. */
-function render(text, view, renderer = new PreviewRenderer(() => undefined)) {
+function render(text, view, renderer = new PreviewRenderer(() => undefined), isTrusted = false) {
   const notebook = resolveNotebook(makeProject({ "n.Rmd": text }).path("n.Rmd"), diskFiles);
   const views = notebook.document.blocks.map((block) =>
     block.kind === "prose" && block.inlines.length === 0
       ? { block, state: "fresh", output: output(block.lines.join("\n")) }
       : { block, ...(typeof view === "function" ? view(block) : view) },
   );
-  return renderer.render(notebook, views);
+  return renderer.render(notebook, views, {}, isTrusted);
 }
 
 function preview(text, view) {
@@ -157,11 +157,72 @@ it("caps long output, says so, and still shows what follows", () => {
   assert.doesNotMatch(shown("```\n## line\n```"), /too long/);
 });
 
-it("points to the notebook view in place of a widget", () => {
-  const widget =
-    '<div id="w" style="height:500px" class="plotly html-widget"></div>\n<script type="application/json" data-for="w">{}</script>';
-  const view = { state: "fresh", output: output("```{=html}\n" + widget + "\n```") };
-  const html = preview(chunk("r", "1"), view);
-  assert.match(html, /Open as notebook/);
-  assert.doesNotMatch(html, /height:500px|data-for/);
+const widget =
+  '<div id="w" style="height:500px" class="plotly html-widget"></div>\n<script type="application/json" data-for="w">{}</script>';
+const rawWidget = "```{=html}\n" + widget + "\n```";
+
+it("runs no widget in Restricted Mode, and says so", () => {
+  const html = preview(chunk("r", "1"), { state: "fresh", output: output(rawWidget) });
+  assert.match(html, /Restricted Mode/);
+  assert.doesNotMatch(html, /height:500px|data-for|data-widget/);
+});
+
+it("sends a widget's page once, however the text is edited", () => {
+  for (const markdown of [
+    rawWidget,
+    `<!--html_preserve-->${widget}<!--/html_preserve-->`,
+    widget,
+  ]) {
+    const renderer = new PreviewRenderer(() => undefined);
+    const shown = output(`${markdown}\n\n\`\`\`\n${widget}\n\`\`\``);
+    const page = (text, state) => render(text, { state, output: shown }, renderer, true);
+    const first = page(chunk("r", "1"), "fresh");
+    const [[key, html], ...others] = first.widgets;
+    assert.deepEqual(others, []);
+    assert.ok(html.includes(widget) && html.includes("Content-Security-Policy"));
+    assert.match([...first.parts.values()][0], RegExp(`data-widget="${key}".*&lt;script`, "s"));
+    const patch = diffPages(first, page("New.\n\n" + chunk("r", "2"), "stale"));
+    assert.deepEqual([patch.widgets, patch.droppedWidgets], [[], []]);
+  }
+});
+
+it("shows the present code of an edited chunk above its old output", () => {
+  const renderer = new PreviewRenderer(() => undefined);
+  const items = [{ kind: "text", text: "[1] 1\n" }];
+  const old = { ...output("```r\nbefore\n```\n\n```\n## [1] 1\n```"), items };
+  const part = (code, state, shown = old) =>
+    [...render(chunk("r", code), { state, output: shown }, renderer).parts.values()][0];
+  assert.match(part("before", "fresh"), /"preview-code"><\/div>/);
+  assert.match(part("before", "stale"), /"preview-code"><\/div>.*preview-old"/);
+  for (const state of ["stale", "queued"])
+    assert.match(part("after", state), /"preview-code">.*after.*preview-no-code.*\[1\] 1/s);
+  const collapsed = { ...output("```r\nbefore\n## [1] 1\n```"), items };
+  assert.match(part("after", "stale", collapsed), /after.*preview-old".*\[1\] 1/s);
+});
+
+it("shows a progress bar as one line, live and finished", () => {
+  const finished = { state: "fresh", output: output("```\n## \r  0%\r 50%\r100%\n```") };
+  assert.match(preview(chunk("r", "1"), finished), /<code>## 100%\n<\/code>/);
+  assert.match(
+    preview(chunk("r", "1"), { state: "running", liveText: "\r 0%\r50%" }),
+    />50%<\/pre>/,
+  );
+});
+
+it("links the calls of an error, and a chunk's figures, by their numbers", () => {
+  const location = { file: "/R/a.R", line: 3 };
+  const calls = [
+    { count: 4, packages: ["dplyr"] },
+    { call: "f('<b>')", location },
+  ];
+  const html = preview(chunk("r", "1"), {
+    state: "failed",
+    error: new UserError("no", location, calls),
+  });
+  assert.match(html, /4 more calls in dplyr.*&#60;b&#62;.*"call" data-index="1">[^<]*a.R:3/);
+  const figures = [1, 2].map((n) => ({ path: `p-${n}.png`, content: new Uint8Array([n]) }));
+  const drawn = { state: "fresh", output: output("![](p-2.png) ![](other.png)", figures) };
+  assert.deepEqual(preview(chunk("r", "1"), drawn).match(/"plot" data-index="\d"/g), [
+    '"plot" data-index="1"',
+  ]);
 });

@@ -62,3 +62,30 @@ it("does not pass an older output off as a failed run's", () => {
     /older/,
   );
 });
+
+it("prefers a plot or a value to a message, and shows where a progress bar ended", () => {
+  const message = { kind: "message", text: "`geom_smooth()` using formula" };
+  const short = (items, figures = []) => summarise({ output: { items, figures } });
+  assert.equal(short([message], [{ path: "p.png" }]), "1 plot");
+  assert.equal(short([{ kind: "text", text: "\r 0%\r99%\n" }, message]), "99%");
+  assert.equal(short([message]), message.text);
+});
+
+it("links a hover's calls and plots, and lets no call or file name make a link", () => {
+  const links = {
+    root: "/p",
+    toCode: ({ line }) => `command:code?${line}`,
+    toPlot: (n) => `command:plot?${n}`,
+  };
+  const html = (result) => new MarkdownIt().render(outputMarkdown(result, () => "p.png", links));
+  const location = { file: "/p/[a](b).R", line: 3 };
+  const failed = html({
+    error: new UserError("no", location, [{ call: "`[`(x) [c](d)", location }]),
+  });
+  assert.match(
+    failed,
+    /<code>`\[`\(x\) \[c\]\(d\)<\/code> <a href="command:code\?3">\[a\]\(b\).R:3</,
+  );
+  const figures = [{ path: "a.png" }, { path: "b.png" }];
+  assert.match(html({ output: { items: [], figures } }), /plot\?0".*<img.*plot\?1"/s);
+});

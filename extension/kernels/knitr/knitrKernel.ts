@@ -75,6 +75,8 @@ export class KnitrKernel implements Kernel {
       blocks,
       front_matter: frontMatterLines(notebook),
     });
+    const folder = path.join(notebook.project.root, "R");
+    await this.r.request("expect_scripts", { files: notebook.codeFiles, folder });
     this.loadedText = notebook.document.text;
   }
 

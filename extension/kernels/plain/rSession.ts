@@ -63,6 +63,10 @@ export class RSession {
       params.set(name, { name, value: value as RValue });
     }
     const root = rootDirectory(notebook);
+    await this.connection.request("expect_scripts", {
+      files: notebook.codeFiles.map((file) => this.toR(file)),
+      folder: this.toR(path.join(project.root, "R")),
+    });
     const reply = await this.connection.request<Reply<object> & { parameter?: string }>(
       "plain_start",
       {

@@ -45,7 +45,7 @@ test("it is Kept and not up to date, and so is what rests on it", async (context
   assert.equal(view("fit").reason, "cache=TRUE keeps it, though it reads the clock");
   assert.equal(
     view("report").reason,
-    "it rests on chunk fit, which is kept though it reads the clock",
+    'it rests on chunk "fit", which is kept though it reads the clock',
   );
   await edit("total * 2", "total * 3");
   assert.deepEqual(await ran(() => run("report")), ["report"]);

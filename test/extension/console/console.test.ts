@@ -99,7 +99,7 @@ test("below a failed chunk it holds what does not depend on that, also in the bu
     assert.deepEqual(values, ["5", "FALSE"]);
     assert.match(
       stdout + stderr,
-      /Failed, and left out: chunk bad\.\nNot run, and left out: chunk two/,
+      /Failed, and left out: chunk "bad"\.\nNot run, and left out: chunk "two"/,
     );
   }
 });

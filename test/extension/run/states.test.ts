@@ -30,9 +30,12 @@ test("states and reasons follow edits, undoing and files", async (context) => {
   await edit("* 2", "* 3");
   assert.deepEqual(states(), { ...allFresh, model: "stale", report: "stale" });
   assert.equal(view("model").reason, "its code or options changed");
-  assert.equal(view("report").reason, "`fit` may change in chunk model");
+  assert.equal(
+    view("report").reason,
+    '`fit` may change, because chunk "model" is stale: its code or options changed',
+  );
   await run("model");
-  assert.equal(view("report").reason, "`fit` changed in chunk model");
+  assert.equal(view("report").reason, '`fit` changed in chunk "model"');
   await edit("* 3", "* 2");
   assert.deepEqual(states(), allFresh);
   await edit("1 2", "2 1", "counts.txt");

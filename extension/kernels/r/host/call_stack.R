@@ -17,13 +17,17 @@ plumbing_calls <- c(
 )
 
 # Call this from a calling handler. `entry` is where the notebook's code starts: its `depth`, and
-# its `code` and `line` or its `inline` code. Innermost first; NULL if they cannot be told.
-describe_calls <- function(calls, functions, entry) {
+# its `code` and `line` or its `inline` code. `chunks` has the lines of each chunk, since newer
+# versions of evaluate leave functions no source. Innermost first; NULL if they cannot be told.
+describe_calls <- function(calls, functions, entry, chunks = list()) {
   parents <- sys.parents()
-  tryCatch(rev(list_calls(calls, functions, parents, entry)), error = function(condition) NULL)
+  tryCatch(
+    rev(list_calls(calls, functions, parents, entry, chunks)),
+    error = function(condition) NULL
+  )
 }
 
-list_calls <- function(calls, functions, parents, entry) {
+list_calls <- function(calls, functions, parents, entry, chunks) {
   homes <- vapply(functions, home_of, "")
   is_machinery <- find_machinery(homes, parents)
   # The handler that describes the error is on the stack too.
@@ -32,6 +36,7 @@ list_calls <- function(calls, functions, parents, entry) {
   skipped <- utils::head(depths[-seq_len(stack_end_length)], -stack_end_length)
   if (length(skipped) < 2) skipped <- NULL
   scripts <- parse_scripts()
+  delayedAssign("texts", parse_texts(c(list(entry$code), chunks)))
   scopes <- entry_scopes(entry)
   listed <- list()
   for (depth in setdiff(depths, skipped[-1])) {
@@ -51,7 +56,7 @@ list_calls <- function(calls, functions, parents, entry) {
       package <- if (!is_builtin && nzchar(homes[depth])) homes[depth]
       listed <- c(listed, list(list(call = call_text(call), package = package, place = place)))
     }
-    scopes <- c(frame_scopes(functions[[depth]], depth, scripts), scopes)
+    scopes <- c(frame_scopes(functions[[depth]], depth, scripts, texts), scopes)
   }
   listed
 }
@@ -70,10 +75,10 @@ home_of <- function(fun) {
   if (identical(top, baseenv())) "selvage" else if (isNamespace(top)) environmentName(top) else ""
 }
 
-# The frames of knitr and Selvage, and those of R's own functions that they called.
+# The frames of knitr and Selvage, and those of the general-purpose functions that they called.
 find_machinery <- function(homes, parents) {
   is_machinery <- homes %in% c("selvage", machinery_packages)
-  for (depth in which(homes %in% c("base", "methods", "utils"))) {
+  for (depth in which(homes %in% c("base", "methods", "utils", "rlang"))) {
     is_machinery[depth] <- parents[depth] > 0 && isTRUE(is_machinery[parents[depth]])
   }
   is_machinery
@@ -124,9 +129,17 @@ place_of_call <- function(call, reference, depth, scopes) {
   }
 }
 
+parse_text <- function(lines) {
+  tryCatch(parse(text = c(lines, ""), keep.source = TRUE), error = function(problem) NULL)
+}
+
+parse_texts <- function(chunks) {
+  lapply(chunks, function(lines) list(lines = as.character(lines), parsed = parse_text(lines)))
+}
+
 entry_scopes <- function(entry) {
   code <- as.character(entry$inline %||% entry$code)
-  parsed <- tryCatch(parse(text = c(code, ""), keep.source = TRUE), error = function(problem) NULL)
+  parsed <- parse_text(code)
   starts <- vapply(attr(parsed, "srcref"), `[`, 0L, 1)
   is_inline <- !is.null(entry$inline)
   origin <- if (is_inline) list(inline = entry$inline) else list(code = as.list(code))
@@ -136,11 +149,11 @@ entry_scopes <- function(entry) {
 }
 
 # The scope that a frame opens, in a list, or NULL.
-frame_scopes <- function(fun, depth, scripts) {
+frame_scopes <- function(fun, depth, scripts, texts) {
   scope <- if (is_one_of(fun, list(source, sys.source))) {
     script_scope(sys.frame(depth), scripts)
   } else if (!is.primitive(fun)) {
-    function_scope(fun, scripts)
+    function_scope(fun, scripts, texts)
   }
   if (is.call(scope$body)) list(c(scope, depth = depth))
 }
@@ -151,7 +164,7 @@ script_scope <- function(frame, scripts) {
   list(body = scripts[[place$file]][[frame$i]], line = place$line, origin = place["file"])
 }
 
-function_scope <- function(fun, scripts) {
+function_scope <- function(fun, scripts, texts) {
   reference <- attr(fun, "srcref")
   srcfile <- attr(reference, "srcfile")
   is_users <- !nzchar(home_of(fun))
@@ -163,6 +176,15 @@ function_scope <- function(fun, scripts) {
   if (!is.null(origin)) {
     return(list(body = body(fun), line = reference[1], origin = origin, srcfile = srcfile))
   }
-  found <- if (is_users) find_definition(fun, scripts)
-  if (!is.null(found)) list(body = found$body, line = found$line, origin = found["file"])
+  if (is_users) defining_scope(fun, scripts, texts)
+}
+
+defining_scope <- function(fun, scripts, texts) {
+  found <- find_definition(fun, scripts)
+  if (!is.null(found)) return(list(body = found$body, line = found$line, origin = found["file"]))
+  for (text in texts) {
+    found <- find_definition(fun, list(chunk = text$parsed))
+    if (is.null(found)) next
+    return(list(body = found$body, line = found$line, origin = list(code = as.list(text$lines))))
+  }
 }

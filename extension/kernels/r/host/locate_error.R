@@ -2,7 +2,8 @@
 # `keep.source = TRUE` would change how their functions print.
 
 parse_with_lines <- function(file) {
-  tryCatch(parse(file, keep.source = TRUE), error = function(condition) expression())
+  read <- function() parse(text = c(readLines(file, warn = FALSE), ""), keep.source = TRUE)
+  tryCatch(suppressWarnings(unobserved(read())), error = function(condition) expression())
 }
 
 is_call_to <- function(code, name) is.call(code) && identical(code[[1]], as.name(name))
@@ -32,7 +33,20 @@ find_node <- function(code, wanted, line = NULL) {
   }
 }
 
-parse_scripts <- function() sapply(as.character(code_files$all), parse_with_lines, simplify = FALSE)
+# A function that came from the cache was sourced by another process. So the host names the scripts
+# that the notebook's text leads to, and the project's folder of functions.
+operations$expect_scripts <- function(files, folder) {
+  code_files$expected <- as.character(files)
+  code_files$folder <- folder
+  NULL
+}
+
+parse_scripts <- function() {
+  folder <- as.character(code_files$folder)
+  nearby <- unobserved(list.files(folder, "[.][Rr]$", full.names = TRUE, recursive = TRUE))
+  files <- union(code_files$all, absolute_path(c(code_files$expected, nearby)))
+  sapply(files, parse_with_lines, simplify = FALSE)
+}
 
 # The `body` of a function that has no source of its own, with its `file` and `line`.
 find_definition <- function(fun, scripts) {

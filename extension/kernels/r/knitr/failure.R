@@ -25,7 +25,7 @@ describe_failure <- function(condition) {
   list(
     message = paste0(failing_call(condition), message),
     places = lapply(places, function(place) replace(place, "code", list(as.list(place$code)))),
-    calls = describe_calls(calls, functions, entry),
+    calls = describe_calls(calls, functions, entry, unname(knitr::knit_code$get())),
     label = knitr::opts_current$get("label"),
     input = knitr::current_input(dir = TRUE)
   )

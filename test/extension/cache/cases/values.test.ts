@@ -14,7 +14,7 @@ const common = {
     },
     edits: [["high <- 9", "high <- 8"]],
     cached: ["factor", "after", "called", "plotted"],
-    ran: { inputs: /code/, clamp: /`high` changed in chunk inputs/, computed: /`high`/ },
+    ran: { inputs: /code/, clamp: /`high` changed in chunk "inputs"/, computed: /`high`/ },
   },
   "a new name matters only to code that could have found it": {
     chunks: {
@@ -26,7 +26,7 @@ const common = {
     },
     edits: [["a <- 1", "a <- 1; extra <- 2; letters <- c('y', 'z'); i <- 0"]],
     cached: ["other"],
-    ran: { probe: /`extra` is now defined in chunk top/ },
+    ran: { probe: /`extra` is now defined in chunk "top"/ },
   },
   "one section or one sourced function changes": {
     chunks: {
@@ -96,7 +96,11 @@ const common = {
       ["v.txt", "1", "2"],
     ],
     cached: ["plain"],
-    ran: { always: /cache=FALSE/, named: /chunk a, named by dependson/, extra: /v.txt changed/ },
+    ran: {
+      always: /cache=FALSE/,
+      named: /chunk "a", which it names in `dependson`/,
+      extra: /v.txt changed/,
+    },
   },
   "the clock is read again, and its readers follow only a real change": {
     chunks: { clock: "year <- Sys.time() > 0", reader: "year" },
