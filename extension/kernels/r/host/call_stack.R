@@ -46,19 +46,23 @@ list_calls <- function(calls, functions, parents, entry, chunks) {
     }
     call <- call_at(depth, calls)
     if (is.null(call)) next
-    is_builtin <- is_call_to(calls[[depth]], ".handleSimpleError")
     place <- if (!is_made_by_package(depth, parents, functions, scopes)) {
       place_of_call(call, attr(calls[[depth]], "srcref"), depth, scopes)
     }
-    is_plumbing <- called_name(call) %in% plumbing_calls ||
-      is_machinery[if (is_builtin) depth - 1 else depth]
-    if (homes[depth] != "selvage" && (!is.null(place) || !is_plumbing)) {
-      package <- if (!is_builtin && nzchar(homes[depth])) homes[depth]
-      listed <- c(listed, list(list(call = call_text(call), package = package, place = place)))
-    }
+    # A builtin has no frame, and so belongs with the one before.
+    is_builtin <- is_call_to(calls[[depth]], ".handleSimpleError")
+    home <- if (is_builtin) "" else homes[depth]
+    listed <- c(listed, shown_call(call, place, home, is_machinery[depth - is_builtin]))
     scopes <- c(frame_scopes(functions[[depth]], depth, scripts, texts), scopes)
   }
   listed
+}
+
+# In a list, or NULL for a call that is not shown.
+shown_call <- function(call, place, home, is_machinery) {
+  is_plumbing <- is_machinery || called_name(call) %in% plumbing_calls
+  if (home == "selvage" || (is_plumbing && is.null(place))) return(NULL)
+  list(list(call = call_text(call), package = if (nzchar(home)) home, place = place))
 }
 
 called_name <- function(call) {
@@ -143,7 +147,7 @@ entry_scopes <- function(entry) {
   starts <- vapply(attr(parsed, "srcref"), `[`, 0L, 1)
   is_inline <- !is.null(entry$inline)
   origin <- if (is_inline) list(inline = entry$inline) else list(code = as.list(code))
-  lapply(as.list(parsed)[is_inline | starts %in% entry$line], function(statement) {
+  lapply(Filter(is.call, as.list(parsed)[is_inline | starts %in% entry$line]), function(statement) {
     list(body = statement, line = entry$line, origin = origin)
   })
 }

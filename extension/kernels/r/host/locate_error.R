@@ -19,7 +19,6 @@ raised_call <- function(call) if (is_call_to(call, ".handleSimpleError")) call[[
 
 # The first node under `code` that `wanted` accepts, with the line of the statement that holds it.
 find_node <- function(code, wanted, line = NULL) {
-  if (!is.call(code) && !is.expression(code)) return(NULL)
   if (is.call(code) && wanted(code)) {
     return(list(node = code, line = line))
   }
@@ -60,7 +59,8 @@ find_definition <- function(fun, scripts) {
 locate_in_function <- function(fun, inner_call, scripts) {
   definition <- find_definition(fun, scripts)
   if (is.null(definition)) return(NULL)
-  statement <- find_node(definition$body, is_same_call(inner_call), definition$line)
+  code <- as.expression(list(definition$body))
+  statement <- find_node(code, is_same_call(inner_call), definition$line)
   list(file = definition$file, line = statement$line %||% definition$line)
 }
 
@@ -122,7 +122,7 @@ locate_by_srcref <- function(calls) {
 line_of_statement <- function(code, line, calls) {
   parsed <- tryCatch(parse(text = code, keep.source = TRUE), error = function(condition) NULL)
   starts <- vapply(attr(parsed, "srcref"), `[`, 0L, 1)
-  for (expression in as.list(parsed)[starts == line]) {
+  for (expression in Filter(is.call, as.list(parsed)[starts == line])) {
     for (call in rev(lapply(calls, raised_call))) {
       found <- find_node(expression, is_same_call(call), line)
       if (!is.null(found)) {
