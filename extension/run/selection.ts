@@ -238,6 +238,8 @@ export async function runSelectedCode(
       return runSelectedCode(notebook, selected, files, run, true);
     }
     error.location &&= copy.locate(error.location);
+    for (const entry of error.calls)
+      if ("call" in entry) entry.location &&= copy.locate(entry.location);
     error.message = error.message.replace(/ \(reached from [^)]*\)$/, "");
     return { error };
   }
