@@ -167,7 +167,7 @@ test("stops where an uncaught error arises, and goes no further", async () => {
 test("code means what it does in a run, and a running chunk can be paused and ended", async () => {
   const r = await debugChunk(await opening, "same", {}, { filters: [] });
   assert.equal(await r.stop(), `breakpoint: ${inChunk("same", "browser")}`);
-  assert.match(r.output(), /Failed, and left out: chunk fails/);
+  assert.match(r.output(), /Failed, and left out: chunk "fails"/);
   assert.match(
     r.output(),
     /2 \* x\nfunction\(x\) x\^2\n\[1\] FALSE\n\[1\] 1.5\n\[1\] 3\n\[1\] 2 4\n/,
