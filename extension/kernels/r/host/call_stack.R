@@ -65,11 +65,6 @@ shown_call <- function(call, place, home, is_machinery) {
   list(list(call = call_text(call), package = if (nzchar(home)) home, place = place))
 }
 
-called_name <- function(call) {
-  name <- if (is_call_to(call[[1]], "::")) call[[1]][[3]] else call[[1]]
-  if (is.name(name)) as.character(name) else ""
-}
-
 raising_depths <- function(calls) which(vapply(calls, is_call_to, NA, ".handleSimpleError"))
 
 # A function's package, "selvage", or "" for the user's own.
