@@ -7,6 +7,7 @@ import "./suites/looking";
 import "./suites/notebookView";
 import "./suites/preview";
 import "./suites/project";
+import "./suites/results";
 import "./suites/rHelp";
 import "./suites/sharedChunks";
 import "./suites/textView";
