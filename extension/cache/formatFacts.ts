@@ -36,7 +36,8 @@ export function recordFormat(record: StepRecord, facts: FormatFacts): string[] {
   writes[aspectKey("arguments")] = { hash: digest(facts.arguments) };
   if (printing) writes[aspectKey("df_print")] = { hash: printing };
   // Its method for data frames does what `df_print` says, and that has a key of its own.
-  if (rmarkdown?.reach) delete rmarkdown.reach.methods.knitr;
+  const methods = rmarkdown?.reach?.methods;
+  if (methods?.base) methods.base = methods.base.filter((name) => name !== "default");
   return hooks ? [hooks, origin] : [];
 }
 

@@ -97,7 +97,8 @@ test("each format gives chunks its own options, and they share what does not dep
   assert.ok(project.exists("a_files/figure-gfm/dots-1.png") && !project.exists("a.html"));
 
   const asking = ["width", "asks", "print"];
-  assert.deepEqual((await build(project, ["a.Rmd", "--to", "docx"])).ran, [...asking, "dots"]);
+  const word = await build(project, ["a.Rmd", "--to", "docx"]);
+  assert.deepEqual(word.ran, [...asking, "dots"]);
   assert.match(await textOf(project, "a.docx"), /"to docx 7"/);
 
   const pdf = await build(project, ["a.Rmd", "--to", "pdf_document"]);
