@@ -1,6 +1,6 @@
 import type { CellOutput, OutputPart } from "../extension/cells/output";
 import type { TablePage } from "../extension/kernels/items";
-import type { CallRow } from "../server/base/errors";
+import type { CallRow } from "../server/base/callRow";
 import type { Location } from "../server/base/location";
 import { followFrames, renderFrame } from "./output/frames";
 

@@ -1,4 +1,4 @@
-import type { CallRow } from "../../server/base/errors";
+import type { CallRow } from "../../server/base/callRow";
 import type { TablePage } from "../kernels/items";
 
 export type OutputPart =

@@ -1,4 +1,5 @@
 import path from "node:path";
+import type { CallRow } from "./callRow";
 import type { Location } from "./location";
 
 /** A call that was under way when the notebook's code failed. */
@@ -45,16 +46,6 @@ export function describeError(error: unknown, base: string): string {
   const cause = error instanceof Error ? error.message : String(error);
   if (!(error instanceof UserError) || !error.location) return cause;
   return `${displayLocation(error.location, base)}: ${cause}`;
-}
-
-/** A line of a call stack, in the pieces that each view marks up in its own way. */
-export interface CallRow {
-  /** Absent for a gap. */
-  call?: string;
-  /** "R/fit.R:4", "from stats" or "9 more calls in dplyr". It may be empty. */
-  note: string;
-  /** What the note links to. */
-  location?: Location;
 }
 
 export function describeCalls({ calls }: UserError, base: string): CallRow[] {

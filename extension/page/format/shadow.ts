@@ -37,7 +37,7 @@ export class Shadow {
     for (const name of namesIn(this.folder)) {
       const file = path.join(this.folder, name);
       if (outputs.includes(name)) this.remove(file);
-      else if (name.startsWith(stem) && kindOf(file) === "file") {
+      else if (name.startsWith(`${stem}.`) && kindOf(file) === "file") {
         this.remove(file);
         this.copy(path.join(this.real, name), file);
       }
