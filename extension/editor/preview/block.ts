@@ -1,4 +1,5 @@
-import { describeCalls, displayLocation, type CallRow } from "../../../server/base/errors";
+import type { CallRow } from "../../../server/base/callRow";
+import { describeCalls, displayLocation } from "../../../server/base/errors";
 import type { Chunk, Notebook } from "../../../server/document/model";
 import { Interrupted } from "../../kernels/kernel";
 import { describeState, formatDuration, formatReason } from "../../provenance/labels";

@@ -1,5 +1,6 @@
 // A result as Markdown for a hover. All that the code printed stays inside code fences.
-import { describeCalls, type CallRow } from "../../../server/base/errors";
+import type { CallRow } from "../../../server/base/callRow";
+import { describeCalls } from "../../../server/base/errors";
 import type { Location } from "../../../server/base/location";
 import { Interrupted, type Figure } from "../../kernels/kernel";
 import { isHtml, isOverLimit, itemsOf, LIMIT, type Result } from "./summary";
