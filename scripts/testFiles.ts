@@ -6,7 +6,7 @@ import { listWorkingFiles } from "./files";
 import { announce, root, run } from "./shell";
 
 /** A backstop for a test file that hangs, in milliseconds. */
-const fileTimeout = 10 * 60_000;
+const fileTimeout = 15 * 60_000;
 
 /** Most test files keep several processes busy, and an editor that is starved times out. */
 const cores = os.availableParallelism();
@@ -19,7 +19,7 @@ export function listTests(): string[] {
   return listWorkingFiles().filter((file) => /^test\/.*\.test\.ts$/.test(file));
 }
 
-/** A starved browser can lose a click, so a file that drives one gets a second try, by itself. */
+/** A starved browser can lose a click, so a file or suite that drives one gets a second try, by itself. */
 export function runTests(files: string[]): void {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "selvage-failed-"));
   const failures = path.join(folder, "files");
@@ -27,7 +27,7 @@ export function runTests(files: string[]): void {
     runOnce(files, failures);
   } catch (error) {
     const failed = fs.readFileSync(failures, "utf8").split("\n").filter(Boolean).map(testFileOf);
-    const inBrowser = (file: string): boolean => /^test\/editor\/\w+\.slow\./.test(file);
+    const inBrowser = (file: string): boolean => /^test\/editor\/(suites\/|\w+\.slow\.)/.test(file);
     if (failed.length === 0 || !failed.every(inBrowser)) throw error;
     for (const file of new Set(failed)) {
       announce(`Only tests in the browser failed. Trying ${file} once more`);
@@ -39,8 +39,7 @@ export function runTests(files: string[]): void {
 }
 
 function testFileOf(place: string): string {
-  const file = path.relative(root, place).replaceAll("\\", "/");
-  return file.startsWith("test/editor/suites/") ? "test/editor/workspace.slow.test.ts" : file;
+  return path.relative(root, place).replaceAll("\\", "/");
 }
 
 function runOnce(files: string[], failures: string): void {

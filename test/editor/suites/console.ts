@@ -7,7 +7,7 @@ test("a console opens at a chunk, says when it is stale, and gives its last stat
   const text = (dose) =>
     "---\noutput: absentpackage::article\n---\n\n" +
     `${chunk("r first", `dose <- ${dose}`)}\n${chunk("r second", "dose <- 0")}`;
-  const project = makeProject({ "poke.Rmd": text(21), "script.R": "dose +\n  1000\n" });
+  const project = makeProject({ "poke.Rmd": text(21), "poke.R": "dose +\n  1000\n" });
   const settings = { "terminal.integrated.gpuAcceleration": "off", "files.autoSave": "off" };
   const { user, page } = await openInSharedEditor(project.root, settings);
   const shown = (text) => page.locator(".xterm-rows:visible", { hasText: text }).waitFor();
@@ -25,7 +25,7 @@ test("a console opens at a chunk, says when it is stale, and gives its last stat
   project.write("poke.Rmd", text(50));
   await user.status("Console is stale").click();
   await user.status("Console is stale").waitFor({ state: "detached" });
-  await user.open("script.R");
+  await user.open("poke.R");
   await user.goToLine(1);
   await page.keyboard.press("Control+Enter");
   await shown("[1] 1050");
