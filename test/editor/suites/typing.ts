@@ -11,7 +11,7 @@ it("types and formats R in a notebook's text, a cell and a script", async () => 
   const library = path.join(repositoryRoot, ".tools/r-styler");
   const project = makeProject({
     "text.Rmd": "Prose\n\n```{r}\n\n```\n\n```{r}\nz=1\n```\n\n```{r}\nz=*\n```\n",
-    "cells.Rmd": "```{r}\na %>% b\n```\n\n```{r}\n#| echo: false\nfirst=1\n```\n",
+    "typed.Rmd": "```{r}\na %>% b\n```\n\n```{r}\n#| echo: false\nfirst=1\n```\n",
     "script.R": "",
     "with-styler": `#!/bin/sh\nR_LIBS='${library}' exec '${findR()}' "$@"\n`,
   });
@@ -66,7 +66,7 @@ it("types and formats R in a notebook's text, a cell and a script", async () => 
   await press("Alt+-", /r\s<-/);
   await saves("script.R", "p +\n  q\nr <- ");
 
-  await user.open("cells.Rmd");
+  await user.open("typed.Rmd");
   await page.getByRole("button", { name: /^Open as notebook/i }).click();
   await page.locator(".notebookOverlay .view-line", { hasText: "first" }).click();
   await keyboard.press("End");
@@ -80,7 +80,7 @@ it("types and formats R in a notebook's text, a cell and a script", async () => 
   await line(/^\s\sf/).waitFor();
   await press("Control+Shift+C", /#\sf/);
   await saves(
-    "cells.Rmd",
+    "typed.Rmd",
     "```{r}\na %>% b\n```\n\n```{r}\n#| echo: false\nfirst <- 1 + c('a') %>% \n  # f\n```\n",
   );
 });
