@@ -13,9 +13,8 @@ import {
 } from "../project/pageOptions";
 import { reportFileOf } from "../provenance/runReport";
 import type { Knitted } from "../run/results";
-import { digest } from "../system/digest";
 import { renderContent } from "./content";
-import { renderFrame } from "./frame";
+import { factsOf, renderFrame } from "./frame";
 import { mathsLibrary, planLibraries, type Libraries } from "./libraries";
 import { renderNavbar } from "./navbar";
 import type { PageRecord } from "./record";
@@ -77,11 +76,7 @@ export function renderPage(
   const html = renderFrame({
     title: variant ? `${name} (${variant.name})` : name,
     language: typeof lang === "string" ? lang : undefined,
-    facts: {
-      seed: project.seed,
-      commit: record?.report.commit,
-      report: record && digest(record.report),
-    },
+    facts: factsOf(notebook, record),
     head: [
       ...libraries.head,
       ...read(options.stylesheets).map((css) => `<style>${css}</style>`),
