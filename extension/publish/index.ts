@@ -9,10 +9,9 @@ import { findPushRemote, pushRefs } from "../git/push";
 import { checkCanCommit, checkNewTag } from "../git/readiness";
 import type { Repository } from "../git/repository";
 import { SourceSnapshot } from "../git/sourceSnapshot";
-import type { FormatChoice } from "../kernels/formats/request";
 import { Interrupted } from "../kernels/kernel";
 import { encodePath } from "../markdown/images";
-import { describeEdition, resolveEditions, type Edition } from "../project/editions";
+import { resolveEditions, type Edition } from "../project/editions";
 import { pageFile } from "../project/layout";
 import { findMissingNotebooks } from "../provenance/variants";
 import { refuseUnrunnable } from "../run/failures";
@@ -21,26 +20,17 @@ import { commitAll, type CommitOptions, type Commits } from "./commit";
 import { Journal } from "./journal";
 import { LARGE_BYTES, planCommit, sizeOf, type CommitChoice, type CommitPlan } from "./plan";
 import { checkCommittable, checkDistinctPages, findRepository } from "./refusals";
+import { runAll, type RunOptions } from "./runs";
 import { planSite } from "./siteFiles";
 import { noJekyllFile } from "./siteWide";
-import {
-  certainSourcesOf,
-  checkInputs,
-  runForPublishing,
-  sourcesOf,
-  type PublishedRun,
-} from "./sources";
+import { certainSourcesOf, checkInputs, sourcesOf } from "./sources";
 
 export { NoRepository } from "../git/repository";
 
-export interface PublishOptions extends CommitOptions {
+export interface PublishOptions extends CommitOptions, RunOptions {
   /** Checks and lists, but runs nothing: a notebook's code may itself write files. */
   dryRun?: boolean;
-  /** Takes results from the cache, which the page then says. */
-  useCache?: boolean;
   push?: boolean;
-  r?: string;
-  format?: Extract<FormatChoice, { kind: "builtin" }>;
   /** Asked after the run. Undefined cancels. Without it, nothing optional is done. */
   choose?: (plan: CommitPlan) => Promise<CommitChoice | undefined>;
   /** Without it, a large file stops the publish. */
@@ -61,7 +51,7 @@ export async function publish(
   editions: (string | Edition)[],
   options: PublishOptions = {},
 ): Promise<PublishResult> {
-  const { tag, r, format, signal, onProgress } = options;
+  const { tag, onProgress } = options;
   const notebooks = inBuildOrder(await resolveEditions(editions));
   const repository = await findRepository(notebooks);
   const recovery = await Journal.recover(repository);
@@ -86,22 +76,7 @@ export async function publish(
     warn(onProgress, `_variants.yml names ${name}, which does not exist`);
   const snapshot = new SourceSnapshot(repository.root);
   snapshot.add(notebooks.flatMap((notebook) => sourcesOf(notebook, notebook.codeFiles)));
-  const runs: PublishedRun[] = [];
-  for (const notebook of notebooks) {
-    if (signal?.aborted) throw new Interrupted();
-    onProgress?.(`Running ${describeEdition(notebook, repository.root)}`);
-    const knitting = {
-      r,
-      format,
-      signal,
-      onProgress,
-      mode: options.useCache ? "build" : "buildAfresh",
-    } as const;
-    const run = await runForPublishing(notebook, repository, snapshot, knitting, runs);
-    for (const { name, reason } of run.checkFacts.variants ?? [])
-      if (reason) warn(onProgress, `the values of ${name} are outdated: ${reason}`);
-    runs.push(run);
-  }
+  const runs = await runAll(notebooks, repository, snapshot, options);
   for (const file of new Set(runs.flatMap((run) => sourcesOf(run.notebook, run.codeFiles)))) {
     if (!repository.holds(file)) warn(onProgress, `${file} is not in this repository`);
   }
