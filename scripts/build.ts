@@ -26,6 +26,7 @@ const renderer = "media/notebookRenderer.ts";
 /** Files and folders that ship as they are: place in dist -> source. */
 const copies: Record<string, string> = {
   r: "extension/kernels/r",
+  watcher: "extension/watcher/c",
   checks: "extension/checks/r",
   "packages/r": "extension/packages/r",
   bundle: "extension/export/bundleFiles",

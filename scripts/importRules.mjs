@@ -20,6 +20,7 @@ export const layers = [
   "server/features",
   "server",
   "extension/system",
+  "extension/watcher",
   "extension/git",
   "extension/markdown",
   "extension/kernels",

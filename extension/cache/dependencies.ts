@@ -7,8 +7,11 @@ import { describeParams } from "../../server/document/paramsText";
 import { chunksOf } from "../../server/document/parse";
 import { frontMatterLines } from "../kernels/formats/namedFormats";
 import { ABSENT, digest } from "../system/digest";
+import { thisMachine } from "../system/machine";
+import { watcherMode } from "../watcher/library";
 import { aspectKey } from "./formatFacts";
 import { isKind, keyOf, PARAMS, parseKey, SEED, type Dependency, type Key } from "./keys";
+import { withoutPlaces } from "./origin";
 import { RECORD_FORMAT } from "./record";
 import type { StateHashes } from "./stateHashes";
 import type { RunContext, Step } from "./step";
@@ -26,6 +29,7 @@ export class Dependencies {
 
   valueOf(key: Key): Promise<string> | string {
     const dependency = parseKey(key);
+    if (dependency.kind === "program") return this.digestProgram(dependency.name);
     return (
       this.context.disk.valueOf(dependency) ??
       this.inState(dependency) ??
@@ -33,6 +37,14 @@ export class Dependencies {
       this.hashOf(key) ??
       ABSENT
     );
+  }
+
+  /** The PATH itself differs between an editor and a terminal, so it counts only where R changed it. */
+  private async digestProgram(name: string): Promise<string> {
+    const changed = [keyOf("env", "PATH"), keyOf("startenv", "PATH")].map((key) =>
+      this.hashOf(key),
+    );
+    return digest(changed, await this.context.disk.digestProgram(name));
   }
 
   private hashOf(key: Key): string | undefined {
@@ -56,11 +68,15 @@ export class Dependencies {
           this.hashOf(keyOf("startenv", name)) ??
           digestVariable(process.env[name])
         );
+      // Earlier records hold the first, which counts the home folder.
       case "startup-variables":
+        return digest(startupVariables());
+      case "start-settings":
         return digest(
-          Object.entries(process.env)
-            .filter(([name]) => STARTUP_VARIABLES.test(name))
-            .sort(),
+          startupVariables().map(([each, value]) => [
+            each,
+            withoutPlaces(value, this.context.disk.root),
+          ]),
         );
       case "param":
         // Once a chunk has assigned `params`, its members are no longer the front matter's.
@@ -95,6 +111,10 @@ export class Dependencies {
         return path.basename(document.file);
       case "root":
         return digest(disk.root);
+      case "machine":
+        return digest(thisMachine());
+      case "watcher":
+        return watcherMode();
       case "numbering":
         return digest(countUnnamed(document), this.state.unnamed, plainProseAbove);
       case "prose":
@@ -120,6 +140,12 @@ export class Dependencies {
         return undefined;
     }
   }
+}
+
+function startupVariables(): [string, string][] {
+  return (Object.entries(process.env) as [string, string][])
+    .filter(([name]) => STARTUP_VARIABLES.test(name))
+    .sort();
 }
 
 const digestValue = remember((value) => digest(value));

@@ -1,9 +1,10 @@
 // The present value of a dependency outside R: a file, a folder, an installed package.
 import fs from "node:fs";
 import path from "node:path";
-import { isInside, kindOf, namesIn, statOf } from "../../server/base/paths";
+import { isFile, isInside, kindOf, namesIn, statOf } from "../../server/base/paths";
 import { diskFiles } from "../../server/document/files";
 import type { FileSource } from "../../server/document/model";
+import { searchPath } from "../kernels/findR";
 import { ABSENT, digest } from "../system/digest";
 import { FileHashes } from "../system/fileHashes";
 import { isCompanion } from "./companions";
@@ -65,9 +66,28 @@ export class DiskInputs {
         return this.digestFiles(this.fileOf(name), [""], true);
       case "package":
         return this.digestPackage(this.fileOf(name));
+      case "tool":
+        return this.digestTool(this.fileOf(name));
       default:
         return undefined;
     }
+  }
+
+  /** The content of what the PATH leads to, wherever that is. */
+  digestProgram(name: string): Promise<string> | string {
+    const places = searchPath().map((folder) => path.join(folder, name));
+    const found = places.find((file) => (statOf(file)?.mode ?? 0) & 0o111 && isFile(file));
+    return found ? this.hashes.of(found) : ABSENT;
+  }
+
+  private async digestTool(file: string): Promise<string> {
+    const hash = await this.hashes.of(file);
+    if (hash !== "directory") return hash;
+    return digest(
+      namesIn(file)
+        .filter((name) => name !== "__pycache__")
+        .sort(),
+    );
   }
 
   private async digestPackage(folder: string): Promise<string> {
@@ -131,7 +151,7 @@ function compilePattern(pattern: string | null | undefined): RegExp | undefined 
 }
 
 /** As `list.files(include.dirs = TRUE)`, which follows links. */
-function listNames(folder: string, rule: ListingRule, above = new Set<string>()): string[] {
+export function listNames(folder: string, rule: ListingRule, above = new Set<string>()): string[] {
   const names = namesIn(folder).filter(
     (name) => name !== STORE_NAME && (rule.hidden || name[0] !== "."),
   );

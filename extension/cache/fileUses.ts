@@ -278,7 +278,7 @@ function mergeSpellings(files: TouchedFile[]): TouchedFile[] {
 }
 
 /** After a link, `..` leads to the parent of the link's target. */
-function resolvePath(file: string): string {
+export function resolvePath(file: string): string {
   const [, upTo, rest] = /^(.*[/\\]\.\.)([/\\].*|)$/.exec(file) ?? [];
   try {
     return upTo ? path.join(fs.realpathSync.native(upTo), rest ?? "") : path.resolve(file);

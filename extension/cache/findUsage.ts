@@ -1,6 +1,6 @@
 // Works out a run's usage: the packages that can have run, and the classes that it can have met.
 import { isKind, keyOf, namesOf, parseKey, type Key } from "./keys";
-import { DEFAULT_PACKAGES, DEVICE_READERS, S4_CALLS } from "./knownFunctions";
+import { DEFAULT_PACKAGES, DEVICE_READERS, PROGRAM_ENGINES, S4_CALLS } from "./knownFunctions";
 import type { Usage, Value } from "./record";
 import type { FinishedStep } from "./recording";
 import type { StateHashes } from "./stateHashes";
@@ -16,6 +16,10 @@ export function findUsage(
   const { observation, inferred, trace, output } = run;
   const seen = observation.usage;
   const isPlainR = trace.chunks.every(({ engine }) => engine === "r");
+  // The watcher sees which of the variables that packages set a program reads.
+  const isFollowed = trace.chunks.every(
+    ({ engine }) => engine === "r" || (observation.runsPrograms && PROGRAM_ENGINES.has(engine)),
+  );
   const touchesDevice = !!seen.draws || output.figures.length > 0;
   const draws =
     touchesDevice ||
@@ -31,7 +35,7 @@ export function findUsage(
     inferred.hasEffect ||
     seen.listsPackages ||
     writes.has(keyOf("search")) ||
-    (!isPlainR && inferred.usesPackages);
+    (!isFollowed && inferred.usesPackages);
   const graphics = { draws, touchesDevice };
   return seesAll ? graphics : new UsageSearch(run, writes, state, graphics).complete();
 }

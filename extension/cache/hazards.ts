@@ -51,12 +51,43 @@ const MEANINGS = {
 
   unseeded: { sentence: () => "draws random numbers without a seed", check: "seed" },
   "clock-seed": { sentence: () => "draws a seed from the clock", check: "seed" },
+  "program-unseeded": {
+    sentence: (name) => `has ${name} draw random numbers without a seed`,
+    changes: "files",
+    check: "seed",
+  },
 
   program: {
     sentence: (name) => `runs another program${name && ` (${name})`}`,
     changes: "files",
     check: "unwatched",
   },
+  escapes: {
+    sentence: (name) => `runs a program that cannot be watched${name && ` (${name})`}`,
+    changes: "files",
+    check: "unwatched",
+  },
+  background: {
+    sentence: (name) => `leaves a process running${name && ` (${name})`}`,
+    changes: "files",
+    check: "unwatched",
+  },
+  "earlier-program": {
+    sentence: () => "runs beside a process that a chunk above started",
+    changes: "files",
+    check: "unwatched",
+  },
+  server: {
+    sentence: (socket) => `talks to a server on this machine (${socket})`,
+    changes: "files",
+    check: "unwatched",
+  },
+  "many-files": {
+    sentence: () => "touches too many files to follow",
+    changes: "files",
+    check: "unwatched",
+  },
+  "lists-cache": { sentence: () => "looks through Selvage's own cache", changes: "files" },
   workers: { sentence: () => "runs in several processes", changes: "files", check: "unwatched" },
   engine: { sentence: (engine) => `runs ${engine} code`, changes: "files", check: "unwatched" },
   "open-javascript": {
@@ -103,6 +134,7 @@ const MEANINGS = {
   "reads-temporary": { sentence: () => "uses an earlier temporary file" },
   "lists-temporary": { sentence: () => "lists temporary files" },
   "leaves-temporary": { isFirm: true, sentence: () => "leaves a temporary file" },
+  "program-temporary": { sentence: () => "has a program leave a temporary file" },
   "shows-temporary": { isFirm: true, sentence: () => "shows a temporary path" },
 
   unstored: { isFirm: true, sentence: () => "has results that could not be stored" },

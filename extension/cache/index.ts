@@ -33,4 +33,5 @@ export { AMBIENT_VARIABLES, R_PACKAGES } from "./knownFunctions";
 
 // The store's size.
 export { cacheLimit, clearStore, measureStore, pruneStore } from "./prune";
+export { sharedRoot } from "./sharedStore";
 export { STORE_NAME, storeFolder } from "./storeFiles";

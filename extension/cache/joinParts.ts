@@ -22,6 +22,7 @@ export async function joinParts(
   const { reads, essences } = await joinReads(records, before);
   const found = gatherHazards([...records.flatMap(allHazardsOf), ...findRewrites(records)]);
   const packages = new Map(all(({ run }) => run.packages).map((each) => [each.name, each]));
+  const programs = all(({ run }) => run.programs ?? []);
   const meta = all(({ output }) => output.meta ?? []);
   const joined: StepRecord = {
     ...last,
@@ -48,6 +49,8 @@ export async function joinParts(
     run: {
       ...last.run,
       at: (records.findLast(({ part }) => part) ?? last).run.at,
+      programs: programs.length > 0 ? programs.sort() : undefined,
+      origin: (records.findLast(({ part }) => part) ?? last).run.origin,
       milliseconds: records.reduce((sum, { run }) => sum + run.milliseconds, 0),
       packages: [...packages.values()].sort((left, right) => left.name.localeCompare(right.name)),
     },

@@ -24,13 +24,21 @@ type NamedKind =
   | PathKind
   | (typeof SETTING_KINDS)[number]
   | ("var" | "exists" | "aliases" | "param" | "startenv" | "chunk" | "ran" | "render")
-  | ("package" | "loaded" | "attached" | "provider" | "compiled");
+  | ("package" | "loaded" | "attached" | "provider" | "compiled" | "tool" | "program");
 
 /** There is one of each. */
 export type SingleKind =
-  | ("format" | "startup" | "startup-variables" | "search" | "libraries" | "random-kind")
+  | (
+      | "format"
+      | "startup"
+      | "startup-variables"
+      | "start-settings"
+      | "search"
+      | "libraries"
+      | "random-kind"
+    )
   | ("effects" | "outside-code" | "indexes" | "node" | "node-start" | "compiled-steps")
-  | ("target" | "label" | "numbering" | "notebook-name" | "root")
+  | ("target" | "label" | "numbering" | "notebook-name" | "root" | "machine" | "watcher")
   | ("prose" | "chunks" | "sections" | "resolved-code" | "own-section");
 
 export interface ListingRule {
@@ -85,6 +93,8 @@ export function sourceKey(owner: string, member?: string): Key {
 export const SEED_NAME = ".Random.seed";
 export const SEED = keyOf("var", SEED_NAME);
 export const PARAMS = keyOf("var", "params");
+/** What `.libPaths()` was set to. Steps depend on `libraries`, which says the same for any user. */
+export const LIBRARY_SETTING = keyOf("session", "libraries");
 
 const parsed = new Map<Key, Dependency>();
 const MOST_PARSED = 50_000;

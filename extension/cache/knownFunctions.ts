@@ -89,15 +89,31 @@ export const DEVICE_READERS = set("par dev.size dev.cur dev.list strwidth strhei
 /** Code with these can learn where the project is. */
 export const PLACE_READERS = set("getwd setwd normalizePath file_path_as_absolute");
 
+/** Code with these can learn where the home folder is. */
+export const HOME_READERS = set("HOME R_USER path_home path_home_r R_user_dir user_cache_dir");
+
 /** Engines that only pass text on, or that run R which is tracked. */
 export const SEEN_ENGINES = set("r node js css asis verbatim comment embed cat block block2");
+
+/** Engines that hand their code to a program, and leave nothing in R. */
+export const PROGRAM_ENGINES = set(`
+  bash sh zsh awk gawk sed perl ruby php rscript exec octave haskell groovy scala lein coffee
+  dot tikz asy`);
+
+/** These pass values to and from Python, choose one, or run a script of the user's. */
+export const PLAIN_RETICULATE = set(`
+  py py_to_r r_to_py use_python use_virtualenv use_condaenv source_python py_run_file`);
+
+/** These differ from one start to the next. */
+export const PASSING_VARIABLES =
+  /^(TMPDIR|R_SESSION_TMPDIR|PWD|OLDPWD|SHLVL|_|LD_PRELOAD|SELVAGE_WATCHER_LOG)$/;
 
 /** Engines that keep state of their own inside R. */
 export const STATEFUL_ENGINES = set("python julia");
 
 /** Libraries under R read these without `Sys.getenv`. */
 export const AMBIENT_VARIABLES = set(`
-  TZ LANGUAGE HOME OMP_NUM_THREADS OPENBLAS_NUM_THREADS MKL_NUM_THREADS`);
+  TZ LANGUAGE OMP_NUM_THREADS OPENBLAS_NUM_THREADS MKL_NUM_THREADS`);
 
 /** A `{node}` chunk without these has no way to the outside. */
 export const NODE_OUTSIDE =

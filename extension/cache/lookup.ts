@@ -81,7 +81,8 @@ export async function findChange(
 ): Promise<Key | undefined> {
   const { state } = dependencies;
   const keys = keysOf(record.reads);
-  const isSlow = (key: Key): boolean => isKind(key, "file", "tree", "package", "list");
+  const isSlow = (key: Key): boolean =>
+    isKind(key, "file", "tree", "package", "list", "tool", "program");
   const valueOf = (key: Key): Promise<string> | string =>
     pendingValue(key, pending) ?? dependencies.valueOf(key);
   const quick = keys.find(

@@ -116,6 +116,19 @@ export interface SeenUsage {
   vocabulary: Vocabulary[];
 }
 
+/** See r/track/watcher.R. */
+export interface Watching {
+  /** Selvage's own scratch folders. */
+  ignored: string[];
+  /** The temporary folder of R and of what it starts. */
+  scratch: string;
+  /** The one on which R talks to the host. */
+  port: number;
+  /** R's. */
+  home: string;
+  hasPython: boolean;
+}
+
 export interface Observation {
   read: Key[];
   changed: Key[];
@@ -160,6 +173,10 @@ export interface Observation {
   isTimed?: Flag;
   /** A temporary file that it made or used is still there. */
   leavesTemporary?: Flag;
+  /** Set where R was started with the watcher. */
+  watching?: Watching | null;
+  /** The watcher followed other programs, or Python. */
+  runsPrograms?: boolean;
   /** The key of a value that could not be loaded. */
   lost?: Key | null;
 }

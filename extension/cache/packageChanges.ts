@@ -7,6 +7,7 @@ import type { FileUses } from "./fileUses";
 import { keyOf, type Key } from "./keys";
 import { KNITTING_PACKAGES, R_PACKAGES } from "./knownFunctions";
 import type { Load, LoadedPackage } from "./observation";
+import { withoutPlaces } from "./origin";
 import { placesOfPackage } from "./packagePlace";
 import type { Reach, Value } from "./record";
 import type { FinishedStep } from "./recording";
@@ -33,7 +34,9 @@ async function findLoadInputs(
     .map((key) => files.reads[key]);
   const keys = [
     ...options.map((option) => keyOf("option", option)),
-    ...environment.filter((each) => !each.startsWith("_R_")).map((each) => keyOf("env", each)),
+    ...environment
+      .filter((each) => !each.startsWith("_R_") && each !== "HOME")
+      .map((each) => keyOf("env", each)),
   ];
   for (const key of keys.sort()) {
     const value = stored.values.get(key)?.hash ?? (await dependencies.valueOf(key));
@@ -98,7 +101,9 @@ export async function describePackageChanges(
     [keyOf("search"), search],
     [keyOf("libraries"), libraries],
   ] as const) {
-    const hash = digest(entries);
+    const hash = digest(
+      entries.map((entry) => withoutPlaces(entry, dependencies.context.disk.root)),
+    );
     if (entries.length > 0 && dependencies.state.values.get(key)?.hash !== hash)
       writes.set(key, { hash, entries });
   }

@@ -53,7 +53,9 @@ export function predictWrites(
     // Its code is in a section that only a run can find.
     (chunk?.code.length === 0 && step.code.join("").trim() === "") ||
     constructs.includes("reference") ||
-    !knownFunctions.SEEN_ENGINES.has(chunk?.engine ?? "r");
+    ![knownFunctions.SEEN_ENGINES, knownFunctions.PROGRAM_ENGINES].some((engines) =>
+      engines.has(chunk?.engine ?? "r"),
+    );
   const isOtherEngine = !!chunk && chunk.engine !== "r";
   const mayWriteFiles =
     opaque.length > 0 ||

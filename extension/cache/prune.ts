@@ -3,7 +3,7 @@ import path from "node:path";
 import { UserError } from "../../server/base/errors";
 import { namesIn, statOf } from "../../server/base/paths";
 import { blobsOf, type StepRecord } from "./record";
-import { hasLinks, readChecked, storeFolder, writeChecked } from "./storeFiles";
+import { FOLDER_MARK, hasLinks, readChecked, storeFolder, writeChecked } from "./storeFiles";
 
 export const DEFAULT_LIMIT_MEGABYTES = 5000;
 
@@ -98,7 +98,7 @@ function listStore(root: string): { records: Entry[]; blobs: Entry[] } {
 function entriesIn(folder: string): Entry[] {
   return namesIn(folder).flatMap((name) => {
     const file = path.join(folder, name);
-    const stats = statOf(file);
+    const stats = name !== FOLDER_MARK && statOf(file);
     return stats ? [{ file, size: stats.size, mtimeMs: stats.mtimeMs }] : [];
   });
 }

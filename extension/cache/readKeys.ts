@@ -1,9 +1,19 @@
 // Which dependencies a run had, besides files and packages.
 import path from "node:path";
+import { replaceFolder, withoutHome } from "../../server/base/paths";
 import { resolvedChunksOf } from "../../server/document/blockChunks";
 import { findOption } from "../../server/document/parse";
 import type { Dependencies } from "./dependencies";
-import { isKind, keyOf, namesOf, PARAMS, parseKey, type Key, type SingleKind } from "./keys";
+import {
+  isKind,
+  keyOf,
+  LIBRARY_SETTING,
+  namesOf,
+  PARAMS,
+  parseKey,
+  type Key,
+  type SingleKind,
+} from "./keys";
 import * as knownFunctions from "./knownFunctions";
 import type { Usage, Value } from "./record";
 import type { StateHashes } from "./stateHashes";
@@ -117,6 +127,31 @@ export function textsRead(run: FinishedStep, dependencies: Dependencies): [strin
   );
 }
 
+/** The home folder counts only where it can show, since colleagues have others. */
+export function variableKeys(
+  { observation, inferred, output }: FinishedStep,
+  writes: Map<Key, Value | null>,
+  { context }: Dependencies,
+): Key[] {
+  const { words, code, paths } = inferred;
+  const made = [...writes].flatMap(
+    ([key, value]) => (key !== LIBRARY_SETTING && value?.paths) || [],
+  );
+  const namesHome = (text: string): boolean => {
+    const rest = replaceFolder(text, context.disk.root, "");
+    return withoutHome(rest) !== rest;
+  };
+  const showsHome =
+    [...knownFunctions.HOME_READERS].some((word) => words.has(word)) ||
+    [...code.strings, ...paths].some((text) => /^~[\\/]/.test(text)) ||
+    (code.strings.includes("~") && [...words].some((word) => /path|files?$|dir|wd$/i.test(word))) ||
+    [output.markdown, ...paths, ...made].some(namesHome);
+  const names = [...observation.environment, ...knownFunctions.AMBIENT_VARIABLES];
+  return [...names.filter((name) => name !== "HOME"), ...(showsHome ? ["HOME"] : [])].map((name) =>
+    keyOf("env", name),
+  );
+}
+
 /** Names and places count only where they can show, so that renaming and moving cost nothing. */
 export function contextKeys(
   { inferred, output, trace, observation, runtime }: FinishedStep,
@@ -178,10 +213,17 @@ export function contextKeys(
       [text, ...paths].some(
         (part) => part.includes(root) || part.includes(root.replaceAll("\\", "/")),
       ),
+    machine: inferred.words.has("Sys.info") && !asksOnlySystem(inferred.words),
     prose: step.block?.kind === "prose" && !output.inlines,
     node: step.kind === "sessionInfo",
   };
   return Object.entries(conditions).flatMap(([kind, holds]) =>
     holds ? keyOf(kind as SingleKind) : [],
   );
+}
+
+/** `Sys.info()[["sysname"]]` tells nothing of the user or the host. */
+function asksOnlySystem(words: Set<string>): boolean {
+  const personal = ["nodename", "login", "user", "effective_user", "release", "version"];
+  return words.has("sysname") && !personal.some((word) => words.has(word));
 }

@@ -10,6 +10,7 @@ const FIXED: Partial<Record<Kind, string>> & Record<SingleKind, string> = {
   "compiled-steps": "the state of a package's compiled code",
   startup: "R itself, its locale, the working folder or the output format's set-up",
   "startup-variables": "the environment variables that R starts with",
+  "start-settings": "the environment variables that R starts with",
   effects: "a class, method or environment set up above",
   "outside-code": "the Python or compiled code above",
   indexes: "a table's indexes",
@@ -23,6 +24,8 @@ const FIXED: Partial<Record<Kind, string>> & Record<SingleKind, string> = {
   numbering: "the numbering of unnamed chunks",
   "notebook-name": "the notebook's name",
   root: "the project's location",
+  machine: "the user or the host",
+  watcher: "the setting that watches programs",
   prose: "its text",
   chunks: "the notebook's code",
   sections: "the external chunks",
@@ -45,7 +48,10 @@ export function describeKey(key: Key): string {
     case "kind":
     case "text":
     case "tree":
+    case "tool":
       return name;
+    case "program":
+      return `the program ${name}`;
     case "time":
       return `the time stamp of ${name}`;
     case "real":
@@ -107,7 +113,7 @@ export function describeChange(key: Key, { state, context, step }: Dependencies)
       ? `its code changed in ${context.disk.nameOf(section.file)}`
       : "its code changed";
   }
-  if (isKind(key, "file", "kind", "text")) {
+  if (isKind(key, "file", "kind", "text", "tool")) {
     if (kindOf(context.disk.fileOf(name)) === "missing") return `${subject} is missing`;
     return kind === "kind" ? `${subject} now exists` : `${subject} changed`;
   }

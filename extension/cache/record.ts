@@ -163,7 +163,17 @@ export interface StepRecord {
   part?: Part;
   /** It is filed by its first statement, among records of other lengths. */
   isPart?: boolean;
+  /** Only under `SELVAGE_WATCHER=audit`. */
+  audit?: Audit;
   run: RunFacts;
+}
+
+/** What the watcher has to say of a record that was made without it. */
+export interface Audit {
+  /** The project's files that were read or written, and that the record does not name. */
+  missed: string[];
+  /** The watcher's record would have other dependencies, outputs or hazards. */
+  differs: boolean;
 }
 
 export interface StoredOutput {
@@ -190,6 +200,17 @@ export interface RunFacts {
   notebook: string;
   /** The packages that its code names, or whose functions it calls. */
   packages: PackageVersion[];
+  /** The programs that its code names, and that the watcher saw run. */
+  programs?: string[];
+  origin?: Origin;
+}
+
+/** Who ran a step, and where. It is never published. */
+export interface Origin {
+  user: string;
+  host: string;
+  home: string;
+  root: string;
 }
 
 export interface PackageVersion {

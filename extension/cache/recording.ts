@@ -1,6 +1,5 @@
 // Makes the record of a run from what the kernel and the tracker report.
 import path from "node:path";
-import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { BlockOutput, Runtime, Trace } from "../kernels/kernel";
 import { ABSENT, digest, uniqueDigest } from "../system/digest";
 import type { Dependencies } from "./dependencies";
@@ -15,9 +14,11 @@ import { entriesOf, isKind, keyOf, parseKey, SEED, SEED_NAME, type ByKey, type K
 import * as knownFunctions from "./knownFunctions";
 import { findLiveHazards, followLiveValues } from "./liveValues";
 import type { Observation } from "./observation";
+import { thisOrigin } from "./origin";
 import { storeOutput } from "./outputs";
 import { describePackageChanges } from "./packageChanges";
 import { describePart } from "./parts";
+import type { WatchedRun } from "./programs/watchedRun";
 import {
   askedPackages,
   codeKeys,
@@ -25,6 +26,7 @@ import {
   providerKeys,
   stateKeys,
   textsRead,
+  variableKeys,
 } from "./readKeys";
 import { RECORD_FORMAT, type RunFacts, type StepRecord, type Value } from "./record";
 import type { StoredValues } from "./savedValues";
@@ -32,6 +34,7 @@ import { digestSections } from "./sections";
 import { noteSharing } from "./sharing";
 import { digestLoading, hasSourcePackage, readSourcePackage, sourceKeys } from "./sourcePackages";
 import type { StateHashes } from "./stateHashes";
+import { directoryOf } from "./step";
 import { targetKeys } from "./targets";
 import type { Vocabularies } from "./vocabularies";
 
@@ -45,6 +48,8 @@ export interface FinishedStep {
   vocabularies: Vocabularies;
   /** File -> the hash of its text, for the scripts and children that the host read for it. */
   texts: Map<string, string>;
+  /** What the watcher adds, beyond the observation. */
+  watched?: Pick<WatchedRun, "keys" | "programs">;
   runtime: Runtime;
   startedAt: number;
   milliseconds: number;
@@ -58,8 +63,7 @@ export async function recordRun(
   const { state, step, context } = dependencies;
   const { store, disk, notebook } = context;
   const { seesAllNames, usesPackages } = inferred;
-  const directory =
-    resolvedChunksOf(notebook, step.block)[0]?.directory ?? notebook.project.knitDirectory;
+  const directory = directoryOf(step, notebook);
   const files = await FileUses.of(observation, {
     ...{ store, disk, usesPackages },
     packageFolders: packageFolders(observation, dependencies),
@@ -98,14 +102,13 @@ export async function recordRun(
     ...(usesOutsideCode(run, liveReads) ? [keyOf("outside-code")] : []),
     ...(readsIndexes(run, files.outputs) ? [keyOf("indexes")] : []),
     ...packages.reads,
-    ...[...observation.environment, ...knownFunctions.AMBIENT_VARIABLES].map((name) =>
-      keyOf("env", name),
-    ),
+    ...variableKeys(run, writes, dependencies),
     ...codeKeys(run, dependencies),
     ...contextKeys(run, writes, usage, dependencies),
     ...aspectsRead(run),
     ...(files.needsRoot ? [keyOf("root")] : []),
     ...targets.keys,
+    ...(run.watched?.keys ?? []),
     ...(hasSourcePackage(state)
       ? sourceKeys([...inferred.words, ...observation.lookedUp], state.values)
       : []),
@@ -296,5 +299,7 @@ function describeRun(
     seed: project.seed,
     notebook: path.basename(document.file),
     packages,
+    origin: thisOrigin(context.disk.root),
+    programs: run.watched?.programs[0] ? run.watched.programs : undefined,
   };
 }

@@ -1,11 +1,13 @@
 // R's start is a step too. Its record lets a build know R's first state without starting R.
-import os from "node:os";
 import path from "node:path";
+import { fromEmbeddedPath } from "../kernels/embedded/paths";
 import { digest, digestBytes } from "../system/digest";
 import { digestVariable, type Dependencies } from "./dependencies";
 import { recordFormat, type FormatFacts } from "./formatFacts";
 import { gatherHazards } from "./hazards";
 import { keyOf, type Key } from "./keys";
+import { PASSING_VARIABLES } from "./knownFunctions";
+import { withoutPlaces } from "./origin";
 import { packageKeys } from "./packageChanges";
 import type { StepRecord } from "./record";
 import { describeRenv, type RenvFacts } from "./renv";
@@ -13,6 +15,8 @@ import { describeRenv, type RenvFacts } from "./renv";
 /** See `track_describe` in r/track/steps.R. */
 export interface StartupFacts {
   home: string;
+  /** What `~` is to R: on Windows, Documents. */
+  userHome: string;
   version: string;
   locale: string;
   environment: Record<string, string>;
@@ -23,9 +27,6 @@ export interface StartupFacts {
   renv?: RenvFacts | null;
   format?: FormatFacts;
 }
-
-/** These differ from one start to the next. */
-const PASSING_VARIABLES = /^(TMPDIR|R_SESSION_TMPDIR|PWD|OLDPWD|SHLVL|_)$/;
 
 /** Adds what R read before any hook was in place, and the identity that every step depends on. */
 export async function completeStartup(
@@ -57,12 +58,9 @@ export async function completeStartup(
   if (!facts || !executable) return;
 
   const { environment, home, renv } = facts;
+  const userHome = executable === "embedded" ? fromEmbeddedPath(facts.userHome) : facts.userHome;
   if (renv) record.renv = describeRenv(renv, (file) => disk.nameOf(path.resolve(file)));
-  const variableFiles = [
-    environment.R_ENVIRON_USER,
-    ".Renviron",
-    path.join(os.homedir(), ".Renviron"),
-  ];
+  const variableFiles = [environment.R_ENVIRON_USER, ".Renviron", path.join(userHome, ".Renviron")];
   if (executable !== "embedded") {
     const libraries = record.writes[keyOf("libraries")]?.entries ?? [];
     const site = ["Renviron", "Renviron.site", "Rprofile.site"].map((name) =>
@@ -82,7 +80,12 @@ export async function completeStartup(
     const offered = [environment.R_LIBS, environment.R_LIBS_USER, environment.R_LIBS_SITE]
       .flatMap((list) => list?.split(path.delimiter) ?? [])
       .filter(Boolean)
-      .map((folder) => path.resolve(startFolder, folder.replace(/^~/, os.homedir())));
+      .map((folder) =>
+        path.resolve(
+          startFolder,
+          folder.replace(/^~/, () => userHome),
+        ),
+      );
     await read(offered.map((folder) => keyOf("kind", disk.nameOf(folder))));
   }
   record.writes[keyOf("startup")] = { hash: digest(identity) };
@@ -96,11 +99,13 @@ export async function completeStartup(
   );
   await read([
     ...files.map(fileKey),
-    keyOf("startup-variables"),
+    keyOf("start-settings"),
     ...[...mentioned, ...differing].map((name) => keyOf("env", name)),
   ]);
   for (const name of differing)
-    record.writes[keyOf("startenv", name)] = { hash: digestVariable(environment[name]) };
+    record.writes[keyOf("startenv", name)] = {
+      hash: digestVariable(withoutPlaces(environment[name] ?? "", disk.root)),
+    };
   for (const [name, bytes] of Object.entries(facts.params))
     record.writes[keyOf("param", name)] = { hash: digestBytes(bytes) };
   if (Object.keys(record.files).length > 0)

@@ -1,7 +1,16 @@
 import { digest } from "../system/digest";
 import { Families } from "./families";
 import { isRepeatable } from "./hazards";
-import { entriesOf, isKind, isRestorable, keyOf, keysOf, parseKey, type Key } from "./keys";
+import {
+  entriesOf,
+  isKind,
+  isRestorable,
+  keyOf,
+  keysOf,
+  LIBRARY_SETTING,
+  parseKey,
+  type Key,
+} from "./keys";
 import { digestWrites, type StepRecord, type Value } from "./record";
 import type { Step } from "./step";
 import { loadedIn, Relevance } from "./usage";
@@ -130,7 +139,7 @@ export class StateHashes {
         if (isExact && !isKnitrs ? relevance?.bears(key) : usesPackages) keys.push(key);
       } else if (kind === "startup" || kind === "effects") {
         keys.push(key);
-      } else if (isRestorable(key) && kind !== "code") {
+      } else if (isRestorable(key) && kind !== "code" && key !== LIBRARY_SETTING) {
         if (relevance?.bears(key) ?? true) keys.push(key);
       }
     }

@@ -1,3 +1,4 @@
+import { resolvedChunksOf } from "../../server/document/blockChunks";
 import type { Block, Notebook } from "../../server/document/model";
 import type { KernelSettings } from "../kernels/kernel";
 import type { DiskInputs } from "./diskInputs";
@@ -36,4 +37,9 @@ export function describeStep({ kind, block, label }: Step): string {
 
 export function describeChunk(label: string): string {
   return `chunk "${label}"`;
+}
+
+/** Where the step's code runs. */
+export function directoryOf({ block }: Step, notebook: Notebook): string {
+  return resolvedChunksOf(notebook, block)[0]?.directory ?? notebook.project.knitDirectory;
 }

@@ -5,9 +5,11 @@ import { draftIn, writeAtomically } from "../system/atomicWrite";
 import { digest, digestBytes, isDigest, uniqueDigest } from "../system/digest";
 import { FileHashes, type KnownHashes } from "../system/fileHashes";
 import { createScratchFolder, type ScratchFolder } from "../system/supervision";
+import { relocate } from "./origin";
 import { pruneWhenDue } from "./prune";
-import type { StepRecord } from "./record";
+import { blobsOf, type StepRecord } from "./record";
 import { upgradeRecord } from "./released";
+import { sharedRoot, SharedStore } from "./sharedStore";
 import {
   hasLinks,
   isLink,
@@ -27,6 +29,9 @@ export interface StoredRecord extends StepRecord {
 /** Enough for the branches and parameter sets that one chunk is run under. */
 const RECORDS_PER_STEP = 200;
 
+/** Of the store's limit. */
+const LARGEST_FILE_SHARE = 0.1;
+
 const names = new WeakMap<StepRecord, string>();
 
 /** Label -> where the record that the chunk last used is. */
@@ -40,6 +45,9 @@ export class Store {
   readonly hashes: FileHashes;
   /** Set by the first write that failed. */
   trouble?: string;
+  private readonly shared?: SharedStore;
+  /** The blobs that are sound only in the shared store. */
+  private readonly borrowed = new Set<string>();
   private readonly folder: string;
   private readonly isUsable: boolean;
   /** Holds this process's entries where the project's folder cannot. */
@@ -58,15 +66,22 @@ export class Store {
   ) {
     this.folder = storeFolder(root);
     this.ownDrafts = path.join(this.folder, "drafts", uniqueDigest());
+    const shared = sharedRoot(root);
+    this.shared = shared ? new SharedStore(shared) : undefined;
     this.isUsable = !hasLinks(root);
     this.hashes = new FileHashes(readChecked<KnownHashes>(path.join(this.folder, "hashes")));
   }
 
-  /** The most recently used first. */
+  /** Where it keeps files outside the project. */
+  get outerFolders(): string[] {
+    return [this.scratch?.path, this.shared?.root].flatMap((folder) => folder ?? []);
+  }
+
+  /** The project's own first, and of those the most recently used. */
   recordsOf(key: string): StepRecord[] {
-    const stored = this.recordFiles(key).flatMap(
-      ({ file, stats }) => this.readRecord(key, file, stats) ?? [],
-    );
+    const stored = [this.folder, this.shared?.folder]
+      .flatMap((folder) => this.recordFiles(key, folder))
+      .flatMap(({ file, stats }) => this.readRecord(key, file, stats) ?? []);
     return [...(this.unwritten.get(key)?.values() ?? []), ...stored];
   }
 
@@ -90,10 +105,11 @@ export class Store {
       this.attempt(() => {
         const drafts = this.drafts();
         if (this.scratch) return;
-        writeChecked(this.fileOf(record), record, drafts);
+        writeChecked(path.join(this.folder, placeOf(record)), record, drafts);
         this.unwritten.get(record.key)?.delete(nameOf(record));
         this.hasGrown = true;
-        for (const { file } of this.recordFiles(record.key).slice(RECORDS_PER_STEP))
+        this.share(record);
+        for (const { file } of this.recordFiles(record.key, this.folder).slice(RECORDS_PER_STEP))
           fs.rmSync(file, { force: true });
       });
     }
@@ -101,22 +117,37 @@ export class Store {
 
   /** Keeps a record from being pruned for longer. */
   markUsed(record: StepRecord): void {
-    const file = this.fileOf(record);
-    const stats = statOf(file);
-    if (!stats || Date.now() - stats.mtimeMs < 1000) return;
-    try {
-      fs.utimesSync(file, new Date(), new Date());
-    } catch {
-      // A read-only cache still serves.
+    const [own, shared] = [this.folder, this.shared?.folder].map(
+      (folder) => folder && path.join(folder, placeOf(record)),
+    );
+    if (shared && !statOf(shared) && statOf(own as string)) this.share(record);
+    for (const file of [own, shared]) {
+      const stats = file && statOf(file);
+      try {
+        if (stats && Date.now() - stats.mtimeMs >= 1000)
+          fs.utimesSync(file, new Date(), new Date());
+      } catch {
+        // A cache that is read-only, or someone else's, still serves.
+      }
     }
+  }
+
+  /** Waits until what was added has reached the shared store. */
+  async settle(): Promise<void> {
+    await this.shared?.settled();
+    this.trouble ??= this.shared?.trouble;
   }
 
   lastRuns(notebook: string): Map<string, StepRecord> {
     const places = this.readSigned<LastRuns>(digest(notebook));
     const runs = new Map<string, StepRecord>();
     for (const [label, [key, name]] of Object.entries(places ?? {})) {
-      const file = path.join(this.folder, "steps", key, name);
-      const record = this.unwritten.get(key)?.get(name) ?? this.readRecord(key, file, statOf(file));
+      const readIn = (folder: string | undefined): StepRecord | undefined => {
+        const file = folder && path.join(folder, "steps", key, name);
+        return file ? this.readRecord(key, file, statOf(file)) : undefined;
+      };
+      const record =
+        this.unwritten.get(key)?.get(name) ?? readIn(this.folder) ?? readIn(this.shared?.folder);
       if (record) runs.set(label, record);
     }
     return runs;
@@ -150,18 +181,23 @@ export class Store {
     });
   }
 
+  /** Ask `hasBlob` first, which finds out where it is sound. */
   blobFile(blob: string): string {
-    const spare = this.scratch && path.join(this.scratch.path, "blobs", blob);
-    return spare && statOf(spare) ? spare : path.join(this.folder, "blobs", blob);
+    const own = this.ownBlobFile(blob);
+    const isBorrowed = this.shared && (this.borrowed.has(blob) || !statOf(own));
+    return isBorrowed ? path.join(this.shared.folder, "blobs", blob) : own;
   }
 
   async hasBlob(blob: string): Promise<boolean> {
-    return isDigest(blob) && (await this.hashes.of(this.blobFile(blob))) === blob;
+    if (await this.hasOwnBlob(blob)) this.borrowed.delete(blob);
+    else if (await this.hasSharedBlob(blob)) this.borrowed.add(blob);
+    else return false;
+    return true;
   }
 
   /** Moves a draft, whose content has that hash, into the store. */
   async adoptBlob(draft: string, blob: string): Promise<boolean> {
-    const isThere = await this.hasBlob(blob);
+    const isThere = await this.hasOwnBlob(blob);
     const isStored = this.attempt(() => {
       if (isThere) return;
       if (fs.statSync(draft).size > this.limit) throw new Error("a value exceeds its size limit");
@@ -180,8 +216,12 @@ export class Store {
     return this.addDraft(blob, (draft) => fs.promises.writeFile(draft, content));
   }
 
+  /** A file that would push too much else out gives its hash, and is not stored. */
   async addFile(file: string): Promise<string | undefined> {
-    if ((statOf(file)?.size ?? 0) > this.limit) return undefined;
+    if ((statOf(file)?.size ?? 0) > this.limit * LARGEST_FILE_SHARE) {
+      const hash = await this.hashes.of(file);
+      return isDigest(hash) ? hash : undefined;
+    }
     const copy = (draft: string): Promise<void> =>
       fs.promises.copyFile(file, draft, fs.constants.COPYFILE_FICLONE);
     return this.addDraft(await this.hashes.of(file), copy);
@@ -245,7 +285,7 @@ export class Store {
     blob: string,
     write: (draft: string) => Promise<void>,
   ): Promise<string | undefined> {
-    if (await this.hasBlob(blob)) return blob;
+    if (await this.hasOwnBlob(blob)) return blob;
     let draft = "";
     try {
       await write((draft = draftIn(this.drafts())));
@@ -258,8 +298,23 @@ export class Store {
     return undefined;
   }
 
-  private fileOf(record: StepRecord): string {
-    return path.join(this.folder, "steps", record.key, nameOf(record));
+  private ownBlobFile(blob: string): string {
+    const spare = this.scratch && path.join(this.scratch.path, "blobs", blob);
+    return spare && statOf(spare) ? spare : path.join(this.folder, "blobs", blob);
+  }
+
+  private async hasOwnBlob(blob: string): Promise<boolean> {
+    return isDigest(blob) && (await this.hashes.of(this.ownBlobFile(blob))) === blob;
+  }
+
+  private async hasSharedBlob(blob: string): Promise<boolean> {
+    const file = isDigest(blob) && this.shared && path.join(this.shared.folder, "blobs", blob);
+    return !!file && (await this.hashes.of(file)) === blob;
+  }
+
+  private share(record: StepRecord): void {
+    const isSound = (blob: string): Promise<boolean> => this.hasSharedBlob(blob);
+    this.shared?.add(this.folder, placeOf(record), blobsOf(record), isSound);
   }
 
   private readRecord(key: string, file: string, stats?: fs.Stats): StepRecord | undefined {
@@ -268,7 +323,7 @@ export class Store {
     const signature = `${stats.ino} ${stats.size} ${stats.birthtimeMs}`;
     if (this.parsed.get(file)?.signature !== signature) {
       const stored = readChecked<StepRecord>(file);
-      const record = stored && upgradeRecord(stored);
+      const record = stored && relocate(upgradeRecord(stored), this.root);
       // An upgrade can add to the reads, from which a name is made.
       if (record) names.set(record, path.basename(file));
       this.parsed.set(file, { signature, record });
@@ -277,8 +332,9 @@ export class Store {
     return record?.key === key ? record : undefined;
   }
 
-  private recordFiles(key: string): { file: string; stats: fs.Stats }[] {
-    const folder = path.join(this.folder, "steps", key);
+  private recordFiles(key: string, store: string | undefined): { file: string; stats: fs.Stats }[] {
+    if (!store) return [];
+    const folder = path.join(store, "steps", key);
     return (isDigest(key) && this.isUsable && isRealFolder(folder) ? namesIn(folder) : [])
       .flatMap((name) => {
         const stats = statOf(path.join(folder, name));
@@ -296,6 +352,10 @@ export class Store {
       return false;
     }
   }
+}
+
+function placeOf(record: StepRecord): string {
+  return path.join("steps", record.key, nameOf(record));
 }
 
 /** A run with the same inputs replaces the earlier one. */

@@ -9,6 +9,9 @@ import { storeKey } from "./storeKey";
 export const STORE_NAME = ".selvage";
 export const FORMAT = "v1";
 
+/** An empty file in each folder of a shared store. */
+export const FOLDER_MARK = ".keep";
+
 export function storeFolder(root: string): string {
   return path.join(root, STORE_NAME, FORMAT);
 }
@@ -40,7 +43,7 @@ export function putInPlace(draft: string, file: string): void {
   renameWhenFree(draft, file);
 }
 
-function sign(json: string): string {
+export function sign(json: string): string {
   return createHmac("sha256", storeKey()).update(json).digest("hex");
 }
 

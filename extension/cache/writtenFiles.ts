@@ -16,7 +16,7 @@ export interface Obstacle {
 
 /** What keeps a record's files from being restored. Only the cache's own copies are replaced. */
 export async function findObstacle(
-  { files }: StepRecord,
+  { files, key }: StepRecord,
   disk: DiskInputs,
   store: Store,
 ): Promise<Obstacle | undefined> {
@@ -24,7 +24,11 @@ export async function findObstacle(
     const file = disk.fileOf(name);
     const present = await store.hashes.of(file);
     if (present === wanted) continue;
-    if (present !== ABSENT && !(await store.hasBlob(present))) return { name, edited: present };
+    if (present !== ABSENT && !(await store.hasBlob(present))) {
+      // An output that is too large to store is known by its hash.
+      const isOutput = store.recordsOf(key).some((other) => other.files[name] === present);
+      return isOutput ? { name } : { name, edited: present };
+    }
     const hasFolder =
       kindOf(path.dirname(file)) === "directory" ||
       files[disk.nameOf(path.dirname(file))] === "directory" ||

@@ -1,15 +1,17 @@
 import fs from "node:fs";
 import path from "node:path";
 import { InvalidArgumentError, type Command } from "commander";
+import { UserError } from "../../server/base/errors";
 import { diskFiles } from "../../server/document/files";
 import { findProjectRoot } from "../../server/document/project";
-import { cacheLimit, clearStore, measureStore, pruneStore, STORE_NAME } from "../cache";
+import { cacheLimit, clearStore, measureStore, pruneStore, sharedRoot, STORE_NAME } from "../cache";
 import { describeSize } from "../provenance/labels";
 import { printJson, shown } from "./terminal";
 
 interface CacheOptions {
   clear?: boolean;
   prune?: boolean | number;
+  shared?: boolean;
   json?: boolean;
 }
 
@@ -23,10 +25,13 @@ export function addCacheCommand(program: Command): void {
       "remove the least recently used entries, down to this size or the limit",
       megabytes,
     )
+    .option("--shared", "work on the shared cache, in SELVAGE_SHARED_CACHE")
     .option("--json", "print the sizes as JSON")
-    .action(({ clear, prune, json }: CacheOptions) => {
+    .action(({ clear, prune, shared, json }: CacheOptions) => {
       const here = process.cwd();
-      const root = fs.existsSync(STORE_NAME) ? here : (findProjectRoot(here, diskFiles) ?? here);
+      const own = fs.existsSync(STORE_NAME) ? here : (findProjectRoot(here, diskFiles) ?? here);
+      const root = shared ? sharedRoot(own) : own;
+      if (!root) throw new UserError("Set SELVAGE_SHARED_CACHE to the shared cache's folder.");
       const limit = cacheLimit();
       const before = measureStore(root);
       if (clear) clearStore(root);
@@ -37,7 +42,8 @@ export function addCacheCommand(program: Command): void {
       const freed = before.bytes - bytes;
       if (json) return printJson({ directory, entries, bytes, limit, freed });
       const count = `${entries} ${entries === 1 ? "entry" : "entries"}`;
-      console.log(`${directory}: ${count}, ${describeSize(bytes)} of ${describeSize(limit)}`);
+      const room = shared ? "" : ` of ${describeSize(limit)}`;
+      console.log(`${directory}: ${count}, ${describeSize(bytes)}${room}`);
       if (clear || prune !== undefined) console.log(`Freed ${describeSize(freed)}.`);
     });
 }

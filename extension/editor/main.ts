@@ -11,6 +11,7 @@ import { registerLooking } from "./looking/register";
 import { registerKeyContexts } from "./neighbours";
 import { Notebooks } from "./notebooks";
 import { registerNotebookView } from "./notebookView";
+import { registerPreferences } from "./preferences";
 import { registerProject } from "./project/register";
 import { registerProvenanceHover } from "./provenanceHover";
 import { registerStatusBar } from "./statusBar";
@@ -22,6 +23,7 @@ let shutDown: (() => Promise<unknown>) | undefined;
 // Activation starts neither R nor git: commands, hovers and the reading of packages do, and only in
 // a trusted workspace.
 export function activate(context: vscode.ExtensionContext): void {
+  context.subscriptions.push(registerPreferences());
   const notebooks = new Notebooks();
   const client = createLanguageClient();
   shutDown = () => Promise.allSettled([notebooks.dispose(), client.dispose()]);

@@ -1,8 +1,10 @@
 // Provenance as Markdown, for a renderer that knows VS Code's theme icons and a little HTML.
+import os from "node:os";
 import { pathToFileURL } from "node:url";
 import { displayPath } from "../../server/base/errors";
 import type { Location } from "../../server/base/location";
 import type { Block, Notebook } from "../../server/document/model";
+import type { Origin } from "../cache/record";
 import type { LastCommit } from "../git/lastCommit";
 import { describeRuntime, Interrupted } from "../kernels/kernel";
 import {
@@ -14,6 +16,7 @@ import {
   formatReason,
 } from "../provenance/labels";
 import { isCurrent, type BlockState, type BlockView, type Provenance } from "../run/results";
+import { thisMachine } from "../system/machine";
 
 /** One chunk of one notebook. */
 export interface ChunkResult {
@@ -121,6 +124,7 @@ function factsOf(
   const seed = `seed ${run.seed}${run.drawsRandomNumbers ? ", drew random numbers" : ""}`;
   return [
     [isCurrent(view.state) ? "Ran" : "Last ran", when + DOT + source],
+    ["By", run.origin ? describeOrigin(run.origin, notebook.project.root) : ""],
     ["With", escapeText(describeRuntime(run.runtime)) + DOT + escapeText(seed)],
     ["Reads", list(reads, DOT)],
     ["Defines", list(run.defines.map(code))],
@@ -131,8 +135,18 @@ function factsOf(
       "Packages",
       list(run.packages.map((each) => escapeText(`${each.name} ${describeVersion(each)}`))),
     ],
+    ["Programs", list((run.programs ?? []).map(code))],
     ["Used by", list(run.dependents.map(blockLink))],
   ];
+}
+
+/** Empty for a run of one's own, here. */
+function describeOrigin({ user, host, root, home }: Origin, ownRoot: string): string {
+  const own = thisMachine();
+  if (user === own.user && host === own.host && root === ownRoot && home === os.homedir())
+    return "";
+  const folder = root === ownRoot ? "" : `${DOT}${tint("in", MUTED)} ${escapeText(root)}`;
+  return `${escapeText(user)} ${tint("on", MUTED)} ${escapeText(host)}${folder}`;
 }
 
 function table(facts: Fact[]): string {

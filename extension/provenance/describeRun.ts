@@ -294,6 +294,7 @@ function describeChunk(
     filesRead: filesRead.sort(),
     filesWritten: written.map(([name]) => nameOf(path.resolve(project.root, name))).sort(),
     packages: record.run.packages,
+    programs: record.run.programs,
     targets: targets.length > 0 ? targets : undefined,
     output: withoutHome(
       replaceFolder(

@@ -60,6 +60,8 @@ export interface ChunkProvenance {
   filesRead: string[];
   filesWritten: string[];
   packages: PackageVersion[];
+  /** The programs that its code names and ran, where they were watched. */
+  programs?: string[];
   /** The targets that it read. */
   targets?: string[];
   /** What it put on the page. For inline code, its values. */

@@ -16,7 +16,7 @@ export function describeProvenance(
   const chunkState = chunkStates.get(block);
   if (!chunkState?.record) return undefined;
   const { record, providers } = chunkState;
-  const { at: ranAt, milliseconds, runtime, seed, packages } = record.run;
+  const { at: ranAt, milliseconds, runtime, seed, packages, programs, origin } = record.run;
   const read = (...kinds: Kind[]): string[] => namesOfKinds(record.reads, kinds);
   const inProject = (names: string[]): string[] =>
     names.map((name) => path.resolve(project.root, name));
@@ -25,7 +25,7 @@ export function describeProvenance(
       isInside(path.dirname(path.resolve(project.root, folder)), file),
     );
   return {
-    ...{ ranAt, milliseconds, runtime, seed, packages },
+    ...{ ranAt, milliseconds, runtime, seed, packages, programs, origin },
     isFromCache: ranAt !== lastRanAt,
     variables: [
       ...read("var").map((name) => ({ name, from: providers.get(keyOf("var", name)) })),

@@ -1,6 +1,6 @@
 import type { UserError } from "../../server/base/errors";
 import type { Block, Notebook, QuartoRules, Variant } from "../../server/document/model";
-import type { PackageVersion } from "../cache/record";
+import type { Origin, PackageVersion } from "../cache/record";
 import type { FormatChoice } from "../kernels/formats/request";
 import type { HtmlDependency } from "../kernels/items";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
@@ -63,6 +63,9 @@ export interface Provenance {
   filesWritten: string[];
   environmentVariables: string[];
   packages: PackageVersion[];
+  programs?: string[];
+  /** Absent in a record of an earlier release. */
+  origin?: Origin;
   /** The blocks below that used what it made. */
   dependents: Block[];
 }

@@ -54,6 +54,7 @@ export class Runner {
       request.signal?.removeEventListener("abort", interrupt);
       cache.store.flush();
       if (!isDraft) lastRecords.save(cache, steps);
+      await cache.store.settle();
     }
   }
 

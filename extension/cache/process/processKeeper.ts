@@ -191,7 +191,7 @@ export class ProcessKeeper {
   async stop(): Promise<void> {
     const { current } = this;
     this.current = undefined;
-    await current?.kernel.dispose();
+    await current?.dispose();
   }
 }
 

@@ -2,7 +2,10 @@
 import { UserError } from "../../../server/base/errors";
 import type { FileSource } from "../../../server/document/model";
 import { createKernel, startDirectory } from "../../kernels/createKernel";
+import { findR } from "../../kernels/findR";
 import { Interrupted, KernelDied, type BlockOutput, type Kernel } from "../../kernels/kernel";
+import { needsR } from "../../kernels/needsR";
+import { Watcher } from "../../watcher/watcher";
 import { Dependencies } from "../dependencies";
 import { digestText } from "../diskInputs";
 import { needsHistory } from "../hazards";
@@ -11,7 +14,8 @@ import { keyOf } from "../keys";
 import { NOTHING_OBSERVED, type Observation } from "../observation";
 import { prehashPackages } from "../prehash";
 import type { StepRecord } from "../record";
-import { recordRun, type FinishedStep } from "../recording";
+import { recordWatched } from "../programs/recordWatched";
+import type { FinishedStep } from "../recording";
 import { storeValues, type KnownPieces } from "../savedValues";
 import { findChangedInPlace } from "../sharing";
 import { completeStartup, type StartupFacts } from "../startup";
@@ -44,6 +48,7 @@ export class TrackedKernel {
   private constructor(
     readonly kernel: Kernel,
     private readonly texts: Map<string, string>,
+    private readonly watcher: Watcher | undefined,
   ) {}
 
   /** `onCreate` gets the kernel as soon as it can be interrupted or disposed. */
@@ -70,10 +75,15 @@ export class TrackedKernel {
           folders.map((folder) => context.disk.valueOf({ kind: "package", name: folder })),
         ),
       );
-    const tracked = new TrackedKernel(
-      await createKernel(notebook, { ...settings, files, isTracked: true, onPackages }, signal),
-      texts,
-    );
+    const isWatchable = !settings.terminal && needsR(notebook) && findR(settings.r);
+    const watcher = isWatchable ? await Watcher.create() : undefined;
+    const variables = { ...settings.variables, ...watcher?.variables };
+    const tracking = { ...settings, files, isTracked: true, onPackages, variables };
+    const kernel = await createKernel(notebook, tracking, signal).catch(async (error: unknown) => {
+      await watcher?.dispose();
+      throw error;
+    });
+    const tracked = new TrackedKernel(kernel, texts, watcher);
     onCreate(tracked);
     await tracked.kernel.load(notebook);
     const r = await tracked.kernel.start();
@@ -126,6 +136,11 @@ export class TrackedKernel {
     return this.finish(dependencies, output, startedAt);
   }
 
+  async dispose(): Promise<void> {
+    await this.kernel.dispose();
+    await this.watcher?.dispose();
+  }
+
   private async endStep(folder: string | null): Promise<Ending> {
     return (
       (await this.link?.end(folder)) ?? { observation: NOTHING_OBSERVED, saved: NOTHING_SAVED }
@@ -164,12 +179,13 @@ export class TrackedKernel {
       texts: this.texts,
       vocabularies: this.link?.vocabularies ?? new Vocabularies(),
     };
-    const record = await recordRun({ ...facts, ...values, ...known }, dependencies);
+    const finished = { ...facts, ...values, ...known };
+    const { record, output: shown } = await recordWatched(finished, dependencies, this.watcher);
     if (this.lacksPackages && hasMissedPackages(record, state, this.actual.held))
       throw new PackagesMissed();
     this.actual.noteRun(step, record);
     this.actual.isSpoiled = false;
-    return { record, output };
+    return { record, output: shown };
   }
 
   private checkCompiledState({ compiled }: Observation, state: StateHashes): void {

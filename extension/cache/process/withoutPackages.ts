@@ -27,6 +27,8 @@ export function seemsToNeedNone(
   const words = [...names, ...strings, ...values.flatMap(({ symbols = [] }) => symbols)];
   if (
     step.kind !== "block" ||
+    // A wrong guess would run its programs twice.
+    (step.block?.kind === "chunk" && step.block.engine !== "r" && !previous) ||
     packages.length > 0 ||
     (previous && previous.usage?.packages?.length !== 0) ||
     values.some((value) => value.packages || value.isLive) ||

@@ -46,7 +46,7 @@ translated <- function(text) gettext(text, domain = "R")
 # A shell gives the status of a pipeline's last program, so the first one's goes through a file.
 tee_errors <- function(line, file) {
   sprintf(
-    "{ { %1$s; echo $? > %3$s; } 2>&1 >&3 3>&- | tee %2$s >&2; } 3>&1; exit $(cat %3$s)",
+    "{ { %1$s; echo $? >%3$s; } 2>&1 >&3 3>&- | tee %2$s >&2; } 3>&1; exit $(cat %3$s; rm %3$s)",
     line, shQuote(file), shQuote(tempfile())
   )
 }

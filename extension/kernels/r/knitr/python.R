@@ -9,6 +9,7 @@ adapt_python <- function() {
       knitting$has_reticulate <- TRUE
       as_baseline(unobserved(adapt_reticulate()))
     }
+    if (is_embedded && any(grepl("seed[(] *[^) ]", options$code))) knitting$seeds_python <- TRUE
     engine(options)
   })
 }
@@ -39,12 +40,24 @@ measure_pending_figures <- function() {
   })
 }
 
-stream_python <- function() {
-  unobserved({
-    # A scope of its own keeps these names out of the notebook's Python.
+# What python.py defines. A scope of its own keeps those names out of the notebook's Python.
+python_scope <- function() {
+  if (is.null(knitting$python_scope)) {
     scope <- reticulate::dict()
     code <- paste(readLines(file.path(r_directory, "knitr", "python.py")), collapse = "\n")
     reticulate::import_builtins()$exec(code, scope)
+    knitting$python_scope <- scope
+  }
+  knitting$python_scope
+}
+
+python_drew_unseeded <- function() {
+  isTRUE(reticulate::py_to_r(python_scope()["drew_unseeded"](isTRUE(knitting$seeds_python))))
+}
+
+stream_python <- function() {
+  unobserved({
+    scope <- python_scope()
     module <- tryCatch(reticulate::import("rpytools.output"), error = function(condition) NULL)
     if (!reticulate::py_to_r(scope["stream_captured"](module))) {
       lack <- describe_lack("reticulate", "rpytools.output.StringIO")

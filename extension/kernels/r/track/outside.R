@@ -4,14 +4,18 @@
 # R's own functions that use the clock or a command without their result showing it.
 steady_functions <- c("srcfilecopy", "Sys.timezone", "sessionInfo", "OlsonNames", "detectCores")
 
+# These read the clock only to give up in time.
+waiting_functions <- c("makePSOCKcluster", "newPSOCKnode")
+
 is_in_steady_function <- function() {
   numbers <- which(vapply(sys.calls(), called_name, "") %in% steady_package_functions)
   any(vapply(numbers, function(number) isNamespace(topenv(sys.frame(number), NULL)), NA))
 }
 
 watch_hazard <- function(package, names, kind, notebook_only = FALSE, except = NULL, ...) {
+  steady <- c(steady_functions, if (kind == "clock") waiting_functions)
   counts <- function(asker) {
-    is_excused <- asker$name %in% except || any(asker$via %in% steady_functions)
+    is_excused <- asker$name %in% except || any(asker$via %in% steady)
     !is_excused && (!notebook_only || asker$name == "notebook") && !is_in_steady_function()
   }
   watch(package, names, ..., function() {

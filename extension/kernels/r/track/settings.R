@@ -199,11 +199,15 @@ add_base_homes <- function() {
     function() lapply(session_settings, function(setting) setting()),
     function(name, box) session_settings[[name]](box[[1]])
   )
-  add_home(
-    "hook",
-    function() Filter(length, as.list(.userHooksEnv, all.names = TRUE, sorted = TRUE)),
-    function(name, box) setHook(name, if (length(box)) box[[1]], "replace")
-  )
+  own_hooks <- known_words("OwnHooks")
+  get_hooks <- function() {
+    hooks <- Filter(length, as.list(.userHooksEnv, all.names = TRUE, sorted = TRUE))
+    for (start in own_hooks) hooks <- hooks[!startsWith(as.character(names(hooks)), start)]
+    hooks
+  }
+  add_home("hook", get_hooks, function(name, box) {
+    setHook(name, if (length(box)) box[[1]], "replace")
+  })
   add_environment_home("plain", plain_state)
 }
 

@@ -10,6 +10,7 @@ start_tracking <- function() {
   tracker$is_on <- TRUE
   tracker$temporary <- unique(c(tempdir(), normalizePath(tempdir(), winslash = "/")))
   tracker$ignored <- character()
+  tracker$has_watcher <- nzchar(Sys.getenv("SELVAGE_WATCHER_LOG"))
   add_base_homes()
   watch_files()
   watch_outside()
@@ -26,6 +27,7 @@ operations$track_begin <- function() {
   open_journal()
   journal$had_seed <- unobserved(is_defined(random_seed))
   if (unobserved(open_outputs())) note_open_outputs()
+  tell_watcher("begin")
   NULL
 }
 
@@ -48,6 +50,7 @@ tracker_failure <- function() {
 }
 
 observe_step <- function() {
+  end_watching()
   take_worker_reports()
   settle_seed()
   # pkgload makes namespaces without loadNamespace().
@@ -82,7 +85,7 @@ observe_step <- function() {
     libraries = as.list(session_settings$libraries()), temporary = basename(tempdir()),
     readsRandomKind = journal$reads_random_kind, hasCompiledCode = tracker$has_compiled_code,
     hazards = describe_hazards(), hasEffect = journal$has_effect, isTimed = journal$is_timed,
-    leavesTemporary = leaves_temporary(),
+    leavesTemporary = leaves_temporary(), watching = describe_watching(),
     lost = journal$lost
   ))
 }
@@ -226,7 +229,8 @@ operations$track_describe <- function() {
   params <- get0("params", globalenv(), inherits = FALSE)
   has_knitr <- !is.null(homes$code)
   list(
-    home = R.home(), version = R.version.string, locale = Sys.getlocale(),
+    home = R.home(), userHome = path.expand("~"),
+    version = R.version.string, locale = Sys.getlocale(),
     environment = as.list(Sys.getenv()), renv = describe_renv(), format = describe_format(),
     knitting = as.list(if (has_knitr) find.package(knitting_packages, quiet = TRUE)),
     params = lapply(if (is.list(params)) params, serialize, connection = NULL, version = 2)

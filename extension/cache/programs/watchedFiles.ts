@@ -1,0 +1,190 @@
+// Joins the paths that the watcher saw with those that the tracker did.
+import os from "node:os";
+import path from "node:path";
+import { entryAt, kindOf } from "../../../server/base/paths";
+import { KERNEL, type EventKind, type WatchEvent } from "../../watcher/events";
+import { listNames, type DiskInputs } from "../diskInputs";
+import { resolvePath } from "../fileUses";
+import type { Hazard } from "../hazards";
+import { keyOf, type Key } from "../keys";
+import type { FileUse, Listing, Observation, TouchedFile } from "../observation";
+import { describeFile, MAKING, type Touch } from "./fileHistory";
+import { describeListing, listedFolder } from "./listings";
+import { isUnder, type Place, type Places } from "./places";
+import { sourceOf, type Program } from "./processes";
+
+const LISTING: EventKind[] = ["list", "list-tree", "glob"];
+const READING: EventKind[] = ["read", "run", "spawn", "start", "library"];
+const ON_PATHS = new Set<EventKind>([
+  ...[LISTING, READING, MAKING].flat(),
+  ...(["truncate", "remove", "probe", "read-link", "set-mode"] as const),
+]);
+
+/** With one of these, the tracker knows all that R did with a file. */
+const EXACT: FileUse[] = ["read", "write", "append", "remove"];
+
+/** These differ between the nodes of a cluster, and count no more than the hardware. */
+const RUNTIME =
+  /\/(ld-linux|lib(c|m|mvec|dl|rt|util|pthread|resolv|nss_\w+|gcc_s|stdc\+\+)[.-])[^/]*$/;
+
+const MOST_FILES = 20_000;
+
+export interface FileScene {
+  observation: Observation;
+  programs: Map<string, Program>;
+  places: Places;
+  disk: DiskInputs;
+  directory: string;
+  /** Those whose own installation counts. */
+  counted: Program[];
+}
+
+export class WatchedFiles {
+  readonly keys = new Set<Key>();
+  readonly hazards: Hazard[] = [];
+  readonly listings: Listing[] = [];
+  private readonly touched = new Map<string, TouchedFile>();
+  private readonly tracked: Map<string, TouchedFile>;
+  private readonly counted: Set<Program>;
+  private readonly byPath = new Map<string, Touch[]>();
+
+  constructor(
+    events: WatchEvent[],
+    private readonly scene: FileScene,
+  ) {
+    const { observation, programs, places } = scene;
+    this.counted = new Set(scene.counted);
+    this.tracked = new Map(observation.files.map((file) => [resolvePath(file.path), file]));
+    for (const [order, event] of events.entries()) {
+      if (!ON_PATHS.has(event.kind)) continue;
+      const given = resolvePath(LISTING.includes(event.kind) ? listedFolder(event) : event.text);
+      const file = event.kind === "read" && event.before ? sourceOf(given) : given;
+      if (file.includes("/__pycache__")) continue;
+      const touches = this.byPath.get(file) ?? [];
+      const program = programs.get(event.image) as Program;
+      if (touches.push({ ...event, program, order }) === 1) this.byPath.set(file, touches);
+    }
+    if (this.byPath.size > MOST_FILES) this.hazards.push({ kind: "many-files" });
+    else for (const [file, touches] of this.byPath) this.add(file, touches, places.of(file));
+  }
+
+  /** The tracker's, but for those of which the watcher knows more. */
+  get files(): TouchedFile[] {
+    const kept = this.scene.observation.files.filter(
+      ({ path: file }) => !this.touched.has(resolvePath(file)),
+    );
+    return [...kept, ...this.touched.values()];
+  }
+
+  private add(file: string, touches: Touch[], place: Place): void {
+    const { disk, places } = this.scene;
+    const ofPrograms = touches.filter(({ image }) => image !== KERNEL);
+    if (place === "live") return;
+    if (place === "own") {
+      if (ofPrograms.some(({ kind }) => kind === "list") && disk.holds(file))
+        this.hazards.push({ kind: "lists-cache" });
+      return;
+    }
+    if (place === "temporary") return this.addTemporary(file, touches, ofPrograms);
+    if (place === "data") return this.addData(file, touches, ofPrograms.length > 0);
+    const isRepository = /\/\.git(\/|$)/.test(file);
+    const counted = (place === "package" ? ofPrograms : touches).filter(
+      ({ program }) => isRepository || this.counted.has(program),
+    );
+    if (counted.length === 0 || RUNTIME.test(file)) return;
+    if (counted.some(({ kind }) => MAKING.includes(kind) || kind === "remove")) {
+      // Font lists and their like are made again when they are missing.
+      if (!/\/\.?cache(\/|$)|\/\.config\/[^/]+$|\/\.config$/.test(file))
+        this.addData(file, touches, true);
+      return;
+    }
+    const isRead = counted.some(({ kind }) => READING.includes(kind) || LISTING.includes(kind));
+    if (isRead || !isUnder(file, disk.root))
+      this.keys.add(keyOf(isRead ? "tool" : "kind", disk.nameOf(file)));
+    if (places.isOnPath(file) && counted.some(({ kind }) => kind === "probe"))
+      this.keys.add(keyOf("program", path.basename(file)));
+  }
+
+  /** The temporary folder goes with the process, so nothing may pass through it between steps. */
+  private addTemporary(file: string, touches: Touch[], ofPrograms: Touch[]): void {
+    const { before, kind } = touches[0] as Touch;
+    if (ofPrograms.length === 0 || before?.isDirectory) return;
+    if (before && kind !== "replace") this.hazards.push({ kind: "reads-temporary" });
+    else if (ofPrograms.some((touch) => MAKING.includes(touch.kind)) && kindOf(file) === "file")
+      this.hazards.push({ kind: "program-temporary" });
+  }
+
+  private addData(file: string, touches: Touch[], isOfProgram: boolean): void {
+    const { disk, directory } = this.scene;
+    for (const touch of touches.filter(({ kind }) => LISTING.includes(kind))) {
+      if (touch.image === KERNEL && !touch.program.language && this.isListingKnown(file)) continue;
+      const isLater = (inner: string): boolean => this.isMadeAfter(inner, touch.order);
+      this.listings.push(describeListing(touch, file, touch.program, directory, isLater));
+    }
+    const others = touches.filter(({ kind }) => !LISTING.includes(kind));
+    const tracked = this.tracked.get(file);
+    if (others.length === 0 || isOnEveryWay(file, disk.root)) return;
+    if (!isOfProgram && tracked && isKnown(tracked, others)) return;
+    const isLink =
+      others.some(({ kind }) => MAKING.includes(kind)) && entryAt(file)?.isSymbolicLink();
+    const isLinkMade =
+      isLink &&
+      others.some(({ program }) => program.events.some(({ kind }) => kind === "make-link"));
+    if (isLinkMade) {
+      // The record holds only while the link is as the step left it.
+      this.keys.add(keyOf("link", disk.nameOf(file)));
+      if (others.some(({ kind }) => kind === "read"))
+        this.keys.add(keyOf("file", disk.nameOf(file)));
+      return;
+    }
+    const described = describeFile(file, others, tracked, disk.holds(file));
+    if (described) this.touched.set(file, described);
+    if (described?.after.kind === "directory" && others.some(({ kind }) => kind === "replace"))
+      this.addMovedIn(file, others.find(({ kind }) => kind === "replace") as Touch);
+  }
+
+  /** A folder that was renamed into place brings all that it holds. */
+  private addMovedIn(folder: string, move: Touch): void {
+    for (const name of listNames(folder, { hidden: true, recursive: true })) {
+      const file = path.join(folder, name);
+      const touches = [{ ...move, before: undefined }];
+      this.byPath.set(file, touches);
+      this.touched.set(file, describeFile(file, touches, undefined, true) as TouchedFile);
+    }
+  }
+
+  /** A library lists a folder for the files that go with the one it was handed, which are tracked. */
+  private isListingKnown(folder: string): boolean {
+    const { listings, files } = this.scene.observation;
+    return (
+      listings.some((listing) => resolvePath(listing.path) === folder) ||
+      files.some(
+        ({ path: file, uses }) =>
+          uses.includes("handed") && path.dirname(resolvePath(file)) === folder,
+      )
+    );
+  }
+
+  private isMadeAfter(file: string, order: number): boolean {
+    const touches = this.byPath.get(file) ?? [];
+    const making = touches.find(({ kind }) => MAKING.includes(kind));
+    return !!making && !touches[0]?.before && making.order > order;
+  }
+}
+
+function isKnown({ uses, isChanged }: TouchedFile, touches: Touch[]): boolean {
+  const isRead = touches.some(({ kind }) => kind === "read");
+  const isOnlyLookedAt = touches.every(({ kind }) => kind === "probe" || kind === "read-link");
+  return (
+    uses.some((use) => EXACT.includes(use)) ||
+    isOnlyLookedAt ||
+    (isRead && !isChanged && (uses.includes("handed") || uses.includes("named")))
+  );
+}
+
+/** Programs look at the folders above them, and a shell at those that it was started from. */
+function isOnEveryWay(folder: string, root: string): boolean {
+  const { PWD, OLDPWD } = process.env;
+  const isAbove = [root, os.homedir()].some((inner) => isUnder(folder, inner));
+  return isAbove || folder === "/" || (!isUnder(root, folder) && [PWD, OLDPWD].includes(folder));
+}
