@@ -25,6 +25,7 @@ export interface FileContext {
   store: Store;
   /** The folders of the loaded packages. */
   packageFolders: string[];
+  libraries: string[];
   usesPackages: boolean;
   /** Strings in its code and values, which compiled code may have taken for paths. */
   strings: string[];
@@ -61,7 +62,7 @@ export class FileUses {
     for (const listing of listings) {
       const folder = path.resolve(listing.path);
       if (uses.isPackageInternal(folder)) continue;
-      uses.needsRoot ||= listing.isAbsolute && context.disk.holds(folder);
+      uses.needsRoot ||= listing.isAbsolute && uses.isOwn(folder);
       uses.reads[listingKey(context.disk.nameOf(folder), listing)] ??= digestListing(
         listing.names,
         listing,
@@ -70,6 +71,12 @@ export class FileUses {
     if (!context.usesPackages) return uses;
     for (const text of [...context.strings, ...uses.guessPasted()]) await uses.addSpelled(text);
     return uses;
+  }
+
+  /** renv's library is in the project, and R always gives it a whole path. */
+  private isOwn(file: string): boolean {
+    const { disk, libraries } = this.context;
+    return disk.holds(file) && !libraries.some((library) => isInside(library, file));
   }
 
   private isPackageInternal(file: string): boolean {
@@ -92,7 +99,7 @@ export class FileUses {
       return;
     }
     if (isGuess && !has("offered") && (after.kind !== "file" || !this.context.usesPackages)) return;
-    this.needsRoot ||= file.isAbsolute && disk.holds(file.path);
+    this.needsRoot ||= file.isAbsolute && this.isOwn(file.path);
     if (isWritten) return this.addWritten(file, name, has);
 
     const known = keysOf(this.reads).length;
@@ -142,7 +149,7 @@ export class FileUses {
     if (packageFolders.some((installed) => isInside(installed, folder))) return;
     if (!handed.isCertain && !this.isSpelled(path.basename(folder))) return;
     const name = disk.nameOf(folder);
-    this.needsRoot ||= handed.isAbsolute && disk.holds(folder);
+    this.needsRoot ||= handed.isAbsolute && this.isOwn(folder);
     // A repository changes with every publish, and its files are not the project's inputs.
     if (handed.isWide || path.basename(folder) === ".git") {
       this.hazards.push({ kind: "wide-folder", subject: name === "." ? "the project" : name });
@@ -270,7 +277,7 @@ function mergeSpellings(files: TouchedFile[]): TouchedFile[] {
     if (!earlier) merged.set(full, { ...file, path: full, uses: [...file.uses] });
     else {
       if (!earlier.uses.includes("write")) earlier.uses.push(...file.uses);
-      earlier.isAbsolute ||= file.isAbsolute;
+      earlier.isAbsolute &&= file.isAbsolute;
       earlier.inWriter ??= file.inWriter;
     }
   }

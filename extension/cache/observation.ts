@@ -211,6 +211,8 @@ export interface SavedMember {
   isAtomic: boolean;
   /** A function's code, which identifies it better than its bytes. */
   text: string | null;
+  /** The value of a setting that is a few plain strings. */
+  strings: string[] | null;
   randomKind: number | null;
   /** An attached package has this name too. */
   masks: Flag;

@@ -1,7 +1,7 @@
 // Who ran a record and where, and how it reads for someone with another home or project folder.
 import os from "node:os";
 import path from "node:path";
-import { isInside, replaceFolder, withoutHome } from "../../server/base/paths";
+import { isInside, replaceFolder } from "../../server/base/paths";
 import { thisMachine } from "../system/machine";
 import {
   entriesOf,
@@ -22,7 +22,9 @@ export function thisOrigin(root: string): Origin {
 
 /** For hashes that are to be the same for colleagues whose folders are laid out alike. */
 export function withoutPlaces(text: string, root: string): string {
-  return withoutHome(replaceFolder(text, root, "<project>"));
+  const home = os.homedir();
+  const rest = replaceFolder(text, root, "<project>");
+  return home === path.dirname(home) ? rest : replaceFolder(rest, home, "<home>");
 }
 
 /**

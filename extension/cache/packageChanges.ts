@@ -31,7 +31,7 @@ async function findLoadInputs(
   const inputs: unknown[] = [...files.loaders]
     .flatMap(([key, loader]) => (loader === name ? key : []))
     .sort()
-    .map((key) => files.reads[key]);
+    .map((key) => withoutPlaces(files.reads[key] ?? "", dependencies.context.disk.root));
   const keys = [
     ...options.map((option) => keyOf("option", option)),
     ...environment

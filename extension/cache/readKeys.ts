@@ -1,6 +1,5 @@
 // Which dependencies a run had, besides files and packages.
 import path from "node:path";
-import { replaceFolder, withoutHome } from "../../server/base/paths";
 import { resolvedChunksOf } from "../../server/document/blockChunks";
 import { findOption } from "../../server/document/parse";
 import type { Dependencies } from "./dependencies";
@@ -15,6 +14,7 @@ import {
   type SingleKind,
 } from "./keys";
 import * as knownFunctions from "./knownFunctions";
+import { withoutPlaces } from "./origin";
 import type { Usage, Value } from "./record";
 import type { StateHashes } from "./stateHashes";
 import type { FinishedStep } from "./recording";
@@ -137,10 +137,8 @@ export function variableKeys(
   const made = [...writes].flatMap(
     ([key, value]) => (key !== LIBRARY_SETTING && value?.paths) || [],
   );
-  const namesHome = (text: string): boolean => {
-    const rest = replaceFolder(text, context.disk.root, "");
-    return withoutHome(rest) !== rest;
-  };
+  const namesHome = (text: string): boolean =>
+    withoutPlaces(text, context.disk.root).includes("<home>");
   const showsHome =
     [...knownFunctions.HOME_READERS].some((word) => words.has(word)) ||
     [...code.strings, ...paths].some((text) => /^~[\\/]/.test(text)) ||

@@ -67,6 +67,7 @@ export async function recordRun(
   const files = await FileUses.of(observation, {
     ...{ store, disk, usesPackages },
     packageFolders: packageFolders(observation, dependencies),
+    libraries: observation.libraries,
     strings: [
       ...inferred.paths,
       ...[...stored.values.values()].flatMap((value) => value?.paths ?? []),

@@ -5,6 +5,7 @@ import { statOf } from "../../server/base/paths";
 import { digest, isDigest, uniqueDigest } from "../system/digest";
 import { isKind, parseKey, type Key } from "./keys";
 import type { Observation, SavedMember, SavedValues } from "./observation";
+import { withoutPlaces } from "./origin";
 import type { Value } from "./record";
 import type { Store } from "./store";
 import { inspect, type Contents } from "./valueContents";
@@ -67,7 +68,12 @@ export async function storeValues(
     for (const member of members) {
       if (member.masks) masking.add(parseKey(member.key).name);
       if (hasEnvironment) references.add(member.key);
-      const identity = member.text ?? [blob, members.length > 1 && member.key, ...pieces];
+      // renv keeps the project's folder in settings, and every step depends on some of those.
+      const placeless = member.strings?.map((text) => withoutPlaces(text, store.root));
+      const placed = member.strings?.filter((text, index) => text !== placeless?.[index]) ?? [];
+      const identity = placed[0]
+        ? placeless
+        : (member.text ?? [blob, members.length > 1 && member.key, ...pieces]);
       values.set(member.key, {
         hash: blob ? digest(identity, member.isLocked) : uniqueDigest(),
         ...(blob ? { blob } : { isLive: true }),
@@ -77,6 +83,7 @@ export async function storeValues(
         ...(isInert && { isInert }),
         ...(isShared && { isShared }),
         ...describe(member, contents, context.usesPackages),
+        ...(placed[0] && { paths: placed }),
       });
     }
   }

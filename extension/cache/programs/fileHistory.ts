@@ -47,7 +47,7 @@ export function describeFile(
       (stats.size !== first?.size || Math.abs(stats.mtimeMs - first.mtimeMs) > 1e-3),
     // Python makes whole paths of the modules that it imports.
     isAbsolute:
-      !!tracked?.isAbsolute ||
+      tracked?.isAbsolute ??
       touches.some(
         ({ kind: use, isAbsolute, program }) =>
           isAbsolute &&

@@ -72,7 +72,10 @@ export function readScripts(program: Program, places: Places): void {
     const isUsers = place === "data" || place === "temporary";
     if (!isUsers && (!isMain(file) || !language.variables || place === "live")) continue;
     const stats = statOf(file);
-    if (!stats?.isFile()) program.hasUnseenCode ||= isUsers;
+    // A shell also opens the files of `<`.
+    const isCode =
+      language !== SHELL || isMain(file) || /(^|[\s\0;'"])(source|\.)\s/.test(texts.join());
+    if (!stats?.isFile()) program.hasUnseenCode ||= isUsers && isCode;
     if (!stats?.isFile() || stats.size > LARGEST_SCRIPT) continue;
     const text = fs.readFileSync(file, "utf8");
     if (!isUsers) program.toolText += text;

@@ -53,7 +53,8 @@ note_file <- function(given, use, find) {
   entry <- journal$files[[path]] %||%
     list(path = path, before = file_signature(path), isLoading = is_loading(),
          loader = journal$loading$name)
-  entry$isAbsolute <- isTRUE(entry$isAbsolute) || is_absolute(given)
+  # Packages make a whole path of the one that they are given, which ties nothing to this folder.
+  entry$isAbsolute <- !isFALSE(entry$isAbsolute) && is_absolute(given)
   journal$files[[path]] <- add_use(entry, use, find)
 }
 

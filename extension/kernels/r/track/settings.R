@@ -156,7 +156,7 @@ pdf_settings <- while_unchanged(
 
 environment_variables <- while_unchanged(
   function() .Internal(Sys.getenv(character(), "")),
-  function() as.list(Sys.getenv())
+  function() replace(as.list(Sys.getenv()), known_words("Scratch"), NULL)
 )
 
 # Name -> a function that gets the setting when called bare, and sets it when given a value.

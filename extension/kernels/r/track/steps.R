@@ -134,6 +134,11 @@ merge_linked <- function(saves, boxes, folder, known) {
   })
 }
 
+is_short_text <- function(value) {
+  is.character(value) && is.null(attributes(value)) && length(value) %in% 1:20 &&
+    !anyNA(value) && all(validUTF8(value))
+}
+
 describe_saved <- function(key, box, saved) {
   value <- box[[1]]
   name <- variable_name(key)
@@ -141,6 +146,7 @@ describe_saved <- function(key, box, saved) {
   list(
     key = key, isFunction = is.function(value), isAtomic = is.atomic(value),
     text = if (is_alone && typeof(value) == "closure") function_text(value),
+    strings = if (is_alone && is.null(name) && is_short_text(value)) as.list(value),
     randomKind = if (identical(name, random_seed) && is.integer(value)) .subset(value, 1),
     summary = if (!is.null(name)) summarise_value(value),
     masks = if (!is.null(name)) masks_something(name),

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
+import path from "node:path";
 import { describe, test } from "node:test";
 import { chunk, makeProject } from "../../../support/project";
 
@@ -7,7 +8,7 @@ import { chunk, makeProject } from "../../../support/project";
 export function notebook(chunks) {
   return Object.entries(chunks)
     .map(([header, code]) =>
-      chunk(/^(node|bash) /.test(header) ? header : `r ${header}`, ...(code ? [code] : [])),
+      chunk(/^(node|bash|python) /.test(header) ? header : `r ${header}`, ...(code ? [code] : [])),
     )
     .join("\n");
 }
@@ -15,12 +16,39 @@ export function notebook(chunks) {
 /**
  * Builds, applies `edits` (`[file, from, to]`) and `change`, and builds again. The result must be
  * what knitr gives in a copy of the folder. `cached` and `ran` name chunks of the second build.
+ *
+ * A case runs on the portable path, with the watcher as its oracle. Where the watcher would have made
+ * any other record, it runs again with the watcher on. `SELVAGE_WATCHER` in `env` picks one way.
  */
 export function checkCases(title, cases, env = {}) {
   describe(title, { concurrency: 2 }, () => {
     for (const [name, spec] of Object.entries(cases))
-      test(name, () => check(spec, { ...env, ...spec.env }));
+      test(name, () => checkBothWays(spec, { ...env, ...spec.env }));
   });
+}
+
+async function checkBothWays(spec, env) {
+  if (env.SELVAGE_WATCHER || env.SELVAGE_R || process.platform !== "linux")
+    return void (await check(spec, env));
+  const records = recordsIn(await check(spec, { ...env, SELVAGE_WATCHER: "audit" }));
+  assert.ok(
+    records.some(({ audit }) => audit) || records.every(({ run }) => !run.runtime.r),
+    "the watcher did not run",
+  );
+  for (const { audit, hazards, setAside, output } of records)
+    if (!hazards && !setAside) assert.deepEqual(audit?.missed ?? [], [], output.markdown);
+  // A chunk that the portable path must run may then be cached.
+  if (records.some(({ audit }) => audit?.differs))
+    await check({ ...spec, ran: {} }, { ...env, SELVAGE_WATCHER: "on" });
+}
+
+export function recordsIn(project) {
+  const steps = project.path(".selvage/v1/steps");
+  return fs
+    .readdirSync(steps, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => fs.readFileSync(path.join(entry.parentPath, entry.name), "utf8"))
+    .map((text) => JSON.parse(text.slice(text.indexOf("\n"))));
 }
 
 async function check(
@@ -77,6 +105,7 @@ async function check(
       name,
     );
   }
+  return project;
 }
 
 /** A package's sources, under `name/`. */
