@@ -38,8 +38,15 @@ const MEANINGS = {
     isLocal: true,
   },
 
-  clock: { sentence: () => "reads the clock", check: "network-and-clock" },
-  network: { sentence: () => "uses the network", changes: "files", check: "network-and-clock" },
+  clock: {
+    sentence: (program) => `reads the clock${program && ` (${program})`}`,
+    check: "network-and-clock",
+  },
+  network: {
+    sentence: (program) => `uses the network${program && ` (${program})`}`,
+    changes: "files",
+    check: "network-and-clock",
+  },
   database: {
     sentence: () => "connects to a database",
     changes: "files",

@@ -32,7 +32,7 @@ export function withoutPlaces(text: string, root: string): string {
  * its twin here must be as they found it. R finds its libraries and start-up files by the home alone.
  */
 export function relocate(record: StepRecord, root: string): StepRecord {
-  const { origin } = record.run;
+  const origin = record.run?.origin;
   const home = os.homedir();
   if (!origin || (origin.home === home && origin.root === root)) return record;
   const move = (file: string): string => {

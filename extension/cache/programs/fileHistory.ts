@@ -16,6 +16,8 @@ export const MAKING: EventKind[] = ["replace", "change", "make-folder", "make-li
 /** What these print or do depends on the times of the files that they also read. */
 const TIME_READERS = /^(ls|stat|g?make|ninja|du|tar|zip|rsync|date)$/;
 
+const RIGHTS_TEST = /(\[|\btest)\s+(!\s+)?-[rwxLh]\s/;
+
 /** R's questions, which the watcher leaves to the tracker. */
 const QUESTIONS: FileUse[] = ["probe", "exists", "size", "time", "access", "link", "real"];
 
@@ -109,6 +111,7 @@ function findUses(
           : does(program, "remove", ...MAKING);
         if (isOwn || uses.has("remove")) break;
         uses.add("probe");
+        if (language === SHELL && RIGHTS_TEST.test(program.text)) uses.add("access").add("link");
         if (before === "file" && seesStatus(program, touches)) uses.add("time");
         break;
       }

@@ -44,15 +44,18 @@ export function findNeeds(program: Program, code: string, words: Set<string>): N
   const text = [program.text, ...sent, program.hasUnseenCode ? code : ""].join("\n");
   const says = (words: RegExp | undefined): boolean => !!words?.test(text);
   const hazards: Hazard[] = [];
-  const add = (kind: Hazard["kind"], subject?: string): number => hazards.push({ kind, subject });
+  const subject = language === SHELL ? "the shell" : name || "Python";
+  const add = (kind: Hazard["kind"], what?: string): number =>
+    hazards.push({ kind, subject: what });
 
-  if (says(language?.clock) || (trustsDates(program) && count(program, "date") > 0)) add("clock");
+  if (says(language?.clock) || (trustsDates(program) && count(program, "date") > 0))
+    add("clock", subject);
   // The notebook's own Python is asked whether it drew: see r/track/watcher.R.
   const mayDraw = name !== "" && says(language?.random) && !says(language?.seeded);
-  if (mayDraw || drew(program))
-    add("program-unseeded", language === SHELL ? "the shell" : name || "Python");
+  if (mayDraw || drew(program)) add("program-unseeded", subject);
   if (says(language?.processId)) add("process-id");
   if (says(language?.wholeEnvironment) || printsEnvironment(program)) add("whole-environment");
+  if (name === "find" && /-[acm](time|min)\b/.test(text)) add("clock", subject);
   if (REPORTERS.test(name)) add("outside-input");
   if (language === SHELL && program.hasUnseenCode) add("program", name);
   for (const { kind, text: file } of events) {

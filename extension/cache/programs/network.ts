@@ -1,7 +1,7 @@
 // Whether the step's processes talked to any but each other.
 import os from "node:os";
-import type { WatchEvent } from "../../watcher/events";
 import type { Hazard } from "../hazards";
+import type { Program } from "./processes";
 
 const [UNIX, IPV4, IPV6] = [1, 2, 10];
 
@@ -16,24 +16,31 @@ interface Address {
 }
 
 /** `hostPort` is the one on which R talks to Selvage. */
-export function findNetworkUse(events: WatchEvent[], hostPort: number): Hazard[] {
-  const addresses = (wanted: "connect" | "listen"): Address[] =>
+export function findNetworkUse(programs: Program[], hostPort: number): Hazard[] {
+  const addresses = ({ events }: Program, wanted: "connect" | "listen"): Address[] =>
     events.flatMap(({ kind, text }) => (kind === wanted && parseAddress(text)) || []);
-  const [calls, offers] = [addresses("connect"), addresses("listen")];
-  const own = new Set([String(hostPort), ...offers.map(({ name }) => name)]);
-  const outside = calls.filter(({ name, isLocal }) => !isLocal || !own.has(name));
-  const ownNames = ["localhost", "127.0.0.1", "::1", "0.0.0.0", os.hostname()];
-  const usesNetwork =
-    outside.some(({ isSocketFile }) => !isSocketFile) ||
-    events.some(({ kind, text }) => kind === "look-up" && !ownNames.includes(text)) ||
-    offers.some((offer) => !offer.isSocketFile && !calls.some(({ name }) => name === offer.name));
-  const servers = outside.filter(
-    ({ name, isSocketFile }) => isSocketFile && !IDLE_SOCKET.test(name),
-  );
-  return [
-    ...(usesNetwork ? [{ kind: "network" } as const] : []),
-    ...servers.map(({ name }): Hazard => ({ kind: "server", subject: name })),
-  ];
+  const names = (wanted: "connect" | "listen"): string[] =>
+    programs.flatMap((program) => addresses(program, wanted)).map(({ name }) => name);
+  const [called, offered] = [names("connect"), [String(hostPort), ...names("listen")]];
+  const ownHosts = ["localhost", "127.0.0.1", "::1", "0.0.0.0", os.hostname()];
+  return programs.flatMap((program): Hazard[] => {
+    const outside = addresses(program, "connect").filter(
+      ({ name, isLocal }) => !isLocal || !offered.includes(name),
+    );
+    const usesNetwork =
+      outside.some(({ isSocketFile }) => !isSocketFile) ||
+      program.events.some(({ kind, text }) => kind === "look-up" && !ownHosts.includes(text)) ||
+      addresses(program, "listen").some(
+        ({ name, isSocketFile }) => !isSocketFile && !called.includes(name),
+      );
+    const servers = outside.filter(
+      ({ name, isSocketFile }) => isSocketFile && !IDLE_SOCKET.test(name),
+    );
+    return [
+      ...(usesNetwork ? [{ kind: "network", subject: program.name } as const] : []),
+      ...servers.map(({ name }): Hazard => ({ kind: "server", subject: name })),
+    ];
+  });
 }
 
 /** A `struct sockaddr`. */

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { statOf } from "../../../server/base/paths";
-import { KERNEL, type WatchEvent } from "../../watcher/events";
+import type { WatchEvent } from "../../watcher/events";
 import type { WatchedStep } from "../../watcher/watcher";
 import { resolvePath } from "../fileUses";
 import type { Hazard } from "../hazards";
@@ -88,7 +88,7 @@ export function readScripts(program: Program, places: Places): void {
   program.hasUnseenCode ||= !!language && !hasInlineCode && !operand && !isAsked && !texts[1];
 }
 
-/** Programs that the watcher could not enter, and those that outlast their step. */
+/** Programs that the watcher could not enter, and those that outlast the step. */
 export function findEscapes(
   { events, running }: WatchedStep,
   programs: Map<string, Program>,
@@ -107,7 +107,5 @@ export function findEscapes(
   for (const subject of [...awaited].map((pid) => names.get(pid)))
     if (subject !== "ldconfig") hazards.push({ kind: "escapes", subject });
   for (const pid of running) hazards.push({ kind: "background", subject: names.get(pid) });
-  if ([...programs].some(([image, { name }]) => image !== KERNEL && !name))
-    hazards.push({ kind: "earlier-program" });
   return hazards;
 }

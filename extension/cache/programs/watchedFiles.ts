@@ -86,7 +86,7 @@ export class WatchedFiles {
       return;
     }
     if (place === "temporary") return this.addTemporary(file, touches, ofPrograms);
-    if (place === "data") return this.addData(file, touches, ofPrograms.length > 0);
+    if (place === "data") return this.addUsers(file, touches, ofPrograms);
     const isRepository = /\/\.git(\/|$)/.test(file);
     const counted = (place === "package" ? ofPrograms : touches).filter(
       ({ program }) => isRepository || this.counted.has(program),
@@ -103,6 +103,20 @@ export class WatchedFiles {
       this.keys.add(keyOf(isRead ? "tool" : "kind", disk.nameOf(file)));
     if (places.isOnPath(file) && counted.some(({ kind }) => kind === "probe"))
       this.keys.add(keyOf("program", path.basename(file)));
+  }
+
+  private addUsers(file: string, touches: Touch[], ofPrograms: Touch[]): void {
+    if (ofPrograms.some(({ program }) => !program.name))
+      this.hazards.push({ kind: "earlier-program" });
+    const isOfLibrary =
+      ofPrograms.length === 0 && !this.scene.disk.holds(file) && !this.tracked.has(file);
+    if (
+      !isOfLibrary ||
+      touches.some(({ kind, program }) => program.language || MAKING.includes(kind))
+    )
+      return this.addData(file, touches, ofPrograms.length > 0);
+    // What a package's library finds by itself out there, such as PROJ's tables, came with it.
+    if (touches.some(({ kind }) => kind === "read")) this.keys.add(keyOf("tool", file));
   }
 
   /** The temporary folder goes with the process, so nothing may pass through it between steps. */

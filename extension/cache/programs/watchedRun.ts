@@ -79,10 +79,7 @@ export function joinWatched(
     disk,
     directory,
   });
-  const network = findNetworkUse(
-    events.filter(({ image }) => runsPrograms || image === KERNEL),
-    watching.port,
-  );
+  const network = findNetworkUse(runsPrograms ? [...programs.values()] : [kernel], watching.port);
   const has = (wanted: EventKind): boolean => events.some(({ kind }) => kind === wanted);
   const isLifted = ({ kind, subject = "" }: Hazard): boolean => {
     if (kind === "network") return network.length === 0 && has("listen");
@@ -135,9 +132,10 @@ function findPlaces(
     ignored: [...watching.ignored, ...ownFolders],
     scratch: watching.scratch,
     libraries: [watching.home, ...libraries],
-    programs: events.flatMap(({ kind, text }) =>
-      kind === "start" || kind === "library" ? text : [],
-    ),
+    programs: [
+      watching.home,
+      ...events.flatMap(({ kind, text }) => (kind === "start" || kind === "library" ? text : [])),
+    ],
   });
 }
 

@@ -9,7 +9,7 @@ import { notebook } from "./cases/check";
 
 const chunks = {
   "fit, cache=TRUE": "started <- Sys.time(); total <- sum(scan('n.txt', quiet = TRUE))",
-  "bash sort, cache=TRUE": "sort n.txt > sorted.txt",
+  "bash sort, cache=TRUE": "date > /dev/null; sort n.txt > sorted.txt",
   "log, cache=TRUE": "cat('ran\\n', file = 'log.txt', append = TRUE)",
   "pure, cache=TRUE": "1 + 1",
   report: "total * 2",
@@ -30,7 +30,7 @@ test("a kept result is reused until something that was seen changes", async () =
   assert.deepEqual(await ranIn(project), ["clock"]);
   assert.equal(project.read("log.txt"), "my own words\n");
   project.write("n.txt", "2\n");
-  assert.deepEqual(await ranIn(project), ["fit", "report", "clock"]);
+  assert.deepEqual(await ranIn(project), ["fit", "sort", "report", "clock"]);
   assert.equal((await ranIn(project, "buildAfresh")).length, Object.keys(chunks).length);
 });
 
@@ -67,11 +67,11 @@ test("a chunk whose record is not whole cannot be kept", async () => {
 });
 
 test("the option is offered for a slow chunk, and the program is named", async () => {
-  const project = makeProject({ "n.Rmd": notebook({ align: "system2('sort', '/dev/null')" }) });
+  const project = makeProject({ "n.Rmd": notebook({ align: "system2('date')" }) });
   const { runRecords } = await knitNotebook(project.path("n.Rmd"), { target: "md", mode: "build" });
   const { record } = runRecords.steps[0];
   const lasting = (milliseconds) => whyAlwaysSlow({ ...record, run: { milliseconds } });
-  assert.equal(lasting(11_000), "runs another program (sort)");
+  assert.equal(lasting(11_000), "reads the clock (date)");
   assert.equal(lasting(9000), undefined);
 });
 

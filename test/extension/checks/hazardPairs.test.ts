@@ -7,6 +7,9 @@ import { knitNotebook } from "../../../extension/run/knit";
 import { chunk, makeProject } from "../../support/project";
 import { openSession } from "../../support/session";
 
+// With the watcher, an archive and a program are no hazards.
+process.env.SELVAGE_WATCHER = "off";
+
 /** `#` stands for the chunk's label, so that no two chunks share a file. */
 const CODE = {
   clock: "today <- Sys.Date()",

@@ -26,7 +26,7 @@ test("a chunk gives its result in document order, however often it runs", async 
 test("a chunk that cannot be cached is rerun only where it is needed", async (context) => {
   const { session, run, force, printed, ran, edit, states } = await open(
     context,
-    chunk("r program", "version <- system2('git', '--version', stdout = TRUE)"),
+    chunk("r program", "version <- system2('date', stdout = TRUE)"),
     chunk("r clock", "now <- Sys.time()"),
     chunk("r open", "lines <- textConnection(c('one', 'two'))"),
     chunk("r read", "readLines(lines, 1)"),
