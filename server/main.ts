@@ -1,5 +1,8 @@
 import {
   createConnection,
+  type ClientCapabilities,
+  type InitializeParams,
+  type InitializeResult,
   ProposedFeatures,
   type ServerCapabilities,
   TextDocumentSyncKind,
@@ -15,6 +18,7 @@ import { registerChunks } from "./features/chunks";
 import { completionTriggers } from "./features/completion";
 import { registerDiagnostics } from "./features/diagnostics";
 import { dispatchEditingRequests, editingCapabilities } from "./features/dispatch/editing";
+import { Lifecycle } from "./features/dispatch/lifecycle";
 import {
   dispatchFileRequests,
   dispatchReferences,
@@ -26,22 +30,26 @@ import { registerScriptDiagnostics } from "./features/rCode/scriptDiagnostics";
 import { PackageStore } from "./packages/store";
 import { Workspace } from "./workspace/workspace";
 
-const offered: ServerCapabilities = {
+const offeredTo = ({ textDocument }: ClientCapabilities): ServerCapabilities => ({
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
   definitionProvider: true,
   referencesProvider: true,
   hoverProvider: true,
   completionProvider: { triggerCharacters: completionTriggers },
-  signatureHelpProvider: { triggerCharacters: ["(", ","], retriggerCharacters: ["=", ")"] },
+  signatureHelpProvider: {
+    triggerCharacters: ["(", ","],
+    retriggerCharacters: textDocument?.signatureHelp?.contextSupport ? ["=", ")"] : undefined,
+  },
   codeLensProvider: {},
   documentLinkProvider: {},
-  documentSymbolProvider: { label: "Selvage" },
+  documentSymbolProvider: textDocument?.documentSymbol?.labelSupport ? { label: "Selvage" } : true,
   workspaceSymbolProvider: true,
   foldingRangeProvider: true,
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
-};
+});
 
-const connection = createConnection(ProposedFeatures.all);
+const lifecycle = new Lifecycle();
+const connection = createConnection(ProposedFeatures.all, { messageStrategy: lifecycle.strategy });
 const workspace = new Workspace(connection);
 const packages = new PackageStore({
   changed: () => workspace.refresh(),
@@ -59,7 +67,7 @@ export function usePackageHost(host: PackageHost): void {
   packages.host = host;
 }
 
-connection.onInitialize(async (params) => {
+async function initialize(params: InitializeParams): Promise<InitializeResult> {
   await loadRParser();
   const options = params.initializationOptions as { readsPackages?: boolean } | undefined;
   if (options?.readsPackages) usePackageHost(client);
@@ -78,8 +86,13 @@ connection.onInitialize(async (params) => {
   connection.onInitialized(() => workspace.start(params));
   return {
     serverInfo: { name: "selvage" },
-    capabilities: { ...offered, ...editingCapabilities(params.capabilities) },
+    capabilities: {
+      ...offeredTo(params.capabilities),
+      ...editingCapabilities(params.capabilities),
+    },
   };
-});
+}
 
-connection.listen();
+connection.onInitialize((params) => lifecycle.initializing(initialize(params)));
+connection.onShutdown(() => workspace.stop());
+lifecycle.listen(connection);

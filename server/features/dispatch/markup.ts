@@ -1,9 +1,18 @@
 import { type MarkupContent, MarkupKind } from "vscode-languageserver";
 
-/** In the form that the client lists among its `formats`. */
+/** In the form that the client likes best: the first of its `formats`. */
 export function toMarkup(markdown: string, formats: MarkupKind[] | undefined): MarkupContent {
-  if (formats?.includes(MarkupKind.Markdown)) return { kind: MarkupKind.Markdown, value: markdown };
+  if (formats?.find(MarkupKind.is) === MarkupKind.Markdown)
+    return { kind: MarkupKind.Markdown, value: markdown };
   return { kind: MarkupKind.PlainText, value: toPlainText(markdown) };
+}
+
+/** A client that lists no formats for documentation may know only strings. */
+export function toDocumentation(
+  markdown: string,
+  formats: MarkupKind[] | undefined,
+): MarkupContent | string {
+  return formats?.length ? toMarkup(markdown, formats) : toPlainText(markdown);
 }
 
 const marks =

@@ -1,6 +1,6 @@
 import type { DocumentSymbol, SymbolInformation } from "vscode-languageserver";
 import { showPlacesCommand } from "../../document/protocol";
-import type { OutlineItem } from "../feature";
+import type { Fold, OutlineItem } from "../feature";
 import { Positions } from "./positions";
 import type { Server } from "./topics";
 
@@ -40,9 +40,10 @@ export function dispatchFileRequests(server: Server): void {
     }));
   });
   connection.onFoldingRanges(({ textDocument: { uri } }) =>
-    topics
-      .all((topic) => topic.folds?.(workspace.fileOf(uri)))
-      .map(({ startLine, endLine }) => ({ startLine: startLine - 1, endLine: endLine - 1 })),
+    longestOf(
+      topics.all((topic) => topic.folds?.(workspace.fileOf(uri))),
+      capabilities.textDocument?.foldingRange?.rangeLimit,
+    ).map(({ startLine, endLine }) => ({ startLine: startLine - 1, endLine: endLine - 1 })),
   );
   connection.onDocumentSymbol(({ textDocument: { uri } }) => {
     const positions = new Positions(workspace);
@@ -77,6 +78,15 @@ export function dispatchFileRequests(server: Server): void {
         location: positions.location(symbol),
       }));
   });
+}
+
+/** They keep their order. */
+function longestOf(folds: Fold[], limit = Infinity): Fold[] {
+  const length = ({ startLine, endLine }: Fold): number => endLine - startLine;
+  const kept = new Set(
+    [...folds].sort((one, other) => length(other) - length(one)).slice(0, limit),
+  );
+  return folds.filter((fold) => kept.has(fold));
 }
 
 function holdsInOrder(name: string, letters: string[]): boolean {

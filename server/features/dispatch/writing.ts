@@ -3,6 +3,7 @@ import { setTimeout as pause } from "node:timers/promises";
 import {
   type ClientCapabilities,
   type CompletionItem,
+  CompletionItemKind,
   CompletionTriggerKind,
   InsertTextFormat,
   type Range,
@@ -12,7 +13,7 @@ import {
 import { helpTopicRequest } from "../../document/protocol";
 import type { PackageStore } from "../../packages/store";
 import type { CallHelp, Cursor, Feature } from "../feature";
-import { toMarkup } from "./markup";
+import { toDocumentation, toMarkup } from "./markup";
 import { Positions } from "./positions";
 import type { Server } from "./topics";
 
@@ -127,10 +128,23 @@ function placeItem(
     );
   }
   if (!support?.labelDetailsSupport) item.labelDetails = undefined;
+  if (
+    item.insertTextMode &&
+    !support?.insertTextModeSupport?.valueSet.includes(item.insertTextMode)
+  )
+    item.insertTextMode = undefined;
+  item.kind &&= knownKind(item.kind, capabilities);
   if (typeof item.documentation === "object" && item.documentation.kind === "markdown") {
-    item.documentation = toMarkup(item.documentation.value, support?.documentationFormat);
+    item.documentation = toDocumentation(item.documentation.value, support?.documentationFormat);
   }
   return { textEdit: { range, newText }, ...item };
+}
+
+/** A client that lists no kinds knows only those of the protocol's first version. */
+function knownKind(kind: CompletionItemKind, client: ClientCapabilities): CompletionItemKind {
+  const listsKinds = client.textDocument?.completion?.completionItemKind?.valueSet;
+  if (listsKinds || kind <= CompletionItemKind.Reference) return kind;
+  return kind === CompletionItemKind.Folder ? CompletionItemKind.File : CompletionItemKind.Value;
 }
 
 function toSignatureHelp(
@@ -138,8 +152,8 @@ function toSignatureHelp(
   capabilities: ClientCapabilities,
 ): SignatureHelp {
   const support = capabilities.textDocument?.signatureHelp?.signatureInformation;
-  const about = (markdown: string | undefined): ReturnType<typeof toMarkup> | undefined =>
-    markdown ? toMarkup(markdown, support?.documentationFormat) : undefined;
+  const about = (markdown: string | undefined): ReturnType<typeof toDocumentation> | undefined =>
+    markdown ? toDocumentation(markdown, support?.documentationFormat) : undefined;
   // A place past the last parameter marks none.
   const marked = signatures.map((one) => (one.active < 0 ? one.parameters.length : one.active));
   return {
