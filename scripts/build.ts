@@ -72,9 +72,18 @@ function emit(file: string, content: Uint8Array): void {
   fs.renameSync(draft, file);
 }
 
+/** webR's worker gives `import()` a path, and Node reads the drive letter of one as a URL's scheme. */
+function importingByUrl(worker: string): Buffer {
+  const code = fs.readFileSync(worker, "utf8");
+  const byPath = /\(await import\("path"\)\)\.default\.resolve\((\w+)\)(?=\))/;
+  if (!byPath.test(code)) throw new ScriptError("webR's worker has changed; see importingByUrl.");
+  return Buffer.from(code.replace(byPath, '(await import("url")).pathToFileURL($1).href'));
+}
+
 function copy(from: string, to: string): void {
   // Every browser in use takes the WOFF2 form of a font.
   if (/KaTeX_.*\.(ttf|woff)$/.test(from)) return;
+  if (path.basename(from) === "webr-worker.js") return emit(to, importingByUrl(from));
   if (!fs.statSync(from).isDirectory()) return emit(to, fs.readFileSync(from));
   for (const name of fs.readdirSync(from)) copy(path.join(from, name), path.join(to, name));
 }

@@ -1,15 +1,18 @@
 // Checks that the text alone can answer.
-import os from "node:os";
 import path from "node:path";
 import { identifiersOf } from "../../server/analysis/identifiers";
 import { isSessionInformation } from "../../server/analysis/vocabulary";
 import { displayPath } from "../../server/base/errors";
 import type { Location } from "../../server/base/location";
 import { isInside, realPath } from "../../server/base/paths";
+import { expandTilde } from "../../server/base/rUserFolder";
+import { isSharePath } from "../../server/base/spelling";
 import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { projectFolder } from "../project/layout";
 import type { CheckRule } from "./check";
+
+const QUOTED_PATH = /(["'])((?:\/|\\{4}|~[/\\]|[a-z]:[/\\]).+?)\1/gi;
 
 export const sessionInformation: CheckRule = {
   id: "session-information",
@@ -77,8 +80,9 @@ function findAbsolutePaths(notebook: Notebook): (Location & { target: string })[
   ];
   return texts.flatMap(({ file, text }) =>
     text.split("\n").flatMap((line, index) =>
-      [...line.matchAll(/(["'])((?:\/|~[/\\]|[a-z]:[/\\]).+?)\1/gi)].flatMap(([, , given = ""]) => {
-        const expanded = given.replaceAll("\\\\", "\\").replace(/^~/, () => os.homedir());
+      [...line.matchAll(QUOTED_PATH)].flatMap(([, , given = ""]) => {
+        const expanded = expandTilde(given.replaceAll("\\\\", "\\"));
+        if (process.platform === "win32" && isSharePath(expanded) && !isSharePath(root)) return [];
         const target = path.isAbsolute(expanded) ? realPath(expanded) : undefined;
         return target && isInside(root, target) ? [{ file, line: index + 1, target }] : [];
       }),

@@ -1,8 +1,9 @@
 import { spawnSync } from "node:child_process";
-import fs from "node:fs";
 import path from "node:path";
 import which from "which";
 import { UserError } from "../../server/base/errors";
+import { namesIn } from "../../server/base/paths";
+import { windowsProgram } from "../system/windowsFolders";
 
 let registered: string[] | undefined;
 
@@ -14,14 +15,23 @@ export function findR(setting?: string): string | undefined {
     const usual = firstExecutable([...searchPath(), ...usualFolders()].flatMap(candidatesIn));
     return usual ?? firstExecutable((registered ??= registeredFolders()).flatMap(candidatesIn));
   }
-  const found = firstExecutable([
-    choice,
-    ...[choice, path.join(choice, "bin")].flatMap(candidatesIn),
-  ]);
+  const found = findChosen(choice);
   if (found) return found;
   throw new UserError(
     `There is no R at "${choice}". Set selvage.r (or SELVAGE_R) to the path of R, or to "embedded".`,
   );
+}
+
+/** `choice` is R's program, by its path or its name on the PATH, or a folder of R's. */
+function findChosen(choice: string): string | undefined {
+  const isName = path.basename(choice) === choice;
+  const program = firstExecutable(
+    isName ? searchPath().map((folder) => path.join(folder, choice)) : [choice],
+  );
+  if (!program) return firstExecutable([choice, path.join(choice, "bin")].flatMap(candidatesIn));
+  const isFrontEnd = /^R(script|term|gui)?\.exe$/i.test(path.basename(program));
+  if (process.platform !== "win32" || !isFrontEnd) return program;
+  return firstExecutable(candidatesIn(path.dirname(program))) ?? program;
 }
 
 /** The program and arguments that give a prompt, for the R that `findR` found. */
@@ -38,9 +48,13 @@ export function interactiveCommand(executable: string, isPiped: boolean): [strin
   return [program, [...options, ...(isPiped ? ["--interactive", "--no-readline"] : [])]];
 }
 
-/** On Windows, R.exe passes its arguments through a shell, and Rscript.exe does not. */
+/**
+ * On Windows, R.exe and the Rscript.exe in `bin` only start R through `cmd`, which mangles arguments
+ * and cannot work in a network share. The one in `bin\x64` is R itself. An R for Arm has only `bin`.
+ */
 function candidatesIn(folder: string): string[] {
-  return [path.join(folder, process.platform === "win32" ? "Rscript.exe" : "R")];
+  const names = process.platform === "win32" ? ["x64/Rscript.exe", "Rscript.exe"] : ["R"];
+  return names.map((name) => path.join(folder, name));
 }
 
 export function firstExecutable(candidates: string[]): string | undefined {
@@ -53,7 +67,10 @@ export function firstExecutable(candidates: string[]): string | undefined {
 
 /** Relative entries are left out: they would let a cloned folder supply the executable. */
 export function searchPath(): string[] {
-  return (process.env.PATH ?? "").split(path.delimiter).filter((folder) => path.isAbsolute(folder));
+  return (process.env.PATH ?? "")
+    .split(path.delimiter)
+    .map((folder) => (process.platform === "win32" ? folder.replaceAll('"', "") : folder))
+    .filter((folder) => path.isAbsolute(folder));
 }
 
 /** The installers for Windows and macOS do not put R on the PATH of a desktop program. */
@@ -65,15 +82,14 @@ function usualFolders(): string[] {
   const { ProgramFiles, LOCALAPPDATA } = process.env;
   return [ProgramFiles, LOCALAPPDATA && path.join(LOCALAPPDATA, "Programs")]
     .flatMap((folder) => (folder ? [path.join(folder, "R")] : []))
-    .filter((folder) => fs.existsSync(folder))
-    .flatMap((folder) => fs.readdirSync(folder).map((name) => path.join(folder, name, "bin")))
+    .flatMap((folder) => namesIn(folder).map((name) => path.join(folder, name, "bin")))
     .sort((left, right) => right.localeCompare(left, "en", { numeric: true }));
 }
 
 /** The Windows installer notes here where it put R, which may be on another drive. */
 function registeredFolders(): string[] {
   if (process.platform !== "win32") return [];
-  const reg = path.join(process.env.SystemRoot ?? "C:\\Windows", "System32", "reg.exe");
+  const reg = windowsProgram("reg");
   return ["HKCU", "HKLM"].flatMap((hive) => {
     const query = ["query", `${hive}\\Software\\R-core\\R`, "/s", "/v", "InstallPath"];
     const { stdout } = spawnSync(reg, query, { encoding: "utf8", windowsHide: true });

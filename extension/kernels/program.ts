@@ -1,8 +1,9 @@
 // Other programs that run to their end, such as pandoc.
 import fs from "node:fs";
+import os from "node:os";
 import path from "node:path";
 import { UserError } from "../../server/base/errors";
-import { spawnSupervised, stopProcess } from "../system/supervision";
+import { createTemporaryFolderForR, spawnSupervised, stopProcess } from "../system/supervision";
 import { firstExecutable, searchPath } from "./findR";
 import { Interrupted } from "./kernel";
 
@@ -28,9 +29,11 @@ export function runProgram(
   args: string[],
   { directory, variables, inputFile, signal, onMessage }: ProgramOptions,
 ): Promise<string> {
+  // The program may be R.
+  const temporary = /\s/.test(os.tmpdir()) ? createTemporaryFolderForR() : undefined;
   const child = spawnSupervised(program, args, {
     cwd: directory,
-    env: { ...process.env, ...variables },
+    env: { ...process.env, ...(temporary && { TMPDIR: temporary.path }), ...variables },
   });
   const stop = (): void => void stopProcess(child);
   signal?.addEventListener("abort", stop);
@@ -53,5 +56,8 @@ export function runProgram(
           signal?.aborted ? new Interrupted() : new UserError(`${name} failed: ${messages.trim()}`),
         );
     });
-  }).finally(() => signal?.removeEventListener("abort", stop));
+  }).finally(() => {
+    signal?.removeEventListener("abort", stop);
+    return temporary?.remove();
+  });
 }

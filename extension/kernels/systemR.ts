@@ -3,11 +3,12 @@ import path from "node:path";
 import { assetPath } from "../../server/base/assets";
 import { UserError } from "../../server/base/errors";
 import { killTree } from "../system/killTree";
-import { createScratchFolder, spawnSupervised, stopProcess } from "../system/supervision";
+import { createTemporaryFolderForR, spawnSupervised, stopProcess } from "../system/supervision";
 import { interactiveCommand } from "./findR";
 import { Interrupted, KernelDied } from "./kernel";
 import { allocatorVariables, heapOptions } from "./memorySettings";
 import { MessageSocket } from "./messageSocket";
+import { noteUserFolder } from "./noteUserFolder";
 import type { RConnection, RequestListeners, RStart, RValue, Terminal } from "./rConnection";
 
 /** How long R gets to notice an interrupt; compiled code may never look. */
@@ -15,6 +16,8 @@ const INTERRUPT_PATIENCE_MS = 3000;
 const LAST_WORDS_LENGTH = 1500;
 
 interface Message {
+  /** R says this unasked, as it starts. */
+  userFolder?: string;
   question?: string;
   argument?: RValue;
   value?: RValue;
@@ -38,7 +41,7 @@ export async function startSystemR(executable: string, start: RStart): Promise<R
 
 class SystemR implements RConnection {
   private readonly socket = new MessageSocket((message) => void this.receive(message as Message));
-  private readonly temporary = createScratchFolder();
+  private readonly temporary = createTemporaryFolderForR();
   private child?: ChildProcess;
   private launched?: ReturnType<Terminal["launch"]>;
   private pending?: Pending;
@@ -135,6 +138,7 @@ class SystemR implements RConnection {
   }
 
   private async receive(message: Message): Promise<void> {
+    if (message.userFolder !== undefined) return noteUserFolder(message.userFolder);
     const { pending } = this;
     if (!pending) return;
     if (message.question) return this.answer(pending, message.question, message.argument);

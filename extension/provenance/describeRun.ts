@@ -5,6 +5,8 @@ import { identifiersOf } from "../../server/analysis/identifiers";
 import { isSessionInformation } from "../../server/analysis/vocabulary";
 import { displayPath, UserError } from "../../server/base/errors";
 import { isInside, kindOf, realPath, replaceFolder, withoutHome } from "../../server/base/paths";
+import { expandTilde } from "../../server/base/rUserFolder";
+import { canonicalPath } from "../../server/base/spelling";
 import { resolvedChunksOf } from "../../server/document/blockChunks";
 import { diskFiles } from "../../server/document/files";
 import type { InlineCode, Notebook } from "../../server/document/model";
@@ -31,10 +33,7 @@ import { hashFile } from "../system/wholeHashes";
 import { withoutHiddenOutput } from "./hiddenOutput";
 import { findProbedFiles } from "./probedFiles";
 import { REPORT_FORMAT, type ChunkProvenance, type Input, type RunReport } from "./runReport";
-
-/** R and its packages read these on their own account. */
-const SYSTEM_FOLDER =
-  /^(\/(etc|usr|proc|sys|dev|opt|var\/lib|Library|System)\/|[a-z]:\\(Windows|Program Files))/i;
+import { systemFileTest } from "./systemFolders";
 
 /** `load_all()` reads these as it would read data. */
 const CODE_NAME = /\.[Rr]$|[\\/](DESCRIPTION|NAMESPACE)$/;
@@ -72,16 +71,17 @@ export async function describeRun(
       path.dirname(path.resolve(project.root, name)),
     ),
   ]);
+  const isSystemFile = systemFileTest(startup);
   const readsOf = (record: StepRecord, code: string[]): Read[] => {
     const isNamed = (file: string): boolean =>
       identifiersOf(code).strings.some(
-        (text) => path.resolve(project.knitDirectory, text) === file,
+        (text) => canonicalPath(project.knitDirectory, expandTilde(text)) === file,
       );
     return findReads(record, project.root).filter(
       ({ file }) =>
         !(
           libraries.some((library) => isInside(library, file)) ||
-          (!isOwn(file) && SYSTEM_FOLDER.test(file))
+          (!isOwn(file) && isSystemFile(file))
         ) || isNamed(file),
     );
   };

@@ -70,5 +70,7 @@ function restorerOf(file: string): () => void {
 /** Node's message without the code before it and the draft's name after it. */
 function causeOf(error: unknown): string {
   const message = error instanceof Error ? error.message : String(error);
-  return /^E[A-Z]+: ([^,]+),/.exec(message)?.[1] ?? message;
+  const [, code = "", cause = message] = /^(E[A-Z]+): ([^,]+),/.exec(message) ?? [];
+  const mayBeOpen = process.platform === "win32" && ["EPERM", "EBUSY"].includes(code);
+  return mayBeOpen ? `${cause}. If another program has it open, close it there` : cause;
 }

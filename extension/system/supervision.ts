@@ -2,11 +2,12 @@
 import { spawn, type ChildProcess, type SpawnOptions } from "node:child_process";
 import fs from "node:fs";
 import type { Socket } from "node:net";
-import os from "node:os";
 import path from "node:path";
 import { nodeOptionsForLimit } from "../../server/base/addressSpace";
 import { assetPath } from "../../server/base/assets";
+import { realPath } from "../../server/base/paths";
 import { killTree } from "./killTree";
+import { makeTemporaryFolder } from "./temporaryRoot";
 import type { WatchdogOrder } from "./watchdog";
 
 let watchdog: ChildProcess | undefined;
@@ -19,14 +20,15 @@ function nodeEnvironment(environment: NodeJS.ProcessEnv = process.env): NodeJS.P
 function tellWatchdog(order: WatchdogOrder): void {
   if (!watchdog) {
     watchdog = spawn(process.execPath, [assetPath("watchdog.js")], {
-      cwd: os.tmpdir(),
+      // Windows cannot remove or rename a folder that a process works in.
+      cwd: path.parse(process.execPath).root,
       // Reading extra certificates would double its start, while R needs the core.
       env: { ...nodeEnvironment(), NODE_EXTRA_CA_CERTS: undefined },
       stdio: ["pipe", "ignore", "ignore"],
       detached: true,
       windowsHide: true,
     });
-    watchdog.unref();
+    watchdog.on("error", () => (watchdog = undefined)).unref();
     (watchdog.stdin as Socket).on("error", () => (watchdog = undefined)).unref();
   }
   watchdog.stdin?.write(`${JSON.stringify(order)}\n`);
@@ -71,13 +73,27 @@ export interface ScratchFolder {
 }
 
 export function createScratchFolder(): ScratchFolder {
-  const directory = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "selvage-")));
+  return supervise(realPath(makeTemporaryFolder(false)));
+}
+
+/** For R's `TMPDIR`. It keeps a short name such as `ZOESMI~1`, since the real one has the space. */
+export function createTemporaryFolderForR(): ScratchFolder {
+  const folder = makeTemporaryFolder(true);
+  const real = realPath(folder);
+  return supervise(/\s/.test(real) ? folder : real);
+}
+
+function supervise(directory: string): ScratchFolder {
   tellWatchdog({ watch: true, directory });
   return {
     path: directory,
     async remove() {
-      await fs.promises.rm(directory, { recursive: true, force: true, maxRetries: 5 });
-      tellWatchdog({ watch: false, directory });
+      try {
+        await fs.promises.rm(directory, { recursive: true, force: true, maxRetries: 5 });
+        tellWatchdog({ watch: false, directory });
+      } catch {
+        // On Windows a scanner may hold a file. That fails no run, and the watchdog tries again.
+      }
     },
   };
 }

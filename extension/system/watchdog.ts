@@ -20,6 +20,10 @@ readline
   .on("close", () => {
     pids.forEach((pid) => killTree(pid));
     for (const directory of directories) {
-      fs.rmSync(directory, { recursive: true, force: true, maxRetries: 5 });
+      try {
+        fs.rmSync(directory, { recursive: true, force: true, maxRetries: 5 });
+      } catch {
+        // The others can still go.
+      }
     }
   });

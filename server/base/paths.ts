@@ -1,6 +1,10 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { NetworkDrives } from "./networkDrives";
+import { canonicalPath, caselessKey, ignoresCase, respell } from "./spelling";
+
+const networkDrives = new NetworkDrives(systemRealPath);
 
 /** Whether `file` is `directory` or lies below it. Follows no links. */
 export function isInside(directory: string, file: string): boolean {
@@ -8,17 +12,44 @@ export function isInside(directory: string, file: string): boolean {
   return relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
 }
 
-/** Where a path really leads, even if its last parts do not exist yet. */
+/** Where a path really leads, even if its last parts do not exist yet. A network drive keeps its letter. */
 export function realPath(file: string): string {
-  const absolute = path.resolve(file);
+  const absolute = canonicalPath(file);
+  const real = existingRealPath(absolute);
+  if (real !== undefined) return real;
+  const parent = path.dirname(absolute);
+  return parent === absolute ? absolute : path.join(realPath(parent), path.basename(absolute));
+}
+
+/** Undefined where there is nothing. A `..` goes to the system, which follows a link before it. */
+export function existingRealPath(file: string): string | undefined {
+  const real = systemRealPath(file);
+  if (real === undefined || process.platform !== "win32") return real;
+  return networkDrives.spell(real, [canonicalPath(file), canonicalPath()]);
+}
+
+/** Unlike Node's own, it gives each name as the disk has it: in its case, and not as `PROGRA~1`. */
+function systemRealPath(file: string): string | undefined {
   try {
-    const real = fs.realpathSync.native(absolute);
-    // macOS takes an accent in either form, and git there reports the composed one.
-    return process.platform === "darwin" ? real.normalize() : real;
+    const real = fs.realpathSync.native(file);
+    // For a volume without a letter, Node gives `Volume{…}\a`, which leads nowhere.
+    return path.isAbsolute(real) ? respell(real) : undefined;
   } catch {
-    const parent = path.dirname(absolute);
-    return parent === absolute ? absolute : path.join(realPath(parent), path.basename(absolute));
+    return undefined;
   }
+}
+
+/** Where `Code/a.r` and `code/a.R` are one file, gives the disk's spelling. Links stay as they are. */
+export function inDiskCase(file: string): string {
+  if (!ignoresCase()) return file;
+  const names = file.split(path.sep);
+  const real = realPath(file).split(path.sep);
+  for (let at = names.length - 1; at >= 0; at--) {
+    const name = real.pop();
+    if (name === undefined || caselessKey(name) !== caselessKey(names[at] as string)) break;
+    names[at] = name;
+  }
+  return names.join(path.sep);
 }
 
 /** Like `realPath`, but a file that is itself a link stays that link. */

@@ -1,5 +1,5 @@
-import os from "node:os";
 import path from "node:path";
+import { rUserFolder } from "../base/rUserFolder";
 import { activeOption, placeOfChunk } from "./chunkCode";
 import type { Certainty, KnitState } from "./knitState";
 import type { Chunk, Document } from "./model";
@@ -30,7 +30,7 @@ export function defineChunk(
 }
 
 function profileAllowsDuplicates({ notebook: { project }, files }: KnitState): boolean {
-  return [project.knitDirectory, project.root, project.sourceDirectory, os.homedir()].some(
+  return [project.knitDirectory, project.root, project.sourceDirectory, rUserFolder()].some(
     (folder) => files.read(path.join(folder, ".Rprofile"))?.includes("knitr.duplicate.label"),
   );
 }

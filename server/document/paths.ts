@@ -1,18 +1,20 @@
-import os from "node:os";
 import path from "node:path";
+import { inDiskCase } from "../base/paths";
+import { expandTilde } from "../base/rUserFolder";
+import { canonicalPath } from "../base/spelling";
 import type { FileSource } from "./model";
 import type { RExpression } from "./rSyntax";
 import { literalOf, toStrings } from "./rValues";
 
-/** Resolves as R does, with `~` for the home folder. */
+/** Resolves as R does, with `~` for R's home folder. */
 export function resolvePath(directory: string, file: string): string {
-  return path.resolve(directory, /^~($|[\\/])/.test(file) ? os.homedir() + file.slice(1) : file);
+  return inDiskCase(canonicalPath(directory, expandTilde(file)));
 }
 
 /** Undefined for an address on the web, and for a relative path in an unknown folder. */
 export function locateFile(directory: string | undefined, file: string): string | undefined {
   if (/^[a-z][a-z\d+.-]+:\/\//i.test(file)) return undefined;
-  if (directory === undefined && !path.isAbsolute(file)) return undefined;
+  if (directory === undefined && !path.isAbsolute(expandTilde(file))) return undefined;
   return resolvePath(directory ?? "", file);
 }
 

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { isInside } from "../base/paths";
+import { caselessKey } from "../base/spelling";
 import { isNotebookPath } from "../document/parse";
 
 /** Folders of tools and of installed packages, whose notebooks are not the user's. */
@@ -14,9 +15,9 @@ export function isScriptPath(file: string): boolean {
   return /\.r$/i.test(file);
 }
 
-/** Editors and notebooks may spell one Windows path in different cases. */
+/** Editors and notebooks may spell one path in different cases, except on Linux. */
 export function keyOf(file: string): string {
-  return process.platform === "win32" ? file.toLowerCase() : file;
+  return caselessKey(file);
 }
 
 /** The notebooks and scripts in the workspace folders. */

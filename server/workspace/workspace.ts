@@ -10,7 +10,8 @@ import {
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { URI } from "vscode-uri";
 import { displayPath } from "../base/errors";
-import { isInside } from "../base/paths";
+import { inDiskCase, isInside } from "../base/paths";
+import { canonicalPath } from "../base/spelling";
 import { diskFiles } from "../document/files";
 import type { FileSource, Notebook } from "../document/model";
 import { isNotebookPath } from "../document/parse";
@@ -19,6 +20,8 @@ import { resolveNotebook } from "../document/resolve";
 import { isScriptPath, keyOf, WorkspaceIndex } from "./fileIndex";
 import { DiskPoller } from "./poller";
 import { findUsers } from "./users";
+
+const DRIVE_IN_URI = /^file:\/\/\/([a-z])(:|%3A)/i;
 
 interface Resolution {
   notebook: Notebook;
@@ -38,6 +41,8 @@ export class Workspace {
   private readonly changes = new Emitter<void>();
   private users: Map<string, Notebook[]> | undefined;
   private editorWatches = false;
+  /** `file:///C:` or `file:///c%3A`: to some editors, those are two files. */
+  private driveSpelling?: string;
   /** Rises on every change. */
   version = 0;
   /** How many notebooks the changes have left to be resolved again. */
@@ -71,10 +76,9 @@ export class Workspace {
   /** Finds the files and starts to follow them. Call it once the client is initialized. */
   start({ capabilities, workspaceFolders, rootUri, rootPath }: InitializeParams): void {
     const pathsOf = (folders: { uri: string }[]): string[] =>
-      folders
-        .filter(({ uri }) => uri.startsWith("file:"))
-        .map(({ uri }) => path.resolve(this.fileOf(uri)));
+      folders.filter(({ uri }) => uri.startsWith("file:")).map(({ uri }) => this.fileOf(uri));
     const root = rootUri ?? (rootPath && URI.file(rootPath).toString());
+    this.driveSpelling = DRIVE_IN_URI.exec(workspaceFolders?.[0]?.uri ?? root ?? "")?.[0];
     this.editorWatches = !!capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration;
     this.setFolders(pathsOf(workspaceFolders ?? (root ? [{ uri: root }] : [])));
     if (capabilities.workspace?.workspaceFolders) {
@@ -93,15 +97,28 @@ export class Workspace {
       });
   }
 
+  /** No change is announced after this. */
+  stop(): void {
+    this.changes.dispose();
+  }
+
   /** A document that is not a file, such as an old version, gets a path that no real file has. */
   fileOf(uri: string): string {
     const parsed = URI.parse(uri);
-    return parsed.scheme === "file" ? parsed.fsPath : path.resolve("/", encodeURIComponent(uri));
+    if (parsed.scheme !== "file") return canonicalPath("/", encodeURIComponent(uri));
+    return inDiskCase(canonicalPath(parsed.fsPath));
   }
 
-  /** In the editor's own spelling where the file is open. */
+  /** In the editor's own spelling, as far as that is known. */
   uriOf(file: string): string {
-    return this.open.get(keyOf(file))?.uri ?? URI.file(file).toString();
+    const open = this.openDocument(file);
+    if (open) return open.uri;
+    const [, sample, colon] = DRIVE_IN_URI.exec(this.driveSpelling ?? "") ?? [];
+    const uri = URI.file(file).toString();
+    if (!sample) return uri;
+    const cased = (letter: string): string =>
+      /[A-Z]/.test(sample) ? letter.toUpperCase() : letter;
+    return uri.replace(DRIVE_IN_URI, (_, letter: string) => `file:///${cased(letter)}${colon}`);
   }
 
   openDocument(file: string): TextDocument | undefined {

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { addressLimit, describeLimit } from "../../../server/base/addressSpace";
 import { UserError } from "../../../server/base/errors";
-import { createScratchFolder, spawnProgram, stopProcess } from "../../system/supervision";
+import { createTemporaryFolderForR, spawnProgram, stopProcess } from "../../system/supervision";
 import { Interrupted, KernelDied, type TextListener } from "../kernel";
 import type { RConnection, RequestListeners, RStart, RValue } from "../rConnection";
 import { serialize, unserialize } from "../rSerialization";
@@ -37,7 +37,7 @@ export async function startEmbeddedR(start: RStart): Promise<RConnection> {
 
 class EmbeddedConnection implements RConnection {
   readonly path = "embedded";
-  private readonly scratch = createScratchFolder();
+  private readonly scratch = createTemporaryFolderForR();
   private readonly child: ChildProcess;
   private waiter?: Waiter;
   private death?: KernelDied;
@@ -55,6 +55,11 @@ class EmbeddedConnection implements RConnection {
   }
 
   async start({ directory, isTracked = false }: RStart): Promise<void> {
+    // R would give up, and webR would never say so.
+    if (/\s/.test(this.scratch.path))
+      throw new UserError(
+        "R needs a temporary folder with no space in its path. Set TMPDIR, or TEMP on Windows",
+      );
     await this.exchange({ kind: "start", scratch: this.scratch.path });
     const failure = await this.request<{ message: string; file: string; line: number } | null>(
       "embedded_start",

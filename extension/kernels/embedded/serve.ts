@@ -1,8 +1,8 @@
-import os from "node:os";
 import path from "node:path";
 import { Worker } from "node:worker_threads";
 import { ChannelType, WebR } from "webr";
 import { assetPath } from "../../../server/base/assets";
+import { guessUserFolder } from "../../../server/base/rUserFolder";
 import { REPLY_FILE, REQUEST_FILE, type FromEmbedded, type ToEmbedded } from "./messages";
 import { toEmbeddedPath } from "./paths";
 
@@ -73,7 +73,7 @@ async function startR(scratch: string): Promise<() => Promise<void>> {
     RArgs: ["--quiet", "--no-save", "--no-restore", "--no-init-file"],
     REnv: {
       ...(Object.fromEntries(inherited) as Record<string, string>),
-      HOME: toEmbeddedPath(os.homedir()),
+      HOME: toEmbeddedPath(guessUserFolder()),
       TMPDIR: toEmbeddedPath(scratch),
       R_LIBS_SITE: "NULL",
       R_LIBS_USER: "NULL",

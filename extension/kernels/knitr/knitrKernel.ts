@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../../server/base/errors";
+import { canonicalPath } from "../../../server/base/spelling";
 import type { Block, Notebook } from "../../../server/document/model";
 import { createScratchFolder } from "../../system/supervision";
 import { frontMatterLines } from "../formats/namedFormats";
@@ -25,6 +26,7 @@ import type { NodeSession } from "../node/output";
 import { createNodeSession } from "../node/session";
 import { fillInlines } from "../prose";
 import type { RConnection, RValue } from "../rConnection";
+import { toRPath } from "../rPaths";
 import { locateFailure, type Failure } from "./locateFailure";
 import { followQuarto, readIncluded } from "./quarto";
 
@@ -114,7 +116,7 @@ export class KnitrKernel implements Kernel {
             : this.answer(question, String(argument), onText),
       },
     );
-    const read = reply.codeFiles.map((file) => path.resolve(file));
+    const read = reply.codeFiles.map((file) => canonicalPath(file));
     for (const file of read) codeFiles.add(file);
     const figures = this.takeFigures();
     if (reply.failure) {
@@ -187,10 +189,10 @@ export class KnitrKernel implements Kernel {
     fs.mkdirSync(this.figureBase, { recursive: true });
     const isPage = this.settings.target === "html";
     this.lacks = await this.r.request<string[]>("knitr_start", {
-      file: document.file,
-      root_directory: project.setsRootDirectory ? project.knitDirectory : null,
-      scratch: this.scratch.path,
-      figures: this.figureBase,
+      file: toRPath(this.r, document.file),
+      root_directory: project.setsRootDirectory ? toRPath(this.r, project.knitDirectory) : null,
+      scratch: toRPath(this.r, this.scratch.path),
+      figures: toRPath(this.r, this.figureBase),
       page_defaults: isPage ? htmlChunkDefaults(path.basename(document.file)) : null,
       format: planFormat(this.notebook, this.settings)?.request ?? null,
     });
@@ -202,7 +204,7 @@ export class KnitrKernel implements Kernel {
         // JSON is YAML, so an override gets the type that the same default would have.
         params: Object.fromEntries(overrides.map(([name, value]) => [name, JSON.stringify(value)])),
         seed: project.seed,
-        knit_directory: project.knitDirectory,
+        knit_directory: toRPath(this.r, project.knitDirectory),
       })
       .catch((error: unknown) => {
         if (error instanceof KernelDied || error instanceof Interrupted) throw error;
@@ -228,7 +230,7 @@ export class KnitrKernel implements Kernel {
   private async answer(question: string, argument: string, onText?: TextListener): Promise<RValue> {
     if (question === "include") return readIncluded(argument, this.notebook, this.settings.files);
     if (question === "lines") {
-      const file = path.resolve(argument);
+      const file = canonicalPath(argument);
       const text = (this.settings.files.read(file) ?? "").replace(/^\uFEFF/, "");
       const trouble = this.settings.files.troubleWith?.(file);
       if (trouble?.severity === "error")

@@ -1,6 +1,6 @@
-import path from "node:path";
 import { displayPath, UserError } from "../../../server/base/errors";
 import type { Location } from "../../../server/base/location";
+import { canonicalPath } from "../../../server/base/spelling";
 import { resolvedChunksOf } from "../../../server/document/blockChunks";
 import type { Block, FileSource, Notebook } from "../../../server/document/model";
 import { toCallStack, type Place, type ReportedCall } from "../callStack";
@@ -47,7 +47,7 @@ export function locateFailure(failure: Failure, context: FailureContext): UserEr
 function locate(place: Place, failure: Failure, context: FailureContext): Location | undefined {
   if (place.inline !== undefined) return locateInline(place.inline, failure, context);
   if (!place.line) return undefined;
-  if (place.file) return { file: path.resolve(place.file), line: place.line };
+  if (place.file) return { file: canonicalPath(place.file), line: place.line };
   // R reports an unfinished expression at the line after the last.
   const index = Math.min(place.line, place.code.length) - 1;
   const wanted = place.code.join("\n").trimEnd();
@@ -64,7 +64,7 @@ function locate(place: Place, failure: Failure, context: FailureContext): Locati
     alike[0];
   const known = resolved?.code[index];
   if (known) return { file: known.file, line: known.line };
-  const inner = failure.input ? [path.resolve(failure.input)] : [];
+  const inner = failure.input ? [canonicalPath(failure.input)] : [];
   return searchFiles(place.code, index, {
     ...context,
     codeFiles: [...context.codeFiles, ...inner],
@@ -99,7 +99,7 @@ function locateInline(
     const inline = inlines.find((candidate) => candidate.code.trim() === code.trim());
     if (inline) return { file, line: inline.line };
   }
-  const file = path.resolve(failure.input ?? notebook.document.file);
+  const file = canonicalPath(failure.input ?? notebook.document.file);
   const text = files.read(file) ?? "";
   const offset = text.indexOf(`${code}\``);
   return offset < 0 ? undefined : { file, line: text.slice(0, offset).split("\n").length };

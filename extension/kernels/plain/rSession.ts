@@ -5,9 +5,9 @@ import type { Location } from "../../../server/base/location";
 import { lineAt } from "../../../server/document/lines";
 import type { Notebook } from "../../../server/document/model";
 import { toCallStack, type ReportedCall } from "../callStack";
-import { fromEmbeddedPath, toEmbeddedPath } from "../embedded/paths";
 import { htmlChunkDefaults, type KernelSettings, type TextListener } from "../kernel";
 import type { RConnection, RValue } from "../rConnection";
+import { fromRPath, toRPath } from "../rPaths";
 import { DEFAULT_OPTIONS, type Options } from "./options";
 
 export interface Failure {
@@ -116,10 +116,10 @@ export class RSession {
   }
 
   fromR(file: string): string {
-    return path.normalize(this.connection.path === "embedded" ? fromEmbeddedPath(file) : file);
+    return path.normalize(fromRPath(this.connection, file));
   }
 
   private toR(file: string): string {
-    return this.connection.path === "embedded" ? toEmbeddedPath(file) : file;
+    return toRPath(this.connection, file);
   }
 }

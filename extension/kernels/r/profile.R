@@ -5,6 +5,8 @@ local(envir = new.env(parent = baseenv()), {
   chosen <- Sys.getenv("SELVAGE_KERNEL_PROFILE")
   is_console <- Sys.getenv("SELVAGE_KERNEL_TRACKED") == "console"
   take_host_settings()
+  # Only what holds for every project: a project's own files may move `~`.
+  if (!file.exists(".Renviron")) host$user_folder <- path.expand("~")
   if (nzchar(chosen)) Sys.setenv(R_PROFILE_USER = chosen) else Sys.unsetenv("R_PROFILE_USER")
   # main.R picks this environment up from here.
   assign(".selvage", private, envir = .AutoloadEnv)

@@ -14,7 +14,7 @@ noting_pandoc <- function() {
   function(input, to = NULL, from = NULL, output = NULL, ...) {
     convert(input, to, from, output, ...)
     if (!isTRUE(grepl("[.]html$", output))) return()
-    temporary <- unique(c(tempdir(), normalizePath(tempdir(), winslash = "/")))
+    temporary <- spellings_of(tempdir())
     describe <- function(argument) {
       is_temporary <- any(startsWith(argument, temporary)) && file.exists(argument)
       if (is_temporary) list(content = read(argument)) else argument

@@ -70,6 +70,7 @@ take_host_settings <- function() {
 
 serve_host <- function() {
   connect_to_host()
+  if (!is.null(host$user_folder)) send_to_host(list(userFolder = host$user_folder))
   # Interrupts wait while a message is on its way, so that each request gets exactly one reply.
   suspendInterrupts(repeat {
     request <- receive_from_host()

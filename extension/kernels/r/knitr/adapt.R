@@ -195,7 +195,7 @@ accept_pending_figures <- function() {
 
 # R's temporary folder is gone by the time that the document is made, so they become figures.
 keep_temporary_images <- function(paths) {
-  unobserved(for (index in which(startsWith(paths, tempdir()) & file.exists(paths))) {
+  unobserved(for (index in which(is_in_temporary(paths) & file.exists(paths))) {
     knitting$included <- (knitting$included %||% 0) + 1
     number <- paste0("included-", knitting$included)
     figure <- knitr::fig_path(sub(".*[.]", "", paths[index]), number = number)

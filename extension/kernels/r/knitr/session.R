@@ -80,7 +80,7 @@ take_document_hooks <- function() {
 }
 
 start_knitr <- function(file, root_directory, scratch, figures, page_defaults, format) {
-  ignore_folder(scratch)
+  ignore_folder(spellings_of(scratch))
   knitting$figures <- figures
   setwd(dirname(file))
   knitr::opts_chunk$set(error = FALSE)
