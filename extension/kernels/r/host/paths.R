@@ -8,7 +8,8 @@ windows_spelling <- function(path, directory) {
   if (!validEnc(path)) return(path)
   # The slash before a drive is what is left of "file:///C:/a".
   path <- sub("^/([A-Za-z]:/)", "\\1", chartr("\\", "/", path))
-  if (grepl("^/($|[^/])", path)) path <- paste0(sub("^(.:|//[^/]+/[^/]+).*", "\\1", directory), path)
+  drive <- sub("^(.:|//[^/]+/[^/]+).*", "\\1", directory)
+  if (grepl("^/($|[^/])", path)) path <- paste0(drive, path)
   sub("^([a-z]:)", "\\U\\1", path, perl = TRUE)
 }
 
@@ -27,6 +28,7 @@ is_in_temporary <- function(paths) {
 
 # Where R keeps its own files, which are no inputs of a project.
 system_folders <- function() {
-  folders <- c(R.home(), vapply(c("share", "doc", "etc"), R.home, ""), Sys.getenv("TZDIR"))
-  unique(unname(folders[dir.exists(folders)]))
+  zones <- unobserved(Sys.getenv("TZDIR"))
+  folders <- c(R.home(), unobserved(vapply(c("share", "doc", "etc"), R.home, "")), zones)
+  unique(unname(folders[unobserved(dir.exists(folders))]))
 }
