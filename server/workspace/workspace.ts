@@ -57,6 +57,7 @@ export class Workspace {
     this.documents.onDidChangeContent(({ document }) => {
       const file = this.fileOf(document.uri);
       this.open.set(keyOf(file), document);
+      this.driveSpelling ??= DRIVE_IN_URI.exec(document.uri)?.[0];
       this.noteEdit(file);
     });
     this.documents.onDidClose(({ document }) => {

@@ -118,7 +118,7 @@ test("answers keep to what the client can show", async (context) => {
   assert.equal(contents.kind, "plaintext");
   assert.doesNotMatch(contents.value, /[`*\\]/);
   const [[bare], [full]] = [await plain.items("nchar‸"), await rich.items("nchar‸")];
-  assert.deepEqual([bare.labelDetails, bare.documentation.kind], [undefined, "plaintext"]);
+  assert.deepEqual([bare.labelDetails, typeof bare.documentation], [undefined, "string"]);
   assert.deepEqual(
     [full.labelDetails, full.documentation.kind],
     [{ description: "base" }, "markdown"],
