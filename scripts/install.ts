@@ -3,12 +3,14 @@ import { installCranPackages } from "./setup/cran";
 import { installEditorHost } from "./setup/editorHost";
 import { forTests } from "./setup/requirements";
 import { installRequirements } from "./setup/system";
+import { installWindowsNode } from "./setup/wine";
 import { runScript, ScriptError } from "./shell";
 
 const steps: Record<string, () => void> = {
   system: () => installRequirements(forTests),
   cran: installCranPackages,
   editor: installEditorHost,
+  wine: installWindowsNode,
 };
 
 runScript(() => {

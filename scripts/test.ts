@@ -12,7 +12,7 @@ function findTests(patterns: string[]): string[] {
   return all.filter((file) => parts.length === 0 || parts.some((part) => file.includes(part)));
 }
 
-/** Three chains of steps at once, which takes minutes off a new machine's first run. */
+/** Four chains of steps at once, which takes minutes off a new machine's first run. */
 async function prepare({ lints }: { lints: boolean }): Promise<void> {
   // Someone who may not install learns the whole command first.
   installRequirements(process.getuid?.() === 0 ? forEditorHost : forTests);
@@ -20,6 +20,7 @@ async function prepare({ lints }: { lints: boolean }): Promise<void> {
   const chains = [
     system.then(() => runSibling("install", "cran")),
     system.then(() => (lints ? runSibling("lint") : undefined)),
+    runSibling("install", "wine"),
     runSibling("install", "editor").then(() => runSibling("package")),
   ];
   for (const outcome of await Promise.allSettled(chains))

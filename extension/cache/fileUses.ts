@@ -1,7 +1,6 @@
 // Turns the paths that a step touched into its inputs and outputs.
-import fs from "node:fs";
 import path from "node:path";
-import { isInside, kindOf, namesIn, statOf } from "../../server/base/paths";
+import { existingRealPath, isInside, kindOf, namesIn, statOf } from "../../server/base/paths";
 import { ABSENT } from "../system/digest";
 import { filesNamedIn, isCompanion, stemOf } from "./companions";
 import { digestListing, type DiskInputs } from "./diskInputs";
@@ -287,9 +286,6 @@ function mergeSpellings(files: TouchedFile[]): TouchedFile[] {
 /** After a link, `..` leads to the parent of the link's target. */
 export function resolvePath(file: string): string {
   const [, upTo, rest] = /^(.*[/\\]\.\.)([/\\].*|)$/.exec(file) ?? [];
-  try {
-    return upTo ? path.join(fs.realpathSync.native(upTo), rest ?? "") : path.resolve(file);
-  } catch {
-    return path.resolve(file);
-  }
+  const real = upTo && existingRealPath(upTo);
+  return real ? path.join(real, rest ?? "") : path.resolve(file);
 }

@@ -157,6 +157,8 @@ export interface StepRecord {
   isSuspect?: boolean;
   /** For R's start, where it loaded an renv project. */
   renv?: RenvProject;
+  /** For R's start: where that R keeps its own files. */
+  systemFolders?: string[];
   output: StoredOutput;
   /** Label -> the hash of its code, for the external chunks that it read. */
   sections?: Record<string, string>;

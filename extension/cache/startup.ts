@@ -24,6 +24,7 @@ export interface StartupFacts {
   knitting: string[];
   /** Each member of `params`, serialized. */
   params: Record<string, Uint8Array>;
+  systemFolders: string[];
   renv?: RenvFacts | null;
   format?: FormatFacts;
 }
@@ -62,6 +63,7 @@ export async function completeStartup(
   if (renv) record.renv = describeRenv(renv, (file) => disk.nameOf(path.resolve(file)));
   const variableFiles = [environment.R_ENVIRON_USER, ".Renviron", path.join(userHome, ".Renviron")];
   if (executable !== "embedded") {
+    record.systemFolders = facts.systemFolders;
     const libraries = record.writes[keyOf("libraries")]?.entries ?? [];
     const site = ["Renviron", "Renviron.site", "Rprofile.site"].map((name) =>
       path.join(home, "etc", name),

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { findProgram } from "../shell";
 import { findChromium } from "./chromium";
+import { canRunWine } from "./wine";
 
 export interface Requirement {
   name: string;
@@ -122,6 +123,7 @@ export const forTests: Requirement[] = [
   latex,
   program("nvim", "neovim"),
   program("ps", "procps"),
+  ...(canRunWine ? [program("wine", "wine", "wine64")] : []),
   {
     name: "Chromium",
     packages: ["chromium-headless-shell"],

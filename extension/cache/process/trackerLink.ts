@@ -1,6 +1,6 @@
 // The requests to r/track/steps.R that end a step, with R's paths turned into the host's.
-import { fromEmbeddedPath, toEmbeddedPath } from "../../kernels/embedded/paths";
 import type { RConnection } from "../../kernels/rConnection";
+import { fromRPath, toRPath } from "../../kernels/rPaths";
 import type { Key } from "../keys";
 import {
   NOTHING_OBSERVED,
@@ -56,11 +56,11 @@ export class TrackerLink {
   }
 
   toR(file: string): string {
-    return this.r.path === "embedded" ? toEmbeddedPath(file) : file;
+    return toRPath(this.r, file);
   }
 
   private fromR(file: string): string {
-    return this.r.path === "embedded" ? fromEmbeddedPath(file) : file;
+    return fromRPath(this.r, file);
   }
 
   /** Where the tracker has failed, only running the step again gives what it did. */

@@ -13,7 +13,8 @@ is_absolute <- function(path) grepl("^([/\\\\~]|[A-Za-z]:)", path, useBytes = TR
 
 # Links stay unresolved, so that pointing one elsewhere is a change.
 full_path <- function(path) {
-  if (is_absolute(path)) path.expand(path) else paste0(getwd(), "/", path)
+  path <- if (is_absolute(path)) path.expand(path) else paste0(getwd(), "/", path)
+  if (is_windows) windows_spelling(path, getwd()) else path
 }
 
 # extension/cache/observation.ts has the uses. `weigh` turns "status" into some of them.
@@ -24,7 +25,8 @@ note_files <- function(paths, use, frame) {
 
 # The folder above the temporary one is made for this process too.
 is_ignored <- function(path) {
-  any(startsWith(path, tracker$ignored)) || path %in% dirname(tracker$temporary)
+  any(startsWith(path, tracker$ignored)) || path %in% dirname(tracker$temporary) ||
+    is_windows && is_windows_null(path)
 }
 
 is_in_library <- function(paths) {

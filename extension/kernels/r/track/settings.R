@@ -163,7 +163,7 @@ environment_variables <- while_unchanged(
 session_settings <- list(
   libraries = function(value) {
     if (!missing(value)) {
-      own <- .libPaths()[startsWith(.libPaths(), tracker$temporary[1])]
+      own <- Filter(function(path) any(startsWith(path, tracker$temporary)), .libPaths())
       assign(".lib.loc", c(own, value), envir = environment(.libPaths))
     }
     Filter(function(path) !any(startsWith(path, tracker$temporary)), .libPaths())

@@ -7,8 +7,8 @@ setting_groups <- new.env()
 
 # The first step is R's own start, with the user's profile.
 start_tracking <- function() {
+  tracker$temporary <- spellings_of(tempdir())
   tracker$is_on <- TRUE
-  tracker$temporary <- unique(c(tempdir(), normalizePath(tempdir(), winslash = "/")))
   tracker$ignored <- character()
   tracker$has_watcher <- nzchar(Sys.getenv("SELVAGE_WATCHER_LOG"))
   add_base_homes()
@@ -134,25 +134,31 @@ merge_linked <- function(saves, boxes, folder, known) {
   })
 }
 
-is_short_text <- function(value) {
-  is.character(value) && is.null(attributes(value)) && length(value) %in% 1:20 &&
-    !anyNA(value) && all(validUTF8(value))
+# NULL for any other value.
+short_strings <- function(value) {
+  is_short <- is.character(value) && is.null(attributes(value)) && length(value) %in% 1:20
+  if (is_short && !anyNA(value) && all(validUTF8(value))) as.list(value)
+}
+
+describe_variable <- function(name, value) {
+  list(
+    randomKind = if (name == random_seed && is.integer(value)) .subset(value, 1),
+    summary = summarise_value(value), masks = masks_something(name), masksData = masks_data(name),
+    isLocked = bindingIsLocked(name, globalenv())
+  )
 }
 
 describe_saved <- function(key, box, saved) {
   value <- box[[1]]
   name <- variable_name(key)
   is_alone <- length(saved$keys) == 1 && !length(saved$references)
-  list(
+  absent <- list(randomKind = NULL, summary = NULL, masks = NULL, masksData = NULL, isLocked = NULL)
+  variable <- if (is.null(name)) absent else describe_variable(name, value)
+  c(variable, list(
     key = key, isFunction = is.function(value), isAtomic = is.atomic(value),
     text = if (is_alone && typeof(value) == "closure") function_text(value),
-    strings = if (is_alone && is.null(name) && is_short_text(value)) as.list(value),
-    randomKind = if (identical(name, random_seed) && is.integer(value)) .subset(value, 1),
-    summary = if (!is.null(name)) summarise_value(value),
-    masks = if (!is.null(name)) masks_something(name),
-    masksData = if (!is.null(name)) masks_data(name),
-    isLocked = if (!is.null(name)) bindingIsLocked(name, globalenv())
-  )
+    strings = if (is_alone && is.null(name)) short_strings(value)
+  ))
 }
 
 # Saves what the step may have changed. `recheck` adds all that it read, which compiled code can
@@ -238,6 +244,7 @@ operations$track_describe <- function() {
     home = R.home(), userHome = path.expand("~"),
     version = R.version.string, locale = Sys.getlocale(),
     environment = as.list(Sys.getenv()), renv = describe_renv(), format = describe_format(),
+    systemFolders = as.list(system_folders()),
     knitting = as.list(if (has_knitr) find.package(knitting_packages, quiet = TRUE)),
     params = lapply(if (is.list(params)) params, serialize, connection = NULL, version = 2)
   )
