@@ -252,6 +252,8 @@ export class FileUses {
   }
 
   private async addSpelled(text: string): Promise<void> {
+    // Windows would ask the network for an XPath such as "//div/a". A share that was opened was seen.
+    if (process.platform === "win32" && /^[\\/]{2}/.test(text)) return;
     const file = path.resolve(this.context.directory, text);
     if (this.seen.has(file) || this.isPackageInternal(file) || !statOf(file)?.isFile()) return;
     this.seen.add(file);

@@ -9,6 +9,7 @@ import type { Hazard } from "../hazards";
 import { keyOf, type Key } from "../keys";
 import type { FileUse, Listing, Observation, TouchedFile } from "../observation";
 import { describeFile, MAKING, type Touch } from "./fileHistory";
+import { PYTHON } from "./languages";
 import { describeListing, listedFolder } from "./listings";
 import { isUnder, type Place, type Places } from "./places";
 import { sourceOf, type Program } from "./processes";
@@ -98,7 +99,10 @@ export class WatchedFiles {
         this.addData(file, touches, true);
       return;
     }
-    const isRead = counted.some(({ kind }) => READING.includes(kind) || LISTING.includes(kind));
+    // Python looks for modules beside its own executable, among all the system's programs.
+    const isListed = ({ kind, program }: Touch): boolean =>
+      LISTING.includes(kind) && !(program.language === PYTHON && file.endsWith("/bin"));
+    const isRead = counted.some((touch) => READING.includes(touch.kind) || isListed(touch));
     if (isRead || !isUnder(file, disk.root))
       this.keys.add(keyOf(isRead ? "tool" : "kind", disk.nameOf(file)));
     if (places.isOnPath(file) && counted.some(({ kind }) => kind === "probe"))
