@@ -1,4 +1,4 @@
-import { InvalidArgumentError, type Command } from "commander";
+import type { Command } from "commander";
 import { describeError } from "../../server/base/errors";
 import type { Notebook } from "../../server/document/model";
 import { buildAll, type Built } from "../build/build";
@@ -7,8 +7,10 @@ import { findPandoc } from "../export/pandoc";
 import { describeRuntime } from "../kernels/kernel";
 import { describeEdition } from "../project/editions";
 import { UnknownParameter } from "../run/failures";
+import type { JobView } from "../slurm/job";
 import { chooseFormat, pageOption, toOption, type FormatOptions } from "./formats";
 import { addVariantOptions, chooseNotebooks, type VariantOptions } from "./notebooks";
+import { addPlacementOptions, choosePlacement, type PlacementOptions } from "./placement";
 import {
   cancellation,
   EXIT_FAILURE,
@@ -20,10 +22,9 @@ import {
   shown,
 } from "./terminal";
 
-interface BuildOptions extends VariantOptions, FormatOptions {
+interface BuildOptions extends VariantOptions, FormatOptions, PlacementOptions {
   selfContained?: boolean;
   cache: boolean;
-  jobs: number;
   json?: boolean;
 }
 
@@ -41,13 +42,12 @@ export function addBuildCommand(program: Command): void {
     .option("--self-contained", "write a page as one file, with its figures and scripts in it")
     .option("--out <path>", "the file to write, for one notebook")
     .option("--no-cache", "run every chunk, and neither read nor write the cache")
-    .option("--jobs <count>", "notebooks to run at a time", countOption, 1)
     .option("--json", "print a report as JSON");
-  addVariantOptions(command).action(build);
+  addVariantOptions(addPlacementOptions(command)).action(build);
 }
 
 async function build(named: string[], options: BuildOptions, command: Command): Promise<void> {
-  const { to = "html", out, jobs, cache, selfContained } = options;
+  const { to = "html", out, cache, selfContained } = options;
   if (to === "md" && options.allVariants)
     command.error("error: --to md takes one variant at a time");
   const notebooks = await chooseNotebooks(
@@ -59,11 +59,15 @@ async function build(named: string[], options: BuildOptions, command: Command): 
   const format = chooseFormat(options, named.length > 0);
   const extension = format?.kind === "extension" ? format.extension : undefined;
   if (extension) findPandoc(extension);
+  const slurmJobs = new Map<Notebook, JobView>();
+  const { executor, jobs } = choosePlacement(notebooks, options, (job) =>
+    slurmJobs.set(job.notebook, job),
+  );
   const signal = cancellation();
   const onProgress = (notebook: Notebook, message: string): void =>
     printProgress(`[${describeEdition(notebook, process.cwd())}] ${message}`);
   const results = await buildAll(notebooks, {
-    ...{ jobs, out, format, signal, onProgress },
+    ...{ jobs, executor, out, format, signal, onProgress },
     target: to === "md" ? "md" : "html",
     useCache: cache,
     isOneFile: selfContained,
@@ -81,25 +85,23 @@ async function build(named: string[], options: BuildOptions, command: Command): 
       };
       if (output || place) onProgress(notebook, words[status] + place);
     },
-  });
+  }).finally(() => executor.close(signal));
   for (const error of new Map(
     results.flatMap(({ error }) => (error ? [[describeError(error, ""), error] as const] : [])),
   ).values()) {
     printError(error);
     process.exitCode = error instanceof UnknownParameter ? EXIT_USAGE : EXIT_FAILURE;
   }
-  if (options.json) printJson({ notebooks: results.map(describe) });
+  if (options.json)
+    printJson({
+      notebooks: results.map((built) => describe(built, slurmJobs.get(built.notebook))),
+    });
 }
 
-function describe({
-  notebook,
-  status,
-  reason,
-  output,
-  runtime,
-  chunks = [],
-  error,
-}: Built): object {
+function describe(
+  { notebook, status, reason, output, runtime, chunks = [], error }: Built,
+  job?: JobView,
+): object {
   return {
     file: shown(notebook.document.file),
     variant: notebook.variant?.name,
@@ -108,11 +110,7 @@ function describe({
     output: output ? shown(output) : null,
     runtime: runtime ? describeRuntime(runtime) : "",
     chunks,
+    job: job && { id: job.id, state: job.state, log: shown(job.log) },
     error: error && describeError(error, process.cwd()),
   };
-}
-
-function countOption(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1.");
-  return Number(text);
 }

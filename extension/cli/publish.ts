@@ -10,9 +10,10 @@ import { publish, type PublishResult } from "../publish";
 import type { CommitChoice, CommitPlan } from "../publish/plan";
 import { pageChoice, pageOption, type FormatOptions } from "./formats";
 import { addVariantOptions, chooseNotebooks, type VariantOptions } from "./notebooks";
+import { addPlacementOptions, choosePlacement, type PlacementOptions } from "./placement";
 import { ask, cancellation, notebookArguments, printJson, printProgress, shown } from "./terminal";
 
-interface PublishOptions extends VariantOptions, Pick<FormatOptions, "page"> {
+interface PublishOptions extends VariantOptions, PlacementOptions, Pick<FormatOptions, "page"> {
   message?: string;
   dryRun?: boolean;
   push?: boolean;
@@ -45,32 +46,37 @@ export function addPublishCommand(program: Command): void {
     .option("--remove-old", "remove the page and figures of a notebook's earlier name")
     .option("--allow-large", "commit files over 100 MB without asking")
     .option("--json", "print a report as JSON");
-  addVariantOptions(command).action(async (named: string[], options: PublishOptions) => {
-    const notebooks = await chooseNotebooks(named, options, command);
-    const all = notebooks.map(({ document, variant }) => ({ file: document.file, variant }));
-    const editions = options.outdated ? await keepOutdated(all) : all;
-    if (editions.length === 0)
-      return options.json ? printJson({ pages: [] }) : console.log("No page is outdated.");
-    const result = await publish(editions, {
-      ...options,
-      format: pageChoice(options),
-      useCache: options.cache,
-      signal: cancellation(),
-      onProgress: printProgress,
-      choose: (plan) => choose(plan, options),
-      async acceptsLarge(files) {
-        if (options.allowLarge || (await ask(`Commit ${files.join(", ")}?`))) return true;
-        printProgress("To commit a file over 100 MB, add --allow-large.");
-        return false;
-      },
-    });
-    if (!options.json) return console.log(describe(result));
-    const entries = Object.entries(result).map(([name, value]) => [
-      name,
-      Array.isArray(value) ? value.map(shown) : value,
-    ]);
-    printJson(Object.fromEntries(entries));
-  });
+  addVariantOptions(addPlacementOptions(command)).action(
+    async (named: string[], options: PublishOptions) => {
+      const notebooks = await chooseNotebooks(named, options, command);
+      const all = notebooks.map(({ document, variant }) => ({ file: document.file, variant }));
+      const editions = options.outdated ? await keepOutdated(all) : all;
+      if (editions.length === 0)
+        return options.json ? printJson({ pages: [] }) : console.log("No page is outdated.");
+      const placement = choosePlacement(notebooks, options);
+      const signal = cancellation();
+      const result = await publish(editions, {
+        ...options,
+        ...placement,
+        format: pageChoice(options),
+        useCache: options.cache,
+        signal,
+        onProgress: printProgress,
+        choose: (plan) => choose(plan, options),
+        async acceptsLarge(files) {
+          if (options.allowLarge || (await ask(`Commit ${files.join(", ")}?`))) return true;
+          printProgress("To commit a file over 100 MB, add --allow-large.");
+          return false;
+        },
+      }).finally(() => placement.executor.close(signal));
+      if (!options.json) return console.log(describe(result));
+      const entries = Object.entries(result).map(([name, value]) => [
+        name,
+        Array.isArray(value) ? value.map(shown) : value,
+      ]);
+      printJson(Object.fromEntries(entries));
+    },
+  );
 }
 
 async function keepOutdated(editions: Edition[]): Promise<Edition[]> {

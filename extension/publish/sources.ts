@@ -2,11 +2,13 @@ import fs from "node:fs";
 import { UserError } from "../../server/base/errors";
 import { isFile, realLocation, realPath } from "../../server/base/paths";
 import type { Notebook } from "../../server/document/model";
+import type { Executed } from "../build/executor";
+import type { Turn } from "../build/schedule";
 import { findCheckFacts, type CheckFacts } from "../checks/checkFacts";
 import type { Repository } from "../git/repository";
 import type { SourceSnapshot } from "../git/sourceSnapshot";
 import { planFormat } from "../kernels/formats/request";
-import { knitDocument, type DocumentOptions, type KnittedDocument } from "../page/knitDocument";
+import type { KnittedDocument } from "../page/knitDocument";
 import type { PageFiles } from "../page/files";
 import { describePage, findLinkedFiles } from "../page/record";
 import { pageInputs } from "../project/formatInputs";
@@ -15,7 +17,6 @@ import { InputChanged } from "../provenance/describeRun";
 import type { RunReport } from "../provenance/runReport";
 import { findChange } from "../provenance/status";
 import { variantsFile } from "../provenance/variants";
-import type { Knitted } from "../run/results";
 
 /** File times can lag behind the clock by a tick. */
 const clockTickMilliseconds = 20;
@@ -49,16 +50,19 @@ async function knitSources(
   notebook: Notebook,
   repository: Repository,
   snapshot: SourceSnapshot,
-  options: DocumentOptions,
+  turn: Turn,
 ): Promise<KnittedDocument> {
-  const knit = async (): Promise<[KnittedDocument, string[]]> => {
-    const knitted = await knitDocument(notebook, options);
-    if (knitted.error) throw knitted.error;
+  const knit = async (): Promise<[Executed, string[]]> => {
+    const knitted = await turn.knit();
     const sources = sourcesOf(knitted.notebook, knitted.codeFiles);
     return [knitted, sources.filter((file) => repository.holds(file))];
   };
-  const start = Date.now() - clockTickMilliseconds;
+  // It may have waited for hours, and its run may take as long.
+  snapshot.checkUnchanged(
+    certainSourcesOf(notebook).filter((file) => repository.holds(file) && snapshot.has(file)),
+  );
   let [knitted, sources] = await knit();
+  const start = knitted.startedAt - clockTickMilliseconds;
   snapshot.checkUnchanged(sources.filter((file) => snapshot.has(file)));
 
   // A script on a computed path is known only now. If it was written since the start, only a
@@ -66,7 +70,7 @@ async function knitSources(
   const discovered = sources.filter((file) => !snapshot.has(file));
   snapshot.add(discovered);
   if (discovered.some((file) => isFile(file) && fs.statSync(file).ctimeMs >= start)) {
-    options.onProgress?.("A script was written during the run; running again");
+    turn.onProgress("A script was written during the run; running again");
     [knitted, sources] = await knit();
   }
   snapshot.checkUnchanged(sources);
@@ -79,21 +83,22 @@ export interface PublishedRun extends KnittedDocument {
   linked: Pick<PageFiles, "copies" | "resources">;
 }
 
+/** `justRun` are the notebooks that the same publish has run. */
 export async function runForPublishing(
-  ...[notebook, repository, snapshot, options, earlier]: [
-    ...Parameters<typeof knitSources>,
-    Knitted[],
-  ]
+  notebook: Notebook,
+  repository: Repository,
+  snapshot: SourceSnapshot,
+  turn: Turn,
+  { r, justRun }: { r?: string; justRun: Notebook[] },
 ): Promise<PublishedRun> {
-  const knitted = await knitSources(notebook, repository, snapshot, options);
+  const knitted = await knitSources(notebook, repository, snapshot, turn);
   const { runRecords } = knitted;
   const report = await describePage(knitted, repository.root).catch((error: unknown) => {
     throw error instanceof InputChanged ? stopped(error.message) : error;
   });
-  const justRun = earlier.map((run) => run.notebook);
   const checkFacts = await findCheckFacts(
     { notebook, report, runRecords, justRun },
-    { r: options.r, mayRunCode: true },
+    { r, mayRunCode: true },
   );
   return { ...knitted, report, checkFacts, linked: findLinkedFiles(knitted) };
 }

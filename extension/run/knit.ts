@@ -36,11 +36,13 @@ export async function knitNotebook(file: string, options: KnitOptions): Promise<
     signal,
     onProcess: (runtime) => onProgress?.(`Using ${describeRuntime((result.runtime = runtime))}`),
     onRun(block, reason) {
+      options.onBlock?.start(block);
       if (block.kind === "chunk")
         onProgress?.(`Running ${block.label}${mode === "build" ? `: ${reason}` : ""}`);
     },
     onDone(block, outcome) {
       outcomes.set(block, outcome);
+      if (outcome.record) options.onBlock?.end(block, outcome.record);
       if (outcome.isSurprise) warn(onProgress, describeSurprise(notebook, block));
       const why = mode === "build" && outcome.record && whyAlwaysSlow(outcome.record);
       if (why && block.kind === "chunk")

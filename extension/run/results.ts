@@ -1,6 +1,6 @@
 import type { UserError } from "../../server/base/errors";
 import type { Block, Notebook, QuartoRules, Variant } from "../../server/document/model";
-import type { Origin, PackageVersion } from "../cache/record";
+import type { Origin, PackageVersion, StepRecord } from "../cache/record";
 import type { FormatChoice } from "../kernels/formats/request";
 import type { HtmlDependency } from "../kernels/items";
 import type { BlockOutput, Figure, Runtime } from "../kernels/kernel";
@@ -101,6 +101,8 @@ export interface KnitOptions {
   onProgress?: OnProgress;
   /** Gets the Markdown of each block that has run, once R is at work on the next. */
   onRan?: (markdown: string) => void;
+  /** Told when a block starts to run, and when it has its record, whether or not it ran. */
+  onBlock?: { start(block: Block): void; end(block: Block, record: StepRecord): void };
   signal?: AbortSignal;
   mode: BuildMode;
   /** Added to R's environment. The cache does not know them, so use it with `buildAfresh`. */
