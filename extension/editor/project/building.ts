@@ -20,18 +20,25 @@ import { chosenPage } from "../pageSetting";
 import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
 import { saveForPublish } from "../saving";
+import type { JobsView } from "./jobsView";
+import { choosePlacement } from "./placement";
 
 /** Builds what is outdated of `files`, or of the whole project, with every variant. */
-export async function buildOutdated(root: string, files = listNotebooks(root)): Promise<void> {
+export async function buildOutdated(
+  jobsView: JobsView,
+  root: string,
+  files = listNotebooks(root),
+): Promise<void> {
   for (const notebook of await resolveEditions(files)) await saveForPublish(notebook);
   const notebooks = (await resolveEditions(files)).flatMap(withAllVariants);
   const uri = uriOf(root);
-  const jobs = Math.max(1, vscode.workspace.getConfiguration("selvage", uri).get("buildJobs", 2));
   const results = await withProgress("Building", async ({ signal, onProgress }) => {
+    const { executor, jobs } = choosePlacement(uri, notebooks, jobsView, onProgress);
     let done = 0;
     const built = await buildAll(notebooks, {
       ...{
         jobs,
+        executor,
         signal,
         r: chosenR(uri),
         format: chosenPage(uri),
@@ -51,7 +58,7 @@ export async function buildOutdated(root: string, files = listNotebooks(root)): 
         done = finished;
         if (status === "built") showBuildProblems([], [notebook.document.file]);
       },
-    });
+    }).finally(() => executor.close(signal));
     if (signal.aborted) throw new Interrupted();
     return built;
   });

@@ -17,6 +17,7 @@ import { chosenR } from "../rSetting";
 import { saveForPublish } from "../saving";
 import { buildOutdated, exportNotebook, newProject } from "./building";
 import { showComparison } from "./compare";
+import { JobsView } from "./jobsView";
 import { findProjects, NotebookItem, registerNotebooksView, statusesOf } from "./notebooksView";
 import { ReproducibilityPanel } from "./panel";
 import { registerPastVersions } from "./pastVersions";
@@ -25,6 +26,7 @@ import { registerVariantStatus, selectVariant } from "./variants";
 
 export function registerProject(notebooks: Notebooks, extension: vscode.Uri): vscode.Disposable {
   let panel: ReproducibilityPanel | undefined;
+  const jobsView = new JobsView();
 
   const open = (resource: unknown): Promise<OpenNotebook> => {
     const uri =
@@ -86,11 +88,11 @@ export function registerProject(notebooks: Notebooks, extension: vscode.Uri): vs
       showComparison(await saved(resource), typeof from === "string" ? from : undefined),
     async buildProject() {
       const root = await chooseProject();
-      if (root) await buildOutdated(root);
+      if (root) await buildOutdated(jobsView, root);
     },
     async buildVariants(resource) {
       const { project, document } = await saved(resource);
-      await buildOutdated(project.root, [document.file]);
+      await buildOutdated(jobsView, project.root, [document.file]);
     },
     bundle: async (resource) => exportNotebook(await saved(resource), "zip"),
     exportWord: async (resource) => exportNotebook(await saved(resource), "docx"),
@@ -99,6 +101,7 @@ export function registerProject(notebooks: Notebooks, extension: vscode.Uri): vs
   };
 
   return vscode.Disposable.from(
+    jobsView,
     registerNotebooksView(),
     registerPastVersions(),
     registerVariantStatus(notebooks),
