@@ -41,7 +41,7 @@ export class JobsView implements vscode.Disposable {
       this.didChangeLog,
       vscode.window.registerTreeDataProvider<string>("selvage.jobs", {
         onDidChangeTreeData: this.didChange.event,
-        getChildren: (parent) => (parent ? [] : [...this.jobs.keys()]),
+        getChildren: (parent) => (parent ? [] : [...this.jobs.keys()].sort()),
         getTreeItem: (log) => itemOf(find(log) as JobView),
       }),
       vscode.workspace.registerTextDocumentContentProvider(LOG_SCHEME, {
