@@ -17,15 +17,19 @@ const WRITER =
 const READER =
   /^(f?read|load|scan|source|import|qread|dget|vroom$|st_read|include_graphics|list\.files)/;
 
+export const APPENDS = /\bappend\s*=\s*T/;
+
 /** Absolute paths. A read may be a folder, which stands for all within it. */
 export interface FileTraffic {
   reads: Set<string>;
   writes: Set<string>;
+  /** Those of `writes` that the code adds to, as it would to a log. */
+  appends?: Set<string>;
 }
 
 export function findTraffic(notebook: Notebook, report = lastReport(notebook)): FileTraffic {
   const { root, knitDirectory } = notebook.project;
-  const traffic: FileTraffic = { reads: new Set(), writes: new Set() };
+  const traffic: FileTraffic = { reads: new Set(), writes: new Set(), appends: new Set() };
   for (const { chunk, code, isOff, directory = knitDirectory } of notebook.chunks) {
     const isSkipped = chunk.options.some(({ name, value }) => name === "eval" && value === false);
     if (chunk.engine !== "r" || isOff || isSkipped) continue;
@@ -56,7 +60,7 @@ function addCall(
   call: SyntaxNode,
   directory: string,
   root: string,
-  { reads, writes }: FileTraffic,
+  { reads, writes, appends }: FileTraffic,
 ): void {
   const name = calleeOf(call)?.name ?? "";
   const uses = WRITER.test(name)
@@ -73,7 +77,9 @@ function addCall(
     for (const text of (isPlace && evaluatePaths(value, context)) || []) {
       if (name === "variant_values") return void reads.add(variantsFolder(root, text));
       const file = (/\.\w+$/.test(text) || name === "list.files") && locateFile(directory, text);
-      if (file && !isInside(file, root)) uses.add(file);
+      if (!file || isInside(file, root)) continue;
+      uses.add(file);
+      if (APPENDS.test(call.text)) appends?.add(file);
     }
   }
 }

@@ -1,8 +1,10 @@
 // When the variants of one notebook may run at the same time.
 import path from "node:path";
 import type { Notebook } from "../../server/document/model";
+import type { RecordedStep } from "../run/runRecords";
+import { digestBytes } from "../system/digest";
 import type { Executed } from "./executor";
-import type { FileTraffic } from "./order";
+import { APPENDS, type FileTraffic } from "./order";
 
 interface Writing extends Pick<Executed, "startedAt" | "endedAt"> {
   notebook: Notebook;
@@ -34,9 +36,12 @@ export class VariantTurns {
     const { file } = notebook.document;
     const shared = usesCache ? this.shared.get(file) : new Set<string>();
     if (!shared || this.inTurns.has(file)) return false;
+    const { writes, appends } = this.traffic.get(notebook) as FileTraffic;
     const isContested = (output: string): boolean =>
-      !shared.has(output) && others.some((other) => this.traffic.get(other)?.writes.has(output));
-    const contested = [...(this.traffic.get(notebook)?.writes ?? [])].find(isContested);
+      !shared.has(output) &&
+      !appends?.has(output) &&
+      others.some((other) => this.traffic.get(other)?.writes.has(output));
+    const contested = [...writes].find(isContested);
     if (contested) this.takeTurns(notebook, contested);
     return !contested;
   }
@@ -45,9 +50,8 @@ export class VariantTurns {
   noteRun(notebook: Notebook, { runRecords, startedAt, endedAt }: Executed): void {
     const files = new Set(
       (runRecords?.steps ?? [])
-        .flatMap(({ isCached, record }) => (isCached ? [] : Object.entries(record.files)))
-        .filter(([, state]) => state !== "directory")
-        .map(([name]) => path.resolve(notebook.project.root, name)),
+        .flatMap(filledBy)
+        .map((name) => path.resolve(notebook.project.root, name)),
     );
     for (const other of this.writings) {
       const isSibling = other.notebook.document.file === notebook.document.file;
@@ -64,4 +68,15 @@ export class VariantTurns {
     if (!this.inTurns.has(notebook.document.file)) this.onClash(notebook, contested);
     this.inTurns.add(notebook.document.file);
   }
+}
+
+/** The files whose content a step's run set. Others can safely make the same folder, or add to a log. */
+function filledBy({ step, record, isCached }: RecordedStep): string[] {
+  const appends = step.code.some((code) => APPENDS.test(code));
+  const isLog = (name: string): boolean =>
+    appends &&
+    !!record.hazards?.some(({ kind, subject }) => kind === "rewrites" && subject === name);
+  return Object.entries(isCached ? {} : record.files).flatMap(([name, state]) =>
+    state === "directory" || state === digestBytes("") || isLog(name) ? [] : name,
+  );
 }
