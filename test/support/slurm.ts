@@ -1,4 +1,4 @@
-// A private Slurm cluster of two one-core nodes, which are this machine. It runs as the present user.
+// A private Slurm cluster whose nodes are all this machine. It runs as the present user.
 import { execFileSync, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
@@ -7,6 +7,7 @@ import net from "node:net";
 import os from "node:os";
 import path from "node:path";
 import { until } from "./processes";
+import { chunk, makeProject } from "./project";
 
 async function freePorts(count) {
   const servers = Array.from({ length: count }, () => net.createServer().listen(0, "127.0.0.1"));
@@ -16,14 +17,18 @@ async function freePorts(count) {
   return ports;
 }
 
-/** `settings` are added to slurm.conf. The commands that get `env` reach this cluster and no other. */
-export async function startSlurm({ cores = 1, settings = {} } = {}) {
-  const home = fs.mkdtempSync(path.join(os.tmpdir(), "selvage-slurm-"));
+const home = makeProject().root;
+
+/** The commands that get this reach the private cluster, and no other. */
+export const slurmEnv = { SLURM_CONF: path.join(home, "slurm.conf") };
+
+/** `nodes` gives each node's cores. Those in `spare` are only in the partitions `spare` and `urgent`. */
+export async function startSlurm({ nodes = { one: 1, two: 1 }, spare = [] } = {}) {
   const inHome = (name) => path.join(home, name);
-  const [controllerPort, ...nodePorts] = await freePorts(3);
+  const names = Object.keys(nodes);
+  const [controllerPort, ...nodePorts] = await freePorts(names.length + 1);
   const host = os.hostname().split(".")[0];
   const user = os.userInfo().username;
-  const nodes = ["one", "two"];
   const general = {
     ClusterName: "tests",
     SlurmctldHost: `${host}(127.0.0.1)`,
@@ -39,30 +44,34 @@ export async function startSlurm({ cores = 1, settings = {} } = {}) {
     MailProg: "/bin/true",
     ProctrackType: "proctrack/linuxproc",
     SelectType: "select/cons_tres",
-    SelectTypeParameters: "CR_CPU",
+    SelectTypeParameters: "CR_CPU_Memory",
+    DefMemPerCPU: 2000,
     SchedulerParameters: "batch_sched_delay=0,sched_min_interval=0",
     SlurmdParameters: "config_overrides",
     PreemptType: "preempt/partition_prio",
     PreemptMode: "CANCEL",
     ReturnToService: 2,
     KillWait: 5,
-    ...settings,
+    // Memory is sampled only for a job that asks with --acctg-freq.
+    JobAcctGatherType: "jobacct_gather/linux",
+    JobAcctGatherParams: "OverMemoryKill",
   };
   const lines = [
     ...Object.entries(general).map(([name, value]) => `${name}=${value}`),
-    ...nodes.map(
+    ...names.map(
       (node, index) =>
-        `NodeName=${node} NodeHostname=${host} NodeAddr=127.0.0.1 Port=${nodePorts[index]} CPUs=${cores} RealMemory=8000`,
+        `NodeName=${node} NodeHostname=${host} NodeAddr=127.0.0.1 Port=${nodePorts[index]} CPUs=${nodes[node]} RealMemory=${2000 * nodes[node]}`,
     ),
-    "PartitionName=main Nodes=ALL Default=YES PriorityTier=1",
-    "PartitionName=urgent Nodes=ALL PriorityTier=2",
+    `PartitionName=main Nodes=${names.filter((node) => !spare.includes(node))} Default=YES`,
+    ...(spare.length > 0 ? ["spare", "urgent"] : []).map(
+      (name, index) => `PartitionName=${name} Nodes=${spare} PriorityTier=${index + 1}`,
+    ),
   ];
   fs.chmodSync(home, 0o755);
   fs.writeFileSync(inHome("slurm.conf"), `${lines.join("\n")}\n`);
   fs.writeFileSync(inHome("munge.key"), randomBytes(128), { mode: 0o600 });
 
-  const env = { SLURM_CONF: inHome("slurm.conf") };
-  const whole = { ...process.env, ...env, PATH: `${process.env.PATH}:/usr/sbin` };
+  const whole = { ...process.env, ...slurmEnv, PATH: `${process.env.PATH}:/usr/sbin` };
   const log = fs.openSync(inHome("log"), "a");
   const daemons = [];
   const start = (program, ...args) =>
@@ -88,17 +97,24 @@ export async function startSlurm({ cores = 1, settings = {} } = {}) {
   await awaitStart(() => fs.existsSync(inHome("munge.socket")));
   start("slurmctld", "-D");
   await awaitStart(() => fs.readFileSync(inHome("log"), "utf8").includes("Running as primary"));
-  for (const node of nodes) start("slurmd", "-D", "-N", node);
-  await awaitStart(() => run("sinfo", "-h", "-N", "-p", "main", "-o", "%T") === "idle\nidle");
+  for (const node of names) start("slurmd", "-D", "-N", node);
+  await awaitStart(() => /^(idle\s*)+$/.test(run("sinfo", "-h", "-N", "-o", "%T")));
 
   return {
-    env,
     run,
     async stop() {
       run("scancel", `--user=${user}`);
       await until(() => run("squeue", "-h") === "").finally(kill);
       await until(() => !daemons.some(isAlive));
-      fs.rmSync(home, { recursive: true, force: true });
     },
   };
 }
+
+/** A chunk that notes `name` in started.txt, and then waits for the file `gate`. It needs no R. */
+export const gated = (name, gate = "go") =>
+  chunk(
+    `node wait-${name}`,
+    'const fs = require("fs");',
+    `fs.appendFileSync("started.txt", "${name}\\n");`,
+    `while (!fs.existsSync("${gate}")) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);`,
+  );
