@@ -3,6 +3,7 @@ import { spawn } from "node:child_process";
 import os from "node:os";
 import { UserError } from "../../server/base/errors";
 import { findProgram } from "../kernels/program";
+import { preferenceVariables } from "../system/preferences";
 
 const TIME_LIMIT_MS = 120_000;
 
@@ -81,9 +82,10 @@ function environment(): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(
     ([name]) => !STEERING_VARIABLE.test(name) && !(SLURM_JOB_ID && OUTER_JOB_VARIABLE.test(name)),
   );
-  // The other programs must look where sbatch puts the job.
   return {
     ...Object.fromEntries(kept),
+    ...preferenceVariables(),
+    // The other programs must look where sbatch puts the job.
     ...(SBATCH_CLUSTERS && { SLURM_CLUSTERS: SBATCH_CLUSTERS }),
   };
 }

@@ -22,7 +22,7 @@ import type { JobSettings } from "./settings";
 import { stampFiles } from "./sharedDisk";
 
 /** Each machine has its own. */
-const SYSTEM_FOLDER = /^\/(etc|usr|proc|sys|dev|opt|run|var\/lib)\//;
+const SYSTEM_FOLDER = /^\/(etc|usr|s?bin|lib\w*|proc|sys|dev|opt|run|var\/lib)\//;
 
 /** `written` are the outputs of the command's earlier jobs. */
 export function makeOrder(
@@ -102,7 +102,7 @@ export async function findChangeSince(
     if (variable) return `the variable ${variable}`;
     for (const [key, hash] of entriesOf(reads)) {
       const dependency = parseKey(key);
-      if (!isAboutPath(dependency) && dependency.kind !== "package") continue;
+      if (!isAboutPath(dependency) && !["package", "tool"].includes(dependency.kind)) continue;
       const place = path.resolve(root, dependency.name);
       if (!isInside(root, place) && (reads === startup.reads || SYSTEM_FOLDER.test(place)))
         continue;

@@ -149,6 +149,7 @@ describe("on a real Slurm cluster", { concurrency: true, timeout: 240_000 }, () 
           chunk("r shared", "Sys.sleep(1); base <- 10") +
           chunk("r own", "base + params$k; plot(params$k)") +
           chunk("r cpus", 'c(params$k, Sys.getenv("SLURM_CPUS_PER_TASK"))') +
+          chunk("r cores", "c(params$k, parallel::detectCores())") +
           chunk("r libraries", 'c(params$k, Sys.getenv("LD_LIBRARY_PATH"))') +
           // Each goes on only once the other has got this far.
           chunk("r meet", "file.create(paste0(params$k, '.here'))", wait("0.here"), wait("1.here")),
@@ -173,8 +174,9 @@ describe("on a real Slurm cluster", { concurrency: true, timeout: 240_000 }, () 
 
     const { session, states } = await openSession(context, project);
     await session.update();
-    const { shared, own, cpus, libraries } = states();
-    assert.deepEqual([shared, own, cpus, libraries], ["fresh", "fresh", "stale", "stale"]);
+    const { shared, own, cpus, cores, libraries } = states();
+    assert.deepEqual([shared, own], ["fresh", "fresh"]);
+    assert.deepEqual([cpus, cores, libraries], ["stale", "stale", "stale"]);
   });
 
   it("picks up jobs after a hang-up, but not one whose notebook changed", async () => {
