@@ -14,6 +14,7 @@ const programs: Record<string, string> = {
   commands: "extension/cli/main.ts",
   extension: "extension/editor/main.ts",
   server: "server/main.ts",
+  slurmJob: "extension/cli/slurmJob.ts",
   watchdog: "extension/system/watchdog.ts",
   nodeKernel: "extension/kernels/node/main.ts",
   embeddedR: "extension/kernels/embedded/main.ts",
@@ -30,6 +31,7 @@ const copies: Record<string, string> = {
   checks: "extension/checks/r",
   "packages/r": "extension/packages/r",
   bundle: "extension/export/bundleFiles",
+  "slurmJob.sh": "extension/slurm/job.sh",
   template: "extension/project/template",
   "webr/R.js": "node_modules/webr/dist/R.js",
   "webr/R.wasm": "node_modules/webr/dist/R.wasm",
@@ -143,7 +145,7 @@ async function main(): Promise<void> {
         ...forNode,
         plugins: [sharedBuiltIns, lazyLoading(name)],
         // Only `require` reaches VS Code's API, and works in the command line's compiled form.
-        supported: { "dynamic-import": !["extension", "commands"].includes(name) },
+        supported: { "dynamic-import": !["extension", "commands", "slurmJob"].includes(name) },
         // The ES module of webR needs `import.meta`, which these bundles lack.
         alias: { webr: "./node_modules/webr/dist/webr.cjs" },
       }),

@@ -32,6 +32,7 @@ export const layers = [
   "extension/checks",
   "extension/page",
   "extension/build",
+  "extension/slurm",
   "extension/export",
   "extension/publish",
   "extension/compare",

@@ -10,6 +10,7 @@ import { ABSENT, digest } from "../system/digest";
 import { thisMachine } from "../system/machine";
 import { watcherMode } from "../watcher/library";
 import { aspectKey } from "./formatFacts";
+import { digestCores } from "./hostKeys";
 import { isKind, keyOf, PARAMS, parseKey, SEED, type Dependency, type Key } from "./keys";
 import { withoutPlaces } from "./origin";
 import { RECORD_FORMAT } from "./record";
@@ -111,6 +112,8 @@ export class Dependencies {
         return path.basename(document.file);
       case "root":
         return digest(disk.root);
+      case "cores":
+        return digestCores();
       case "machine":
         return digest(thisMachine());
       case "watcher":

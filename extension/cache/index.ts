@@ -34,4 +34,4 @@ export { AMBIENT_VARIABLES, R_PACKAGES } from "./knownFunctions";
 // The store's size.
 export { cacheLimit, clearStore, measureStore, pruneStore } from "./prune";
 export { sharedRoot } from "./sharedStore";
-export { STORE_NAME, storeFolder } from "./storeFiles";
+export { readChecked, STORE_NAME, storeFolder, writeChecked } from "./storeFiles";

@@ -37,7 +37,7 @@ export type SingleKind =
       | "libraries"
       | "random-kind"
     )
-  | ("effects" | "outside-code" | "indexes" | "node" | "node-start" | "compiled-steps")
+  | ("effects" | "outside-code" | "indexes" | "cores" | "node" | "node-start" | "compiled-steps")
   | ("target" | "label" | "numbering" | "notebook-name" | "root" | "machine" | "watcher")
   | ("prose" | "chunks" | "sections" | "resolved-code" | "own-section");
 

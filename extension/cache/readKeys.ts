@@ -13,6 +13,7 @@ import {
   type Key,
   type SingleKind,
 } from "./keys";
+import { ambientVariables } from "./hostKeys";
 import * as knownFunctions from "./knownFunctions";
 import { withoutPlaces } from "./origin";
 import type { Usage, Value } from "./record";
@@ -144,7 +145,7 @@ export function variableKeys(
     [...code.strings, ...paths].some((text) => /^~[\\/]/.test(text)) ||
     (code.strings.includes("~") && [...words].some((word) => /path|files?$|dir|wd$/i.test(word))) ||
     [output.markdown, ...paths, ...made].some(namesHome);
-  const names = [...observation.environment, ...knownFunctions.AMBIENT_VARIABLES];
+  const names = [...observation.environment, ...ambientVariables(words)];
   return [...names.filter((name) => name !== "HOME"), ...(showsHome ? ["HOME"] : [])].map((name) =>
     keyOf("env", name),
   );
@@ -211,17 +212,10 @@ export function contextKeys(
       [text, ...paths].some(
         (part) => part.includes(root) || part.includes(root.replaceAll("\\", "/")),
       ),
-    machine: inferred.words.has("Sys.info") && !asksOnlySystem(inferred.words),
     prose: step.block?.kind === "prose" && !output.inlines,
     node: step.kind === "sessionInfo",
   };
   return Object.entries(conditions).flatMap(([kind, holds]) =>
     holds ? keyOf(kind as SingleKind) : [],
   );
-}
-
-/** `Sys.info()[["sysname"]]` tells nothing of the user or the host. */
-function asksOnlySystem(words: Set<string>): boolean {
-  const personal = ["nodename", "login", "user", "effective_user", "release", "version"];
-  return words.has("sysname") && !personal.some((word) => words.has(word));
 }

@@ -24,6 +24,7 @@ const FIXED: Partial<Record<Kind, string>> & Record<SingleKind, string> = {
   numbering: "the numbering of unnamed chunks",
   "notebook-name": "the notebook's name",
   root: "the project's location",
+  cores: "the number of cores",
   machine: "the user or the host",
   watcher: "the setting that watches programs",
   prose: "its text",

@@ -8,6 +8,7 @@ import { FileUses } from "./fileUses";
 import { findUsage } from "./findUsage";
 import { aspectsRead } from "./formatFacts";
 import { gatherHazards, hasHazard, isRepeatable, type Hazard } from "./hazards";
+import { hostKeys } from "./hostKeys";
 import type { InferredEffects } from "./inferredEffects";
 import { asksToKeep, dropOwnOutputs, setAside } from "./keeping";
 import { entriesOf, isKind, keyOf, parseKey, SEED, SEED_NAME, type ByKey, type Key } from "./keys";
@@ -104,6 +105,7 @@ export async function recordRun(
     ...(readsIndexes(run, files.outputs) ? [keyOf("indexes")] : []),
     ...packages.reads,
     ...variableKeys(run, writes, dependencies),
+    ...hostKeys(inferred.words),
     ...codeKeys(run, dependencies),
     ...contextKeys(run, writes, usage, dependencies),
     ...aspectsRead(run),

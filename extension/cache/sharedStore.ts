@@ -42,7 +42,7 @@ export class SharedStore {
       await this.copy(from, record);
     };
     this.writing = this.writing.then(copyAll).catch(({ message }: Error) => {
-      this.trouble ??= `the shared cache in ${this.top} could not be written: ${message}`;
+      this.trouble ??= `its shared folder ${this.top} failed (${message})`;
     });
   }
 

@@ -96,8 +96,12 @@ export async function completeStartup(
   const mentioned = files
     .flatMap((file) => [...(settings.files.read(file) ?? "").matchAll(/^\s*(\w+)\s*=|\$\{(\w+)/gm)])
     .map(([, assigned, used]) => (assigned ?? used) as string);
+  // R only extends the library path, which every `module load` changes. A step that reads it depends on it.
+  const isExtended = (name: string): boolean =>
+    name === "LD_LIBRARY_PATH" && !mentioned.includes(name);
   const differing = Object.keys(environment).filter(
-    (name) => environment[name] !== process.env[name] && !PASSING_VARIABLES.test(name),
+    (name) =>
+      environment[name] !== process.env[name] && !PASSING_VARIABLES.test(name) && !isExtended(name),
   );
   await read([
     ...files.map(fileKey),

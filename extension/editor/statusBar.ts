@@ -12,7 +12,7 @@ interface Status {
   isError?: boolean;
 }
 
-/** Shows which R the active notebook uses, and whether anything runs. */
+/** Shows which R the active notebook uses, whether anything runs, and a cache that fails. */
 export function registerStatusBar(notebooks: Notebooks): vscode.Disposable {
   const { Right } = vscode.StatusBarAlignment;
   const runtimeItem = vscode.window.createStatusBarItem("runtime", Right, 101);
@@ -21,6 +21,10 @@ export function registerStatusBar(notebooks: Notebooks): vscode.Disposable {
   busyItem.name = "Selvage: running";
   busyItem.command = "selvage.interrupt";
   busyItem.tooltip = "Click to interrupt";
+  const cacheItem = vscode.window.createStatusBarItem("cache", Right, 100);
+  cacheItem.name = "Selvage: cache";
+  cacheItem.text = "$(warning) Results not stored";
+  cacheItem.backgroundColor = new vscode.ThemeColor("statusBarItem.warningBackground");
 
   const update = throttle(30, () => {
     const uri = notebooks.activeUri;
@@ -33,6 +37,11 @@ export function registerStatusBar(notebooks: Notebooks): vscode.Disposable {
         `$(loading~spin) Running ${block?.kind === "chunk" ? block.label : ""}`.trim();
       busyItem.show();
     } else busyItem.hide();
+
+    const trouble = active?.session.cacheTrouble;
+    cacheItem.tooltip = trouble && `The cache could not be written: ${trouble}`;
+    if (trouble) cacheItem.show();
+    else cacheItem.hide();
 
     if (!uri) return runtimeItem.hide();
     const { text, tooltip, isError } = describeStatus(uri, active?.session.runtime);
@@ -49,6 +58,7 @@ export function registerStatusBar(notebooks: Notebooks): vscode.Disposable {
     update,
     runtimeItem,
     busyItem,
+    cacheItem,
     notebooks.onDidChange(update.request),
     vscode.window.onDidChangeActiveTextEditor(update.request),
     vscode.workspace.onDidChangeConfiguration(update.request),

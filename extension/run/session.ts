@@ -108,6 +108,11 @@ export class NotebookSession {
     for (const block of notebook.document.blocks) this.slots.set(block, { state: "not-run" });
   }
 
+  /** Why results could not be stored, if they could not. */
+  get cacheTrouble(): string | undefined {
+    return this.runner.trouble;
+  }
+
   get busy(): boolean {
     return this.requests > 0;
   }

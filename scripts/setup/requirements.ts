@@ -69,6 +69,16 @@ const latex: Requirement = {
     ),
 };
 
+/** Debian keeps the daemons off a user's PATH. */
+const slurm: Requirement = {
+  name: "Slurm",
+  packages: ["slurmctld", "slurmd", "slurm-client", "munge"],
+  isPresent: () =>
+    ["sbatch", "slurmctld", "slurmd", "munged"].every(
+      (name) => findProgram(name) !== undefined || fs.existsSync(`/usr/sbin/${name}`),
+    ),
+};
+
 export const forExample = [program("git", "git")];
 
 /** Two of code-server's modules are compiled on the machine. */
@@ -130,6 +140,7 @@ export const forTests: Requirement[] = [
     isPresent: () => findChromium() !== undefined,
   },
   fonts,
+  slurm,
 ];
 
 /** Installed from CRAN, each list into a library of its own in .tools/. */

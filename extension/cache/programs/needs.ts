@@ -18,8 +18,12 @@ const LIBC_VARIABLES = [
   ...["LD_LIBRARY_PATH", "BASH_ENV", "CDPATH"],
 ];
 
-/** These lead to files, which are watched. They count only where the user's own code names them. */
-const PLACE_VARIABLES = /^(PATH|HOME|USER|LOGNAME|SHELL|XDG_\w+|DISPLAY|WAYLAND_DISPLAY|TERM)$/;
+/**
+ * These count only where the user's own code names them. Most lead to files, which are watched, and
+ * hostKeys.ts has the rule for thread counts.
+ */
+const INDIRECT_VARIABLES =
+  /^(PATH|HOME|USER|LOGNAME|SHELL|XDG_\w+|DISPLAY|WAYLAND_DISPLAY|TERM|\w+_NUM_THREADS)$/;
 
 const HOME_WORDS = /(^|[\s\0"'=:])~\/|\b(cd|echo) ~|\b(HOME|expanduser)\b|\.home\(/;
 
@@ -82,7 +86,7 @@ export function findNeeds(program: Program, code: string, words: Set<string>): N
       ...named(text),
       ...(name === "printenv" ? program.arguments : []),
       ...[...asked, ...named(program.toolText)].filter(
-        (variable) => !PLACE_VARIABLES.test(variable) || isShown(variable),
+        (variable) => !INDIRECT_VARIABLES.test(variable) || isShown(variable),
       ),
     ].filter((variable) => /^\w+$/.test(variable) && !PASSING_VARIABLES.test(variable)),
     keys: [

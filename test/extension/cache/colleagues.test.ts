@@ -114,6 +114,6 @@ test("a shared folder that cannot be written is reported, and the build goes on"
   );
   assert.match(
     (await build({ SELVAGE_WATCHER: "off" })).stderr,
-    /the shared cache in .*file.cache could not be written/,
+    /could not be written: its shared folder .*file.cache failed/,
   );
 });
