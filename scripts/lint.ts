@@ -1,4 +1,5 @@
 // Runs every check, even after one fails, so that one run shows all there is to fix.
+// With the argument `js` or `r`, only the checks of that language.
 import path from "node:path";
 import { listWorkingFiles } from "./files";
 import { forLint } from "./setup/requirements";
@@ -10,20 +11,24 @@ function tool(script: string, ...args: string[]): () => void {
 }
 
 function lintR(): void {
+  installRequirements(forLint);
   const files = listWorkingFiles().filter((file) => /\.r$/i.test(file));
-  run("Rscript", [path.join(__dirname, "lint.R"), ...files]);
+  run("Rscript", [path.join(__dirname, "lint.R"), ...files], { name: "lintr" });
 }
 
-const checks: Record<string, () => void> = {
+const jsChecks = {
   Prettier: tool("prettier/bin/prettier.cjs", "--check", "--log-level=warn", "."),
   ESLint: tool("eslint/bin/eslint.js", "--max-warnings=0", "."),
   tsc: tool("typescript/bin/tsc", "--project", "tsconfig.json"),
   "tsc (media)": tool("typescript/bin/tsc", "--project", "media/tsconfig.json"),
-  lintr: lintR,
 };
 
+const languages: Record<string, Record<string, () => void>> = { js: jsChecks, r: { lintr: lintR } };
+
 runScript(() => {
-  installRequirements(forLint);
+  const language = process.argv[2];
+  const checks = language ? languages[language] : { ...languages.js, ...languages.r };
+  if (!checks) throw new ScriptError("Usage: lint.ts [js|r]");
   const failed: string[] = [];
   for (const [name, check] of Object.entries(checks)) {
     announce(name);
@@ -31,6 +36,7 @@ runScript(() => {
       check();
     } catch (error) {
       if (!(error instanceof ScriptError)) throw error;
+      console.error(error.message);
       failed.push(name);
     }
   }

@@ -33,6 +33,6 @@ runScript(async () => {
   await runSibling("build");
   runTool("typescript/bin/tsc", "--project", folder === "media" ? "media" : ".");
   runTool("eslint/bin/eslint.js", "--max-warnings=0", "--no-error-on-unmatched-pattern", folder);
-  runTests(tests.filter((file) => !slow.includes(file)));
+  await runTests(tests.filter((file) => !slow.includes(file)));
   if (slow.length > 0) announce(`Left to npm test:\n  ${slow.join("\n  ")}`);
 });

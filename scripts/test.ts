@@ -1,8 +1,11 @@
 // Sets the machine up, then lints, builds, packs and tests. Arguments pick test files by path.
 import { forEditorHost, forExample, forTests } from "./setup/requirements";
 import { installRequirements } from "./setup/system";
-import { runScript, runSibling, ScriptError } from "./shell";
+import { announce, runScript, runSibling, ScriptError } from "./shell";
 import { listTests, runTests } from "./testFiles";
+import { Timings } from "./timings";
+
+const timings = new Timings();
 
 function findTests(patterns: string[]): string[] {
   const all = listTests();
@@ -12,16 +15,22 @@ function findTests(patterns: string[]): string[] {
   return all.filter((file) => parts.length === 0 || parts.some((part) => file.includes(part)));
 }
 
-/** Four chains of steps at once, which takes minutes off a new machine's first run. */
+function step(script: string, ...args: string[]): Promise<void> {
+  return timings.measure([script, ...args].join(" "), () => runSibling(script, ...args));
+}
+
+/** apt uses one core for minutes, so all that needs nothing of it happens meanwhile. */
 async function prepare({ lints }: { lints: boolean }): Promise<void> {
   // Someone who may not install learns the whole command first.
   installRequirements(process.getuid?.() === 0 ? forEditorHost : forTests);
-  const system = runSibling("install", "system");
+  const system = step("install", "system");
+  const packed = step("package");
   const chains = [
-    system.then(() => runSibling("install", "cran")),
-    system.then(() => (lints ? runSibling("lint") : undefined)),
-    runSibling("install", "wine"),
-    runSibling("install", "editor").then(() => runSibling("package")),
+    system.then(() => step("install", "cran")),
+    step("install", "editor"),
+    step("install", "wine"),
+    packed,
+    ...(lints ? [packed.then(() => step("lint", "js")), system.then(() => step("lint", "r"))] : []),
   ];
   for (const outcome of await Promise.allSettled(chains))
     if (outcome.status === "rejected") throw outcome.reason;
@@ -31,6 +40,10 @@ runScript(async () => {
   const patterns = process.argv.slice(2);
   installRequirements(forExample);
   const files = findTests(patterns);
-  await prepare({ lints: patterns.length === 0 });
-  runTests(files);
+  try {
+    await prepare({ lints: patterns.length === 0 });
+    await timings.measure("tests", () => runTests(files));
+  } finally {
+    announce(`The phases, which overlap:\n${timings.describe()}`);
+  }
 });

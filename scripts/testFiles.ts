@@ -1,64 +1,36 @@
-import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
-import { pathToFileURL } from "node:url";
 import { listWorkingFiles } from "./files";
-import { announce, root, run } from "./shell";
-
-/** A backstop for a test file that hangs, in milliseconds. */
-const fileTimeout = 15 * 60_000;
-
-/** Most test files keep several processes busy, and an editor that is starved times out. */
-const cores = os.availableParallelism();
-const concurrency = cores <= 2 ? cores : Math.ceil(cores / 2);
-
-/** The tests start R hundreds of times. With glibc, huge pages take a quarter off each start. */
-const GLIBC_TUNABLES = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=33554432";
+import { announce, ScriptError } from "./shell";
+import { runTestFile, type FileResult } from "./testProcess";
+import { opensEditor, runQueue } from "./testQueue";
+import { Timings } from "./timings";
 
 export function listTests(): string[] {
   return listWorkingFiles().filter((file) => /^test\/.*\.test\.ts$/.test(file));
 }
 
 /** A starved browser can lose a click, so a file or suite that drives one gets a second try, by itself. */
-export function runTests(files: string[]): void {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), "selvage-failed-"));
-  const failures = path.join(folder, "files");
-  try {
-    runOnce(files, failures);
-  } catch (error) {
-    const failed = fs.readFileSync(failures, "utf8").split("\n").filter(Boolean).map(testFileOf);
-    const inBrowser = (file: string): boolean => /^test\/editor\/(suites\/|\w+\.slow\.)/.test(file);
-    if (failed.length === 0 || !failed.every(inBrowser)) throw error;
-    for (const file of new Set(failed)) {
-      announce(`Only tests in the browser failed. Trying ${file} once more`);
-      runOnce([file], failures);
-    }
-  } finally {
-    fs.rmSync(folder, { recursive: true, force: true });
-  }
-}
-
-function testFileOf(place: string): string {
-  return path.relative(root, place).replaceAll("\\", "/");
-}
-
-function runOnce(files: string[], failures: string): void {
-  // Node parses these certificates at every start, and only the tests that run npm need them.
-  const { NODE_EXTRA_CA_CERTS, ...env } = process.env;
+export async function runTests(files: string[]): Promise<void> {
   announce(`Running ${files.length} test files`);
-  run(
-    process.execPath,
-    [
-      "--import=tsx",
-      "--test",
-      "--test-reporter=spec",
-      "--test-reporter-destination=stdout",
-      `--test-reporter=${pathToFileURL(path.join(__dirname, "failedFiles.mjs"))}`,
-      `--test-reporter-destination=${failures}`,
-      `--test-concurrency=${concurrency}`,
-      `--test-timeout=${fileTimeout}`,
-      ...files,
-    ],
-    { name: "the tests", env: { GLIBC_TUNABLES, ...env, SELVAGE_NPM_CERTS: NODE_EXTRA_CA_CERTS } },
-  );
+  const timings = new Timings();
+  const results: FileResult[] = [];
+  await runQueue(files, async (file) => {
+    const isLive = files.length === 1;
+    const result = await timings.measure(file, () => runTestFile(file, { isLive }));
+    results.push(result);
+    if (isLive) return;
+    console.log(`\n[${results.length}/${files.length}] ${file}\n${result.output.trimEnd()}`);
+  });
+
+  for (const { file, failedIn, output } of results)
+    if (failedIn.length > 0 && output) console.log(`\nFailed: ${file}\n${output}`);
+  announce(`The slowest files:\n${timings.describe(25)}`);
+  announce(`${results.reduce((sum, { passed }) => sum + passed, 0)} tests passed`);
+
+  const failed = results.flatMap(({ failedIn }) => failedIn);
+  if (!failed.every(opensEditor)) throw new ScriptError(`Tests failed in ${failed.join(", ")}`);
+  for (const file of failed) {
+    announce(`Only tests in the browser failed. Trying ${file} once more`);
+    const { failedIn } = await runTestFile(file, { isLive: true });
+    if (failedIn.length > 0) throw new ScriptError(`Tests failed again in ${file}`);
+  }
 }
