@@ -19,6 +19,8 @@ export interface CodeServerOptions {
   env?: NodeJS.ProcessEnv;
   /** Whether to turn Workspace Trust off, so that every folder is trusted. */
   trustAll?: boolean;
+  /** Options for VS Code's own server, as `flag` or `flag=value`. */
+  vscodeOptions?: string[];
 }
 
 export interface CodeServer {
@@ -59,6 +61,7 @@ export async function startCodeServer(options: CodeServerOptions): Promise<CodeS
 
   args.push("--disable-telemetry", "--disable-update-check", "--disable-proxy");
   if (options.trustAll) args.push("--disable-workspace-trust");
+  args.push(...(options.vscodeOptions ?? []).map((option) => `--vscode-option=${option}`));
   // In a process group of its own, so that the extension host ends with it.
   const server = spawn(hostNode, args, { env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
   const ended = once(server, "exit");

@@ -25,6 +25,7 @@ describe("the installed extension", () => {
   before(async () => {
     editor = await startEditor({
       folder: project.root,
+      plain: true,
       env: { SELVAGE_R: "", GIT_CONFIG_GLOBAL: home.path("gitconfig") },
       settings: { "files.autoSave": "off" },
     });

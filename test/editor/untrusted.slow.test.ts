@@ -43,7 +43,12 @@ describe("in an untrusted workspace, beside a stand-in for the R extension", () 
     });
     const vsix = neighbour.path("r.vsix");
     await packExtension(neighbour.root, vsix);
-    editor = await startEditor({ folder: project.root, trusted: false, extraVsix: [vsix] });
+    editor = await startEditor({
+      folder: project.root,
+      trusted: false,
+      plain: true,
+      extraVsix: [vsix],
+    });
     page = editor.page;
     user = workbench(page);
   });

@@ -19,6 +19,22 @@ const quietSettings = {
   "editor.minimap.enabled": false,
 };
 
+/** Rounded corners and shadows are most of the cost of a frame. */
+const plainSettings = {
+  "workbench.experimental.modernUI": false,
+  "workbench.shadows": false,
+};
+
+/** Spinners and progress bars would have a frame drawn 60 times a second while R runs. */
+function stopEndlessAnimations() {
+  addEventListener("animationstart", ({ target }) => {
+    for (const animation of target.getAnimations({ subtree: true }))
+      if (animation.effect.getTiming().iterations === Infinity) animation.pause();
+  });
+}
+
+export const windowSize = { width: 1440, height: 900 };
+
 /** Headless Chromium that can reach 127.0.0.1 and nothing else. */
 export function launchBrowser(): Promise<Browser> {
   const executablePath = findChromium();
@@ -48,6 +64,8 @@ export interface EditorOptions {
   /** False opens the folder in Restricted Mode. */
   trusted?: boolean;
   extraVsix?: string[];
+  /** Gives up VS Code's decoration for speed. */
+  plain?: boolean;
 }
 
 /** Real VS Code with a new profile and selvage.vsix installed, showing `folder` in Chromium. */
@@ -67,17 +85,21 @@ export async function startEditor(
       profile,
       folder: options.folder,
       extensions: [vsixPath, ...(options.extraVsix ?? [])],
-      settings: { ...quietSettings, ...options.settings },
+      settings: { ...quietSettings, ...(options.plain && plainSettings), ...options.settings },
       env: options.env,
       trustAll: options.trusted ?? true,
+      vscodeOptions: ["disable-websocket-compression"],
     });
     cleanups.push(() => server.stop());
     const browser = await launchBrowser();
     cleanups.push(() => browser.close());
     const page = await browser.newPage({
-      viewport: { width: 1440, height: 900 },
+      viewport: windowSize,
       reducedMotion: "reduce",
+      // Compressing VS Code's scripts takes longer than sending them over loopback.
+      extraHTTPHeaders: { "Accept-Encoding": "identity" },
     });
+    if (options.plain) await page.addInitScript(stopEndlessAnimations);
     page.setDefaultTimeout(timeout / 2);
     await logIn(page, server.url, server.password);
     return { page, profile, close };

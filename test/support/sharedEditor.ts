@@ -1,7 +1,7 @@
 // One window for all the suites of a test file. Each gets its own folder of a multi-root workspace.
 import path from "node:path";
 import { after, afterEach } from "node:test";
-import { startEditor } from "./editorHost";
+import { startEditor, windowSize } from "./editorHost";
 import { makeProject, repositoryRoot } from "./project";
 import { workbench } from "./workbench";
 
@@ -22,6 +22,7 @@ export async function openInSharedEditor(folder: string, settings = {}) {
     // Closing a file that is still being saved asks whether to save it.
     await (await started).page.waitForFunction(() => !document.querySelector(".tab.dirty"));
     await user.command("View: Close All Editor Groups");
+    await (await started).page.setViewportSize(windowSize);
     await user.command("Notifications: Clear All Notifications");
     await user.command("File: Focus on Files Explorer");
   }
@@ -32,6 +33,7 @@ export async function openInSharedEditor(folder: string, settings = {}) {
   configure({});
   const editor = await (started ??= startEditor({
     folder: anchor.path("tests.code-workspace"),
+    plain: true,
     env: { SELVAGE_R: "" },
     settings: { "files.autoSave": "off", "search.quickOpen.includeHistory": false },
   }));

@@ -35,7 +35,12 @@ async function runInCodeServer(scratch, folder, env) {
   scratch.write("runner/.vscodeignore", "");
   scratch.write("runner/LICENSE", fs.readFileSync(path.join(root, "LICENSE")));
   await packExtension(scratch.path("runner"), scratch.path("runner.vsix"));
-  const editor = await startEditor({ folder, env, extraVsix: [scratch.path("runner.vsix")] });
+  const editor = await startEditor({
+    folder,
+    env,
+    plain: true,
+    extraVsix: [scratch.path("runner.vsix")],
+  });
   try {
     const deadline = Date.now() + timeout;
     while (!scratch.exists("result.json") && Date.now() < deadline) await setTimeout(200);
