@@ -50,10 +50,10 @@ export function workbench(page: Page) {
       for (let attempt = 1; ; attempt++) {
         await search(">Show or Focus Hover", "Show or Focus Hover");
         try {
-          await hover.waitFor({ timeout: 8000 * attempt });
+          await hover.waitFor({ timeout: 2000 * attempt });
           return hover;
         } catch (error) {
-          if (attempt === 3) throw error;
+          if (attempt === 7) throw error;
         }
       }
     },
@@ -65,9 +65,9 @@ export function workbench(page: Page) {
       for (let attempt = 1; ; attempt++) {
         await search(file, new RegExp(`^${name}$`));
         try {
-          return await shown.waitFor({ timeout: 10_000 * attempt });
+          return await shown.waitFor({ timeout: 3000 * attempt });
         } catch (error) {
-          if (attempt === 3) throw error;
+          if (attempt === 6) throw error;
         }
       }
     },
