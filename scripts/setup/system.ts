@@ -1,3 +1,4 @@
+import path from "node:path";
 import { announce, findProgram, run, ScriptError } from "../shell";
 import type { Requirement } from "./requirements";
 
@@ -18,7 +19,9 @@ export function installRequirements(requirements: Requirement[]): void {
   }
 
   announce(`Installing ${listNames(missing)}`);
-  const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
+  // TeX reads this list of folders, which must end in a comma.
+  const TEXMFAUXTREES = `${path.join(__dirname, "texmf")},`;
+  const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive", TEXMFAUXTREES };
   run("apt-get", ["update", "--quiet"], { env });
   run("apt-get", ["--quiet", ...install], { env });
 
