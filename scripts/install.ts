@@ -1,5 +1,5 @@
 // One step of the tests' set-up. Each runs in a process of its own, so that they can overlap.
-import { installCranPackages } from "./setup/cran";
+import { installCranLibrary } from "./setup/cran";
 import { installEditorHost } from "./setup/editorHost";
 import { forTests } from "./setup/requirements";
 import { installRequirements } from "./setup/system";
@@ -8,7 +8,7 @@ import { runScript, ScriptError } from "./shell";
 
 const steps: Record<string, () => void> = {
   system: () => installRequirements(forTests),
-  cran: installCranPackages,
+  cran: () => installCranLibrary(process.argv[3]),
   editor: installEditorHost,
   wine: installWindowsNode,
 };

@@ -1,5 +1,5 @@
 // Sets the machine up, then lints, builds, packs and tests. Arguments pick test files by path.
-import { forEditorHost, forExample, forTests } from "./setup/requirements";
+import { cranLibraries, forEditorHost, forExample, forTests } from "./setup/requirements";
 import { installRequirements } from "./setup/system";
 import { announce, runScript, runSibling, ScriptError } from "./shell";
 import { listTests, runTests } from "./testFiles";
@@ -26,7 +26,7 @@ async function prepare({ lints }: { lints: boolean }): Promise<void> {
   const system = step("install", "system");
   const packed = step("package");
   const chains = [
-    system.then(() => step("install", "cran")),
+    ...Object.keys(cranLibraries).map((name) => system.then(() => step("install", "cran", name))),
     step("install", "editor"),
     step("install", "wine"),
     packed,
