@@ -68,6 +68,8 @@ function npm(folder: string, args: string[]): void {
       PATH: path.dirname(hostNode) + path.delimiter + process.env.PATH,
       npm_config_nodedir: nodeFolder,
       JOBS: "max",
+      // What is compiled only writes logs and watches a process.
+      CXXFLAGS: `${process.env.CXXFLAGS ?? ""} -O0`,
     },
   });
 }
