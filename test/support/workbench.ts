@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Page } from "playwright-core";
 import { makeProject, repositoryRoot } from "./project";
 
@@ -21,21 +22,28 @@ export function workbench(page: Page) {
     quickInput.locator(".monaco-list-row .monaco-icon-name-container", { hasText: label }).first();
   const pick = (label: string | RegExp) => row(label).click();
 
+  async function enter(text: string) {
+    // By mouse, since keys sent to a webview may never reach the workbench.
+    if (!(await quickInput.isVisible()))
+      await page.locator(".command-center-center").first().click();
+    await quickInput.locator("input").first().fill(text, { timeout: 3000 });
+  }
+
   async function search(text: string, label: string | RegExp) {
     // A webview that finishes loading takes the focus, which closes the search; hence the retries.
     for (let attempt = 1; ; attempt++) {
       try {
-        // By mouse, since keys sent to a webview may never reach the workbench.
-        if (!(await quickInput.isVisible()))
-          await page.locator(".command-center-center").first().click();
-        await quickInput.locator("input").first().fill(text, { timeout: 3000 });
+        await enter(text);
         await row(label).waitFor({ timeout: 2000 * attempt });
         break;
       } catch (error) {
         if (attempt === 8) throw error;
       }
     }
-    await pick(label);
+    // If it closes now, the one click waits for it to open again, so no command runs twice.
+    const picked = pick(label).then(() => true);
+    while (!(await Promise.race([picked, sleep(10_000, false, { ref: false })])))
+      if (!(await quickInput.isVisible())) await enter(text).catch(() => undefined);
   }
 
   return {

@@ -3,7 +3,6 @@ import fs from "node:fs";
 import path from "node:path";
 import { it } from "node:test";
 import { findR } from "../../../extension/kernels/findR";
-import { until } from "../../support/processes";
 import { makeProject, repositoryRoot } from "../../support/project";
 import { openInSharedEditor } from "../../support/sharedEditor";
 
@@ -29,8 +28,11 @@ it("types and formats R in a notebook's text, a cell and a script", async () => 
   };
   const cursorAt = (place) => user.status(place).first().waitFor();
   const saves = async (file, expected) => {
-    await keyboard.press("Control+S");
-    await until(() => project.read(file) === expected).catch(() => undefined);
+    // A busy browser can lose the key.
+    for (let tries = 0; tries < 600 && project.read(file) !== expected; tries++) {
+      if (tries % 30 === 0) await keyboard.press("Control+S");
+      await page.waitForTimeout(100);
+    }
     assert.equal(project.read(file), expected);
   };
 
