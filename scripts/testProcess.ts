@@ -12,6 +12,7 @@ const fileTimeout = 15 * 60_000;
 /** The tests start R hundreds of times, and much of a start goes on growing its memory. */
 const memorySettings = {
   GLIBC_TUNABLES: "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=33554432",
+  R_GC_MEM_GROW: "3",
 };
 
 export interface FileResult {
