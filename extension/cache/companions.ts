@@ -18,6 +18,18 @@ export function isCompanion(name: string, stem: string): boolean {
   return name.startsWith(`${stem}.`) && !STANDALONE.test(name);
 }
 
+/** `reads.bam` for `reads.bam.bai`, if that is there. */
+export function indexedBy(index: string): string | undefined {
+  const data = index.slice(0, index.length - path.extname(index).length);
+  return /i(dx)?$/.test(path.extname(index)) && kindOf(data) === "file" ? data : undefined;
+}
+
+/** By whole seconds, as programs compare them. */
+export function isOlderThanItsData(index: string): boolean {
+  const seconds = (file = index): number => Math.floor((statOf(file)?.mtimeMs ?? 0) / 1000);
+  return seconds(index) < seconds(indexedBy(index));
+}
+
 /** The files that an XML file names, as an entity, an include or a mosaic's tile does. */
 export function filesNamedIn(file: string): string[] {
   if ((statOf(file)?.size ?? Infinity) > LARGEST_SEARCHED) return [];

@@ -7,7 +7,7 @@ import type { FileSource } from "../../server/document/model";
 import { searchPath } from "../kernels/findR";
 import { ABSENT, digest } from "../system/digest";
 import { FileHashes } from "../system/fileHashes";
-import { isCompanion } from "./companions";
+import { isCompanion, isOlderThanItsData } from "./companions";
 import { parsePublishedListing, type Dependency, type ListingRule } from "./keys";
 import { accessOf, linkTargetOf, realPathOf } from "./pathFacts";
 import { STORE_NAME } from "./storeFiles";
@@ -58,6 +58,8 @@ export class DiskInputs {
         return linkTargetOf(this.fileOf(name));
       case "access":
         return accessOf(this.fileOf(name));
+      case "lag":
+        return String(isOlderThanItsData(this.fileOf(name)));
       case "text":
         return digestText(this.files.read(this.fileOf(name)));
       case "list":

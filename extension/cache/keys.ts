@@ -9,7 +9,17 @@ export type Key = string & { readonly [isKey]: true };
 export type ByKey<Item> = Record<Key, Item>;
 
 /** Facts about a path, which is relative to the project's root if it lies within. */
-const PATH_KINDS = ["file", "kind", "time", "text", "tree", "real", "link", "access"] as const;
+const PATH_KINDS = [
+  "file",
+  "kind",
+  "time",
+  "text",
+  "tree",
+  "real",
+  "link",
+  "access",
+  "lag",
+] as const;
 
 /** R's settings, by the place in R that holds them. */
 const SETTING_KINDS = [

@@ -3,6 +3,7 @@ import path from "node:path";
 import { kindOf } from "../../server/base/paths";
 import type { Dependencies } from "./dependencies";
 import { isKind, keyOf, parseKey, SEED_NAME, type Key, type Kind, type SingleKind } from "./keys";
+import { runsPython } from "./knownPackages";
 import { describeChunk, describeStep } from "./step";
 
 const FIXED: Partial<Record<Kind, string>> & Record<SingleKind, string> = {
@@ -55,6 +56,8 @@ export function describeKey(key: Key): string {
       return `the program ${name}`;
     case "time":
       return `the time stamp of ${name}`;
+    case "lag":
+      return `whether ${name} is older than its data`;
     case "real":
     case "link":
       return `the file or folder that ${name} points to`;
@@ -67,7 +70,7 @@ export function describeKey(key: Key): string {
     case "aliases":
       return `the set of variables that share memory with \`${name}\``;
     case "compiled":
-      return `the inner state of the package ${name}`;
+      return runsPython(name) ? "the state of Python" : `the inner state of the package ${name}`;
     case "package":
     case "loaded":
       return `the package ${path.basename(name)}`;

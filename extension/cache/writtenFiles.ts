@@ -4,6 +4,7 @@ import path from "node:path";
 import { isInside, kindOf } from "../../server/base/paths";
 import { draftIn, renameWhenFree } from "../system/atomicWrite";
 import { ABSENT } from "../system/digest";
+import { isOlderThanItsData } from "./companions";
 import type { DiskInputs } from "./diskInputs";
 import type { StepRecord } from "./record";
 import type { Store, StoredRecord } from "./store";
@@ -69,7 +70,17 @@ export async function restoreFiles(
       if (fs.existsSync(draft)) fs.rmSync(draft);
     }
   }
+  for (const name of Object.keys(files)) renewIndex(disk.fileOf(name));
   return true;
+}
+
+/** Its data may have been put back after it. A run would have written it last. */
+function renewIndex(file: string): void {
+  try {
+    if (isOlderThanItsData(file)) fs.utimesSync(file, new Date(), new Date());
+  } catch {
+    // Whatever reads it depends on its age.
+  }
 }
 
 /** Where a link is in the way, the chunk itself does the writing. */

@@ -14,7 +14,7 @@ export interface Touch extends WatchEvent {
 export const MAKING: EventKind[] = ["replace", "change", "make-folder", "make-link"];
 
 /** What these print or do depends on the times of the files that they also read. */
-const TIME_READERS = /^(ls|stat|g?make|ninja|du|tar|zip|rsync|date)$/;
+const TIME_READERS = /^(ls|stat|ninja|du|tar|zip|rsync|date)$/;
 
 const RIGHTS_TEST = /(\[|\btest)\s+(!\s+)?-[rwxLh]\s/;
 
@@ -34,7 +34,7 @@ export function describeFile(
   const kind = kindFrom(stats, stats?.isDirectory());
   const uses = findUses(touches, before, stats?.size === 0, isInProject);
   if (before === "missing" && kind === "missing" && uses[0] === "write") return undefined;
-  // The listing that came before the removal holds only while nothing else is in there.
+  // Its listing then stands for the removal.
   const isRemade = before === "directory" && kind === "directory";
   const asked =
     tracked?.before === before ? tracked.uses.filter((use) => QUESTIONS.includes(use)) : [];
@@ -127,7 +127,7 @@ function findUses(
 
 /** A program that looks at a file and never reads it can only be after its size or time. */
 function seesStatus({ language, name, text }: Program, touches: Touch[]): boolean {
-  if (language) return language.status.test(text);
+  if (language) return !!language.status?.test(text);
   if (name === "" || name === "env" || name === "chmod") return false;
   return (
     TIME_READERS.test(name) || name === "find" || touches.every(({ kind }) => kind === "probe")

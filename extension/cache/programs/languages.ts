@@ -6,16 +6,17 @@ export interface Language {
   program: RegExp;
   /** The names of files that hold its code. */
   scripts: RegExp;
-  clock: RegExp;
-  random?: RegExp;
-  /** Overrules `random`. */
-  seeded?: RegExp;
+  clock?: RegExp;
+  /** Each generator: what draws from it, and what seeds it. */
+  generators?: [draws: RegExp, seeds?: RegExp][];
   processId?: RegExp;
   /** Each match has a variable's name in a group. Absent where the interpreter calls `getenv`. */
   variables?: RegExp;
   wholeEnvironment?: RegExp;
+  /** It takes code on its input, whatever its arguments. */
+  readsInput?: true;
   /** It can learn a file's size or time. */
-  status: RegExp;
+  status?: RegExp;
   /** It can learn where the project is. */
   place?: RegExp;
   /** It can learn the name of the user or the host. */
@@ -27,9 +28,8 @@ export const SHELL: Language = {
   // `source` takes any file.
   scripts: /./,
   clock: /\bEPOCH(SECONDS|REALTIME)\b|%\([^)]*\)T/,
-  random: /\bS?RANDOM\b/,
-  seeded: /\bRANDOM=\d/,
-  processId: /\$\{?(\$|BASHPID|PPID)/,
+  generators: [[/\bS?RANDOM\b/, /\bRANDOM=\d/]],
+  processId: /(?<!\\)\$\$(?!\w)|\$\{?(BASHPID|PPID)/,
   variables: /\$\{?#?([A-Za-z_]\w*)|(?<=(?:\(\(|-v )[^)\n]{0,200})\b([A-Za-z_]\w*)/g,
   wholeEnvironment:
     /\$\{![A-Za-z_]\w*[*@]?[}:]|\beval\b.*\\\$|(^|[\0;|&('"])\s*(set|export( -p)?|declare( -[px]+)?|compgen -[ev])[ \t]*($|[\0;|&>)'"])/m,
@@ -43,8 +43,20 @@ export const PYTHON: Language = {
   scripts: /\.py$/,
   clock:
     /\btime[.$](time|localtime|gmtime|[cas]+time|strftime|perf_counter|monotonic|process_time)|\bfrom time import|\bimport time as|\b(utc)?now\b\s*[("']|\btoday\b\s*[("']/,
-  random: /\b(random|sample|shuffle|permutation|train_test_split)\b/,
-  seeded: /(seed|default_rng|RandomState|Random)\(\s*[^)\s]|(random_state|seed)\s*=\s*(?!None)\w/,
+  generators: [
+    [
+      /(?<![.\w])random\.(?!seed|Random)\w+\(|\bfrom random import/,
+      /(?<![.\w])(random\.)?seed\(\s*[^)\s]/,
+    ],
+    [
+      /\.random\.(?!seed|default_rng|RandomState|Generator)\w+\(|\bfrom numpy\.random import/,
+      /(\.random\.|(?<![.\w]))seed\(\s*[^)\s]|default_rng\(\s*[^)\s]/,
+    ],
+    [
+      /\.(sample|shuffle|permutation|rvs)\(|\btrain_test_split\(/,
+      /(seed|default_rng|RandomState|Random)\(\s*[^)\s]|random_state\s*=\s*(?!None)\w/,
+    ],
+  ],
   processId: /\bgetp?pid\b|\b(uuid1|secrets|SystemRandom|urandom)\b/,
   variables:
     /\b(?:environ(?:\.get|\.setdefault)?|getenv)\s*[[(]\s*["'](\w+)["']|["'](\w+)["']\s+(?:not )?in os\.environ/g,
@@ -71,8 +83,7 @@ const OTHERS: Language[] = [
     program: /^[gmn]?awk(-[\d.]+)?$/,
     scripts: /\.awk$/,
     clock: /\b(systime|strftime)\b|\bsrand\s*\(\s*\)/,
-    random: /\brand\s*\(/,
-    seeded: /\bsrand\s*\(\s*[^)\s]/,
+    generators: [[/\brand\s*\(/, /\bsrand\s*\(\s*[^)\s]/]],
     processId: /\bPROCINFO\s*\[\s*"p?pid/,
     variables: /\bENVIRON\s*\[\s*"(\w+)"\s*\]/g,
     wholeEnvironment: /\bENVIRON\b(?!\s*\[\s*"\w+"\s*\])/,
@@ -82,8 +93,7 @@ const OTHERS: Language[] = [
     program: /^perl[\d.]*$/,
     scripts: /\.p[lm]$/,
     clock: /(?<![$@%{])\b(time|localtime|gmtime|gettimeofday)\b|\$\^T/,
-    random: /\b(rand|shuffle|sample)\b/,
-    seeded: /\bsrand\s*\(?\s*[\d$]/,
+    generators: [[/\b(rand|shuffle|sample)\b/, /\bsrand\s*\(?\s*[\d$]/]],
     processId: /\$\$(?![\w{$])/,
     variables: /\$ENV\{["']?(\w+)["']?\}/g,
     wholeEnvironment: /%ENV|\$ENV\{(?!["']?\w+["']?\})/,
@@ -95,7 +105,7 @@ const OTHERS: Language[] = [
     program: /^ruby[\d.]*$/,
     scripts: /\.rb$/,
     clock: /\b(Time|Date(Time)?)\.(now|new|today)\b/,
-    random: /\b(rand|shuffle|sample|SecureRandom|Random)\b/,
+    generators: [[/\b(rand|shuffle|sample|SecureRandom|Random)\b/]],
     processId: /\$\$|\bProcess\.p?pid\b/,
     wholeEnvironment: /\bENV\b(?!\[|\.fetch)/,
     status: /\b([mca]time|size|l?stat)\b/,
@@ -106,7 +116,7 @@ const OTHERS: Language[] = [
     program: /^node(js)?$/,
     scripts: /\.[cm]?js$/,
     clock: /\b(Date|Temporal|performance|hrtime)\b/,
-    random: /\bMath\.random\b|\bcrypto\b/,
+    generators: [[/\bMath\.random\b|\bcrypto\b/]],
     processId: /\bprocess\.p?pid\b/,
     wholeEnvironment: /\bprocess\.env\b(?![.[])/,
     status: /\bl?stat(Sync)?\b/,
@@ -114,11 +124,24 @@ const OTHERS: Language[] = [
     machine: /\b(hostname|userInfo|cpus)\b/,
   },
   {
+    program: /^g?make$/,
+    scripts: /\/(GNU)?makefile$|\.mk$/i,
+    variables: /\$[({](\w+)[:)}]|^\s*(\w+)\s*[?+]=|^ifn?def\s+(\w+)/gm,
+    status: /^/,
+    place: /\b(CURDIR|abspath|realpath)\b/,
+  },
+  {
+    program: /^sqlite3$/,
+    scripts: /\.sql$/i,
+    readsInput: true,
+    clock: /\bnow\b|\bcurrent_(date|time)|\b(date|time|datetime|julianday|unixepoch)\(\s*\)/i,
+    generators: [[/\brandom(blob)?\s*\(/i]],
+  },
+  {
     program: /^jq$/,
     scripts: /\.jq$/,
     clock: /\bnow\b/,
-    wholeEnvironment: /\$ENV\b|\benv\b/,
-    status: /\binput_filename\b/,
+    wholeEnvironment: /\$ENV\b|(?<![.\w"])env\b/,
   },
 ];
 

@@ -9,7 +9,9 @@ import { PYTHON, SHELL } from "./languages";
 import type { Program } from "./processes";
 
 const WILDCARD = /[*?[]/;
-const PYTHON_LISTERS = /\b(listdir|scandir|i?r?glob|iterdir|walk|copytree|make_archive)\b/;
+const PYTHON_LISTERS = /\b(listdir|scandir|i?r?glob|iterdir|walk|copytree|make_archive)\s*\(/;
+const WHOLE_PATHS =
+  /\b(getcwd|cwd|abspath|realpath|resolve|absolute|__file__|argv|environ|r\.\w+)\b|["'][/~]/;
 
 /** For a pattern, the deepest folder without a wildcard. */
 export function listedFolder({ kind, text }: WatchEvent): string {
@@ -39,12 +41,19 @@ export function describeListing(
 }
 
 /** To import, Python lists the folder of each script, and the one that it runs in. */
-function ruleOf({ kind, text }: WatchEvent, program: Program, holdsModules: boolean): ListingRule {
+function ruleOf(
+  { kind, text, isAbsolute }: WatchEvent,
+  program: Program,
+  holdsModules: boolean,
+): ListingRule {
   const { language, name, arguments: words } = program;
   const recursive = kind === "list-tree" || (kind === "glob" && WILDCARD.test(path.dirname(text)));
   if (language === SHELL)
     return { recursive, ...matchGlobs(program.text + program.toolText, text) };
-  if (language === PYTHON && holdsModules && !PYTHON_LISTERS.test(program.text))
+  // An import gives a whole path, which the script itself would have to work out.
+  const mayBeOwn =
+    PYTHON_LISTERS.test(program.text) && (!isAbsolute || WHOLE_PATHS.test(program.text));
+  if (language === PYTHON && holdsModules && !mayBeOwn)
     return { hidden: false, recursive, pattern: "\\.(py|so)$" };
   const hidden = name !== "ls" || words.some((word) => /^-\w*[aAf]|^--a(ll|lmost)/.test(word));
   return { hidden, recursive };

@@ -33,7 +33,7 @@ const MACHINE_READERS = /^(hostname|hostid|whoami|id|groups|logname|uname)$/;
 const PLACE_READERS = /^(pwd|realpath|readlink)$/;
 
 /** They draw only to name a file, to salt a table, or for a key that nothing shows. */
-const HARMLESS_DRAWS = /^(mktemp|cp|mv|ln|git|sed|tar|rsync|sqlite3|gcc|cc1\w*|ld.*|as)$/;
+const HARMLESS_DRAWS = /^(mktemp|cp|mv|ln|git|sed|tar|rsync|gcc|cc1\w*|ld.*|as)$/;
 
 /** A process asks these about itself, or about hardware that no result should depend on. */
 const STEADY_LIVE_FILE =
@@ -45,7 +45,11 @@ export function findNeeds(program: Program, code: string, words: Set<string>): N
   const { language, name, events } = program;
   // A worker gets its code from R, where it may be any function that the step can reach.
   const sent = isWorker(program) ? [code, ...[...words].map((word) => `${word}(`)] : [];
-  const text = [program.text, ...sent, program.hasUnseenCode ? code : ""].join("\n");
+  const text = [
+    program.text,
+    ...sent,
+    program.hasUnseenCode || language?.readsInput ? code : "",
+  ].join("\n");
   const says = (words: RegExp | undefined): boolean => !!words?.test(text);
   const hazards: Hazard[] = [];
   const subject = language === SHELL ? "the shell" : name || "Python";
@@ -55,8 +59,9 @@ export function findNeeds(program: Program, code: string, words: Set<string>): N
   if (says(language?.clock) || (trustsDates(program) && count(program, "date") > 0))
     add("clock", subject);
   // The notebook's own Python is asked whether it drew: see r/track/watcher.R.
-  const mayDraw = name !== "" && says(language?.random) && !says(language?.seeded);
-  if (mayDraw || drew(program)) add("program-unseeded", subject);
+  const mayDraw =
+    name !== "" && language?.generators?.some(([draws, seeds]) => says(draws) && !says(seeds));
+  if (mayDraw || drew(program, text)) add("program-unseeded", subject);
   if (says(language?.processId)) add("process-id");
   if (says(language?.wholeEnvironment) || printsEnvironment(program)) add("whole-environment");
   if (name === "find" && /-[acm](time|min)\b/.test(text)) add("clock", subject);
@@ -125,17 +130,30 @@ function isWorker({ language, arguments: words }: Program): boolean {
   return language === R && words.some((word) => word.startsWith("MASTER="));
 }
 
-function drew(program: Program): boolean {
+function drew(program: Program, text: string): boolean {
   const { language, name } = program;
   // R seeds itself once as it starts, and once more as parallel picks a port.
   if (language === R)
     return count(program, "clock-seed") > (hasLoaded(program, /\/parallel\.so$/) ? 2 : 1);
-  // A generator of numpy's takes 16 bytes, and it makes one as it loads.
-  if (language === PYTHON)
-    return (
-      count(program, "random", "16") > (hasLoaded(program, /\/numpy\/random\/.*__init__/) ? 1 : 0)
-    );
-  return !language && !HARMLESS_DRAWS.test(name) && count(program, "random") > 0;
+  if (language === PYTHON) return hasSeededPython(program, text);
+  const isOwnSeed = count(program, "random") + count(program, "clock-seed") > 0;
+  return !language && !HARMLESS_DRAWS.test(name) && isOwnSeed;
+}
+
+/** Each of Python's two modules takes a seed from the system as it loads. More is the script's doing. */
+function hasSeededPython(program: Program, text: string): boolean {
+  const more = (generator: string, module: RegExp): boolean =>
+    count(program, "random", generator) > (hasLoaded(program, module) ? 1 : 0);
+  // `RandomState(1)` takes one too, and then drops it.
+  const dropsSeeds =
+    /(random_state\s*=|RandomState\()\s*\d/.test(text) &&
+    !/\bNone\b|(_rng|State|uuid4)\(\s*\)/.test(text);
+  // tempfile has a generator of its own.
+  const maySeedByChance = /\b(seed|Random)\(\s*[^\d\s]/.test(text);
+  return (
+    (more("numpy", /\/numpy\/random\/.*__init__/) && !dropsSeeds) ||
+    (more("python", /\/python[\d.]+\/(__pycache__\/)?random\./) && maySeedByChance)
+  );
 }
 
 function printsEnvironment(program: Program): boolean {

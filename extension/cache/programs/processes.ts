@@ -27,6 +27,8 @@ export interface Program {
 
 const LARGEST_SCRIPT = 1 << 20;
 
+const SCRIPT_NAME = /\.(\w*sh|py|r|p[lm]|awk|rb|[cm]?js|jq|sql|mk)$|\/(GNU)?makefile$/i;
+
 /** By image. One that an earlier step started has no name, and nor has the kernel. */
 export function findPrograms(events: WatchEvent[]): Map<string, Program> {
   const programs = new Map<string, Program>();
@@ -76,14 +78,15 @@ export function readScripts(program: Program, places: Places): void {
     const isCode =
       language !== SHELL || isMain(file) || /(^|[\s\0;'"])(source|\.)\s/.test(texts.join());
     if (!stats?.isFile()) program.hasUnseenCode ||= isUsers && isCode;
-    if (!stats?.isFile() || stats.size > LARGEST_SCRIPT) continue;
+    const isScript = isMain(file) || SCRIPT_NAME.test(file);
+    if (!stats?.isFile() || stats.size > LARGEST_SCRIPT || !(isCode || isScript)) continue;
     const text = fs.readFileSync(file, "utf8");
     if (!isUsers) program.toolText += text;
     else texts.push(text);
-    if (place === "data" && (isMain(file) || /\.(\w*sh|py|r|p[lm]|awk|rb|[cm]?js)$/i.test(file)))
-      program.scripts.push(file);
+    if (place === "data" && isScript) program.scripts.push(file);
   }
   program.text = texts.join("\n");
+  if (language === SHELL) program.text = program.text.replace(/(?<=^|\0|-c ')[ \t]*#.*/gm, "");
   const isAsked = program.arguments.some((word) => /^(--version|-V)$/.test(word));
   program.hasUnseenCode ||= !!language && !hasInlineCode && !operand && !isAsked && !texts[1];
 }

@@ -3,6 +3,7 @@ import os from "node:os";
 import path from "node:path";
 import { entryAt, kindOf } from "../../../server/base/paths";
 import { KERNEL, type EventKind, type WatchEvent } from "../../watcher/events";
+import { indexedBy } from "../companions";
 import { listNames, type DiskInputs } from "../diskInputs";
 import { resolvePath } from "../fileUses";
 import type { Hazard } from "../hazards";
@@ -157,6 +158,15 @@ export class WatchedFiles {
     }
     const described = describeFile(file, others, tracked, disk.holds(file));
     if (described) this.touched.set(file, described);
+    // A run would empty it, so the record holds only while nothing else is in there.
+    if (described?.after.kind === "directory" && others.some(mayRemove)) {
+      const rule = { hidden: true, recursive: true };
+      this.listings.push({ path: file, isAbsolute: false, ...rule, names: listNames(file, rule) });
+    }
+    // Programs warn of an index that is older than its data.
+    const isCompared = described?.uses.includes("read") && described.uses.includes("probe");
+    if (isCompared && isOfProgram && indexedBy(file))
+      this.keys.add(keyOf("lag", disk.nameOf(file)));
     if (described?.after.kind === "directory" && others.some(({ kind }) => kind === "replace"))
       this.addMovedIn(file, others.find(({ kind }) => kind === "replace") as Touch);
   }
@@ -188,6 +198,12 @@ export class WatchedFiles {
     const making = touches.find(({ kind }) => MAKING.includes(kind));
     return !!making && !touches[0]?.before && making.order > order;
   }
+}
+
+/** What is not there yet is only looked for. */
+function mayRemove({ kind, program }: Touch): boolean {
+  const removesTrees = program.language ? /\brmtree\b/.test(program.text) : program.name === "rm";
+  return kind === "remove" || (kind === "probe" && removesTrees);
 }
 
 function isKnown({ uses, isChanged }: TouchedFile, touches: Touch[]): boolean {

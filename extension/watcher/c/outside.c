@@ -40,11 +40,12 @@ WATCH(ctime, note_if_now(a, CALLER))
 WATCH(ctime_r, note_if_now(a, CALLER))
 
 /* With a flag, the caller does not care for quality: it is salting a hash table or naming a file.
- * A few events of each size are enough to judge by. */
+ * Python's two generators are known by what they take. A few events of each kind will do. */
 void note_random(long size, long flags) {
-  static int counts[2];
-  int is_seed = size == 16;
-  if (!(int)flags && (is_kernel || counts[is_seed]++ < 4)) note(RANDOM, is_seed ? "16" : "");
+  static const char *kinds[] = {"", "numpy", "python"};
+  static int counts[3];
+  int kind = size == 16 ? 1 : size == 2496 ? 2 : 0;
+  if ((kind == 2 || !(int)flags) && (is_kernel || counts[kind]++ < 4)) note(RANDOM, kinds[kind]);
 }
 WATCH(getrandom, note_random(b, c))
 WATCH(getentropy, note_random(b, 0))
@@ -52,27 +53,27 @@ WATCH(arc4random, note_random(0, 0))
 WATCH(arc4random_buf, note_random(0, 0))
 WATCH(arc4random_uniform, note_random(0, 0))
 
-static int has_read_clock;
-/* The code that last asked for the process id. */
-static char *pid_reader;
+/* The code that last read the clock, and that last asked for the process id. */
+static char *clock_reader, *pid_reader;
+
+/* Code that asks for one right after the other is making a seed of them. */
+static void note_pair(char *caller, char *earlier) {
+  if (!is_kernel && (size_t)(caller - earlier) < 64) note(CLOCK_SEED, "");
+}
 
 HOOK(getpid) {
-  pid_reader = CALLER;
+  note_pair(pid_reader = CALLER, clock_reader);
   return RAW(SYS_getpid, 0, 0, 0, 0);
 }
 
-/* R seeds itself from the process id and then the clock, in one short function. */
-static void note_clock(char *caller) {
-  has_read_clock = 1;
-  if (!is_kernel && (size_t)(caller - pid_reader) < 64) note(CLOCK_SEED, "");
-}
+static void note_clock(char *caller) { note_pair(clock_reader = caller, pid_reader); }
 WATCH(time, note_clock(CALLER))
 WATCH(gettimeofday, note_clock(CALLER))
 WATCH(clock_gettime, if ((int)a == CLOCK_REALTIME) note_clock(CALLER))
 
 /* People choose small seeds. A large one, once the clock has been read, was made from it. */
 static void note_seed(long seed) {
-  if (has_read_clock && (unsigned)seed > 99999999) note_random(0, 0);
+  if (clock_reader && (unsigned)seed > 99999999) note_random(0, 0);
 }
 WATCH(srand, note_seed(a))
 WATCH(srandom, note_seed(a))

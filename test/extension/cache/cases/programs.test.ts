@@ -33,13 +33,22 @@ checkCases(
         piped: "readLines(pipe('sort piped'))",
         "bash variable": "sh level.sh",
         "bash arithmetic": "echo $((STEP + 1))",
+        "bash emptied": "rm -rf parts; mkdir parts; echo 1 > parts/one",
+        parts: "list.files('parts')",
+        "bash made": "make -s -f rules.mk",
+        "bash imports": "/usr/bin/python3 -c 'import glob; print(glob.glob(\"in/*\"))'",
         "bash module": "/usr/bin/python3 main.py",
-        "bash steady": "awk '{ print $1 * 2 }' steady; perl -ne 'print' steady; echo $UNCHANGED",
+        "bash steady":
+          "# no $RANDOM\nawk '{ print $1 * 2 }' steady; perl -ne 'print' steady; echo $UNCHANGED",
       },
       files: {
         ...{ "sheet.txt": "in/a\n", "in/a": "1\n", "raw/a.csv": "1\n", "raw/a.tsv": "2\n" },
         ...{ sized: "1", cleared: "1\n", "tree/a/1": "", piped: "1\n", steady: "4\n" },
-        ...{ "count.sh": "echo 1\n", "level.sh": 'echo "level $LEVEL"\n' },
+        ...{
+          "rules.mk": ".PHONY: all\nall:\n\t@echo $(LEVEL)\n",
+          "count.sh": "echo 1\n",
+          "level.sh": 'echo "level $LEVEL"\n',
+        },
         ...{ "main.py": "import helper\nprint(helper.n)\n", "helper.py": "n = 1\n" },
       },
       edits: ["in/a", "sized", "cleared", "piped", "count.sh", "helper.py"].map((file) => [
@@ -48,11 +57,11 @@ checkCases(
         "22",
       ]),
       change(project) {
-        for (const name of ["raw/b.csv", "flag", "tree/a/2", "notes.md"])
+        for (const name of ["raw/b.csv", "flag", "tree/a/2", "notes.md", "parts/stray"])
           project.write(name, "3\n");
         return { LEVEL: "high", STEP: "4", UNRELATED: "1", ...onPath(project, "nothing") };
       },
-      cached: ["otherPattern", "steady"],
+      cached: ["otherPattern", "steady", "imports"],
       ran: {
         ...{ indirect: /in\/a changed/, pattern: /files in raw/, probe: /flag now exists/ },
         ...{ size: /sized/, variable: /LEVEL/, arithmetic: /STEP/, module: /helper\.py/ },
@@ -86,6 +95,28 @@ checkCases(
       },
       cached: ["plain"],
       ran: { built: /tool changed/, shadowed: /the program rev changed/ },
+    },
+    "an index that has become older than its data, and one whose data was put back": {
+      chunks: {
+        "bash index": "cp a.fa b.fa; echo 1 > b.fa.fai",
+        "bash own": "./older b.fa.fai b.fa # 1",
+        "bash given": "./older a.fa.fai a.fa",
+      },
+      files: {
+        ...{ "a.fa": "1", "a.fa.fai": "1" },
+        "older.c": `#include <stdio.h>
+          #include <sys/stat.h>
+          long age(char *path) { struct stat s; stat(path, &s); fopen(path, "r"); return s.st_mtime; }
+          int main(int n, char **paths) { puts(age(paths[1]) < age(paths[2]) ? "old" : "new"); }`,
+      },
+      setup: compile("older"),
+      edits: [["# 1", "# 2"]],
+      change(project) {
+        for (const index of ["a.fa.fai", "b.fa.fai"]) fs.utimesSync(project.path(index), 1e9, 1e9);
+        fs.rmSync(project.path("b.fa"));
+      },
+      cached: ["index"],
+      ran: { given: /older than its data/ },
     },
     "socket workers and Rscript": {
       chunks: {
@@ -161,6 +192,11 @@ test("what no record can check stays a hazard", async (context) => {
     "bash shuffle": ["shuf -i 1-9", /has shuf draw/],
     "bash entropy": ["head -c 2 /dev/urandom | od", /\/dev\/urandom/],
     "bash unseeded": ["Rscript -e 'runif(1)'", /has R draw/],
+    "bash ownSeed": ["./seeded", /has seeded draw/],
+    "bash noSeed": [
+      "/usr/bin/python3 -c 'import random; s = None; random.seed(s); print(random.random())'",
+      /has python[\d.]* draw/,
+    ],
     "bash pid": ["echo $$", /process id/],
     "bash environment": ["env | wc -l", /whole environment/],
     "bash static": ["./still", /cannot be watched \(still\)/],
@@ -176,9 +212,12 @@ test("what no record can check stays a hazard", async (context) => {
       Object.fromEntries(Object.entries(hazards).map(([head, [code]]) => [head, code])),
     ),
     "still.c": "int main() { return 0; }\n",
+    "seeded.c":
+      "#include <time.h>\n#include <unistd.h>\nint main() { return time(0) + getpid() < 0; }\n",
     log: "",
   });
   compile("still", "-static")(project);
+  compile("seeded")(project);
   const env = { RETICULATE_PYTHON: "/usr/bin/python3" };
   await reasons(project, env);
   const second = await reasons(project, env);
