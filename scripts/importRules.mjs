@@ -39,6 +39,7 @@ export const layers = [
   "extension/cells",
   "extension/console",
   "extension/debug",
+  "extension/doctor",
   "extension/cli",
   "extension/editor",
 ];

@@ -9,6 +9,7 @@ import { addCheckCommand } from "./check";
 import { addChunksCommand } from "./chunks";
 import { addConsoleCommand } from "./console";
 import { addDiffCommand } from "./diff";
+import { addDoctorCommand } from "./doctor";
 import { addHistoryCommand } from "./history";
 import { addInitCommand } from "./init";
 import { addLspCommand } from "./lsp";
@@ -45,6 +46,7 @@ for (const add of [
   addChunksCommand,
   addInitCommand,
   addCacheCommand,
+  addDoctorCommand,
   addLspCommand,
 ])
   add(program);
