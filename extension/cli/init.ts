@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Command } from "commander";
 import { createProject } from "../project/init";
-import { printJson, shown } from "./terminal";
+import { printJson, printProgress, shown } from "./terminal";
 
 export function addInitCommand(program: Command): void {
   program
@@ -11,7 +11,9 @@ export function addInitCommand(program: Command): void {
     .option("--json", "print its folder and first notebook as JSON")
     .action(async (given: string, options: { json?: boolean }) => {
       const folder = path.resolve(given);
-      const notebook = shown(await createProject(folder));
+      const notebook = shown(
+        await createProject(folder, (message) => printProgress(`Warning: ${message}`)),
+      );
       if (options.json) printJson({ root: shown(folder), notebook });
       else
         console.log(

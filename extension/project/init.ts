@@ -9,8 +9,14 @@ import { initRepository, Repository } from "../git/repository";
 import { GitTransaction } from "../git/transaction";
 import { today } from "../system/today";
 
-/** Adds only the files that are missing, and commits them only to a repository that it makes. Gives the first notebook. */
-export async function createProject(folder: string): Promise<string> {
+/**
+ * Adds only the files that are missing, and commits them only to a repository that it makes. Gives the
+ * first notebook. Notebooks run without git, so trouble with that is only a warning.
+ */
+export async function createProject(
+  folder: string,
+  onWarning?: (message: string) => void,
+): Promise<string> {
   if (entryAt(path.join(folder, "_workflowr.yml")))
     throw new UserError(`${folder} is a project already.`);
   const template = assetPath("template");
@@ -37,17 +43,19 @@ export async function createProject(folder: string): Promise<string> {
   } catch (error) {
     throw new UserError(`Cannot create the project: ${(error as Error).message}`);
   }
-  if (!(await Repository.find(folder))) await startRepository(folder, made);
+  try {
+    if (!(await Repository.find(folder))) await startRepository(folder, made);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    onWarning?.(`The project's files are not committed. ${error.message}`);
+  }
   return path.join(folder, "analysis", "first-analysis.Rmd");
 }
 
 async function startRepository(folder: string, files: string[]): Promise<void> {
   await initRepository(folder);
   const repository = (await Repository.find(folder)) as Repository;
-  // Without a user.name there is no commit, and the first publish says what to set.
-  const position = await checkCanCommit(repository).catch(() => undefined);
-  if (!position) return;
-  const transaction = GitTransaction.begin(repository, position);
+  const transaction = GitTransaction.begin(repository, await checkCanCommit(repository));
   await transaction.commit(files, "Start the project");
   await transaction.finish();
 }
