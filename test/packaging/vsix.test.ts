@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { before, test } from "node:test";
 import { vsixPath } from "../../scripts/shell";
+import { findBrokenLinks, readLinks } from "../support/links";
 import { makeProject } from "../support/project";
 
 const unpacked = makeProject();
@@ -27,6 +28,32 @@ test("the .vsix holds no sources, tests or tools", () => {
   const files = fs.readdirSync(unpacked.path("extension"), { recursive: true });
   assert.deepEqual(
     files.filter((file) => unneeded.test(file)),
+    [],
+  );
+});
+
+test("each link of the extension's page leads to the web or to one place on the page", () => {
+  const { targets, anchors } = readLinks(unpacked.path("extension/readme.md"));
+  const own = targets.filter((target) => !target.startsWith("https://"));
+  assert.ok(own.includes("#docs-getting-started-md"));
+  assert.deepEqual(
+    own.filter((target) => anchors.filter((anchor) => `#${anchor}` === target).length !== 1),
+    [],
+  );
+});
+
+test("the manual in the .vsix has its pictures, and its links resolve", () => {
+  assert.match(unpacked.read("extension/manual/README.md"), /<img /);
+  assert.deepEqual(findBrokenLinks(unpacked.path("extension/manual")), []);
+});
+
+test("the extension is a preview, which plain Markdown does not activate", () => {
+  assert.match(unpacked.read("extension.vsixmanifest"), /<GalleryFlags>[^<]*Preview/);
+  const { activationEvents } = JSON.parse(unpacked.read("extension/package.json"));
+  assert.deepEqual(
+    activationEvents.filter((event) =>
+      /markdown|^\*$|^onStartupFinished$|^onLanguage$/.test(event),
+    ),
     [],
   );
 });
