@@ -95,7 +95,7 @@ async function examine(
       return { state: "failed", summary: `no answer in ${count(patienceSeconds, "second")}`, fix };
     // Without its place, which would be in a scratch folder.
     const detail = error instanceof Error ? error.message : String(error);
-    return { state: "failed", summary: "does not work", detail, fix };
+    return { state: "failed", summary: "gave an error", detail, fix };
   } finally {
     clearTimeout(timer);
     cancelled?.removeEventListener("abort", abort);

@@ -13,6 +13,7 @@ test("plain Markdown does not start Selvage, and the links of its page work", as
   const running = page.locator(".runtime-extensions-editor");
   await running.getByText("Markdown Language Features").waitFor();
   assert.equal(await running.getByText("Selvage").count(), 0);
+  await page.keyboard.press("Escape");
 
   await user.command("Extensions: Show Installed Extensions");
   await page.locator(".extension-list-item", { hasText: "Selvage" }).first().click();
@@ -26,8 +27,7 @@ test("plain Markdown does not start Selvage, and the links of its page work", as
     all
       .filter((element) => {
         const target = element.getAttribute("href") ?? "";
-        if (element.id === "scroll-to-top" || /^(https:|#$)/.test(target)) return false;
-        return !document.getElementById(target.slice(1));
+        return !target.startsWith("https:") && !document.getElementById(target.slice(1));
       })
       .map((element) => element.outerHTML),
   );
