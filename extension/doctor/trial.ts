@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { assetPath } from "../../server/base/assets";
+import { keepUnshared } from "../cache";
 import { describeRuntime } from "../kernels/kernel";
 import { knitDocument, type DocumentOptions, type KnittedDocument } from "../page/knitDocument";
 import type { ChunkReport } from "../run/results";
@@ -21,6 +22,7 @@ class Trial {
 
   constructor(private readonly visit: Visit) {
     this.folder = visit.scratch();
+    keepUnshared(this.folder);
     // Written, since a copy would be read-only where the installation is.
     for (const name of fs.readdirSync(assetPath("trial")))
       fs.writeFileSync(path.join(this.folder, name), fs.readFileSync(assetPath("trial", name)));

@@ -35,7 +35,7 @@ test("plain Markdown does not start Selvage, and the links of its page work", as
 });
 
 test("a notebook that is taken for Markdown starts Selvage, whose doctor and manual work", async () => {
-  const project = makeProject({ "claimed.Rmd": chunk("r", "1") }, "claimed");
+  const project = makeProject({ "claimed.Rmd": chunk("r", "1") }, "other-language");
   const { page, user } = await openInSharedEditor(project.root, {
     "files.associations": { "*.Rmd": "markdown" },
     "selvage.r": project.path("<b>no-r"),

@@ -47,7 +47,7 @@ function makeMachine(homeFiles = {}, programs = {}) {
 
 const only = (...ids) => EXAMINATIONS.filter(({ id }) => ids.includes(id));
 
-test("a sound machine passes everything, and the user's project is neither run nor changed", async () => {
+test("a sound machine passes everything, and leaves the user's project and shared cache alone", async () => {
   const { project, home, doctor } = makeMachine();
   project.initGit();
   project.write(".Rprofile", 'file.create("ran")\n');
@@ -56,7 +56,7 @@ test("a sound machine passes everything, and the user's project is neither run n
       .readdirSync(project.root, { recursive: true })
       .map((name) => [name, fs.statSync(project.path(name)).mtimeMs]);
   const before = listing();
-  const found = await doctor();
+  const found = await doctor({ SELVAGE_SHARED_CACHE: project.path("shared") });
   assert.deepEqual(
     found.idsOf("passed"),
     "temporary-folder r knitr rmarkdown pandoc git commits run plot cache html-document".split(" "),
