@@ -14,8 +14,9 @@ test("plain Markdown does not start Selvage, and the links of its page work", as
   await running.getByText("Markdown Language Features").waitFor();
   assert.equal(await running.getByText("Selvage").count(), 0);
   await page.keyboard.press("Escape");
+  await running.waitFor({ state: "hidden" });
 
-  await user.command("Extensions: Show Installed Extensions");
+  await user.command("View: Show Extensions");
   await page.locator(".extension-list-item", { hasText: "Selvage" }).first().click();
   await page.locator(".extension-editor .preview", { hasText: "Preview" }).waitFor();
   const readme = user.frame();
