@@ -1,6 +1,5 @@
 // What Selvage needs of the machine, other than R.
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { describeError, UserError } from "../../server/base/errors";
 import { gitVersion, whyCannotCommit } from "../git/health";
@@ -17,8 +16,9 @@ export const temporaryFolder: Examination = {
     text: "Set TMPDIR (on Windows, TEMP) to a folder that you can write, with room in it.",
   },
   async examine(visit) {
-    await fs.promises.writeFile(path.join(visit.scratch(), "trial"), "trial");
-    return { state: "passed", summary: "can be written", path: os.tmpdir() };
+    const folder = visit.scratch();
+    await fs.promises.writeFile(path.join(folder, "trial"), "trial");
+    return { state: "passed", summary: "can be written", path: path.dirname(folder) };
   },
 };
 

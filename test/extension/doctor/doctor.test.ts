@@ -121,9 +121,12 @@ test("an R that is absent, is no R, or stops in the profile is told apart", asyn
 
 test("the text gives the advice under each finding, and ends with a count", async () => {
   const { project, home, env } = makeMachine();
-  const { code, stdout } = await project.selvage(["doctor"], { ...env, TMPDIR: home.path("no") });
+  const { code, stdout } = await project.selvage(["doctor"], {
+    ...env,
+    TMPDIR: home.path(".gitconfig"),
+  });
   assert.equal(code, 1);
-  assert.match(stdout, /^FAIL Temporary folder: .*\n +ENOENT.*\n +Fix: Set TMPDIR/m);
+  assert.match(stdout, /^FAIL Temporary folder: .*\n +.*ENOTDIR.*\n +Fix: Set TMPDIR/m);
   assert.match(stdout, /\n\n1 failure\.\n$/);
 });
 
