@@ -33,6 +33,7 @@ const copies: Record<string, string> = {
   bundle: "extension/export/bundleFiles",
   "slurmJob.sh": "extension/slurm/job.sh",
   template: "extension/project/template",
+  trial: "extension/doctor/trial",
   "webr/R.js": "node_modules/webr/dist/R.js",
   "webr/R.wasm": "node_modules/webr/dist/R.wasm",
   "webr/libRblas.so": "node_modules/webr/dist/libRblas.so",

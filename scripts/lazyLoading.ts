@@ -11,7 +11,7 @@ const rarelyUsed: Record<string, string> = {
   diff: "diff",
 };
 
-/** The editor activates for any Markdown or R file, and needs none of these for that. */
+/** The editor activates for any R file, and needs none of these for that. */
 const usedAfterActivation: Record<string, string> = {
   "vscode-languageclient/node": "editor/languageClient",
   "@dagrejs/dagre": "editor/dagre",

@@ -33,5 +33,5 @@ export { AMBIENT_VARIABLES, R_PACKAGES } from "./knownFunctions";
 
 // The store's size.
 export { cacheLimit, clearStore, measureStore, pruneStore } from "./prune";
-export { sharedRoot } from "./sharedStore";
+export { keepUnshared, sharedRoot } from "./sharedStore";
 export { readChecked, STORE_NAME, storeFolder, writeChecked } from "./storeFiles";

@@ -3,13 +3,21 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { statOf } from "../../server/base/paths";
+import { realPath, statOf } from "../../server/base/paths";
 import { draftIn, renameWhenFree } from "../system/atomicWrite";
 import { preference } from "../system/preferences";
 import { FOLDER_MARK, sign, storeFolder } from "./storeFiles";
 
+const unshared = new Set<string>();
+
+/** For a trial, whose chunks must really run, and whose results are of no use to a colleague. */
+export function keepUnshared(projectRoot: string): void {
+  unshared.add(realPath(projectRoot));
+}
+
 /** What `pruneStore` and its kin take for a root. Each key has a folder of its own. */
 export function sharedRoot(projectRoot: string): string | undefined {
+  if (unshared.has(realPath(projectRoot))) return undefined;
   const folder = preference("sharedCache")?.replace(/^~(?=$|[\\/])/, () => os.homedir());
   return folder && path.resolve(projectRoot, folder, sign("shared store").slice(0, 12));
 }

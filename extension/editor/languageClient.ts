@@ -71,7 +71,7 @@ function answerAboutPackages(client: LanguageClient): void {
   );
 }
 
-/** Starts the server only on need, since plain Markdown and R also activate the extension. */
+/** Starts the server only on need, since any R file or command also activates the extension. */
 export function createLanguageClient(): LazyClient {
   const sync = new ServerSync();
   let cellFeatures: vscode.Disposable | undefined;

@@ -4,10 +4,12 @@ import { registerCommands } from "./commands";
 import { registerConsole } from "./console/register";
 import { registerDebugger } from "./debug/register";
 import { viewsFor } from "./console/views";
+import { registerDoctor } from "./doctor";
 import { registerHelp } from "./help/register";
 import { createLanguageClient } from "./languageClient";
 import { registerLenses } from "./lenses";
 import { registerLooking } from "./looking/register";
+import { registerManual } from "./manual";
 import { registerKeyContexts } from "./neighbours";
 import { Notebooks } from "./notebooks";
 import { registerNotebookView } from "./notebookView";
@@ -43,6 +45,8 @@ export function activate(context: vscode.ExtensionContext): void {
     registerHelp(client),
     registerConsole(notebooks, allViews),
     registerDebugger(notebooks, allViews),
+    registerDoctor(notebooks, context.extensionUri),
+    registerManual(context.extensionUri),
     registerKeyContexts(),
     registerBuildProblems(),
     registerStatusBar(notebooks),

@@ -1,5 +1,6 @@
 // These suites take turns in one window, because starting an editor takes longer than most of them.
-// The first one checks that a script alone starts the extension.
+// The first one checks what starts the extension.
+import "./suites/firstMinutes";
 import "./suites/linkedFolder";
 import "./suites/console";
 import "./suites/keeping";

@@ -111,7 +111,8 @@ export async function newProject(): Promise<void> {
       canSelectFolders: true,
     })) ?? [];
   if (!uri) return;
-  const notebook = vscode.Uri.file(await createProject(uri.fsPath));
+  const warn = (message: string): void => void vscode.window.showWarningMessage(plainText(message));
+  const notebook = vscode.Uri.file(await createProject(uri.fsPath, warn));
   if (vscode.workspace.getWorkspaceFolder(notebook)) await vscode.window.showTextDocument(notebook);
   else
     await vscode.commands.executeCommand("vscode.openFolder", uri, {

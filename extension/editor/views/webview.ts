@@ -4,7 +4,7 @@ import { webviewPage } from "./webviewPage";
 /** Opens a panel that runs dist/media/NAME.js, with NAME.css, and can load nothing else. */
 export function openPanel(
   extension: vscode.Uri,
-  name: "graph" | "grid" | "reproducibility",
+  name: "doctor" | "graph" | "grid" | "reproducibility",
   title: string,
   { preserveFocus = false, enableFindWidget = true } = {},
 ): vscode.WebviewPanel {
