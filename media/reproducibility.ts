@@ -108,7 +108,7 @@ function renderVersion({
 }
 
 function renderVersions(versions: PanelVersion[]): HTMLElement[] {
-  if (versions.length === 0) return [element("p", { className: "muted" }, "There are none yet.")];
+  if (versions.length === 0) return [];
   const head = ["File", "Version", "Author", "Date", "Message", "Open"].map((name) =>
     element("th", {}, name),
   );
@@ -122,7 +122,14 @@ function renderVersions(versions: PanelVersion[]): HTMLElement[] {
   return versions.length > rowCount ? [table, action("Show older versions", "more")] : [table];
 }
 
-function render({ title, facts, verification, checks, versions }: PanelState): HTMLElement[] {
+function render({
+  title,
+  facts,
+  verification,
+  checks,
+  versions,
+  versionsNote,
+}: PanelState): HTMLElement[] {
   const outcome = verification
     ? [
         renderMark(verification.mark),
@@ -152,7 +159,13 @@ function render({ title, facts, verification, checks, versions }: PanelState): H
     ),
     element("div", { className: "verification", role: "status" }, ...outcome),
     element("section", {}, element("h2", {}, "Checks"), ...checks.map(renderCheck)),
-    element("section", {}, element("h2", {}, "Past versions"), ...renderVersions(versions)),
+    element(
+      "section",
+      {},
+      element("h2", {}, "Past versions"),
+      ...renderVersions(versions),
+      ...(versionsNote ? [element("p", { className: "muted" }, versionsNote)] : []),
+    ),
   ];
 }
 

@@ -4,11 +4,14 @@ import path from "node:path";
 import { entryAt, isFile } from "../../server/base/paths";
 import type { Notebook } from "../../server/document/model";
 import { describeHazards, localHazards } from "../cache/hazards";
+import { readGit } from "../checks/review";
+import type { GitState } from "../git/gitState";
 import { planFormat } from "../kernels/formats/request";
 import { readFact } from "../page/frame";
 import { resolveEditions, type Edition } from "../project/editions";
 import { pageFile } from "../project/layout";
 import { describeRun, InputChanged } from "../provenance/describeRun";
+import { findForeignChanges } from "../provenance/foreignPages";
 import {
   settingsOf,
   readReport,
@@ -30,11 +33,23 @@ export async function whyOutdated(
   { r, format }: Pick<KnitOptions, "r" | "format"> = {},
 ): Promise<string | undefined> {
   const page = pageFile(notebook);
-  const report = isFile(page) ? readReport(reportFileOf(page)) : undefined;
+  if (!isFile(page)) return "it has not been built";
+  const [html, report] = [fs.readFileSync(page, "utf8"), readReport(reportFileOf(page))];
+  // Git is asked only where the files alone cannot show that the page is current.
+  let asking: Promise<GitState | undefined> | undefined;
+  const committedIn = async (file: string): Promise<GitState | undefined> => {
+    const git = await (asking ??= readGit(path.dirname(page)).then((found) => found.git));
+    return git?.stateOf(file) === "committed" ? git : undefined;
+  };
+  const holder = readFact(html, "format") ? undefined : await committedIn(page);
+  if (holder?.blobOf(notebook.document.file))
+    return (await findForeignChanges([{ file: notebook.document.file, page }], holder))[0];
   if (!report) return "it has not been built";
-  if (readFact(fs.readFileSync(page, "utf8"), "report") !== digest(report))
+  if (readFact(html, "report") !== digest(report))
     return "its page is from another run than its provenance";
-  const change = await findChange(report, notebook);
+  // A checkout may have converted the line ends of a published page's inputs and drawings.
+  let change = await findChange(report, notebook);
+  if (change && report.commit) change = await findChange(report, notebook, await committedIn(page));
   if (change) return change;
   const figures = report.isOneFile ? [] : report.chunks.flatMap((chunk) => chunk.figures);
   const kept = keptValues(notebook);
@@ -47,11 +62,12 @@ export async function whyOutdated(
   ];
   const missing = made.find((file) => !entryAt(file));
   if (missing) return `${path.basename(missing)}, which it writes, is missing`;
-  const redrawn = figures.find(
-    ({ path: name, sha256 }) =>
-      digestFigure(fs.readFileSync(path.join(path.dirname(page), name))) !== sha256,
-  );
-  if (redrawn) return `${path.basename(redrawn.path)} is from another run`;
+  for (const { path: name, sha256 } of figures) {
+    const file = path.join(path.dirname(page), name);
+    if (digestFigure(fs.readFileSync(file)) === sha256) continue;
+    const isConverted = report.commit && name.endsWith(".svg") && (await committedIn(file));
+    if (!isConverted) return `${path.basename(name)} is from another run`;
+  }
   const hazards = report.chunks.map(resultHazardsOf).find(({ length }) => length > 0);
   if (hazards) return `it ${describeHazards(hazards)}`;
 

@@ -47,6 +47,8 @@ export interface CheckInput extends CheckFacts {
   git?: GitState;
   /** Why git could not be asked, if it could not. */
   gitTrouble?: string;
+  /** The commit that the published page names, where a rebase or squash has dropped it. */
+  droppedCommit?: string;
   /** Files whose text in the editor is not saved. */
   unsaved?: string[];
 }

@@ -3,6 +3,7 @@ import { displayPath } from "../../server/base/errors";
 import { realPath } from "../../server/base/paths";
 import type { FileState } from "../git/gitState";
 import { findDeletedInputs } from "../provenance/deletedInputs";
+import { describeDropped } from "../provenance/labels";
 import { afterRun, count, type CheckInput, type CheckRule, type Finding } from "./check";
 
 const PUBLISH = {
@@ -63,6 +64,11 @@ export const versionControl: CheckRule = {
       Modified: modified,
     }).map(([title, items]) => ({ title: `${title} files`, items }));
     if (!git.head) return { state: "failed", summary: "no commit yet", lists, fix: PUBLISH };
+    if (input.droppedCommit) {
+      const summary = `the page is outdated: ${describeDropped(input.droppedCommit)}`;
+      const text = "A rebase or squash does that. Publish again, so that it names one that is.";
+      return { state: "failed", summary, lists, fix: { text, action: "publish" } };
+    }
     return { state: "passed", summary: git.head.slice(0, 7), lists };
   },
 };

@@ -4,7 +4,7 @@ import { displayPath, UserError } from "../../server/base/errors";
 import { realPath } from "../../server/base/paths";
 import type { Notebook } from "../../server/document/model";
 import { GitState } from "../git/gitState";
-import { lastCommittedAt } from "../git/log";
+import { findDropped, lastCommittedAt } from "../git/log";
 import { enclosingWorkTree, NoRepository, Repository } from "../git/repository";
 import { pageFile } from "../project/layout";
 import { describeRun, InputChanged } from "../provenance/describeRun";
@@ -32,6 +32,7 @@ export interface Review {
   checks: Check[];
   report?: RunReport;
   git?: GitState;
+  gitTrouble?: string;
   checkFacts: CheckFacts;
 }
 
@@ -56,6 +57,8 @@ export async function reviewNotebook(
     report = page;
     if (report) lastUpdated = await lastCommittedAt(git.repository, pageFile(notebook));
   }
+  const [droppedCommit] =
+    page?.commit && git ? await findDropped(git.repository, [page.commit]) : [];
   const checkFacts = await findCheckFacts({ notebook, report, runRecords, git }, factOptions);
   const checks = runChecks({
     notebook,
@@ -63,6 +66,7 @@ export async function reviewNotebook(
     page,
     git,
     gitTrouble,
+    droppedCommit,
     unsaved,
     requiresFreshRun,
     ...checkFacts,
@@ -72,6 +76,7 @@ export async function reviewNotebook(
     checks,
     report,
     git,
+    gitTrouble,
     checkFacts,
   };
 }
@@ -95,11 +100,16 @@ export function summarise(
   };
 }
 
+/** Undefined outside a repository. Throws where git fails. */
+export async function findGit(directory: string): Promise<GitState | undefined> {
+  const repository = enclosingWorkTree(realPath(directory)) && (await Repository.find(directory));
+  return repository ? GitState.read(repository) : undefined;
+}
+
+/** For those who go on without git, and say why. */
 export async function readGit(directory: string): Promise<{ git?: GitState; gitTrouble?: string }> {
-  if (!enclosingWorkTree(realPath(directory))) return {};
   try {
-    const repository = await Repository.find(directory);
-    return { git: repository && (await GitState.read(repository)) };
+    return { git: await findGit(directory) };
   } catch (error) {
     if (error instanceof UserError) return { gitTrouble: error.message };
     throw error;

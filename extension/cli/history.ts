@@ -2,8 +2,9 @@ import path from "node:path";
 import type { Command } from "commander";
 import { NoRepository, Repository } from "../git/repository";
 import { notebookHistory, publishedScripts } from "../provenance/history";
+import { describeHistory } from "../provenance/labels";
 import { chooseNotebook, VARIANT_OPTION } from "./notebooks";
-import { notebookArgument, printJson, printTable, shown } from "./terminal";
+import { notebookArgument, printJson, printProgress, printTable, shown } from "./terminal";
 
 export function addHistoryCommand(program: Command): void {
   program
@@ -25,6 +26,7 @@ export function addHistoryCommand(program: Command): void {
         file: shown(version.file),
         renamedFrom: renamedFrom && shown(renamedFrom),
       }));
+      if (repository.isShallow) printProgress(describeHistory(versions, repository) ?? "");
       if (options.json) return printJson({ versions });
       if (versions.length === 0) return console.log("There are no past versions yet.");
       printTable([

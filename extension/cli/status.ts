@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { readGit } from "../checks/review";
+import { findGit } from "../checks/review";
 import { findStatuses, listNotebooks } from "../provenance/status";
 import { printJson, printProgress, printTable, shown } from "./terminal";
 
@@ -9,9 +9,8 @@ export function addStatusCommand(program: Command): void {
     .description("show each notebook as scratch, unpublished, published or outdated")
     .option("--json", "print the states as JSON")
     .action(async (options: { json?: boolean }) => {
-      const { git, gitTrouble } = await readGit(process.cwd());
-      if (!git)
-        printProgress(gitTrouble ?? "This is not a git repository, so every notebook is scratch.");
+      const git = await findGit(process.cwd());
+      if (!git) printProgress("This is not a git repository, so every notebook is scratch.");
       const notebooks = (await findStatuses(listNotebooks(process.cwd()), git)).map(
         ({ file, variant, page, state, reason }) => ({
           file: shown(file),

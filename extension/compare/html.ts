@@ -69,6 +69,7 @@ async function renderFigure(
 ): Promise<string> {
   const content = link ? await readFigure?.(link) : undefined;
   const address = link && content && dataAddress(link, content);
-  const image = address ? `<img src="${address}" alt="${escapeHtml(link)}">` : "<p>No figure.</p>";
+  const lack = link && !content ? "This clone cannot get the figure." : "No figure.";
+  const image = address ? `<img src="${address}" alt="${escapeHtml(link)}">` : `<p>${lack}</p>`;
   return `<figure><figcaption>${escapeHtml(name)}</figcaption>${image}</figure>`;
 }

@@ -1,4 +1,5 @@
 // Runs a notebook as a commit has it, in a scratch clone.
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { displayPath, UserError } from "../../server/base/errors";
@@ -15,7 +16,10 @@ import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
 import { metadataFile } from "../../server/document/targets";
-import { cloneAt, type Repository } from "../git/repository";
+import { isPointer } from "../git/contents";
+import type { Repository } from "../git/repository";
+import { cloneAt } from "../git/scratchClone";
+import { Interrupted } from "../kernels/kernel";
 import { knitDocument } from "../page/knitDocument";
 import { describePage } from "../page/record";
 import type { RunReport } from "../provenance/runReport";
@@ -23,6 +27,9 @@ import type { KnitOptions, Knitted } from "../run/results";
 import { createScratchFolder } from "../system/supervision";
 import { hashFile } from "../system/wholeHashes";
 import { findRenvLibrary, lendLibrary, linkFolder } from "./renvLibrary";
+
+/** A larger file, with its line ends doubled, may not fit in a string. */
+const LARGEST_TEXT = 2 ** 27;
 
 export type RunOptions = Pick<
   KnitOptions,
@@ -55,7 +62,9 @@ export async function rerunAt(
   const cloned = (file: string): string => path.join(clone, repository.nameOf(file));
   const root = realPath(notebook.project.root);
   try {
-    await cloneAt(repository, commit, clone);
+    await cloneAt(repository, commit, clone, options.signal).catch((error: unknown) => {
+      throw options.signal?.aborted ? new Interrupted() : error;
+    });
     const file = cloned(realLocation(notebook.document.file));
     refuseReachingBack(resolveNotebook(file, diskFiles), repository, notebook);
     await supplyInputs(
@@ -120,10 +129,15 @@ async function supplyInputs(
   const unavailable = [];
   for (const { path: name, sha256, blob } of known?.inputs ?? []) {
     const file = path.resolve(root, name);
-    const isThere = blob ? isFile(cloned(file) ?? "") : await has(cloned(file), sha256);
-    if (isThere) continue;
-    if (await has(file, sha256)) copy(file);
-    else unavailable.push(name);
+    const place = cloned(file);
+    if (await has(place, sha256)) continue;
+    // The checkout may differ from what the run read, by its line ends or by a filter.
+    const checkedOut = place && isFile(place) ? readIfSmall(place) : undefined;
+    const original = checkedOut && withOtherLineEnds(checkedOut, sha256);
+    if (original && makeFolder(place)) fs.writeFileSync(place, original);
+    else if (await has(file, sha256)) copy(file);
+    else if (!blob || !isFile(place ?? "") || (checkedOut && isPointer(checkedOut)))
+      unavailable.push(name);
   }
   if (unavailable.length > 0)
     throw new InputsUnavailable(
@@ -137,4 +151,16 @@ async function supplyInputs(
     const file = metadataFile(path.resolve(root, store));
     if (isFile(file) && !entryAt(cloned(file) ?? "")) copy(file);
   }
+}
+
+function readIfSmall(file: string): Buffer | undefined {
+  return fs.statSync(file).size < LARGEST_TEXT ? fs.readFileSync(file) : undefined;
+}
+
+/** The content with the line ends that give it this hash, if any do. */
+function withOtherLineEnds(content: Buffer, sha256: string): Buffer | undefined {
+  const text = content.toString("latin1");
+  return ["\n", "\r\n"]
+    .map((end) => Buffer.from(text.replace(/\r?\n/g, end), "latin1"))
+    .find((each) => createHash("sha256").update(each).digest("hex") === sha256);
 }

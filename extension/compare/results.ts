@@ -66,6 +66,13 @@ export function changesAround(before: RunReport, after: RunReport): Change[] {
       .map((name) => ({ kind, name, before: left.get(name), after: right.get(name) }))
       .filter((change) => change.before !== change.after);
   };
+  // Two checkouts of one blob may differ in their line ends.
+  const isOneBlob = (name: string): boolean => {
+    const [left, right] = [before, after].map(
+      ({ inputs }) => inputs.find(({ path }) => path === name)?.blob,
+    );
+    return !!left && left === right;
+  };
   return [
     ...compare("r", ({ r }) => [["R", r?.version]]),
     ...compare("package", ({ packages }) =>
@@ -82,7 +89,7 @@ export function changesAround(before: RunReport, after: RunReport): Change[] {
       inputs
         .filter(({ path }) => path !== notebook)
         .map(({ path, sha256 }) => [path, sha256.slice(0, 8)]),
-    ),
+    ).filter(({ name }) => !isOneBlob(name)),
   ];
 }
 

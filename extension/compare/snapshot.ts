@@ -7,8 +7,9 @@ import { decodeText } from "../../server/document/encoding";
 import { diskFiles } from "../../server/document/files";
 import type { FileSource, Notebook } from "../../server/document/model";
 import { resolveNotebook } from "../../server/document/resolve";
-import type { GitState } from "../git/gitState";
-import { follow, readVersion, versionsOf } from "../git/log";
+import { readContents, readVersion } from "../git/contents";
+import { submoduleOf, type GitState } from "../git/gitState";
+import { follow, versionsOf } from "../git/log";
 import type { Repository } from "../git/repository";
 import { planFormat } from "../kernels/formats/request";
 import type { Figure } from "../kernels/kernel";
@@ -74,6 +75,10 @@ export async function workingSnapshot(
   const report = await describeRun(notebook, runRecords, git.repository.root, {
     outputFormat: planFormat(notebook, { target: "html", r, format })?.request?.names[0],
   });
+  for (const input of report.inputs) {
+    const file = path.resolve(notebook.project.root, input.path);
+    if (git.stateOf(file) === "committed") input.blob = git.blobOf(file);
+  }
   return { ...snapshot, report, readFigure: figureReader(notebook, figures) };
 }
 
@@ -90,7 +95,8 @@ export async function snapshotAt(
       `"${revision}" is not a commit, branch or tag of this repository`,
       location,
     );
-  const blobs = await repository.blobsIn(commit);
+  const tree = await repository.treeOf(commit);
+  const { blobs } = tree;
   const present = realLocation(own.document.file);
   const file = blobs.has(present)
     ? present
@@ -107,19 +113,29 @@ export async function snapshotAt(
   const page = realLocation(pageFile(notebook));
   const later = await versionsOf(repository, [reportFileOf(page)], "page");
   const places = [commit, ...later.map((version) => version.commit)];
-  const objectOf = (place: string): string => `${place}:${repository.nameOf(reportFileOf(page))}`;
-  const texts = await repository.readBlobs(places.map(objectOf));
-  const stored = places.flatMap((place) => {
-    const report = parseReport(texts.get(objectOf(place)));
+  const reportFile = reportFileOf(page);
+  const texts = await readContents(
+    repository,
+    places.map((place) => ({
+      object: `${place}:${repository.nameOf(reportFile)}`,
+      file: reportFile,
+    })),
+  );
+  const stored = places.flatMap((place, index) => {
+    const report = parseReport(texts[index]);
     return report?.commit ? [{ place, report }] : [];
   });
-  const isOfThis = ({ report }: (typeof stored)[number]): boolean =>
-    report.inputs.every(
-      ({ path: name, blob }) =>
-        !blob || blob === blobs.get(path.resolve(notebook.project.root, name)),
-    );
+  const isOfThis = async ({ place, report }: (typeof stored)[number]): Promise<boolean> => {
+    const fileOf = (name: string): string => path.resolve(notebook.project.root, name);
+    if (report.inputs.some(({ path: name, blob }) => blob && blob !== blobs.get(fileOf(name))))
+      return false;
+    const used = report.inputs.flatMap((input) => submoduleOf(tree, fileOf(input.path)) ?? []);
+    const { submodules } = used.length > 0 ? await repository.treeOf(place) : tree;
+    return used.every((folder) => submodules.get(folder) === tree.submodules.get(folder));
+  };
   // A source commit's results are in the commit after it. Its own page may be from other data.
-  const found = stored.find(({ report }) => report.commit === commit) ?? stored.find(isOfThis);
+  let found = stored.find(({ report }) => report.commit === commit);
+  for (const each of stored) found ??= (await isOfThis(each)) ? each : undefined;
   if (found) {
     const readFigure: Snapshot["readFigure"] = (link) =>
       readVersion(repository, found.place, path.join(path.dirname(page), link));
@@ -131,7 +147,9 @@ export async function snapshotAt(
   // The nearest published run tells which files it will need that git does not hold.
   const nearest = stored[0]?.report;
   const isUnheld = ({ path: name, blob }: RunReport["inputs"][number]): boolean =>
-    !blob && !blobs.has(path.resolve(notebook.project.root, name));
+    !blob &&
+    !blobs.has(path.resolve(notebook.project.root, name)) &&
+    !submoduleOf(tree, path.resolve(notebook.project.root, name));
   const known = nearest && { ...nearest, inputs: nearest.inputs.filter(isUnheld) };
   const { knitted, report } = await rerunAt(repository, commit, notebook, known, options);
   if (knitted.error)
@@ -153,11 +171,14 @@ async function resolveIn(
     ;
     wanted = new Set([...wanted].filter((each) => !texts.has(each)))
   ) {
-    const contents = await repository.readBlobs(
-      [...wanted].map((each) => blobs.get(each) as string),
-    );
-    for (const each of wanted)
-      texts.set(each, decodeText(contents.get(blobs.get(each) as string) ?? Buffer.alloc(0)));
+    const stored = [...wanted].map((each) => ({ object: blobs.get(each) as string, file: each }));
+    const contents = await readContents(repository, stored);
+    for (const [index, { file: each }] of stored.entries()) {
+      const content = contents[index];
+      if (!content)
+        throw new UserError(`Git cannot give that version of ${repository.nameOf(each)}`);
+      texts.set(each, decodeText(content));
+    }
     const files: FileSource = {
       read: (each) => (blobs.has(each) && wanted.add(each), texts.get(each)),
       list: diskFiles.list,

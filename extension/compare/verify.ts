@@ -7,8 +7,10 @@ import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { placeOf } from "../checks/check";
 import { requireGit } from "../checks/review";
+import { findDropped } from "../git/log";
 import { Interrupted } from "../kernels/kernel";
 import { pageFile } from "../project/layout";
+import { describeDropped } from "../provenance/labels";
 import { settingsOf, type RunReport } from "../provenance/runReport";
 import { findCommittedReport } from "../provenance/status";
 import { writeAtomically } from "../system/atomicWrite";
@@ -45,11 +47,12 @@ export async function verify(notebook: Notebook, options: RunOptions): Promise<V
     throw new UserError(`${cause}. Publish it first.`, location);
   }
   const commit = await git.repository.commitOf(published.commit);
-  if (!commit)
-    throw new UserError(
-      `This clone lacks the page's commit ${published.commit.slice(0, 7)}. Run "git fetch --unshallow".`,
-      location,
-    );
+  const dropped = `The page is outdated: ${describeDropped(published.commit)}. Publish it again.`;
+  if (!commit) {
+    const cut = `This clone lacks the page's commit ${published.commit.slice(0, 7)}. Run "git fetch --unshallow".`;
+    throw new UserError(git.repository.isShallow ? cut : dropped, location);
+  }
+  const isDropped = (await findDropped(git.repository, [commit])).length > 0;
 
   const common = {
     format: 1,
@@ -74,6 +77,7 @@ export async function verify(notebook: Notebook, options: RunOptions): Promise<V
     if (!(error instanceof InputsUnavailable)) throw error;
     outcome = { ...common, status: "unverifiable", message: error.message };
   }
+  if (isDropped) outcome.message += ` Another clone may not be able to tell. ${dropped}`;
   remember(page, outcome);
   return outcome;
 }

@@ -1,104 +1,79 @@
 // Runs one git command, and turns its failure into an error for the user.
-import { execFile } from "node:child_process";
+import { spawn } from "node:child_process";
 import fs from "node:fs";
-import { simpleGit } from "simple-git";
 import { UserError } from "../../server/base/errors";
+import { gitEnvironment, settingArguments, USERS_COMMANDS } from "./settings";
 
 /** Git ran and refused. */
 export class GitFailure extends UserError {
+  /** What git and its hooks printed, without the secrets of remote addresses. */
+  readonly output: string;
+
   constructor(
     command: string,
-    /** What git and its hooks printed, without the secrets of remote addresses. */
-    readonly output: string,
+    printed: string,
+    /** Absent where git did not end by itself. */
+    readonly exitCode?: number,
   ) {
+    const output = printed.replace(/(:\/\/)[^\s/]*@/g, "$1").trim();
     super(`git ${command} failed${output && `:\n${output}`}`);
+    this.output = output;
   }
 }
 
 export interface GitOptions {
-  input?: string;
+  input?: string | Buffer;
   /** An index to use in place of the user's. */
   indexFile?: string;
+  /** For this command alone, as with `git -c`. */
+  settings?: Record<string, string>;
+  variables?: Record<string, string>;
   signal?: AbortSignal;
 }
 
 // Windows would look for git.exe in the repository before it looks on the PATH.
 if (process.platform === "win32") process.env.NoDefaultCurrentDirectoryInExePath ??= "1";
 
-/** Set by git for its hooks. They would point our commands at another repository or index. */
-const locationVariable = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|\w+_PATHSPECS)$/i;
+/** How long to wait for the last output of a command whose hook or ssh left a child on its pipes. */
+const LINGER_MS = 100;
 
-function gitEnvironment({ indexFile }: GitOptions): NodeJS.ProcessEnv {
-  const inherited = Object.entries(process.env).filter(([name]) => !locationVariable.test(name));
-  // Reading must not rewrite the user's index.
-  return {
-    ...Object.fromEntries(inherited),
-    GIT_OPTIONAL_LOCKS: "0",
-    ...(indexFile && { GIT_INDEX_FILE: indexFile }),
-  };
-}
-
-/** These can take long, be cancelled, and run hooks or ssh, whose children keep the pipes open. */
-const LONG_COMMANDS = ["commit", "push", "clone", "checkout"];
-
-export async function runGit(
+export function runGit(
   directory: string,
   args: string[],
-  options: GitOptions,
-): Promise<string> {
-  if (!LONG_COMMANDS.includes(args[0] ?? ""))
-    return (await readFromGit(directory, args, options)).toString();
-  const environment = gitEnvironment(options);
-  const git = simpleGit({
-    baseDir: directory,
-    abort: options.signal,
-    input: () => options.input,
-    // Git and the user's hooks must behave as they do in the user's own terminal.
-    allowEnvironment: Object.keys(environment),
-    unsafe: { allowAbbreviatedOptions: true },
-    // This timer outlives the command, and holds up the exit of the command line.
-    completion: { onExit: 20 },
-    // By default a failure that prints nothing, such as a silent hook's, counts as success.
-    errors: (error, { exitCode, stdOut, stdErr }) =>
-      exitCode === 0 ? error : Buffer.concat([...stdOut, ...stdErr, Buffer.from("\n")]),
-  });
-  try {
-    return await git.env(environment).raw(args);
-  } catch (error) {
-    throw explain(args, error instanceof Error ? error.message : String(error));
-  }
-}
-
-/** Not through simple-git, which gives no bytes and waits 50 ms after each silent command. */
-export function readFromGit(
-  directory: string,
-  args: string[],
-  options: GitOptions,
+  { input, indexFile, settings, variables, signal }: GitOptions = {},
 ): Promise<Buffer> {
-  const settings = {
-    cwd: directory,
-    env: gitEnvironment(options),
-    signal: options.signal,
-    encoding: "buffer",
-    maxBuffer: Infinity,
-    windowsHide: true,
-  } as const;
+  const [command = ""] = args;
+  const isUsers = USERS_COMMANDS.includes(command);
   return new Promise((resolve, reject) => {
-    const child = execFile("git", args, settings, (error, stdout, stderr) => {
-      if (!error) return resolve(stdout);
-      // Node reports a missing folder as a missing program.
-      if (!fs.existsSync(directory)) return reject(explain(args, `${directory} does not exist`));
-      reject(explain(args, typeof error.code === "number" ? `${stdout}${stderr}` : error.message));
+    const child = spawn("git", [...settingArguments(command, settings), ...args], {
+      cwd: directory,
+      env: gitEnvironment({ ...variables, ...(indexFile && { GIT_INDEX_FILE: indexFile }) }),
+      signal,
+      windowsHide: true,
     });
-    child.stdin?.on("error", () => undefined).end(options.input);
+    const [stdout, stderr]: [Buffer[], Buffer[]] = [[], []];
+    child.stdout.on("data", (piece: Buffer) => stdout.push(piece));
+    child.stderr.on("data", (piece: Buffer) => stderr.push(piece));
+    child.stdin.on("error", () => undefined).end(input);
+    child.on("error", (error) => reject(explain(command, directory, error)));
+    child.on("exit", () => {
+      const letGo = (): void => [child.stdout, child.stderr].forEach((pipe) => pipe.destroy());
+      if (isUsers) setTimeout(() => setImmediate(letGo), LINGER_MS).unref();
+    });
+    child.on("close", (code) => {
+      if (code === 0) return resolve(Buffer.concat(stdout));
+      // Half an answer would only bury the complaint.
+      const printed = Buffer.concat([...(isUsers ? stdout : []), ...stderr]).toString();
+      reject(new GitFailure(command, printed, code ?? undefined));
+    });
   });
 }
 
-function explain([command = ""]: string[], output: string): UserError {
-  if (/\bspawn git ENOENT\b/.test(output)) {
-    return new UserError(
-      "Git is not installed, or not on the PATH. Install it from https://git-scm.com to publish.",
-    );
-  }
-  return new GitFailure(command, output.replace(/(:\/\/)[^\s/]*@/g, "$1").trim());
+function explain(command: string, directory: string, error: NodeJS.ErrnoException): UserError {
+  if (error.code !== "ENOENT") return new GitFailure(command, error.message);
+  // Node reports a missing folder as a missing program.
+  if (!fs.existsSync(directory)) return new GitFailure(command, `${directory} does not exist`);
+  return new UserError(
+    "Git is not installed, or not on the PATH. Install it from https://git-scm.com to publish.",
+  );
 }

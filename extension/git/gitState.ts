@@ -1,8 +1,12 @@
-// What git holds of a working tree, from two calls however many files are asked about.
+// What git holds of a working tree, from three calls however many files are asked about.
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
+import { UserError } from "../../server/base/errors";
 import { isFile, isInside, realLocation } from "../../server/base/paths";
-import { splitList, type Repository } from "./repository";
+import { isPointer, readContents } from "./contents";
+import { algorithmOf, splitList, type Repository, type Tree } from "./repository";
+import { changedUnseen, draftIndex } from "./staging";
 
 export type FileState = "committed" | "staged" | "modified" | "untracked" | "ignored" | "outside";
 
@@ -21,15 +25,18 @@ const STATUS_ENTRY = /^(?:([?!])|[1u] (.)(.)(?:(?<=^1...)(?: \S+){6}|(?: \S+){8}
 
 export class GitState {
   private readonly marks = new Map<string, FileState>();
-  private changedBlobs?: Promise<Map<string, Buffer>>;
+  private changedPages?: Promise<Map<string, Buffer | undefined>>;
+  private readonly hashed = new Map<string, Promise<string[]>>();
+  /** File -> blob, in HEAD. */
+  readonly blobs: Map<string, string>;
 
   private constructor(
     readonly repository: Repository,
     readonly head: string | undefined,
     readonly changes: Changes,
-    /** File -> blob, in HEAD. */
-    readonly blobs: Map<string, string>,
+    readonly tree: Tree,
   ) {
+    this.blobs = tree.blobs;
     for (const state of STATES) {
       for (const name of changes[state]) this.marks.set(name, state);
     }
@@ -37,7 +44,7 @@ export class GitState {
 
   /** `committed` are files that HEAD has as they are, though the index does not know it yet. */
   static async read(repository: Repository, committed: string[] = []): Promise<GitState> {
-    const indexFile = committed.length > 0 ? await repository.draftIndex(committed) : undefined;
+    const indexFile = committed.length > 0 ? await draftIndex(repository, committed) : undefined;
     try {
       return await GitState.readWith(repository, indexFile);
     } finally {
@@ -54,10 +61,12 @@ export class GitState {
       "--no-renames",
       "--ignored=matching",
       "--untracked-files=normal",
+      "--ignore-submodules=dirty",
     ];
-    const [status, blobs] = await Promise.all([
+    const [status, tree, unseen] = await Promise.all([
       repository.run(["status", ...listing], { indexFile }),
-      repository.blobsIn("HEAD"),
+      repository.treeOf("HEAD"),
+      changedUnseen(repository, indexFile),
     ]);
     const changes: Changes = { staged: [], modified: [], untracked: [], ignored: [] };
     let head: string | undefined;
@@ -69,7 +78,8 @@ export class GitState {
       if (inIndex && inIndex !== ".") changes.staged.push(name);
       if (inTree && inTree !== ".") changes.modified.push(name);
     }
-    return new GitState(repository, head, changes, blobs);
+    changes.modified.push(...unseen);
+    return new GitState(repository, head, changes, tree);
   }
 
   /** With `commit` in the place of HEAD, and without the changes in `folder`. */
@@ -78,19 +88,20 @@ export class GitState {
       !folder || !isInside(folder, path.join(this.repository.root, name));
     const changes = { ...this.changes };
     for (const state of STATES) changes[state] = changes[state].filter(isKept);
-    return new GitState(this.repository, commit, changes, this.blobs);
+    return new GitState(this.repository, commit, changes, this.tree);
   }
 
   stateOf(file: string): FileState {
-    const name = this.nameOf(file);
+    const place = realLocation(file);
+    const name = this.repository.nameOf(place);
     if (name.startsWith("../") || path.isAbsolute(name)) return "outside";
-    const own = this.marks.get(name) ?? (this.blobOf(file) ? "committed" : undefined);
+    const isHeld = this.blobs.has(place) || this.tree.submodules.has(place);
+    const own = this.marks.get(name) ?? (isHeld ? "committed" : undefined);
     if (own) return own;
+    if (submoduleOf(this.tree, place)) return "outside";
     for (let end = name.lastIndexOf("/"); end > 0; end = name.lastIndexOf("/", end - 1)) {
       const inherited = this.marks.get(name.slice(0, end + 1));
       if (inherited) return inherited;
-      // A submodule, which this repository does not look into.
-      if (this.blobs.has(path.join(this.repository.root, name.slice(0, end)))) return "outside";
     }
     return "untracked";
   }
@@ -99,14 +110,43 @@ export class GitState {
   async readCommitted(file: string): Promise<Buffer | undefined> {
     const blob = this.blobOf(file);
     if (!blob) return undefined;
-    if (this.stateOf(file) === "committed" && isFile(file)) return fs.readFileSync(file);
+    const onDisk = this.stateOf(file) === "committed" && isFile(file) && fs.readFileSync(file);
+    if (onDisk && !isPointer(onDisk)) return onDisk;
     // After a build every page differs, and they must not cost a call each.
-    this.changedBlobs ??= this.repository.readBlobs(
+    this.changedPages ??= this.readFromHead(
       [...this.marks.keys()]
         .filter((name) => /\.(html|json)$/.test(name))
-        .flatMap((name) => this.blobs.get(path.join(this.repository.root, name)) ?? []),
+        .map((name) => path.join(this.repository.root, name)),
     );
-    return (await this.changedBlobs).get(blob) ?? this.repository.readBlob(blob);
+    const place = realLocation(file);
+    const content =
+      (await this.changedPages).get(place) ?? (await this.readFromHead([place])).get(place);
+    if (content) return content;
+    throw new UserError(
+      `Git cannot give the committed ${this.repository.nameOf(place)}. If it is in Git LFS, run ` +
+        '"git lfs pull"; otherwise "git fsck" tells what is damaged.',
+    );
+  }
+
+  /** The blob that the file would be committed as. Undefined where it is gone. */
+  async blobOnDisk(file: string): Promise<string | undefined> {
+    if (this.stateOf(file) === "committed") return this.blobOf(file);
+    if (!isFile(file)) return undefined;
+    const blobs = this.hashed.get(file) ?? this.repository.blobsFor([realLocation(file)]);
+    this.hashed.set(file, blobs);
+    return (await blobs)[0];
+  }
+
+  /** Whether writing `content` to the file would leave it as HEAD has it. */
+  hasCommitted(file: string, content: Buffer): boolean {
+    const blob = this.blobOf(file);
+    if (!blob) return false;
+    const hash = createHash(algorithmOf(blob)).update(`blob ${content.length}\0`).update(content);
+    if (hash.digest("hex") === blob) return true;
+    // A filter may store it in another form.
+    return (
+      this.stateOf(file) === "committed" && isFile(file) && content.equals(fs.readFileSync(file))
+    );
   }
 
   /** The file's blob in HEAD. */
@@ -114,7 +154,17 @@ export class GitState {
     return this.blobs.get(realLocation(file));
   }
 
-  private nameOf(file: string): string {
-    return this.repository.nameOf(realLocation(file));
+  private async readFromHead(files: string[]): Promise<Map<string, Buffer | undefined>> {
+    const wanted = files.flatMap((file) => {
+      const object = this.blobs.get(file);
+      return object ? [{ object, file }] : [];
+    });
+    const contents = await readContents(this.repository, wanted);
+    return new Map(wanted.map(({ file }, index) => [file, contents[index]]));
   }
+}
+
+/** The folder of the submodule that `file` lies in. */
+export function submoduleOf({ submodules }: Tree, file: string): string | undefined {
+  return [...submodules.keys()].find((folder) => isInside(folder, file));
 }

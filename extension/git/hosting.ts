@@ -29,6 +29,23 @@ export async function findHosting(
   remote = "origin",
 ): Promise<Hosting | undefined> {
   const config = await repository.config();
-  const first = [...config].find(([key]) => /^remote\..+\.url$/.test(key))?.[1];
-  return hostingOf(config.get(`remote.${remote}.url`) ?? first ?? "");
+  const first = [...config.keys()].find((key) => /^remote\..+\.url$/.test(key));
+  const address = config.get(`remote.${remote}.url`) ?? config.get(first ?? "");
+  if (!address) return undefined;
+  // url.BASE.insteadOf may stand for the host, or lead from it to a mirror. This opens no connection.
+  return (
+    hostingOf(address) ?? hostingOf(await repository.run(["ls-remote", "--get-url", "--", address]))
+  );
+}
+
+/** Both names are paths with forward slashes. Undefined where Pages could not serve the page. */
+export function pagesAddress(
+  { address, pages }: Hosting,
+  inRepository: string,
+  inSite: string,
+): string | undefined {
+  // On GitLab a job uploads the site's folder. GitHub serves a branch, from its top or from its docs/.
+  const name = address.startsWith("https://gitlab.") ? inSite : inRepository.replace(/^docs\//, "");
+  const isHidden = name !== inSite && /(^|\/)[._]/.test(name);
+  return pages && !isHidden ? pages + name.split("/").map(encodeURIComponent).join("/") : undefined;
 }

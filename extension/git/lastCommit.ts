@@ -1,12 +1,11 @@
 // The last commit of some lines. Git reads only its own objects here, never the working tree, so
 // it has no cause to start a filter or a file monitor.
-import { execFile } from "node:child_process";
 import path from "node:path";
-import { promisify } from "node:util";
 import { realPath } from "../../server/base/paths";
 import type { CodeOrigin } from "../../server/document/codeOrigin";
 import { decodeText } from "../../server/document/encoding";
 import { divideScript } from "../../server/document/sections";
+import { runGit } from "./gitProcess";
 
 export interface Commit {
   hash: string;
@@ -34,8 +33,8 @@ export async function findLastCommit(origin: CodeOrigin): Promise<LastCommit> {
   if (start === undefined) return "uncommitted";
   // Unlike blame, this also finds a commit that only deleted lines.
   const log = await git(
-    ...["log", "-1", "--no-patch", "--no-textconv", "--no-ext-diff", "--no-show-signature"],
-    ...["--no-follow", "--no-color", "--encoding=UTF-8", "--format=%H%x00%aN%x00%at%x00%s%x00"],
+    ...["log", "-1", "--no-patch", "--no-textconv", "--no-ext-diff"],
+    ...["--format=%H%x00%aN%x00%at%x00%s%x00"],
     ...[`-L${start},+${origin.lines.length}:${name}`, "HEAD", "--"],
   );
   const [hash, author = "", seconds, subject = ""] = log?.split("\0") ?? [];
@@ -59,23 +58,11 @@ function findLines({ file, line, lines, isSection }: CodeOrigin, text: string): 
 }
 
 async function askGit(directory: string, args: string[]): Promise<string | undefined> {
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^GIT_(DIR|WORK_TREE|COMMON_DIR)$/i.test(name),
-  );
-  // A partial clone would fetch what it lacks, with whichever program it names for that.
-  const env = {
-    ...Object.fromEntries(inherited),
-    GIT_NO_LAZY_FETCH: "1",
-    GIT_ALLOW_PROTOCOL: "none",
+  const options = {
+    settings: { "core.fsmonitor": "" },
+    // A partial clone would fetch what it lacks, with whichever program it names for that.
+    variables: { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "none" },
+    signal: AbortSignal.timeout(TIME_LIMIT_MS),
   };
-  const options = { env, timeout: TIME_LIMIT_MS, maxBuffer: 2 ** 26, windowsHide: true };
-  try {
-    const common = ["-C", directory, "-c", "core.fsmonitor=", "--no-pager"];
-    return decodeText(
-      (await promisify(execFile)("git", [...common, ...args], { ...options, encoding: "buffer" }))
-        .stdout,
-    );
-  } catch {
-    return undefined;
-  }
+  return runGit(directory, args, options).then(decodeText, () => undefined);
 }

@@ -1,10 +1,45 @@
+// Where a plain `git push` would send a branch.
 import { UserError } from "../../server/base/errors";
+import { GitFailure } from "./gitProcess";
 import type { Repository } from "./repository";
 
-/** The remote that a plain `git push` on this branch would use, or the only one there is. */
-export async function findPushRemote(repository: Repository, branchRef: string): Promise<string> {
+export interface PushTarget {
+  remote: string;
+  /** The full name of the branch there. */
+  ref: string;
+}
+
+/** Pushes one refspec. The editor has its own, which can ask for a password. */
+export type Pusher = (remote: string, refspec: string) => Promise<void>;
+
+export async function findPushTarget(
+  repository: Repository,
+  branchRef: string,
+): Promise<PushTarget> {
   const config = await repository.config();
   const branch = branchRef.replace(/^refs\/heads\//, "");
+  const remote = findRemote(config, branch);
+  // remote.NAME.push comes first. Git applies it here, unless its source is HEAD.
+  const mapped =
+    (await repository.run(["for-each-ref", "--format=%(push:remoteref)", branchRef])) ||
+    /^\+?HEAD:(.+)/.exec(config.get(`remote.${remote}.push`) ?? "")?.[1];
+  if (mapped) return { remote, ref: mapped.startsWith("refs/") ? mapped : `refs/heads/${mapped}` };
+
+  const upstream =
+    config.get(`branch.${branch}.remote`) === remote && config.get(`branch.${branch}.merge`);
+  const mode = config.get("push.default") ?? "simple";
+  if (!upstream || upstream === branchRef || ["current", "matching"].includes(mode))
+    return { remote, ref: branchRef };
+  if (["upstream", "tracking"].includes(mode)) return { remote, ref: upstream };
+  throw new UserError(
+    `The branch ${branch} follows ${upstream.replace(/^refs\/heads/, () => remote)}, which has ` +
+      'another name. Run "git config push.default upstream" to push there, or ' +
+      '"git config push.default current" to push under its own name.',
+  );
+}
+
+/** The one that the settings name, or the only one there is. */
+function findRemote(config: Map<string, string>, branch: string): string {
   const remotes = [...config.keys()].flatMap((key) => /^remote\.(.+)\.url$/.exec(key)?.[1] ?? []);
   const remote = [
     config.get(`branch.${branch}.pushremote`),
@@ -12,6 +47,8 @@ export async function findPushRemote(repository: Repository, branchRef: string):
     config.get(`branch.${branch}.remote`),
     remotes.length === 1 ? remotes[0] : remotes.find((name) => name === "origin"),
   ].find((name) => name && name !== ".");
+  // The editor's git could take it for an option.
+  if (remote?.startsWith("-")) throw new UserError(`"${remote}" is not a valid name for a remote.`);
   if (remote) return remote;
   throw new UserError(
     remotes.length === 0
@@ -20,15 +57,14 @@ export async function findPushRemote(repository: Repository, branchRef: string):
   );
 }
 
-/** Pushes refs under their own names. Naming them overrides any forcing refspec in the config. */
-export async function pushRefs(
-  repository: Repository,
-  remote: string,
-  refs: string[],
-  signal?: AbortSignal,
-): Promise<void> {
-  // One at a time, so that a tag does not go out when its branch is refused.
-  for (const ref of refs) {
-    await repository.run(["push", "--quiet", "--", remote, `${ref}:${ref}`], { signal });
-  }
+/** Naming both ends of a refspec overrides any forcing one in the settings. */
+export function gitPusher(repository: Repository, signal?: AbortSignal): Pusher {
+  return async (remote, refspec) => {
+    await repository.run(["push", "--quiet", "--", remote, refspec], { signal });
+  };
+}
+
+/** For what another pusher's git printed. */
+export function pushFailure(printed: string): UserError {
+  return new GitFailure("push", printed);
 }

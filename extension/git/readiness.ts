@@ -3,31 +3,57 @@ import { UserError } from "../../server/base/errors";
 import { entryAt } from "../../server/base/paths";
 import type { Position, Repository } from "./repository";
 
-/** What git leaves in its folder while an operation waits for the user. */
-const operations: Record<string, string> = {
-  MERGE_HEAD: "merge",
-  "rebase-merge": "rebase",
-  "rebase-apply": "rebase",
-  CHERRY_PICK_HEAD: "cherry-pick",
-  REVERT_HEAD: "revert",
-};
+interface Operation {
+  name: string;
+  /** The git command that gives it up. */
+  abort: string;
+  /** It shows in a ref, which need not be a file, or in a file whose place git tells. */
+  ref?: string;
+  file?: string;
+}
+
+/** What may be waiting for the user. Our commit would finish it, or lose its message. */
+const OPERATIONS: Operation[] = [
+  { name: '"git am"', abort: "am --abort", file: "rebase-apply/applying" },
+  { name: "rebase", abort: "rebase --abort", file: "rebase-apply" },
+  { name: "rebase", abort: "rebase --abort", file: "rebase-merge" },
+  { name: "merge", abort: "merge --abort", ref: "MERGE_HEAD" },
+  { name: "cherry-pick", abort: "cherry-pick --abort", ref: "CHERRY_PICK_HEAD" },
+  { name: "revert", abort: "revert --abort", ref: "REVERT_HEAD" },
+  {
+    name: "series of cherry-picks or reverts",
+    abort: "cherry-pick --quit",
+    file: "sequencer/todo",
+  },
+  { name: "squash merge", abort: "reset --merge", file: "SQUASH_MSG" },
+];
 
 export type OnBranch = Position & { branchRef: string };
 
+async function findOperation(repository: Repository): Promise<Operation | undefined> {
+  const names = OPERATIONS.flatMap(({ file }) => file ?? []);
+  const [places, refs] = await Promise.all([
+    repository.pathsOf(...names),
+    repository.idsOf(OPERATIONS.flatMap(({ ref }) => ref ?? [])),
+  ]);
+  const present = names.filter((_, index) => entryAt(places[index] as string));
+  return OPERATIONS.find(({ ref = "", file = "" }) => refs.has(ref) || present.includes(file));
+}
+
 /** Throws unless an ordinary commit can be made now. */
 export async function checkCanCommit(repository: Repository): Promise<OnBranch> {
-  for (const [marker, operation] of Object.entries(operations)) {
-    if (!entryAt(path.join(repository.gitDirectory, marker))) continue;
-    throw new UserError(
-      `A ${operation} is under way. Finish it, or run "git ${operation} --abort", then publish again.`,
-    );
-  }
   const lock = path.join(repository.gitDirectory, "index.lock");
-  const [{ branchRef, ...position }, config, conflicts] = await Promise.all([
+  const [operation, { branchRef, ...position }, config, conflicts] = await Promise.all([
+    findOperation(repository),
     repository.position(),
     repository.config(),
     repository.run(["ls-files", "--unmerged", "-z"]),
   ]);
+  if (operation) {
+    throw new UserError(
+      `A ${operation.name} is under way. Finish it, or run "git ${operation.abort}", then publish again.`,
+    );
+  }
   if (!branchRef) {
     throw new UserError(
       'There is no branch to publish on: HEAD is detached. Run "git switch BRANCH" or ' +

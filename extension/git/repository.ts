@@ -1,28 +1,18 @@
-import { randomUUID } from "node:crypto";
-import fs from "node:fs";
 import path from "node:path";
 import { UserError } from "../../server/base/errors";
 import { entryAt, isInside, realPath } from "../../server/base/paths";
-import { GitFailure, readFromGit, runGit, type GitOptions } from "./gitProcess";
+import { GitFailure, runGit, type GitOptions } from "./gitProcess";
 
 export class NoRepository extends UserError {
   /** `directory` is where a repository would belong. */
   constructor(readonly directory: string) {
-    super(`${directory} is not in a git repository. Run "git init" there first.`);
+    const aside = process.env.GIT_DIR ? " Selvage goes by the folder, and not by GIT_DIR." : "";
+    super(`${directory} is not in a git repository. Run "git init" there first.${aside}`);
   }
 }
 
-/** Of the indexes that Selvage keeps beside the user's for a moment. */
-export const INDEX_PREFIX = "selvage-index-";
-
-/** A clone that borrows this repository's objects, and changes nothing in it. */
-export async function cloneAt(source: Repository, commit: string, folder: string): Promise<void> {
-  await source.run(["clone", "--quiet", "--shared", "--no-checkout", "--", source.root, folder]);
-  await runGit(folder, ["checkout", "--quiet", "--detach", commit], {});
-}
-
 export async function initRepository(directory: string): Promise<void> {
-  await runGit(directory, ["init"], {});
+  await runGit(directory, ["init"]);
 }
 
 /** Where HEAD is. It has no commit before the first, and no branch where it is detached. */
@@ -33,66 +23,100 @@ export interface Position {
   branchRef?: string;
 }
 
+/** What a commit holds. */
+export interface Tree {
+  /** File -> blob. */
+  blobs: Map<string, string>;
+  /** Folder -> commit. */
+  submodules: Map<string, string>;
+}
+
+const SUBMODULE_MODE = "160000";
+
 /** A working tree. Its methods take and give absolute paths, with links resolved. */
 export class Repository {
   private constructor(
     readonly root: string,
     /** That of this worktree or submodule, where its HEAD and index are. */
     readonly gitDirectory: string,
+    /** That which all worktrees share, where the tags are. */
+    readonly commonDirectory: string,
+    /** Its history is cut off, so a commit that it lacks may well exist. */
+    readonly isShallow: boolean,
   ) {}
 
   /** The repository that holds `directory`, if any. */
   static async find(directory: string): Promise<Repository | undefined> {
+    const start = realPath(directory);
     try {
-      const args = ["rev-parse", "--show-toplevel", "--absolute-git-dir"];
-      const [root = "", gitDirectory = ""] = (await runGit(directory, args, {})).split("\n");
-      return new Repository(realPath(root), realPath(gitDirectory));
+      const places = ["--show-toplevel", "--absolute-git-dir", "--git-common-dir"];
+      const answer = await runGit(start, ["rev-parse", ...places, "--is-shallow-repository"]);
+      const [root = "", own = "", common = "", isShallow] = answer.toString().split("\n");
+      const shared = realPath(path.resolve(start, common));
+      return new Repository(realPath(root), realPath(own), shared, isShallow === "true");
     } catch (error) {
+      if (!(error instanceof GitFailure)) throw error;
       // Git's words depend on the locale. With a .git in sight, it has some other complaint.
-      if (error instanceof GitFailure && !enclosingWorkTree(realPath(directory))) return undefined;
-      throw error;
+      const root = enclosingWorkTree(start);
+      if (!root) return undefined;
+      throw new UserError(`Git cannot use the repository ${root}:\n${error.output}`);
     }
   }
 
   async run(args: string[], options: GitOptions = {}): Promise<string> {
-    return (await runGit(this.root, args, options)).replace(/\n$/, "");
+    return (await runGit(this.root, args, options)).toString().replace(/\n$/, "");
   }
 
-  /** For commands whose failure means "no". */
+  /** For commands that say "no" by the exit status 1. Any other failure is one. */
   async ask(args: string[], options: GitOptions = {}): Promise<string | undefined> {
     try {
       return await this.run(args, options);
     } catch (error) {
-      if (error instanceof GitFailure) return undefined;
+      if (error instanceof GitFailure && error.exitCode === 1) return undefined;
       throw error;
     }
   }
 
-  /** `object` is a blob's id or `COMMIT:PATH`. */
-  async readBlob(object: string): Promise<Buffer | undefined> {
-    return (await this.readBlobs([object])).get(object);
+  /** For commands that read `revision`. Before the first commit, HEAD gives an empty answer. */
+  async runAt(revision: string, args: string[]): Promise<string> {
+    try {
+      return await this.run(args);
+    } catch (error) {
+      if (error instanceof GitFailure && revision === "HEAD" && !(await this.head())) return "";
+      throw error;
+    }
   }
 
-  /** Those that exist, as they are stored: no filter of the repository's runs. */
-  async readBlobs(objects: string[]): Promise<Map<string, Buffer>> {
-    const asked = objects.filter((object) => !object.includes("\n"));
-    const input = asked.map((object) => `${object}\n`).join("");
-    const stdout = await readFromGit(this.root, ["cat-file", "--batch"], { input });
-    const blobs = new Map<string, Buffer>();
-    let start = 0;
-    for (const object of asked) {
-      const end = stdout.indexOf("\n", start);
-      const [, type, size] =
-        /^[\da-f]+ (\w+) (\d+)$/.exec(stdout.toString("utf8", start, end)) ?? [];
-      start = size ? end + Number(size) + 2 : end + 1;
-      if (type === "blob") blobs.set(object, stdout.subarray(end + 1, start - 1));
-    }
-    return blobs;
+  /** Name -> id, for those objects that exist. A name may be `COMMIT:PATH`. */
+  async idsOf(objects: string[]): Promise<Map<string, string>> {
+    const asked = [...new Set(objects)].filter((object) => !object.includes("\n"));
+    if (asked.length === 0) return new Map();
+    const input = `${asked.join("\n")}\n`;
+    const ids = (await this.run(["cat-file", "--batch-check=%(objectname)"], { input })).split(
+      "\n",
+    );
+    return new Map(
+      ids.flatMap((id, index) => (/^[\da-f]+$/.test(id) ? [[asked[index] as string, id]] : [])),
+    );
   }
 
   /** Undefined before the first commit. */
-  head(): Promise<string | undefined> {
-    return this.ask(["rev-parse", "--quiet", "--verify", "HEAD"]);
+  async head(): Promise<string | undefined> {
+    const commit = await this.ask(["rev-parse", "--quiet", "--verify", "HEAD"]);
+    // That is also the answer for a damaged branch, which this command refuses.
+    if (!commit) await this.run(["symbolic-ref", "HEAD"]);
+    return commit;
+  }
+
+  /** The full name of the current branch. Undefined where HEAD is detached. */
+  branchRef(): Promise<string | undefined> {
+    return this.ask(["symbolic-ref", "--quiet", "HEAD"]);
+  }
+
+  /** Where git keeps each of these files of its own. */
+  async pathsOf(...names: string[]): Promise<string[]> {
+    const answer = await this.run(["rev-parse", ...names.flatMap((name) => ["--git-path", name])]);
+    return answer.split("\n").map((name) => path.resolve(this.root, name));
   }
 
   /** The commit that a tag, branch or other revision names. */
@@ -101,26 +125,24 @@ export class Repository {
     return this.ask(["rev-parse", "--quiet", "--verify", `${revision}^{commit}`]);
   }
 
-  /** File -> blob, for all that a commit holds. */
-  async blobsIn(commit: string): Promise<Map<string, string>> {
-    const listing = await this.ask(["ls-tree", "-r", "-z", "--full-tree", commit]);
-    return new Map(
-      splitList(listing ?? "").map((entry) => {
-        const tab = entry.indexOf("\t");
-        return [
-          path.join(this.root, entry.slice(tab + 1)),
-          entry.slice(0, tab).split(" ")[2] as string,
-        ];
-      }),
-    );
+  async treeOf(commit: string): Promise<Tree> {
+    const listing = await this.runAt(commit, ["ls-tree", "-r", "-z", "--full-tree", commit]);
+    const tree: Tree = { blobs: new Map(), submodules: new Map() };
+    for (const entry of splitList(listing)) {
+      const tab = entry.indexOf("\t");
+      const [mode, , id = ""] = entry.slice(0, tab).split(" ");
+      const kind = mode === SUBMODULE_MODE ? tree.submodules : tree.blobs;
+      kind.set(path.join(this.root, entry.slice(tab + 1)), id);
+    }
+    return tree;
   }
 
   async position(): Promise<Position> {
-    const question = ["rev-parse", "HEAD", "HEAD^{tree}", "--symbolic-full-name", "HEAD"];
-    const [commit, tree, name] = (await this.ask(question))?.split("\n") ?? [];
-    const branchRef = name?.startsWith("refs/heads/")
-      ? name
-      : await this.ask(["symbolic-ref", "--quiet", "HEAD"]);
+    const [answer, branchRef] = await Promise.all([
+      this.runAt("HEAD", ["rev-parse", "HEAD", "HEAD^{tree}", "--"]),
+      this.branchRef(),
+    ]);
+    const [commit, tree] = answer ? answer.split("\n") : [];
     return { commit, tree, branchRef };
   }
 
@@ -143,6 +165,11 @@ export class Repository {
         return [key, value.join("\n")];
       }),
     );
+  }
+
+  /** Git has many ways to spell a truth value. */
+  async isSwitchedOn(setting: string): Promise<boolean> {
+    return (await this.ask(["config", "--type=bool", "--get", setting])) === "true";
   }
 
   /** Whether `file` belongs to this repository, and not to a submodule or to none. */
@@ -177,37 +204,20 @@ export class Repository {
     return this.filesOf((await this.ask(["check-ignore", "-z", "--stdin"], { input })) ?? "");
   }
 
-  /** Those of `files` that differ from the index, where git has been told not to look. */
-  async changedUnseen(files: string[]): Promise<string[]> {
-    const marked = splitList(await this.run(["ls-files", "-v", "-s", "-z"])).flatMap((entry) => {
-      const [, blob, name = ""] = /^[^H] \d+ (\w+) \d\t(.*)/s.exec(entry) ?? [];
-      const file = path.join(this.root, name);
-      return blob && files.includes(file) && entryAt(file) ? [{ file, blob }] : [];
-    });
-    if (marked.length === 0) return [];
-    const blobs = (
-      await this.run(["hash-object", "--", ...marked.map(({ file }) => this.nameOf(file))])
-    ).split("\n");
-    return marked.filter(({ blob }, index) => blob !== blobs[index]).map(({ file }) => file);
+  /** The blobs that these files would be committed as, after line ends and filters. */
+  async blobsFor(files: string[]): Promise<string[]> {
+    if (files.length === 0) return [];
+    // Git reads C's quoting here.
+    const quote = (name: string): string =>
+      `"${name.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"\n`;
+    const input = files.map((file) => quote(this.nameOf(file))).join("");
+    return (await this.run(["hash-object", "--stdin-paths"], { input })).split("\n");
   }
+}
 
-  /** Makes an index agree with HEAD about `files`, and no others. */
-  async resetIndex(files: string[], indexFile?: string): Promise<void> {
-    const input = this.pathspecs(files).slice(1).join("\0");
-    const args = ["reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul", "HEAD"];
-    if (input) await this.run(args, { input, indexFile });
-  }
-
-  /** A copy of the user's index, in which `files` are as in HEAD. The caller removes it. */
-  async draftIndex(files: string[], name = INDEX_PREFIX + randomUUID()): Promise<string> {
-    const [own, draft] = [
-      path.join(this.gitDirectory, "index"),
-      path.join(this.gitDirectory, name),
-    ];
-    if (entryAt(own)) fs.cpSync(own, draft, { preserveTimestamps: true });
-    await this.resetIndex(files, draft);
-    return draft;
-  }
+/** The hash function of the repository that an object's id is from. */
+export function algorithmOf(id: string): "sha1" | "sha256" {
+  return id.length === 40 ? "sha1" : "sha256";
 }
 
 export function splitList(listing: string): string[] {

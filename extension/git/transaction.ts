@@ -5,9 +5,22 @@ import { UserError } from "../../server/base/errors";
 import { entryAt, isFile } from "../../server/base/paths";
 import { GitFailure, type GitOptions } from "./gitProcess";
 import type { OnBranch } from "./readiness";
-import { INDEX_PREFIX, splitList, type Repository } from "./repository";
+import { splitList, type Repository } from "./repository";
+import { draftIndex, forgetSizes, INDEX_PREFIX, resetIndex } from "./staging";
 
 const commitHooks = ["pre-commit", "prepare-commit-msg", "commit-msg"];
+
+/** Rules for what people type, which a page's libraries and drawings cannot be made to follow. */
+const FOR_GENERATED = {
+  "core.safecrlf": "false",
+  "core.whitespace": "-trailing-space,-space-before-tab,-indent-with-non-tab,-tab-in-indent",
+};
+
+export interface CommitManner {
+  flags?: string[];
+  /** Selvage wrote these files, so a hook may tidy them. */
+  isGenerated?: boolean;
+}
 
 export interface TransactionState {
   branchRef: string;
@@ -71,25 +84,31 @@ export class GitTransaction {
   async commit(
     files: string[],
     message: string,
-    flags: string[] = [],
+    { flags = [], isGenerated = false }: CommitManner = {},
   ): Promise<string | undefined> {
     const { repository } = this;
     for (const file of files) this.files.add(file);
     this.announce();
-    const tree = await this.stage(files);
-    const before = await repository.position();
-    if (before.commit !== this.tip || before.branchRef !== this.branchRef) {
-      throw new UserError("Another git command moved HEAD while publishing. Publish again.");
-    }
-    if (tree === before.tree) return undefined;
-    this.pendingTree = tree;
-    this.announce();
-    try {
-      await this.git(["commit", "--cleanup=whitespace", "--file=-", ...flags], {
-        input: `${message}\n`,
-      });
-    } catch (error) {
-      throw error instanceof GitFailure ? await this.explainRefusal(error, message) : error;
+    const settings = isGenerated ? FOR_GENERATED : {};
+    let tree = await this.stage(files, settings);
+    for (let mayRetry = isGenerated; ; mayRetry = false) {
+      const before = await repository.position();
+      if (before.commit !== this.tip || before.branchRef !== this.branchRef) {
+        throw new UserError("Another git command moved HEAD while publishing. Publish again.");
+      }
+      this.pendingTree = tree === before.tree ? undefined : tree;
+      this.announce();
+      if (!this.pendingTree) return undefined;
+      try {
+        const command = ["commit", "--quiet", "--cleanup=whitespace", "--file=-", ...flags];
+        await this.git(command, { input: `${message}\n`, settings });
+        break;
+      } catch (error) {
+        if (!(error instanceof GitFailure)) throw error;
+        // Many hooks mend the files and refuse, so that one commits again.
+        if (mayRetry) tree = await this.stage(files, settings);
+        if (tree === this.pendingTree) throw await this.explainRefusal(error, message);
+      }
     }
     const made = await this.describeHead();
     this.tip = made.commit;
@@ -108,13 +127,15 @@ export class GitTransaction {
   async tag(name: string): Promise<void> {
     this.tagRef = `refs/tags/${name}`;
     this.announce();
-    // The empty old value makes git refuse to replace a tag.
-    await this.repository.run(["update-ref", this.tagRef, this.tip ?? "HEAD", ""]);
+    // It refuses to replace a tag. One that tag.gpgSign has it sign needs a message.
+    const message = (await this.repository.isSwitchedOn("tag.gpgSign")) ? ["-m", name] : [];
+    await this.repository.run(["tag", ...message, "--", name, this.tip ?? "HEAD"]);
   }
 
   /** Brings the committed files, and no others, up to date in the user's index. */
   async finish(): Promise<void> {
-    await this.repository.resetIndex([...this.files]);
+    await resetIndex(this.repository, [...this.files]);
+    await forgetSizes(this.repository, [...this.files]);
     fs.rmSync(this.indexFile, { force: true });
   }
 
@@ -128,12 +149,14 @@ export class GitTransaction {
     // Git may have been stopped in a post-commit hook, with the commit already made.
     const isMade =
       pendingTree &&
-      pendingTree === (await repository.ask(["rev-parse", `${branchRef}^{tree}`])) &&
+      pendingTree ===
+        (await repository.ask(["rev-parse", "--quiet", "--verify", `${branchRef}^{tree}`])) &&
       this.tip === (await repository.commitOf(`${branchRef}^`));
     const tip = isMade ? now : this.tip;
     if (now !== tip && now !== start && tip !== start) return false;
-    // Naming the old value keeps a tag or commit that someone else has made since.
-    if (this.tagRef && tip) await repository.ask(["update-ref", "-d", this.tagRef, tip]);
+    // A tag or commit that someone else has made since is kept.
+    if (this.tagRef && tip && tip === (await repository.commitOf(this.tagRef)))
+      await repository.run(["update-ref", "-d", this.tagRef]);
     if (!tip || tip === start || now === start) return true;
     const move = start ? [branchRef, start, tip] : ["-d", branchRef, tip];
     await repository.run(["update-ref", "-m", "selvage: undo a failed publish", ...move]);
@@ -155,12 +178,7 @@ export class GitTransaction {
   }
 
   private async describeHead(): Promise<{ commit: string; tree: string; authoredAt: number }> {
-    const line = await this.repository.run([
-      "log",
-      "-1",
-      "--no-show-signature",
-      "--format=%H %T %at",
-    ]);
+    const line = await this.repository.run(["log", "-1", "--format=%H %T %at"]);
     const [commit = "", tree = "", seconds] = line.split(" ");
     return { commit, tree, authoredAt: Number(seconds) };
   }
@@ -170,11 +188,15 @@ export class GitTransaction {
   }
 
   /** Makes the private index HEAD plus `files`, and returns its tree. */
-  private async stage(files: string[]): Promise<string> {
+  private async stage(files: string[], settings: GitOptions["settings"]): Promise<string> {
     if (!entryAt(this.indexFile)) {
       // Starting from a copy spares git from hashing every tracked file again.
-      await this.repository.draftIndex([], path.basename(this.indexFile));
-      await this.git(["read-tree", ...(this.tip ? ["--reset", this.tip] : ["--empty"])]);
+      await draftIndex(this.repository, [], path.basename(this.indexFile));
+      await this.git([
+        "read-tree",
+        "--no-recurse-submodules",
+        ...(this.tip ? ["--reset", this.tip] : ["--empty"]),
+      ]);
       const entries = splitList(await this.git(["ls-files", "-v", "-z"]));
       this.marked = entries.flatMap((entry) => (entry.startsWith("H ") ? [] : entry.slice(2)));
     }
@@ -185,20 +207,27 @@ export class GitTransaction {
     for (const flag of marked.length > 0 ? ["--no-assume-unchanged", "--no-skip-worktree"] : []) {
       await this.updateIndex([flag], marked);
     }
-    await this.updateIndex(["--add", "--remove"], [...names]);
+    await this.updateIndex(["--add", "--remove"], [...names], settings);
     return this.git(["write-tree"]);
   }
 
-  private async updateIndex(flags: string[], names: string[]): Promise<void> {
+  private async updateIndex(
+    flags: string[],
+    names: string[],
+    settings?: GitOptions["settings"],
+  ): Promise<void> {
     const input = names.map((name) => `${name}\0`).join("");
-    if (input) await this.git(["update-index", "--verbose", ...flags, "-z", "--stdin"], { input });
+    if (input)
+      await this.git(["update-index", "--verbose", ...flags, "-z", "--stdin"], { input, settings });
   }
 
   /** A file that a hook added would otherwise look staged for reversal afterwards. */
   private async adoptHookChanges(tree: string): Promise<void> {
     const { repository } = this;
     const listing = ["--name-only", "-z", "-r", "--no-renames"];
-    const added = repository.filesOf(await repository.run(["diff-tree", ...listing, tree, "HEAD"]));
+    const added = repository.filesOf(
+      await repository.run(["diff-tree", ...listing, tree, "HEAD", "--"]),
+    );
     const staged = repository.filesOf(
       await repository.run(["diff-index", "--cached", ...listing, tree]),
     );
@@ -207,8 +236,8 @@ export class GitTransaction {
 
   private async explainRefusal({ output }: GitFailure, message: string): Promise<UserError> {
     const { repository } = this;
-    const folder = await repository.run(["rev-parse", "--git-path", "hooks"]);
-    const hooks = commitHooks.filter((name) => isFile(path.resolve(repository.root, folder, name)));
+    const [folder = ""] = await repository.pathsOf("hooks");
+    const hooks = commitHooks.filter((name) => isFile(path.join(folder, name)));
     const suspect = hooks.length > 0 ? ` Check the ${hooks.join(" or ")} hook.` : "";
     return new UserError(
       `Git refused the commit "${message.split("\n")[0]}", so nothing was published.${suspect}` +

@@ -1,5 +1,6 @@
 // What a page tells about how it was made.
 import path from "node:path";
+import { UserError } from "../../server/base/errors";
 import { realLocation } from "../../server/base/paths";
 import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
@@ -26,6 +27,10 @@ export interface PageRecord {
   checks: Check[];
   /** Newest first, up to the source commit. Those of figures are among them. */
   versions: Version[];
+  /** Why git could not list them. */
+  historyTrouble?: string;
+  /** The clone lacks older ones. */
+  isShallow?: boolean;
   /** A file's name in the repository. */
   nameOf(file: string): string;
   /** The repository on the web, without any secret. */
@@ -41,18 +46,25 @@ export async function recordPage(
 ): Promise<PageRecord> {
   const checks = runChecks({ notebook, report, page: report, git, gitTrouble, ...checkFacts });
   const summary = summarise(notebook, checks, report, git?.head);
-  if (!git?.head) return { report, summary, checks, versions: [], nameOf: (file) => file };
+  const bare = { report, summary, checks, versions: [], nameOf: (file: string) => file };
+  if (!git?.head) return { ...bare, historyTrouble: gitTrouble };
   const { repository, head } = git;
   const figures = realLocation(path.join(path.dirname(pageFile(notebook)), figureFolder(notebook)));
   const hasFigures = report.chunks.some((chunk) => chunk.figures.length > 0);
   const { repositoryAddress } = findPageOptions(notebook, diskFiles);
-  const [hosting, ...histories] = await Promise.all([
-    repositoryAddress ? hostingOf(repositoryAddress) : findHosting(repository),
-    notebookHistory(repository, notebook, scriptsOf(notebook, report), head),
-    versionsOf(repository, hasFigures ? [figures] : [], "figure", head),
-  ]);
-  const nameOf = (file: string): string => repository.nameOf(file);
-  return { report, summary, checks, versions: histories.flat(), nameOf, address: hosting?.address };
+  try {
+    const [hosting, ...histories] = await Promise.all([
+      repositoryAddress ? hostingOf(repositoryAddress) : findHosting(repository),
+      notebookHistory(repository, notebook, scriptsOf(notebook, report), head),
+      versionsOf(repository, hasFigures ? [figures] : [], "figure", head),
+    ]);
+    const nameOf = (file: string): string => repository.nameOf(file);
+    const { isShallow } = repository;
+    return { ...bare, versions: histories.flat(), isShallow, nameOf, address: hosting?.address };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return { ...bare, historyTrouble: error.message };
+  }
 }
 
 type Linked = Pick<PageFiles, "inputs" | "copies" | "resources" | "isOneFile">;

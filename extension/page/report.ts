@@ -5,7 +5,7 @@ import type { Version } from "../git/log";
 import { describeRuntime } from "../kernels/kernel";
 import { escapeHtml } from "../markdown/html";
 import { encodePath } from "../markdown/images";
-import { describeTally, describeVersion, STATE_MARKS } from "../provenance/labels";
+import { describeHistory, describeTally, describeVersion, STATE_MARKS } from "../provenance/labels";
 import type { ChunkProvenance } from "../provenance/runReport";
 import type { Knitted } from "../run/results";
 import type { PageRecord } from "./record";
@@ -44,6 +44,7 @@ export function renderReport(record: PageRecord, reportLink: string): string {
     Provenance: `<a href="${reportLink}">JSON</a>`,
   });
   const past = versions.filter(({ kind }) => kind !== "figure");
+  const note = describeHistory(past, record);
   const tab = (name: string, html: string): string =>
     `<section data-tab="${name}" aria-label="${name}">${html}</section>`;
   return [
@@ -53,7 +54,11 @@ export function renderReport(record: PageRecord, reportLink: string): string {
     '<div class="selvage-tabs">',
     tab("Summary", facts),
     tab("Checks", checks.map(renderCheck).join("")),
-    tab("Past versions", past.length ? renderVersions(past, record) : "<p>There are none yet.</p>"),
+    tab(
+      "Past versions",
+      (past.length ? renderVersions(past, record) : "") +
+        (note ? `<p>${escapeHtml(note)}</p>` : ""),
+    ),
     "</div></details>\n",
   ].join("");
 }

@@ -53,6 +53,20 @@ export const STATE_MARKS = {
   skipped: { sign: "–", word: "Does not apply" },
 };
 
+/** What must be said beside a list of past versions, if anything. */
+export function describeHistory(
+  { length }: unknown[],
+  { historyTrouble, isShallow }: { historyTrouble?: string; isShallow?: boolean },
+): string | undefined {
+  if (historyTrouble) return `The past versions are not known. ${historyTrouble}`;
+  if (isShallow) return "Older versions may be missing, because the clone is shallow.";
+  return length === 0 ? "There are none yet." : undefined;
+}
+
+export function describeDropped(commit: string): string {
+  return `its commit ${commit.slice(0, 7)} is no longer in the branch's history`;
+}
+
 /** "9 passed, 1 failed" */
 export function describeTally(tally: Record<"passed" | "failed" | "unknown", number>): string {
   const { passed, failed, unknown } = tally;

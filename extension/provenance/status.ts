@@ -1,20 +1,20 @@
-// Whether each notebook's page is current. The number of git calls does not grow with the notebooks.
+// Whether each notebook's page is current. The git calls grow with the edited files, not the notebooks.
 import fs from "node:fs";
 import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { describeError, displayPath, UserError } from "../../server/base/errors";
-import { isFile, realLocation } from "../../server/base/paths";
+import { describeError, UserError } from "../../server/base/errors";
+import { isFile } from "../../server/base/paths";
 import { diskFiles } from "../../server/document/files";
 import type { Project, Variant } from "../../server/document/model";
 import { isNotebookPath, parseDocument } from "../../server/document/parse";
 import { findProject, findProjectRoot } from "../../server/document/project";
-import { resolveNotebook } from "../../server/document/resolve";
-import { loadRParser } from "../../server/document/rParser";
 import { digestPublishedListing } from "../cache";
 import type { GitState } from "../git/gitState";
-import { agesOfFiles } from "../git/log";
+import { findDropped } from "../git/log";
 import { pageFile, type Placed } from "../project/layout";
 import { hashFile } from "../system/wholeHashes";
+import { findForeignChanges } from "./foreignPages";
+import { describeDropped } from "./labels";
 import { findProbedChange } from "./probedFiles";
 import { parseReport, reportFileOf, type RunReport } from "./runReport";
 import { findVariants } from "./variants";
@@ -24,7 +24,7 @@ export interface NotebookStatus {
   variant?: Variant;
   page: string;
   state: "scratch" | "unpublished" | "published" | "outdated";
-  /** Why it is outdated, or why its page cannot be placed. */
+  /** Why it is outdated, why its page cannot be placed, or what limits the answer. */
   reason?: string;
 }
 
@@ -47,39 +47,53 @@ export async function findStatuses(
   files: string[],
   git: GitState | undefined,
 ): Promise<NotebookStatus[]> {
+  const placed = placePages(files);
+  const statuses = placed.map(({ status }) => status);
+  if (!git) return statuses;
+  const foreign: NotebookStatus[] = [];
+  const commits = new Map<NotebookStatus, string>();
+  for (const { status, project } of placed) {
+    const { file, page, variant } = status;
+    if (!project || ["untracked", "ignored", "outside"].includes(git.stateOf(file))) continue;
+    status.state = git.blobOf(file) && git.blobOf(page) ? "published" : "unpublished";
+    if (status.state !== "published") continue;
+    const report = await findCommittedReport(page, git);
+    if (report) outdate(status, await findChange(report, { project, variant }, git));
+    else foreign.push(status);
+    if (report?.commit && !status.reason) commits.set(status, report.commit);
+  }
+  const dropped = await findDropped(git.repository, [...commits.values()]);
+  for (const [status, commit] of commits)
+    if (dropped.includes(commit)) outdate(status, describeDropped(commit));
+  const changes = await findForeignChanges(foreign, git);
+  for (const [index, status] of foreign.entries()) {
+    if (git.repository.isShallow) status.reason = "as far as this shallow clone can tell";
+    outdate(status, changes[index]);
+  }
+  return statuses;
+}
+
+/** Each notebook and variant, as scratch. One whose page cannot be placed has no project. */
+function placePages(files: string[]): { status: NotebookStatus; project?: Project }[] {
   const projects = new Map<string, Project>();
   const sites = new Map<string, string[]>();
-  const statuses: NotebookStatus[] = [];
-  const foreign: NotebookStatus[] = [];
-  for (const file of files) {
+  return files.flatMap((file): ReturnType<typeof placePages> => {
+    const folder = path.dirname(file);
     try {
       // Where the page goes depends on the folder alone, so no notebook need be parsed.
-      const folder = path.dirname(file);
       const project = projects.get(folder) ?? findProject(parseDocument("", file), diskFiles);
       projects.set(folder, project);
-      for (const variant of [undefined, ...findVariants({ document: { file }, project }, sites)]) {
+      return [undefined, ...findVariants({ document: { file }, project }, sites)].map((variant) => {
         const page = pageFile({ document: { file }, project, variant });
-        const status: NotebookStatus = { file, variant, page, state: "scratch" };
-        statuses.push(status);
-        if (!git || ["untracked", "ignored", "outside"].includes(git.stateOf(file))) continue;
-        status.state = git.blobOf(file) && git.blobOf(page) ? "published" : "unpublished";
-        if (status.state !== "published") continue;
-        const report = await findCommittedReport(page, git);
-        if (report) outdate(status, await findChange(report, { project, variant }, git));
-        else foreign.push(status);
-      }
+        return { status: { file, variant, page, state: "scratch" }, project };
+      });
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      statuses.push({
-        file,
-        page: "",
-        state: "scratch",
-        reason: describeError(error, path.dirname(file)),
-      });
+      return [
+        { status: { file, page: "", state: "scratch", reason: describeError(error, folder) } },
+      ];
     }
-  }
-  if (git && foreign.length > 0) await judgeByCommits(foreign, git);
-  return statuses;
+  });
 }
 
 /** "data/counts.csv changed", for the first input that is not what the run read. */
@@ -95,7 +109,9 @@ export async function findChange(
     // Data that git never held is not expected in every clone.
     if (!isFile(file) && !blob && report.commit) continue;
     if (!isFile(file)) return `${name} is missing`;
-    if (fs.statSync(file).size !== bytes || (await hashFile(file)).sha256 !== sha256)
+    if (fs.statSync(file).size === bytes && (await hashFile(file)).sha256 === sha256) continue;
+    // Git calls a file modified whose line ends it would convert back.
+    if (!blob || blob !== git?.blobOf(file) || blob !== (await git.blobOnDisk(file)))
       return `${name} changed`;
   }
   const listed = report.listings.find(
@@ -113,34 +129,6 @@ export async function findCommittedReport(
   return report?.commit && (await git.readCommitted(page))?.includes(report.commit)
     ? report
     : undefined;
-}
-
-/** For a page without a report: is any file that the notebook names newer than the page? */
-async function judgeByCommits(statuses: NotebookStatus[], git: GitState): Promise<void> {
-  const { repository } = git;
-  const [ages] = await Promise.all([agesOfFiles(repository), loadRParser()]);
-  const ageOf = (file: string): number =>
-    ages.get(repository.nameOf(realLocation(file))) ?? Infinity;
-  for (const status of statuses) {
-    const isNewer = (file: string): boolean =>
-      ["modified", "staged"].includes(git.stateOf(file)) || ageOf(file) < ageOf(status.page);
-    const describe = (file: string | undefined, root: string): string | undefined =>
-      file && `${displayPath(file, root)} changed`;
-    const text = diskFiles.read(status.file) ?? "";
-    const named =
-      /\.\w+["']/.test(text) && !isNewer(status.file)
-        ? resolveNotebook(status.file, diskFiles)
-        : undefined;
-    const literals = [...text.matchAll(/["']([^"'\n]{1,200}\.\w{1,8})["']/g)].flatMap(
-      ([, name = ""]) => (named ? path.resolve(named.project.knitDirectory, name) : []),
-    );
-    const files = [
-      status.file,
-      ...(named?.codeFiles ?? []),
-      ...literals.filter((file) => !file.endsWith(".html") && git.blobOf(file)),
-    ];
-    outdate(status, describe(files.find(isNewer), named?.project.root ?? repository.root));
-  }
 }
 
 function outdate(status: NotebookStatus, reason: string | undefined): void {

@@ -57,11 +57,10 @@ export async function commitAll(
     // Removals come first: where case is ignored, an old name may be a new figure's.
     for (const file of site.obsolete) changes.remove(file);
     for (const output of site.outputs) changes.write(output);
-    const siteCommit = await transaction.commit(
-      site.files,
-      "Build site.",
-      dateAfter(await transaction.lastAuthorDate()),
-    );
+    const siteCommit = await transaction.commit(site.files, "Build site.", {
+      flags: dateAfter(await transaction.lastAuthorDate()),
+      isGenerated: true,
+    });
 
     if (tag) await transaction.tag(tag);
     if (signal?.aborted) throw new Interrupted();

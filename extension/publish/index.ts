@@ -1,16 +1,15 @@
-import { describeError, displayPath, UserError } from "../../server/base/errors";
-import { realLocation, realPath } from "../../server/base/paths";
+import path from "node:path";
+import { UserError } from "../../server/base/errors";
+import { realLocation } from "../../server/base/paths";
 import type { Notebook } from "../../server/document/model";
 import { keepHandWritten, noteWritten } from "../build/handWritten";
 import { inBuildOrder } from "../build/order";
 import { GitState } from "../git/gitState";
-import { findHosting } from "../git/hosting";
-import { findPushRemote, pushRefs } from "../git/push";
+import { findPushTarget } from "../git/push";
 import { checkCanCommit, checkNewTag } from "../git/readiness";
 import type { Repository } from "../git/repository";
 import { SourceSnapshot } from "../git/sourceSnapshot";
 import { Interrupted } from "../kernels/kernel";
-import { encodePath } from "../markdown/images";
 import { resolveEditions, type Edition } from "../project/editions";
 import { pageFile } from "../project/layout";
 import { findMissingNotebooks } from "../provenance/variants";
@@ -18,14 +17,23 @@ import { refuseUnrunnable } from "../run/failures";
 import { warn } from "../run/progress";
 import { commitAll, type CommitOptions, type Commits } from "./commit";
 import { Journal } from "./journal";
-import { LARGE_BYTES, planCommit, sizeOf, type CommitChoice, type CommitPlan } from "./plan";
+import {
+  LARGE_BYTES,
+  planCommit,
+  sizeOf,
+  type CommitChoice,
+  type CommitList,
+  type CommitPlan,
+} from "./plan";
+import { pushSite } from "./pushing";
 import { checkCommittable, checkDistinctPages, findRepository } from "./refusals";
 import { runAll, type RunOptions } from "./runs";
-import { planSite } from "./siteFiles";
-import { noJekyllFile } from "./siteWide";
+import { listCommit, planSite } from "./siteFiles";
+import { findIndexNotebook, noJekyllFile } from "./siteWide";
 import { certainSourcesOf, checkInputs, sourcesOf } from "./sources";
 
 export { NoRepository } from "../git/repository";
+export { PushFailed } from "./pushing";
 
 export interface PublishOptions extends CommitOptions, RunOptions {
   /** Checks and lists, but runs nothing: a notebook's code may itself write files. */
@@ -33,6 +41,8 @@ export interface PublishOptions extends CommitOptions, RunOptions {
   push?: boolean;
   /** Asked after the run. Undefined cancels. Without it, nothing optional is done. */
   choose?: (plan: CommitPlan) => Promise<CommitChoice | undefined>;
+  /** Asked last, before anything is committed. False cancels. */
+  confirm?: (list: CommitList) => Promise<boolean>;
   /** Without it, a large file stops the publish. */
   acceptsLarge?: (descriptions: string[]) => Promise<boolean>;
 }
@@ -42,9 +52,6 @@ export interface PublishResult extends CommitPlan, Commits {
   /** After a push to GitHub or GitLab: where Pages serves the first page, if it is switched on. */
   address?: string;
 }
-
-/** The commits were made and are kept; only the push did not happen. */
-export class PushFailed extends UserError {}
 
 /** Runs notebooks, commits their sources, then commits their pages: all of it or none. */
 export async function publish(
@@ -58,7 +65,7 @@ export async function publish(
   if (recovery) warn(onProgress, recovery);
   const { branchRef } = await checkCanCommit(repository);
   if (tag !== undefined) await checkNewTag(repository, tag);
-  if (options.push) await findPushRemote(repository, branchRef);
+  if (options.push) await findPushTarget(repository, branchRef);
   for (const notebook of notebooks) refuseUnrunnable(notebook, notebook.variant?.params);
   checkDistinctPages(notebooks, repository);
   await checkCommittable(repository, [
@@ -108,15 +115,24 @@ export async function publish(
   };
   const draft = await planSite(basis, git);
   for (const warning of draft.warnings) warn(onProgress, warning);
+  for (const project of projects.values()) {
+    const name = findIndexNotebook(project, git);
+    const index = realLocation(path.join(project.outputDirectory, "index.html"));
+    if (name && !draft.files.includes(index) && !git.blobOf(index))
+      warn(onProgress, `the site has no home page until you publish ${name}`);
+  }
   await checkCommittable(repository, [...sources, ...draft.files]);
+  const changed = [...plan.changedSources, ...plan.changedData, ...choice.data];
   const sizes = [
-    ...[...plan.changedSources, ...plan.changedData, ...choice.data].map((file) => ({
+    ...changed.map((file) => ({
       file,
       size: sizeOf(file),
     })),
     ...draft.outputs.map(({ file, content }) => ({ file, size: content.length })),
   ];
   await checkSizes(sizes, repository, options);
+  if (options.confirm && !(await options.confirm(listCommit(changed, plan.pages, draft, git))))
+    throw new Interrupted();
   // A run can take hours, and the user goes on working meanwhile.
   const position = await checkCanCommit(repository);
   if (position.branchRef !== branchRef) {
@@ -145,8 +161,9 @@ export async function publish(
   const [first] = notebooks;
   if (!options.push || !first) return result;
   onProgress?.("Pushing");
-  const page = displayPath(realLocation(pageFile(first)), realPath(first.project.outputDirectory));
-  return { ...result, address: await pushSite(repository, page, options) };
+  const page = realLocation(pageFile(first));
+  const site = { branchRef, tag, folder: first.project.outputDirectory, page };
+  return { ...result, address: await pushSite(repository, site, options) };
 }
 
 async function checkSizes(
@@ -159,24 +176,4 @@ async function checkSizes(
     .map(({ file, size }) => `${repository.nameOf(file)} (${Math.round(size / 2 ** 20)} MB)`);
   if (large.length === 0 || (await acceptsLarge?.(large))) return;
   throw new UserError(`${large.join(", ")} would be committed, so nothing was published.`);
-}
-
-/** Pushes the branch, never with force. Gives the address of `page`, a path within the site. */
-export async function pushSite(
-  repository: Repository,
-  page: string,
-  { tag, signal }: Pick<PublishOptions, "tag" | "signal"> = {},
-): Promise<string | undefined> {
-  const { branchRef } = await checkCanCommit(repository);
-  const remote = await findPushRemote(repository, branchRef);
-  try {
-    await pushRefs(repository, remote, tag ? [branchRef, `refs/tags/${tag}`] : [branchRef], signal);
-  } catch (error) {
-    const cause = signal?.aborted ? "It was cancelled." : describeError(error, repository.root);
-    throw new PushFailed(
-      `The site is committed, but the push failed. The commits are kept; send them with "git push".\n${cause}`,
-    );
-  }
-  const pages = (await findHosting(repository, remote))?.pages;
-  return pages && pages + encodePath(page);
 }

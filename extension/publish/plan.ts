@@ -5,7 +5,7 @@ import { entryAt, isInside, realLocation, realPath } from "../../server/base/pat
 import { diskFiles } from "../../server/document/files";
 import type { Notebook } from "../../server/document/model";
 import { isNotebookPath } from "../../server/document/parse";
-import type { GitState } from "../git/gitState";
+import { submoduleOf, type GitState } from "../git/gitState";
 import { follow } from "../git/log";
 import type { Copy } from "../page/links";
 import { figureFolder, pageFile } from "../project/layout";
@@ -38,6 +38,13 @@ export interface CommitChoice {
   /** From `untrackedData`. */
   data: string[];
   removesLeftovers: boolean;
+}
+
+/** Every file that the two commits will change. Paths are absolute. */
+export interface CommitList {
+  sources: string[];
+  site: string[];
+  removed: string[];
 }
 
 /** A link counts together with its target. */
@@ -86,9 +93,11 @@ export async function planCommit(
     ...findDeletedInputs(run.report, run.notebook.project.root, git),
   ];
   const data = held(runs?.flatMap(dataOf) ?? []).filter((file) => !sources.includes(file));
-  const hidden = await repository.changedUnseen([...sources, ...data]);
-  const isChanged = (file: string): boolean =>
-    ["staged", "modified"].includes(git.stateOf(file)) || hidden.includes(file);
+  const isChanged = (file: string): boolean => ["staged", "modified"].includes(git.stateOf(file));
+  // What git holds of a submodule's files is the commit that it stands at.
+  const submodules = new Set(
+    [...code, ...(runs ?? []).flatMap(dataOf)].flatMap((file) => submoduleOf(git.tree, file) ?? []),
+  );
   const leftovers = notebooks.flatMap((notebook, index) =>
     (renames[index] ?? []).flatMap((file) =>
       withAllVariants({ ...notebook, document: { ...notebook.document, file } }).flatMap((old) =>
@@ -98,8 +107,8 @@ export async function planCommit(
   );
   return {
     sources,
-    changedSources: sources.filter((file) => git.stateOf(file) !== "committed" || isChanged(file)),
-    changedData: data.filter(isChanged),
+    changedSources: sources.filter((file) => git.stateOf(file) !== "committed"),
+    changedData: [...data, ...submodules].filter(isChanged),
     untrackedData: data.filter((file) => git.stateOf(file) === "untracked"),
     pages: notebooks.map((notebook) => realLocation(pageFile(notebook))),
     copies: copiesOf(runs ?? [], git).map(({ file }) => file),

@@ -1,20 +1,23 @@
 // What the site commit changes.
 import fs from "node:fs";
 import path from "node:path";
-import { isFile, isInside, realLocation, realPath } from "../../server/base/paths";
+import { isDeepStrictEqual } from "node:util";
+import { UserError } from "../../server/base/errors";
+import { entryAt, isFile, isInside, realLocation, realPath } from "../../server/base/paths";
 import type { Notebook } from "../../server/document/model";
 import { GitState } from "../git/gitState";
 import { filesChangedSince } from "../git/log";
 import type { Repository } from "../git/repository";
 import { planPage, readCopy } from "../page/files";
 import { recordPage } from "../page/record";
+import { withoutTrailingSpace } from "../page/whitespace";
 import { checkInProject, figureFolder, pageFile } from "../project/layout";
 import { readReport, reportFileOf } from "../provenance/runReport";
 import { findCommittedReport } from "../provenance/status";
 import type { Warning } from "../run/progress";
 import type { OutputFile } from "../system/fileChanges";
 import { today } from "../system/today";
-import { copiesOf } from "./plan";
+import { copiesOf, type CommitList } from "./plan";
 import { planSiteWide } from "./siteWide";
 import type { PublishedRun } from "./sources";
 
@@ -70,13 +73,16 @@ export async function planSite(
     const record = state
       ? await recordPage(notebook, report, { git: state }, checkFacts)
       : undefined;
+    if (record?.historyTrouble) throw new UserError(record.historyTrouble);
     plans.push(planPage(run, pageFile(notebook), record));
   }
   const locate = ({ file, content }: OutputFile): OutputFile => ({
     file: realLocation(file),
     content,
   });
-  const pages = plans.map(({ page }) => locate(page));
+  const pages = plans.map(({ page: { file, content } }) =>
+    locate({ file, content: withoutTrailingSpace(Buffer.from(content).toString()) }),
+  );
   const outputs = [
     ...copiesOf(runs, git).map(readCopy),
     // Those of a page that is one file too, so that they have a history.
@@ -102,6 +108,23 @@ export async function planSite(
     obsolete,
     files: [...new Set([...written, ...obsolete])],
     warnings: plans.flatMap(({ warnings }) => warnings),
+  };
+}
+
+/** A draft's pages still lack their report, so those always count as changed. */
+export function listCommit(
+  changedSources: string[],
+  pages: string[],
+  { outputs, obsolete }: SiteFiles,
+  git: GitState,
+): CommitList {
+  const others = outputs
+    .filter(({ file, content }) => !git.hasCommitted(file, Buffer.from(content)))
+    .map(({ file }) => file);
+  return {
+    sources: changedSources.filter(entryAt),
+    site: [...new Set([...pages, ...pages.map(reportFileOf), ...others.sort()])],
+    removed: [...new Set([...changedSources.filter((file) => !entryAt(file)), ...obsolete])],
   };
 }
 
@@ -131,8 +154,15 @@ export async function findStandingSite(
   const changes = await filesChangedSince(repository, commit);
   if (!changes) return undefined;
   const site = await planCommittedSite(basis, commit, date);
+  // A checkout may have converted the line ends, and a hook may have tidied them.
+  const linesOf = (content: OutputFile["content"]): string[] =>
+    Buffer.from(content)
+      .toString()
+      .trimEnd()
+      .split("\n")
+      .map((line) => line.trimEnd());
   const isSame = ({ file, content }: OutputFile): boolean =>
-    isFile(file) && fs.readFileSync(file).equals(Buffer.from(content));
+    isFile(file) && isDeepStrictEqual(linesOf(fs.readFileSync(file)), linesOf(content));
   const own = site.outputs.filter(({ file }) =>
     pages.some((page) => file === page || file === reportFileOf(page)),
   );

@@ -2,8 +2,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { displayPath } from "../../server/base/errors";
-import { entryAt, isFile, isInside, namesIn, realPath } from "../../server/base/paths";
+import { isFile, isInside, namesIn, realPath } from "../../server/base/paths";
 import type { Project } from "../../server/document/model";
+import { isNotebookPath } from "../../server/document/parse";
 import type { GitState } from "../git/gitState";
 import { escapeHtml, textOfHtml } from "../markdown/html";
 import { encodePath } from "../markdown/images";
@@ -51,13 +52,30 @@ export async function planSiteWide(
       content: isFile(noJekyllFile(project)) ? fs.readFileSync(noJekyllFile(project)) : "",
     },
   ];
+  const present = isFile(index) ? fs.readFileSync(index, "utf8") : texts.get(index);
   const hasOwnIndex =
     pages.some(({ file }) => file === index) ||
-    namesIn(site).some((name) => /^index\.(htm|md)$/.test(name)) ||
-    (!!entryAt(index) && !(isFile(index) && readFact(fs.readFileSync(index, "utf8"), "index")));
+    !!findIndexNotebook(project, git) ||
+    namesOf(site, git).some((name) => /^index\.(htm|md)$/.test(name)) ||
+    (namesOf(site, git).includes("index.html") && !readFact(present ?? "", "index"));
   return hasOwnIndex
     ? outputs
     : [...outputs, { file: index, content: renderIndex(project, entries) }];
+}
+
+/** The name of the notebook that the site's home page is to come from. */
+export function findIndexNotebook({ sourceDirectory }: Project, git: GitState): string | undefined {
+  return namesOf(realPath(sourceDirectory), git).find(
+    (name) => isNotebookPath(name) && path.parse(name).name === "index",
+  );
+}
+
+/** A sparse checkout has files that are not on the disk. */
+function namesOf(folder: string, git: GitState): string[] {
+  const committed = [...git.blobs.keys()].filter(
+    (file) => path.dirname(file) === folder && git.stateOf(file) === "committed",
+  );
+  return [...namesIn(folder), ...committed.map((file) => path.basename(file))];
 }
 
 function describePage(link: string, html: string): SearchEntry & { lead: string } {

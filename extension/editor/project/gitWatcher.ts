@@ -9,8 +9,9 @@ export class GitWatcher {
   constructor(private readonly onChange: () => void) {}
 
   add(repository: Repository | undefined): void {
-    for (const part of repository ? ["", "logs", "refs/tags"] : []) {
-      const folder = path.join(repository?.gitDirectory ?? "", part);
+    const places = repository ? [repository.gitDirectory, repository.commonDirectory] : [];
+    const parts = ["", "logs", "refs/heads", "refs/tags", "reftable"];
+    for (const folder of places.flatMap((place) => parts.map((part) => path.join(place, part)))) {
       if (this.watchers.has(folder)) continue;
       try {
         const watcher = fs.watch(

@@ -1,8 +1,9 @@
 import path from "node:path";
 import * as vscode from "vscode";
+import { UserError } from "../../../server/base/errors";
 import { realPath } from "../../../server/base/paths";
 import { findProjectRoot } from "../../../server/document/project";
-import { readGit } from "../../checks/review";
+import { findGit } from "../../checks/review";
 import { findStatuses, listNotebooks, type NotebookStatus } from "../../provenance/status";
 import { editorFiles, findNotebooks } from "../documents";
 import { fileOf, uriOf } from "../links";
@@ -35,7 +36,7 @@ export async function findProjects(): Promise<string[]> {
 }
 
 export async function statusesOf(root: string, watcher?: GitWatcher): Promise<NotebookStatus[]> {
-  const { git } = await readGit(root);
+  const git = await findGit(root);
   watcher?.add(git?.repository);
   return findStatuses(listNotebooks(root), git);
 }
@@ -70,12 +71,19 @@ export function registerNotebooksView(): vscode.Disposable {
   const look = async (): Promise<void> => {
     if (!tree.visible || !vscode.workspace.isTrusted) return;
     const own = ++revision;
+    const troubles = new Set<string>();
+    const note = (error: unknown): NotebookStatus[] => {
+      if (!(error instanceof UserError)) throw error;
+      troubles.add(error.message);
+      return [];
+    };
     const lists = (await findProjects()).map(async (root) =>
-      (await statusesOf(root, git)).map((status) => new NotebookItem(status, root)),
+      (await statusesOf(root, git).catch(note)).map((status) => new NotebookItem(status, root)),
     );
     const next = (await Promise.all(lists)).flat();
     const keyOf = (list: NotebookItem[]): string =>
       JSON.stringify(list.map(({ status }) => status));
+    if (own === revision) tree.message = [...troubles].join("\n") || undefined;
     if (own !== revision || keyOf(next) === keyOf(items)) return;
     items = next;
     changed.fire();

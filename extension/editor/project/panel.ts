@@ -9,6 +9,7 @@ import type { Version } from "../../git/log";
 import { initRepository } from "../../git/repository";
 import { pageFile, projectFolder } from "../../project/layout";
 import { notebookHistory, publishedScripts, scriptsOf } from "../../provenance/history";
+import { describeHistory } from "../../provenance/labels";
 import { findCommittedReport } from "../../provenance/status";
 import { revealLocation, unsavedFiles } from "../documents";
 import { showFailure } from "../messages";
@@ -100,12 +101,24 @@ export class ReproducibilityPanel {
         subject,
         versions: git ? notebookHistory(git.repository, notebook, scripts) : Promise.resolve([]),
       };
-    const versions = await this.history.versions;
+    let historyTrouble = review.gitTrouble;
+    const versions = await this.history.versions.catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
+      [this.history, historyTrouble] = [undefined, error.message];
+      return [];
+    });
     const page = realLocation(pageFile(notebook));
     const published = git && (await findCommittedReport(page, git));
     this.shown = { notebook: open, review, versions };
+    const state = describePanel(
+      notebook,
+      review,
+      versions,
+      recallVerification(page, published?.commit),
+    );
+    const { isShallow } = git?.repository ?? {};
     return {
-      state: describePanel(notebook, review, versions, recallVerification(page, published?.commit)),
+      state: { ...state, versionsNote: describeHistory(versions, { historyTrouble, isShallow }) },
     };
   }
 

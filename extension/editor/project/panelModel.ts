@@ -34,6 +34,8 @@ export interface PanelState {
   verification?: { mark: Mark; title: string; lines: string[] };
   checks: PanelCheck[];
   versions: PanelVersion[];
+  /** Why there are none, or why some may be missing. */
+  versionsNote?: string;
 }
 
 export type ToPanel = { state: PanelState } | { notice: string };

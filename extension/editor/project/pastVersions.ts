@@ -2,7 +2,8 @@
 import path from "node:path";
 import * as vscode from "vscode";
 import { decodeText } from "../../../server/document/encoding";
-import { readVersion, type Version } from "../../git/log";
+import { readVersion } from "../../git/contents";
+import type { Version } from "../../git/log";
 import { Repository } from "../../git/repository";
 import { showPage } from "./pageView";
 

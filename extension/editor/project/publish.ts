@@ -1,13 +1,12 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { displayPath } from "../../../server/base/errors";
-import { realLocation, realPath } from "../../../server/base/paths";
+import { realLocation } from "../../../server/base/paths";
 import { resolveNotebook } from "../../../server/document/resolve";
 import { loadRParser } from "../../../server/document/rParser";
 import { count } from "../../checks/check";
 import { Repository } from "../../git/repository";
 import type { Edition } from "../../project/editions";
-import { NoRepository, publish, pushSite, type PublishResult } from "../../publish";
+import { NoRepository, publish, type PublishResult } from "../../publish";
 import { editorFiles } from "../documents";
 import { uriOf } from "../links";
 import { plainText, showFailure } from "../messages";
@@ -16,7 +15,14 @@ import { withProgress } from "../progress";
 import { chosenR } from "../rSetting";
 import { saveForPublish } from "../saving";
 import { showPage } from "./pageView";
-import { acceptsLarge, askWishes, chooseCommit, offerRepository } from "./publishQuestions";
+import {
+  acceptsLarge,
+  askWishes,
+  chooseCommit,
+  confirmCommit,
+  offerRepository,
+} from "./publishQuestions";
+import { pushFromEditor } from "./pushing";
 
 export async function publishEditions(editions: Edition[]): Promise<void> {
   const [first] = editions;
@@ -33,7 +39,15 @@ export async function publishEditions(editions: Edition[]): Promise<void> {
       await saveForPublish(resolveNotebook(realLocation(file), editorFiles));
     const [r, format] = [chosenR(uriOf(first.file)), chosenPage(uriOf(first.file))];
     return withProgress(`Publishing ${name}`, (task) =>
-      publish(editions, { ...wishes, ...task, r, format, choose: chooseCommit, acceptsLarge }),
+      publish(editions, {
+        ...wishes,
+        ...task,
+        r,
+        format,
+        choose: chooseCommit,
+        confirm: confirmCommit,
+        acceptsLarge,
+      }),
     );
   };
   try {
@@ -57,26 +71,18 @@ async function announce(
     ? `Published ${name} in commit ${siteCommit.slice(0, 7)}.`
     : `Published ${name}. Its page has not changed.`;
   const repository = await Repository.find(path.dirname(file));
+  // The user may switch branches before answering.
+  const branchRef = await repository?.branchRef();
   const actions = [
     "View page",
     // A browser cannot reach the files of a remote machine.
     ...(vscode.env.remoteName ? [] : ["Open in browser"]),
-    ...((await repository?.hasRemote()) ? ["Push"] : []),
+    ...(branchRef && (await repository?.hasRemote()) ? ["Push"] : []),
   ];
   const choice = await vscode.window.showInformationMessage(plainText(text), ...actions);
   if (!page || !choice || !repository) return;
   if (choice === "View page") return showPage(page);
   if (choice === "Open in browser") return void vscode.env.openExternal(vscode.Uri.file(page));
-  const link = displayPath(
-    page,
-    realPath(resolveNotebook(realLocation(file), editorFiles).project.outputDirectory),
-  );
-  const pushed = await withProgress("Pushing", async ({ signal }) => ({
-    address: await pushSite(repository, link, { tag, signal }),
-  }));
-  if (!pushed) return;
-  const where = pushed.address
-    ? ` Once Pages is switched on, it is at [${pushed.address}](${pushed.address}).`
-    : "";
-  void vscode.window.showInformationMessage(`Pushed.${where}`);
+  const folder = resolveNotebook(realLocation(file), editorFiles).project.outputDirectory;
+  if (branchRef) await pushFromEditor(repository, { branchRef, tag, folder, page });
 }

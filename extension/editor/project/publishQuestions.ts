@@ -2,13 +2,16 @@
 import * as vscode from "vscode";
 import { initRepository } from "../../git/repository";
 import { describeSize } from "../../provenance/labels";
-import { sizeOf, type CommitChoice, type CommitPlan } from "../../publish/plan";
+import { sizeOf, type CommitChoice, type CommitList, type CommitPlan } from "../../publish/plan";
 
 export interface Wishes {
   message: string;
   useCache: boolean;
   tag?: string;
 }
+
+/** A dialog cannot scroll on every system. */
+const MOST_IN_DIALOG = 20;
 
 const shown = (file: string): string => vscode.workspace.asRelativePath(file, false);
 
@@ -45,7 +48,7 @@ export async function askWishes(title: string): Promise<Wishes | undefined> {
 }
 
 export async function chooseCommit(plan: CommitPlan): Promise<CommitChoice | undefined> {
-  const { changedSources, changedData, untrackedData, pages, copies, leftovers } = plan;
+  const { untrackedData, leftovers } = plan;
   const offers = [
     ...untrackedData.map((file) => ({
       label: shown(file),
@@ -72,26 +75,37 @@ export async function chooseCommit(plan: CommitPlan): Promise<CommitChoice | und
       })
     : [];
   if (!picks) return undefined;
-  const choice = {
+  return {
     data: picks.flatMap(({ file }) => file ?? []),
     removesLeftovers: picks.some(({ file }) => !file),
   };
-  const list = (title: string, files: string[]): string[] => {
-    const rest = files.length > 12 ? [`and ${files.length - 12} more`] : [];
-    return files.length > 0 ? [[title, ...files.slice(0, 12).map(shown), ...rest].join("\n")] : [];
-  };
-  const detail = [
-    ...list("Sources:", [...changedSources, ...changedData, ...choice.data]),
-    ...list("Pages, with their figures:", pages),
-    ...list("Copied into the site:", copies),
-    ...list("Removed:", choice.removesLeftovers ? leftovers : []),
-  ].join("\n\n");
-  const answer = await vscode.window.showInformationMessage(
-    "Commit these files?",
-    { modal: true, detail },
-    "Commit",
+}
+
+export async function confirmCommit({ sources, site, removed }: CommitList): Promise<boolean> {
+  const groups = Object.entries({ Sources: sources, Site: site, Removed: removed }).filter(
+    ([, files]) => files.length > 0,
   );
-  return answer ? choice : undefined;
+  const total = sources.length + site.length + removed.length;
+  if (total <= MOST_IN_DIALOG) {
+    const lists = groups.map(([title, files]) => [`${title}:`, ...files.map(shown)].join("\n"));
+    const options = { modal: true, detail: lists.join("\n\n") };
+    return !!(await vscode.window.showInformationMessage("Commit these files?", options, "Commit"));
+  }
+  const commit = { label: "Commit", description: `all ${total} files below` };
+  const rows = groups.flatMap(([label, files]) => [
+    { label, kind: vscode.QuickPickItemKind.Separator },
+    ...files.map((file) => ({ label: shown(file) })),
+  ]);
+  const options = {
+    title: "Commit these files?",
+    placeHolder: "Type to search the list. Escape cancels",
+    ignoreFocusOut: true,
+  };
+  // Choosing a file is no answer.
+  for (;;) {
+    const pick = await vscode.window.showQuickPick([commit, ...rows], options);
+    if (!pick || pick === commit) return !!pick;
+  }
 }
 
 export async function acceptsLarge(files: string[]): Promise<boolean> {
