@@ -1,5 +1,6 @@
 // workflowr itself is the oracle, on a project that it made.
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { chunk, makeProject, peersLibrary } from "../../support/project";
@@ -53,6 +54,11 @@ test("a workflowr project can go back and forth between the two tools", async ()
   assert.ok(project.read("docs/fit.html").includes(drawn), "the same seed");
   assert.deepEqual(passing, theirs());
   assert.equal(await status(), "published");
+  const page = project.read("docs/fit.html");
+  for (const name of ["about", "index", "license"]) fs.rmSync(project.path(`analysis/${name}.Rmd`));
+  assert.equal(JSON.parse(await selvage("build", "--json")).notebooks[0].status, "current");
+  assert.equal(project.read("docs/fit.html"), page);
+  project.git("checkout", "--quiet", "--", "analysis");
   project.write("data/x.txt", "2\n");
   assert.equal(await status(), "outdated");
 
