@@ -76,10 +76,10 @@ const boundaries = {
   },
   git: {
     message: "Only extension/git starts git.",
-    forbids: ({ from, to, name }) =>
+    forbids: ({ from, to }) =>
       isIn(from, "server", "extension") &&
       !isIn(from, "extension/git") &&
-      (name === "simple-git" || to === "extension/git/gitProcess"),
+      to === "extension/git/gitProcess",
   },
   extensionToServer: {
     message: "Of server/, extension/ imports only base, document and analysis.",

@@ -1,6 +1,7 @@
 // One step of the tests' set-up. Each runs in a process of its own, so that they can overlap.
 import { installCranLibrary } from "./setup/cran";
 import { installEditorHost } from "./setup/editorHost";
+import { installNewGit } from "./setup/newGit";
 import { forTests } from "./setup/requirements";
 import { installRequirements } from "./setup/system";
 import { installWindowsNode } from "./setup/wine";
@@ -11,6 +12,7 @@ const steps: Record<string, () => void> = {
   cran: () => installCranLibrary(process.argv[3]),
   editor: installEditorHost,
   wine: installWindowsNode,
+  git: installNewGit,
 };
 
 runScript(() => {

@@ -5,7 +5,6 @@ import path from "node:path";
 /** Module -> its name in dist/lib. Most commands need none of these. */
 const rarelyUsed: Record<string, string> = {
   katex: "katex",
-  "simple-git": "simpleGit",
   "bibtex-parse": "bibtex",
   fflate: "zip",
   diff: "diff",

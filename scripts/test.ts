@@ -29,6 +29,7 @@ async function prepare({ lints }: { lints: boolean }): Promise<void> {
     ...Object.keys(cranLibraries).map((name) => system.then(() => step("install", "cran", name))),
     step("install", "editor"),
     step("install", "wine"),
+    step("install", "git"),
     packed,
     ...(lints ? [packed.then(() => step("lint", "js")), system.then(() => step("lint", "r"))] : []),
   ];

@@ -8,12 +8,11 @@ import { evaluatePaths, findHereRoot, locateFile } from "../../server/document/p
 import { withRTree, type SyntaxNode } from "../../server/document/rParser";
 import { calleeOf, toExpression } from "../../server/document/rSyntax";
 import { pageFile } from "../project/layout";
+import { WRITER } from "../provenance/namedInputs";
 import { readReport, reportFileOf, type RunReport } from "../provenance/runReport";
 import { keptValues, variantsFolder } from "../run/keptValues";
 import { digestBytes } from "../system/digest";
 
-const WRITER =
-  /^(f?write|save|ggsave|export|qsave|sink|cat|dput|dump|vroom_write|st_write|png|pdf|svg|jpeg|tiff)/;
 const READER =
   /^(f?read|load|scan|source|import|qread|dget|vroom$|st_read|include_graphics|list\.files)/;
 

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { UserError } from "../../server/base/errors";
 import { realLocation } from "../../server/base/paths";
 import { findDue } from "../build/outdated";
-import { readGit } from "../checks/review";
+import { findGit } from "../checks/review";
 import type { Edition } from "../project/editions";
 import { findStatuses } from "../provenance/status";
 import { publish, type PublishResult } from "../publish";
@@ -81,7 +81,7 @@ export function addPublishCommand(program: Command): void {
 
 async function keepOutdated(editions: Edition[]): Promise<Edition[]> {
   const files = [...new Set(editions.map(({ file }) => file))];
-  const statuses = await findStatuses(files, (await readGit(path.dirname(files[0] ?? ""))).git);
+  const statuses = await findStatuses(files, await findGit(path.dirname(files[0] ?? "")));
   const isNamed = (status: Edition): boolean =>
     editions.some(
       ({ file, variant }) => status.file === file && status.variant?.name === variant?.name,

@@ -6,6 +6,7 @@ import type { Examination, Finding, Result, Visit } from "./examination";
 import { commits, git, pandoc, temporaryFolder } from "./programs";
 import { knitr, r, rmarkdown } from "./r";
 import { caches, makesDocument, plots, runs } from "./trial";
+import { watcher } from "./watcher";
 
 /** In the order in which they run and are shown. The terminal and the editor need no other list. */
 export const EXAMINATIONS: Examination[] = [
@@ -16,6 +17,7 @@ export const EXAMINATIONS: Examination[] = [
   pandoc,
   git,
   commits,
+  watcher,
   runs,
   plots,
   caches,

@@ -56,6 +56,6 @@ async function startRepository(folder: string, files: string[]): Promise<void> {
   await initRepository(folder);
   const repository = (await Repository.find(folder)) as Repository;
   const transaction = GitTransaction.begin(repository, await checkCanCommit(repository));
-  await transaction.commit(files, "Start the project");
+  await transaction.commit(files, "Start the project", { isGenerated: true });
   await transaction.finish();
 }

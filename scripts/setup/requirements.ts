@@ -134,6 +134,8 @@ export const forTests: Requirement[] = [
   program("nvim", "neovim"),
   program("ps", "procps"),
   ...(canRunWine ? [program("wine", "wine", "wine64")] : []),
+  program("git-lfs", "git-lfs"),
+  program("ssh-keygen", "openssh-client"),
   {
     name: "Chromium",
     packages: ["chromium-headless-shell"],

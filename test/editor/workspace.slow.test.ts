@@ -8,6 +8,7 @@ import "./suites/looking";
 import "./suites/notebookView";
 import "./suites/preview";
 import "./suites/project";
+import "./suites/pushing";
 import "./suites/results";
 import "./suites/rHelp";
 import "./suites/sharedChunks";
@@ -16,3 +17,4 @@ import "./suites/typing";
 import "./suites/views";
 // It leaves the side bar on another view.
 import "./suites/debugging";
+import "./suites/slurm";

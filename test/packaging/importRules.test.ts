@@ -31,7 +31,7 @@ const forbidden = [
   ["extension/unlisted/a.ts", `import "../system/digest"`, "layers"],
   ["extension/cli/a.ts", `import "../unlisted/b"`, "layers"],
   ["extension/run/a.ts", `import "../cache/lookup"`, "cache"],
-  ["extension/publish/a.ts", `import "simple-git"`, "git"],
+  ["extension/publish/a.ts", `import "../git/gitProcess"`, "git"],
   ["scripts/a.ts", `import "../extension/editor/main"`, "editor"],
   ["server/a.ts", `import { spawn } from "node:child_process"`, "serverRunsNothing"],
   ["server/a.ts", "void import(`vm`)", "serverRunsNothing"],

@@ -61,7 +61,7 @@ test("the extension is a preview, which plain Markdown does not activate", () =>
 test("the notices cover the bundles and the copied assets, and no development tool", () => {
   const notices = unpacked.read("extension/THIRD-PARTY-NOTICES.md");
   const listed = [...notices.matchAll(/^## (\S+) \d+\.\d+\.\S+$/gm)].map((match) => match[1]);
-  const shipped = ["markdown-it", "mdurl", "simple-git", "webr", "@eagleoutice/tree-sitter-r"];
+  const shipped = ["markdown-it", "mdurl", "webr", "@eagleoutice/tree-sitter-r"];
   for (const name of shipped) assert.ok(listed.includes(name), name);
   assert.ok(!listed.includes("eslint"));
   assert.match(notices, /GNU GENERAL PUBLIC LICENSE\s+Version 3/);

@@ -59,7 +59,9 @@ test("a sound machine passes everything, and leaves the user's project and share
   const found = await doctor({ SELVAGE_SHARED_CACHE: project.path("shared") });
   assert.deepEqual(
     found.idsOf("passed"),
-    "temporary-folder r knitr rmarkdown pandoc git commits run plot cache html-document".split(" "),
+    "temporary-folder r knitr rmarkdown pandoc git commits watcher run plot cache html-document".split(
+      " ",
+    ),
   );
   assert.equal(found.git.version, project.git("--version").split(" ")[2]);
   assert.equal(found.r.path, findProgram("R"));
