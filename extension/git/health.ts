@@ -9,7 +9,9 @@ export async function gitVersion(
   directory: string,
   signal?: AbortSignal,
 ): Promise<string | undefined> {
-  return /^git version (\S+)/m.exec(await runGit(directory, ["--version"], { signal }))?.[1];
+  return /^git version (\S+)/m.exec(
+    String(await runGit(directory, ["--version"], { signal })),
+  )?.[1];
 }
 
 /** The refusal that a publish would give, which says what to do. Rejects if git itself fails. */
