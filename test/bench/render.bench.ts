@@ -7,7 +7,7 @@ import { alternate, median, peer, runCommand, selvage, time, type Figure } from 
 
 const range = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
 
-const workloads = {
+export const workloads = {
   Tidyverse: {
     setup: "library(tidyverse)",
     chunks: [
@@ -39,7 +39,10 @@ const workloads = {
   },
 };
 
-function render({ setup, chunks }, { edition = 0, last = 0, knitrCache = false } = {}): string {
+export function render(
+  { setup, chunks },
+  { edition = 0, last = 0, knitrCache = false } = {},
+): string {
   return [
     "---\ntitle: Work\noutput:\n  html_document:\n    self_contained: false\n    mathjax: null\n---\n",
     `Edition ${edition}.\n`,

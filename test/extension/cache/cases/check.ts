@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { randomInt } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
@@ -85,7 +86,8 @@ async function check(
 
   const [report, expected] = await Promise.all([
     build(newEnv),
-    copy.knit("n.Rmd", { ...env, ...newEnv }),
+    // With the same seed and at the same time, both would pick one port for their workers.
+    copy.knit("n.Rmd", { ...env, ...newEnv, R_PARALLEL_PORT: String(randomInt(12_000, 20_000)) }),
   ]);
   assert.equal(project.read("n.md"), expected);
   for (const label of cached)

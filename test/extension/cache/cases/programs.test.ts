@@ -120,13 +120,11 @@ checkCases(
     },
     "socket workers and Rscript": {
       chunks: {
-        // knitr runs at the same time in another folder, and with the same seed would pick the same port.
-        port: "port <- 20000 + sum(utf8ToInt(getwd()) * seq_len(nchar(getwd()))^2) %% 9000",
         "bash script": "Rscript -e 'set.seed(1); runif(1) + scan(\"a\", quiet = TRUE)'",
         ...Object.fromEntries(
           ["a", "b"].map((name) => [
             `${name}Workers`,
-            `cluster <- parallel::makeCluster(1, port = port)
+            `cluster <- parallel::makeCluster(1)
             parallel::parSapply(cluster, '${name}', function(file) scan(file))
             parallel::stopCluster(cluster)`,
           ]),

@@ -8,6 +8,8 @@ import { packageFiles } from "../cases/check";
 import { SAMPLES } from "./samples";
 
 process.env.R_LIBS = [peersLibrary, renvLibrary].join(path.delimiter);
+// The rows are for the portable path. The watcher lifts some of their hazards.
+process.env.SELVAGE_WATCHER = "off";
 
 test("every known package has a sample", () => {
   assert.deepEqual([...KNOWN_PACKAGES.keys()], Object.keys(SAMPLES));
