@@ -165,13 +165,22 @@ export async function findDropped(repository: Repository, commits: string[]): Pr
   const present = await repository.idsOf(commits);
   const input = [...present.values(), "^HEAD", ""].join("\n");
   const aside = new Set((await repository.run(["rev-list", "--stdin"], { input })).split("\n"));
-  if (!repository.isShallow) return commits.filter((each) => aside.has(each) || !present.has(each));
-  // Beyond the cut nothing is known, so only a commit whose history meets that of HEAD can be judged.
+  const isDropped = async (commit: string): Promise<boolean> => {
+    // Beyond the cut nothing is known, so only a commit whose history meets that of HEAD can be judged.
+    if (repository.isShallow)
+      return aside.has(commit) && !!(await repository.ask(["merge-base", commit, "HEAD"]));
+    return present.has(commit) ? aside.has(commit) : !(await isBeforeHistory(repository, commit));
+  };
   const dropped = [];
-  for (const commit of new Set(commits))
-    if (aside.has(commit) && (await repository.ask(["merge-base", commit, "HEAD"])))
-      dropped.push(commit);
+  for (const commit of new Set(commits)) if (await isDropped(commit)) dropped.push(commit);
   return dropped;
+}
+
+/** The first commit already holds a page that names it, as in a repository begun from a download. */
+async function isBeforeHistory(repository: Repository, commit: string): Promise<boolean> {
+  const roots = (await repository.run(["rev-list", "--max-parents=0", "HEAD"])).trim().split("\n");
+  const search = ["grep", "--files-with-matches", "--fixed-strings", "-e", commit];
+  return !!(await repository.ask([...search, ...roots, "--", ":(glob)**/*.provenance.json"]));
 }
 
 /** Undefined unless the commit is an ancestor of HEAD. */

@@ -120,6 +120,14 @@ const visible = (html) =>
     .replace(/\s+/g, " ")
     .trim();
 
+it("says who ran a result and where, and names its programs", () => {
+  const origin = { user: "<b>user", host: "node12", home: "/home/user", root: "/lab/study" };
+  assert.match(
+    visible(hover("x", { origin, programs: ["sort"] })),
+    /from the cache By &lt;b&gt;user on node12 · in \/lab\/study With .* Programs sort Used by/,
+  );
+});
+
 it("gives the state, then the code's origin, then the run", () => {
   assert.match(
     visible(hover("x")),

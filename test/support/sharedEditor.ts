@@ -25,6 +25,11 @@ export async function openInSharedEditor(folder: string, settings = {}) {
     await (await started).page.setViewportSize(windowSize);
     await user.command("Notifications: Clear All Notifications");
     await user.command("File: Focus on Files Explorer");
+    // The settings go before the folder does, or one such as files.associations would stay in force.
+    const { folders } = JSON.parse(anchor.read("tests.code-workspace"));
+    const settings = { "window.title": "between suites" };
+    anchor.write("tests.code-workspace", JSON.stringify({ folders, settings }));
+    await (await started).page.waitForFunction(() => document.title.includes("between suites"));
   }
   const name = path.basename(folder);
   const folders = [{ path: "empty" }, { path: folder }];

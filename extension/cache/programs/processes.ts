@@ -86,7 +86,7 @@ export function readScripts(program: Program, places: Places): void {
     if (place === "data" && isScript) program.scripts.push(file);
   }
   program.text = texts.join("\n");
-  if (language === SHELL) program.text = program.text.replace(/(?<=^|\0|-c ')[ \t]*#.*/gm, "");
+  if (language === SHELL) program.text = program.text.replace(/(?<=^|\0|-c ['"])[ \t]*#.*/gm, "");
   const isAsked = program.arguments.some((word) => /^(--version|-V)$/.test(word));
   program.hasUnseenCode ||= !!language && !hasInlineCode && !operand && !isAsked && !texts[1];
 }

@@ -79,7 +79,7 @@ export class WatchedFiles {
   }
 
   private add(file: string, touches: Touch[], place: Place): void {
-    const { disk, places } = this.scene;
+    const { disk } = this.scene;
     const ofPrograms = touches.filter(({ image }) => image !== KERNEL);
     if (place === "live") return;
     if (place === "own") {
@@ -89,12 +89,17 @@ export class WatchedFiles {
     }
     if (place === "temporary") return this.addTemporary(file, touches, ofPrograms);
     if (place === "data") return this.addUsers(file, touches, ofPrograms);
+    this.addTool(file, place === "package" ? ofPrograms : touches);
+  }
+
+  private addTool(file: string, touches: Touch[]): void {
+    const { disk, places } = this.scene;
     const isRepository = /\/\.git(\/|$)/.test(file);
-    const counted = (place === "package" ? ofPrograms : touches).filter(
-      ({ program }) => isRepository || this.counted.has(program),
-    );
+    const counted = touches.filter(({ program }) => isRepository || this.counted.has(program));
     if (counted.length === 0 || RUNTIME.test(file)) return;
     if (counted.some(({ kind }) => MAKING.includes(kind) || kind === "remove")) {
+      // The cache never puts a file back into a repository.
+      if (isRepository) return void this.hazards.push({ kind: "rewrites", subject: ".git" });
       // Font lists and their like are made again when they are missing.
       if (!/\/\.?cache(\/|$)|\/\.config\/[^/]+$|\/\.config$/.test(file))
         this.addData(file, touches, true);

@@ -200,6 +200,7 @@ test("what no record can check stays a hazard", async (context) => {
     "bash static": ["./still", /cannot be watched \(still\)/],
     "bash network": [`cat < /dev/tcp/127.0.0.1/${server.address().port}`, /uses the network/],
     "bash append": ["echo 1 >> log", /changes log, which it also reads/],
+    "bash repository": ["git init --quiet inner", /changes \.git/],
     "bash leftover": ['echo 1 > "$TMPDIR/note"', /leave a temporary file/],
     "bash later": ['cat "$TMPDIR/note"', /earlier temporary file/],
     "python draw": ["import random\nprint(random.random())", /has Python draw/],
