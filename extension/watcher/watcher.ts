@@ -73,6 +73,8 @@ export class Watcher {
 function findRunning(events: WatchEvent[]): number[] {
   const born = events.filter(({ kind }) => ["start", "fork", "run", "spawn"].includes(kind));
   return [...new Set(born.map(({ pid }) => pid))].filter((pid) => {
+    // Nearly all are gone, and an exception for each is slow.
+    if (!fs.existsSync(`/proc/${pid}`)) return false;
     try {
       return !/\) [ZX] [^)]*$/.test(fs.readFileSync(`/proc/${pid}/stat`, "utf8"));
     } catch {

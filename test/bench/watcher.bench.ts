@@ -1,10 +1,8 @@
 // What the watcher adds to a first build.
 import assert from "node:assert/strict";
 import { chunk, makeProject } from "../support/project";
-import { median, time, type Figure } from "./measure";
+import { median, rounds, time, type Figure } from "./measure";
 import { render, workloads } from "./render.bench";
-
-const rounds = Number(process.env.SELVAGE_BENCH_ROUNDS ?? 7);
 
 const pipeline = (count: number, code: (n: number) => string): string =>
   Array.from({ length: count }, (_, n) => chunk(`bash step${n}`, code(n))).join("\n");

@@ -124,9 +124,16 @@ void note_program(long pid, long folder, long path) {
   note_path_for(pid, pid ? SPAWN : RUN, folder, (char *)path);
 }
 
-static int note_library(struct dl_phdr_info *library, size_t size, void *unused) {
-  if (*library->dlpi_name == '/' && strcmp(library->dlpi_name, own_file))
-    note_path(LIBRARY, AT_FDCWD, (long)library->dlpi_name);
+/* The loader's count of libraries, as of the last look. */
+static unsigned long long libraries_noted;
+
+static int note_library(struct dl_phdr_info *library, size_t size, void *noted) {
+  const char *name = library->dlpi_name;
+  if (library->dlpi_adds == (size_t)noted) return 1;
+  libraries_noted = library->dlpi_adds;
+  int is_everywhere =
+      strstr(name, "/libc.so") || strstr(name, "/ld-linux") || !strcmp(name, own_file);
+  if (*name == '/' && !is_everywhere) note_path(LIBRARY, AT_FDCWD, (long)name);
   return 0;
 }
 
@@ -197,5 +204,5 @@ __attribute__((constructor)) static void start(int count, char **arguments) {
 
 /* Hooking dlopen() would change where it searches, so late libraries are noted at the end. */
 __attribute__((destructor)) static void end(void) {
-  if (!is_kernel) dl_iterate_phdr(note_library, NULL);
+  if (!is_kernel) dl_iterate_phdr(note_library, (void *)(size_t)libraries_noted);
 }
