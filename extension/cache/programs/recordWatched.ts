@@ -47,14 +47,13 @@ async function addWatched(
     ownFolders: [...watcher.folders, ...store.outerFolders],
   });
   if (watched.observation.runsPrograms) watched.observation.hazards.push(...findInOutput(run));
-  // reticulate asks for its figures in the folder that they are written to only afterwards.
-  const figures = output.figures.map((figure) => path.resolve(directory, figure.path, ".."));
+  // reticulate asks for each figure, and the next, where they are written only afterwards.
+  const unnumbered = (file: string): string =>
+    path.resolve(directory, file).replace(/-\d+(?=\.\w+$)/, "");
+  const figures = watching.hasPython ? output.figures.map((each) => unnumbered(each.path)) : [];
   watched.observation.files = watched.observation.files.filter(
     ({ path: file, uses, isChanged }) =>
-      !watching.hasPython ||
-      isChanged ||
-      uses.includes("read") ||
-      !figures.includes(path.resolve(file, "..")),
+      isChanged || uses.includes("read") || !figures.includes(unnumbered(file)),
   );
   const codeFiles = [...new Set([...output.codeFiles, ...watched.scripts])];
   return { ...run, ...watched, watched, output: { ...output, codeFiles } };

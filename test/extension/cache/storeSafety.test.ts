@@ -120,7 +120,10 @@ describe("the store", { concurrency: 3 }, () => {
     const project = makeProject({ "n.Rmd": notebook.replace("sum(x)", stall), stall: "" });
     const options = { cwd: project.root, stdio: "ignore" };
     const child = spawn(process.execPath, [cliPath, ...command, "n.Rmd"], options);
-    while (!project.exists("reached") && child.exitCode === null) await setTimeout(20);
+    // A record is written while R is at the next chunk. The first is that of R's start.
+    const records = () => filesIn(project, ".selvage/v1/steps").length;
+    while (!(project.exists("reached") && records() === 2) && child.exitCode === null)
+      await setTimeout(20);
     assert.ok(child.kill("SIGKILL"));
     fs.rmSync(project.path("stall"));
     assert.deepEqual(await build(project), ["use"]);
