@@ -19,6 +19,8 @@ export interface WatchedStep {
 export class Watcher {
   private readonly scratch = createScratchFolder();
   private readonly log = path.join(this.scratch.path, "log");
+  /** A step's log is read again to see that it is whole, and has seldom grown. */
+  private last?: { log: Buffer; events: WatchEvent[] | undefined };
   /** The watcher's own. */
   readonly folders: string[];
   /** For R's environment. */
@@ -63,7 +65,9 @@ export class Watcher {
 
   private read(): WatchEvent[] | undefined {
     try {
-      return parseLog(fs.readFileSync(this.log));
+      const log = fs.readFileSync(this.log);
+      if (!this.last?.log.equals(log)) this.last = { log, events: parseLog(log) };
+      return this.last.events;
     } catch {
       return undefined;
     }

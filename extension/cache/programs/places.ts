@@ -24,6 +24,7 @@ const SYSTEM = /^\/(usr|lib\w*|s?bin|etc|opt|nix|gnu|snap|run|var\/(lib|cache|ru
 const TOOL_FOLDER = /\/((site|dist)-packages|node_modules|\.git)(\/|$)|\/pyvenv\.cfg$/;
 const PREFIX_PARTS = ["bin", "lib", "lib64", "libexec", "share", "etc", "include", "ssl"];
 
+/** As `isInside`, for paths that are resolved already. A step can have thousands to place. */
 export function isUnder(folder: string, file: string): boolean {
   return file.startsWith(folder) && (file.length === folder.length || file[folder.length] === "/");
 }
